@@ -1,1 +1,8 @@
-//! x
+//! The lattice gas for oil, water and surfactant of Boghosian, Coveney and Love,
+//! *A three-dimensional lattice gas model for amphiphilic fluid dynamics*,
+//! [arXiv:cond-mat/9907298](https://arxiv.org/abs/cond-mat/9907298).
+
+mod error;
+mod lattice;
+mod model;
+mod random;

@@ -1,0 +1,131 @@
+//! The stored state: rows of sites, with a director for each amphiphile that exists.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Shape, Site, Species};
+
+/// An amphiphile's orientation, as a Cartesian unit vector.
+pub type Director = [f32; 3];
+
+/// One whole line of sites along x.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Row {
+    /// The population states.
+    pub sites: Vec<Site>,
+    /// One director for each amphiphile, in site order and then channel order.
+    pub directors: Vec<Director>,
+}
+
+impl Row {
+    /// A row of `width` empty sites.
+    pub fn empty(width: usize) -> Self {
+        Self {
+            sites: vec![Site::EMPTY; width],
+            directors: Vec::new(),
+        }
+    }
+
+    /// Each site with its directors: the total state s of eq. (8).
+    pub fn iter(&self) -> impl Iterator<Item = (Site, &[Director])> {
+        let mut left = &self.directors[..];
+        self.sites.iter().map(move |&site| {
+            let own;
+            (own, left) = left.split_at(site.count(Species::Surfactant) as usize);
+            (site, own)
+        })
+    }
+}
+
+/// A rectangle of rows. No region cuts x, so rows stay long and are contiguous in files.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Region {
+    /// The rows' y coordinates.
+    pub y: Range<usize>,
+    /// The rows' z coordinates: `0..1` in 2D.
+    pub z: Range<usize>,
+}
+
+impl Region {
+    /// All rows of a box.
+    pub fn whole(shape: &Shape) -> Self {
+        let [_, ny, nz] = shape.size();
+        Self { y: 0..ny, z: 0..nz }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.y.len() * self.z.len()
+    }
+
+    /// The global (y, z) of the region's row number `row`, with y running fastest.
+    pub fn coordinates(&self, row: usize) -> (usize, usize) {
+        (
+            self.y.start + row % self.y.len(),
+            self.z.start + row / self.y.len(),
+        )
+    }
+
+    /// The number of the row at the global (y, z), if the region holds it.
+    pub fn row_at(&self, y: usize, z: usize) -> Option<usize> {
+        (self.y.contains(&y) && self.z.contains(&z))
+            .then(|| (z - self.z.start) * self.y.len() + y - self.y.start)
+    }
+
+    /// The global index of the first site of the row number `row`.
+    pub fn first_site(&self, shape: &Shape, row: usize) -> u64 {
+        let (y, z) = self.coordinates(row);
+        shape.index([0, y, z])
+    }
+}
+
+/// One process's share of the state.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    /// The whole box.
+    pub shape: Shape,
+    /// The part of it that is held here.
+    pub region: Region,
+    /// The region's rows, with y running fastest.
+    pub rows: Vec<Row>,
+}
+
+impl Block {
+    /// Builds each row from its global (y, z), in parallel.
+    pub fn from_rows(
+        shape: Shape,
+        region: Region,
+        row: impl Fn(usize, usize) -> Row + Sync,
+    ) -> Self {
+        let rows = (0..region.rows())
+            .into_par_iter()
+            .map(|number| {
+                let (y, z) = region.coordinates(number);
+                row(y, z)
+            })
+            .collect();
+        Self {
+            shape,
+            region,
+            rows,
+        }
+    }
+
+    /// Builds each site from its global (x, y, z), in parallel. `site` pushes a director for
+    /// each amphiphile of the state that it returns.
+    pub fn from_sites(
+        shape: Shape,
+        region: Region,
+        site: impl Fn([usize; 3], &mut Vec<Director>) -> Site + Sync,
+    ) -> Self {
+        Self::from_rows(shape, region, |y, z| {
+            let mut directors = Vec::new();
+            let sites = (0..shape.size()[0])
+                .map(|x| site([x, y, z], &mut directors))
+                .collect();
+            directors.shrink_to_fit();
+            Row { sites, directors }
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! The equations of Boghosian, Coveney and Love, one small pure function each.
+//!
+//! Numbers in parentheses are the paper's equation numbers. A parameter `c` is the list of
+//! velocities c_i, and a closure that takes a channel i gives a field's value at x + c_i.
+//! Transcendental functions come from `libm`, so that they round alike on every machine.
+//!
+//! | module | equations |
+//! |---|---|
+//! | [`moments`] | (2), (3), (6), (7), (11), (12): sums over a site's channels |
+//! | [`propagation`] | (9), (10) |
+//! | [`classes`] | (13), (14), and the lookup tables |
+//! | [`fields`] | (23)–(26) |
+//! | [`hamiltonian`] | (20)–(22), (27)–(30) |
+//! | [`weights`] | (15), (16), (18), (31)–(36) |
+//! | [`directors`] | (19), (37)–(39) |
+//! | [`collision`] | the order of a site's collisions |
+
+pub mod classes;
+pub mod collision;
+pub mod directors;
+pub mod fields;
+pub mod hamiltonian;
+mod mixture;
+pub mod moments;
+mod parameters;
+pub mod propagation;
+pub mod weights;
+
+pub use fields::Fields;
+pub use mixture::Mixture;
+pub use parameters::{Collision, DipoleSource, DirectorSampling, Model, Sign};
