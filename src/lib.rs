@@ -3,6 +3,7 @@
 //! [arXiv:cond-mat/9907298](https://arxiv.org/abs/cond-mat/9907298).
 
 mod error;
+mod kernel;
 mod lattice;
 mod model;
 mod random;

@@ -11,13 +11,11 @@ pub fn propagate_populations(channels: usize, upstream: impl Fn(usize) -> Site) 
 
 /// The directors after propagation, eq. (10): `σ_i(x, t + 1) = σ_i(x − c_i, t)`.
 ///
-/// `arrived` is the result of eq. (9), and `upstream(i)` the site at x − c_i with its directors.
-pub fn propagate_directors<'a>(
+/// `arrived` is the result of eq. (9), and `upstream(i)` is σ_i at x − c_i. Only amphiphiles have
+/// directors, and they come in channel order.
+pub fn propagate_directors(
     arrived: Site,
-    upstream: impl Fn(usize) -> (Site, &'a [Director]),
+    upstream: impl Fn(usize) -> Director,
 ) -> impl Iterator<Item = Director> {
-    arrived.channels_of(Species::Surfactant).map(move |i| {
-        let (site, directors) = upstream(i);
-        directors[site.director_rank(i)]
-    })
+    arrived.channels_of(Species::Surfactant).map(upstream)
 }

@@ -1,0 +1,36 @@
+//! All the communication that a time step needs.
+
+/// An axis along which the box may be cut into blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    /// Across the rows of a plane.
+    Y = 1,
+    /// Across the planes.
+    Z = 2,
+}
+
+/// One end of a block along an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// Toward smaller coordinates.
+    Lower = -1,
+    /// Toward larger coordinates.
+    Upper = 1,
+}
+
+/// A block's link to its neighbours in the periodic grid of blocks.
+pub trait Halo {
+    /// Sends bytes to the neighbour on one side, and returns those that the neighbour on the
+    /// other side sent. All blocks make the same calls in the same order.
+    fn shift(&self, axis: Axis, toward: Side, outgoing: Vec<u8>) -> Vec<u8>;
+}
+
+/// The halo of a block that is the whole box, and so its own neighbour.
+#[derive(Clone, Copy, Debug)]
+pub struct Periodic;
+
+impl Halo for Periodic {
+    fn shift(&self, _: Axis, _: Side, outgoing: Vec<u8>) -> Vec<u8> {
+        outgoing
+    }
+}

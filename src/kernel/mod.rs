@@ -1,0 +1,20 @@
+//! One time step: propagate, compute the fields, collide.
+//!
+//! The [`reference`] kernel calls the paper's equations one by one. The [`fast`] kernel samples
+//! the same distribution by another route. Both work row by row on the current rayon pool, and
+//! reach other processes only through a [`Halo`].
+
+mod departures;
+mod fast;
+mod halo;
+mod line;
+mod probe;
+mod reference;
+mod simulation;
+mod surrounded;
+mod walls;
+
+pub use halo::{Axis, Halo, Periodic, Side};
+pub use probe::Probe;
+pub use simulation::{KernelKind, Simulation};
+pub use walls::Walls;

@@ -1,0 +1,62 @@
+//! A kernel's collision on its own, under fields of the caller's choice.
+
+use super::simulation::StepStreams;
+use super::{KernelKind, fast, reference};
+use crate::lattice::{Lattice, Row, Site};
+use crate::model::collision::Family;
+use crate::model::{Fields, Model};
+
+/// The very code that collides a simulation's sites, open to inspection.
+pub struct Probe(Collider);
+
+enum Collider {
+    Reference(Box<reference::Collider>),
+    Fast(Box<fast::Collider>),
+}
+
+impl Probe {
+    /// The collision of one kernel.
+    pub fn new(kernel: KernelKind, lattice: Lattice, model: &Model) -> Self {
+        Self(match kernel {
+            KernelKind::Reference => {
+                Collider::Reference(Box::new(reference::Collider::new(lattice, model)))
+            }
+            KernelKind::Fast => Collider::Fast(Box::new(fast::Collider::new(lattice, model))),
+        })
+    }
+
+    /// Collides every site of a row under the same fields, with the random streams that the
+    /// sites from the global index `first_site` on have at this seed and step. The row's old
+    /// directors play no part, and may be missing.
+    pub fn collide(
+        &mut self,
+        row: &mut Row,
+        fields: &Fields,
+        seed: u64,
+        step: u64,
+        first_site: u64,
+    ) {
+        let streams = StepStreams::new(seed, step);
+        match &mut self.0 {
+            Collider::Reference(collider) => {
+                collider.collide_row(row, |_| *fields, streams, first_site)
+            }
+            Collider::Fast(collider) => collider.collide_row(row, |_| *fields, streams, first_site),
+        }
+    }
+
+    /// The probabilities with which the kernel draws the outcomes of one set's collision. An
+    /// outcome that is not listed has the probability zero.
+    pub fn outcomes(
+        &mut self,
+        family: &Family,
+        set: usize,
+        site: Site,
+        fields: &Fields,
+    ) -> Vec<(Site, f64)> {
+        match &mut self.0 {
+            Collider::Reference(collider) => collider.outcomes(family, set, site, fields),
+            Collider::Fast(collider) => collider.outcomes(family, set, site, fields),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! A state with all that decides its future.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Halo, Walls, fast, reference};
+use crate::lattice::Block;
+use crate::model::Model;
+use crate::random::{Purpose, Streams};
+
+/// The two implementations of a time step. They sample the same distribution, but draw different
+/// trajectories from one seed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum KernelKind {
+    /// The paper's algorithm, equation by equation.
+    Reference,
+    /// The same distribution, tens of times faster.
+    #[default]
+    Fast,
+}
+
+impl KernelKind {
+    /// Both kernels.
+    pub(crate) const ALL: [Self; 2] = [Self::Reference, Self::Fast];
+
+    /// The name that flags and files use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reference => "reference",
+            Self::Fast => "fast",
+        }
+    }
+
+    /// A number that goes up whenever this kernel starts to draw other trajectories.
+    pub fn revision(self) -> u32 {
+        match self {
+            Self::Reference => reference::REVISION,
+            Self::Fast => fast::REVISION,
+        }
+    }
+}
+
+impl fmt::Display for KernelKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// One process's part of a running lattice gas. Any field may be changed between steps.
+#[derive(Debug)]
+pub struct Simulation {
+    /// The state after the collision of `step`.
+    pub block: Block,
+    /// The parameters of the coming steps.
+    pub model: Model,
+    /// The seed of the coming steps.
+    pub seed: u64,
+    /// The number of steps since the quench.
+    pub step: u64,
+    /// The kernel of the coming steps.
+    pub kernel: KernelKind,
+    /// The solid sites, if there are any. The block must hold no particles on them.
+    pub walls: Option<Walls>,
+    buffers: fast::Buffers,
+}
+
+impl Simulation {
+    /// A simulation without walls.
+    pub fn new(block: Block, model: Model, seed: u64, step: u64, kernel: KernelKind) -> Self {
+        Self {
+            block,
+            model,
+            seed,
+            step,
+            kernel,
+            walls: None,
+            buffers: fast::Buffers::default(),
+        }
+    }
+
+    /// Takes one step, together with all other blocks of the box.
+    pub fn advance(&mut self, halo: &dyn Halo) {
+        self.step += 1;
+        let step = Step {
+            model: &self.model,
+            walls: self.walls.as_ref(),
+            streams: StepStreams::new(self.seed, self.step),
+        };
+        match self.kernel {
+            KernelKind::Reference => reference::advance(&mut self.block, &step, halo),
+            KernelKind::Fast => self.buffers.advance(&mut self.block, &step, halo),
+        }
+    }
+}
+
+/// What a kernel is told about the step that it takes.
+pub(super) struct Step<'a> {
+    pub model: &'a Model,
+    pub walls: Option<&'a Walls>,
+    pub streams: StepStreams,
+}
+
+/// The random streams of the collision that produces one step's state.
+#[derive(Clone, Copy)]
+pub(super) struct StepStreams {
+    pub populations: Streams,
+    pub directors: Streams,
+}
+
+impl StepStreams {
+    pub fn new(seed: u64, step: u64) -> Self {
+        Self {
+            populations: Streams::new(seed, step, Purpose::Populations),
+            directors: Streams::new(seed, step, Purpose::Directors),
+        }
+    }
+}
