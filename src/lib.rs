@@ -7,3 +7,4 @@ mod kernel;
 mod lattice;
 mod model;
 mod random;
+mod render;

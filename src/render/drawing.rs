@@ -1,0 +1,170 @@
+//! Lines, shapes and text on a sheet, which become SVG or PNG.
+//!
+//! Plots are laid out here, in fractional coordinates, and not by a plotting crate, whose bitmaps
+//! snap to whole pixels. Both formats then show the same smooth figure.
+
+use std::sync::LazyLock;
+
+use ab_glyph::{Font, FontRef};
+
+use super::{Colour, raster, svg};
+
+/// A position on the sheet, in CSS pixels from the top left.
+pub(super) type Point = [f64; 2];
+
+/// PNG pixels per unit of the sheet: about 400 dots an inch at the width of a journal's column.
+const PNG_SCALE: f64 = 2.0;
+
+pub(super) static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
+    FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid")
+});
+
+/// A finished figure, independent of the file format.
+#[derive(Clone, Debug)]
+pub struct Drawing {
+    pub(super) size: [f64; 2],
+    pub(super) marks: Vec<Mark>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Mark {
+    /// A line through points, with round joins and ends. One point alone is a dot.
+    Stroke {
+        points: Vec<Point>,
+        width: f64,
+        colour: Colour,
+    },
+    Polygon {
+        corners: Vec<Point>,
+        colour: Colour,
+        opacity: f64,
+    },
+    /// A rectangle snapped to pixels, so that neighbours meet without a seam.
+    Tile {
+        from: Point,
+        to: Point,
+        colour: Colour,
+    },
+    Text(Text),
+}
+
+/// One line of text.
+#[derive(Clone, Debug)]
+pub(super) struct Text {
+    pub content: String,
+    /// The anchor's place on the baseline.
+    pub at: Point,
+    pub anchor: Anchor,
+    pub size: f64,
+    pub colour: Colour,
+    /// Whether the text reads from bottom to top.
+    pub upright: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+impl Text {
+    pub fn new(content: &str, at: Point, anchor: Anchor, size: f64) -> Self {
+        // XML has no way to write most control characters, nor these two.
+        let unwritable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+        let content = content.replace(unwritable, " ");
+        Self {
+            content,
+            at,
+            anchor,
+            size,
+            colour: Colour::INK,
+            upright: false,
+        }
+    }
+
+    pub fn upright(self) -> Self {
+        Self {
+            upright: true,
+            ..self
+        }
+    }
+
+    pub fn coloured(self, colour: Colour) -> Self {
+        Self { colour, ..self }
+    }
+}
+
+/// The length of `text` set at `size`.
+pub(super) fn text_width(text: &str, size: f64) -> f64 {
+    let advance = |c| f64::from(FONT.h_advance_unscaled(FONT.glyph_id(c)));
+    text.chars().map(advance).sum::<f64>() * size / em()
+}
+
+/// The font's design units in one em.
+pub(super) fn em() -> f64 {
+    FONT.units_per_em().map_or(2048.0, f64::from)
+}
+
+impl Drawing {
+    pub(super) fn new(size: [f64; 2]) -> Self {
+        Self {
+            size: size.map(f64::ceil),
+            marks: Vec::new(),
+        }
+    }
+
+    pub(super) fn stroke(&mut self, points: &[Point], width: f64, colour: Colour) {
+        if !points.is_empty() {
+            self.marks.push(Mark::Stroke {
+                points: points.to_vec(),
+                width,
+                colour,
+            });
+        }
+    }
+
+    pub(super) fn polygon(&mut self, corners: Vec<Point>, colour: Colour, opacity: f64) {
+        if corners.len() > 2 {
+            self.marks.push(Mark::Polygon {
+                corners,
+                colour,
+                opacity,
+            });
+        }
+    }
+
+    pub(super) fn tile(&mut self, from: Point, to: Point, colour: Colour) {
+        self.marks.push(Mark::Tile { from, to, colour });
+    }
+
+    pub(super) fn outline(&mut self, [left, top]: Point, [right, bottom]: Point) {
+        let corners = [
+            [left, top],
+            [right, top],
+            [right, bottom],
+            [left, bottom],
+            [left, top],
+        ];
+        self.stroke(&corners, 1.0, Colour::INK);
+    }
+
+    pub(super) fn text(&mut self, text: Text) {
+        if !text.content.is_empty() {
+            self.marks.push(Mark::Text(text));
+        }
+    }
+
+    /// The text of an SVG file.
+    pub fn svg(&self) -> String {
+        svg::document(self)
+    }
+
+    /// The bytes of a PNG file.
+    pub fn png(&self) -> Vec<u8> {
+        let [width, height] = self.size.map(|length| (length * PNG_SCALE) as usize);
+        let mut image = super::Image::from_fn(width, height, |_, _| Colour::WHITE);
+        raster::draw(&mut image, self, PNG_SCALE);
+        image.png()
+    }
+}

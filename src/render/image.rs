@@ -1,0 +1,59 @@
+//! A grid of pixels, and its PNG encoding.
+
+use rayon::prelude::*;
+
+use super::Colour;
+
+/// An opaque picture, stored row by row from the top left.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Image {
+    pub width: usize,
+    pub height: usize,
+    pixels: Vec<Colour>,
+}
+
+impl Image {
+    /// The picture whose pixel in column x and row y is `pixel(x, y)`.
+    pub fn from_fn(
+        width: usize,
+        height: usize,
+        pixel: impl Fn(usize, usize) -> Colour + Sync,
+    ) -> Self {
+        let pixels = (0..width * height)
+            .into_par_iter()
+            .map(|index| pixel(index % width, index / width))
+            .collect();
+        Self {
+            width,
+            height,
+            pixels,
+        }
+    }
+
+    pub fn pixel(&self, x: usize, y: usize) -> Colour {
+        self.pixels[y * self.width + x]
+    }
+
+    /// Covers the share `coverage` of a pixel with `colour`. Pixels off the picture are ignored.
+    pub(super) fn paint(&mut self, x: i64, y: i64, colour: Colour, coverage: f64) {
+        let inside = (0..self.width as i64).contains(&x) && (0..self.height as i64).contains(&y);
+        if inside && coverage > 0.0 {
+            let pixel = &mut self.pixels[y as usize * self.width + x as usize];
+            *pixel = pixel.mix(colour, coverage.min(1.0));
+        }
+    }
+
+    /// The bytes of a PNG file.
+    pub fn png(&self) -> Vec<u8> {
+        let samples: Vec<u8> = self.pixels.iter().flat_map(|pixel| pixel.0).collect();
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, self.width as u32, self.height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_deflate_compression(png::DeflateCompression::Level(4));
+        encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(&samples))
+            .expect("a picture has pixels, and writing to memory cannot fail");
+        file
+    }
+}

@@ -1,0 +1,18 @@
+//! Numbers in, pictures out: plots, slices, isosurfaces and the HTML page that holds them.
+//!
+//! Everything is drawn on the CPU with an embedded font, so a compute node needs no display,
+//! graphics library or fonts.
+
+mod colour;
+mod drawing;
+mod image;
+mod page;
+mod plot;
+mod raster;
+mod svg;
+
+pub use colour::Colour;
+pub use drawing::Drawing;
+pub use image::Image;
+pub use page::{Content, Frame, Page, Section, Verdict};
+pub use plot::{HeatMap, Plot, Series};

@@ -1,0 +1,271 @@
+//! Plots of y against x, and heat maps.
+
+mod axis;
+mod heat_map;
+mod series;
+
+use super::Colour;
+use super::drawing::{Anchor, Drawing, Point, Text, text_width};
+use axis::Axis;
+pub use heat_map::HeatMap;
+pub use series::Series;
+
+/// The size of the rectangle that holds the data.
+const FRAME: [f64; 2] = [480.0, 320.0];
+const TICK_TEXT: f64 = 13.0;
+const LABEL_TEXT: f64 = 15.0;
+const LEGEND_LINE: f64 = 20.0;
+/// The most entries that fit beside the frame.
+const LEGEND_ENTRIES: usize = 16;
+
+/// Series on common axes, with a legend beside them where it can hide no data.
+#[derive(Clone, Debug)]
+pub struct Plot {
+    labels: Labels,
+    logarithmic: [bool; 2],
+    series: Vec<Series>,
+}
+
+impl Plot {
+    pub fn new(x_label: &str, y_label: &str) -> Self {
+        Self {
+            labels: Labels::new(x_label, y_label),
+            logarithmic: [false; 2],
+            series: Vec::new(),
+        }
+    }
+
+    pub fn title(mut self, title: &str) -> Self {
+        self.labels.title = title.to_owned();
+        self
+    }
+
+    pub fn log_x(mut self) -> Self {
+        self.logarithmic[0] = true;
+        self
+    }
+
+    pub fn log_y(mut self) -> Self {
+        self.logarithmic[1] = true;
+        self
+    }
+
+    /// Adds a series, drawn over the earlier ones.
+    pub fn with(mut self, series: Series) -> Self {
+        self.series.push(series);
+        self
+    }
+
+    pub fn drawing(&self) -> Drawing {
+        let mut extent: Vec<Point> = self.series.iter().flat_map(Series::extent).collect();
+        extent.retain(|point| (0..2).all(|axis| point[axis] > 0.0 || !self.logarithmic[axis]));
+        let axes = [0, 1].map(|axis| {
+            Axis::holding(
+                extent.iter().map(|point| point[axis]),
+                self.logarithmic[axis],
+                0.04,
+            )
+        });
+        let tick_width = widest(axes[1].ticks().iter().map(|tick| &tick.label));
+        let frame = Frame {
+            corner: self.labels.corner(tick_width),
+            axes,
+        };
+
+        let mut unused_colours = (0..).map(Colour::series);
+        let coloured: Vec<(&Series, Colour)> = (self.series.iter())
+            .filter_map(|series| Some((series, series.colour.or_else(|| unused_colours.next())?)))
+            .collect();
+        let mut legend = coloured.clone();
+        legend.retain(|(series, _)| !series.label.is_empty());
+        let legend_width = match widest(legend.iter().map(|(series, _)| &series.label)) {
+            0.0 => 0.0,
+            width => width + 28.0,
+        };
+
+        let mut drawing = self.labels.sheet(frame.corner, legend_width);
+        frame.draw_ticks(&mut drawing);
+        for (series, colour) in coloured {
+            series.draw(&mut drawing, &frame, colour);
+        }
+        drawing.outline(frame.corner, far_corner(frame.corner));
+        let stride = legend.len().div_ceil(LEGEND_ENTRIES).max(1);
+        for (line, (series, colour)) in legend.into_iter().step_by(stride).enumerate() {
+            let x = frame.corner[0] + FRAME[0] + 24.0;
+            let y = frame.corner[1] + 10.0 + LEGEND_LINE * line as f64;
+            series.draw_key(&mut drawing, [x, y], colour);
+            drawing.text(Text::new(
+                &series.label,
+                [x + 16.0, y + 4.5],
+                Anchor::Start,
+                TICK_TEXT,
+            ));
+        }
+        drawing
+    }
+}
+
+/// The text around a frame.
+#[derive(Clone, Debug)]
+struct Labels {
+    title: String,
+    x: String,
+    y: String,
+}
+
+impl Labels {
+    fn new(x: &str, y: &str) -> Self {
+        Self {
+            title: String::new(),
+            x: x.to_owned(),
+            y: y.to_owned(),
+        }
+    }
+
+    /// The frame's top left corner, given the width of the labels of the y ticks.
+    fn corner(&self, tick_width: f64) -> Point {
+        [
+            tick_width.ceil() + 44.0,
+            if self.title.is_empty() { 14.0 } else { 38.0 },
+        ]
+    }
+
+    /// A sheet with these labels on it, and `beside` more room to the right of the frame.
+    fn sheet(&self, corner: Point, beside: f64) -> Drawing {
+        let [right, bottom] = far_corner(corner);
+        let [x, y] = [right - FRAME[0] / 2.0, bottom - FRAME[1] / 2.0];
+        let fitted = |text: &str, at: Point, room: f64| {
+            let size = LABEL_TEXT * (room / text_width(text, LABEL_TEXT)).min(1.0);
+            Text::new(text, at, Anchor::Middle, size)
+        };
+        let mut drawing = Drawing::new([right + beside + 24.0, bottom + 54.0]);
+        drawing.text(fitted(&self.title, [x, 24.0], FRAME[0] + 40.0));
+        drawing.text(fitted(&self.x, [x, bottom + 43.0], FRAME[0]));
+        drawing.text(fitted(&self.y, [22.0, y], FRAME[1]).upright());
+        drawing
+    }
+}
+
+fn far_corner([left, top]: Point) -> Point {
+    [left + FRAME[0], top + FRAME[1]]
+}
+
+fn widest<'a>(labels: impl Iterator<Item = &'a String>) -> f64 {
+    labels
+        .map(|label| text_width(label, TICK_TEXT))
+        .fold(0.0, f64::max)
+}
+
+/// The map from data to the sheet.
+struct Frame {
+    corner: Point,
+    axes: [Axis; 2],
+}
+
+impl Frame {
+    fn shows(&self, [x, y]: Point) -> bool {
+        self.axes[0].shows(x) && self.axes[1].shows(y)
+    }
+
+    fn place(&self, [x, y]: Point) -> Point {
+        [
+            self.corner[0] + FRAME[0] * self.axes[0].position(x),
+            self.corner[1] + FRAME[1] * (1.0 - self.axes[1].position(y)),
+        ]
+    }
+
+    fn draw_ticks(&self, drawing: &mut Drawing) {
+        let ([left, top], [right, bottom]) = (self.corner, far_corner(self.corner));
+        for (index, axis) in self.axes.iter().enumerate() {
+            for tick in axis.ticks() {
+                let [x, y] = self.place([tick.value; 2]);
+                let length = if tick.label.is_empty() { 3.0 } else { 6.0 };
+                let (foot, tip, across, label, anchor) = if index == 0 {
+                    (
+                        [x, bottom],
+                        [x, bottom - length],
+                        [x, top],
+                        [x, bottom + 19.0],
+                        Anchor::Middle,
+                    )
+                } else {
+                    (
+                        [left, y],
+                        [left + length, y],
+                        [right, y],
+                        [left - 7.0, y + 4.5],
+                        Anchor::End,
+                    )
+                };
+                if !tick.label.is_empty() {
+                    drawing.stroke(&[foot, across], 0.7, Colour::GRID);
+                }
+                drawing.stroke(&[foot, tip], 1.0, Colour::INK);
+                drawing.text(Text::new(&tick.label, label, anchor, TICK_TEXT));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::drawing::Mark;
+
+    fn lines_of(plot: &Plot, wanted: Colour) -> Vec<Vec<Point>> {
+        let line = |mark| match mark {
+            Mark::Stroke { points, colour, .. } if colour == wanted => Some(points),
+            _ => None,
+        };
+        plot.drawing().marks.into_iter().filter_map(line).collect()
+    }
+
+    #[test]
+    fn a_power_law_is_straight_on_logarithmic_axes() {
+        let points = [1.0, 10.0, 1000.0].map(|x: f64| (x, x.powi(2)));
+        let plot = Plot::new("x", "y")
+            .log_x()
+            .log_y()
+            .with(Series::line("", points));
+        let [a, b, c] = lines_of(&plot, Colour::series(0))[0][..] else {
+            panic!("three points")
+        };
+        for axis in 0..2 {
+            approx::assert_relative_eq!(
+                3.0 * (b[axis] - a[axis]),
+                c[axis] - a[axis],
+                epsilon = 1e-9
+            );
+        }
+        assert!(
+            b[0] > a[0] && b[1] < a[1],
+            "x runs to the right and y upward"
+        );
+    }
+
+    #[test]
+    fn a_missing_value_breaks_the_line() {
+        let points = [
+            (0.0, 1.0),
+            (1.0, 2.0),
+            (2.0, f64::NAN),
+            (3.0, 1.0),
+            (4.0, 2.0),
+        ];
+        let plot = Plot::new("x", "y").with(Series::line("", points).errors([0.1; 5]));
+        assert_eq!(lines_of(&plot, Colour::series(0)).len(), 2);
+        assert!(!plot.drawing().svg().contains("NaN"));
+        assert!(plot.drawing().png().starts_with(b"\x89PNG"));
+    }
+
+    #[test]
+    fn labels_stay_text() {
+        let name = "<script>&\u{1}";
+        let svg = Plot::new(name, name)
+            .title(name)
+            .with(Series::points(name, []))
+            .drawing()
+            .svg();
+        assert_eq!(svg.matches("&lt;script&gt;&amp; <").count(), 4);
+    }
+}
