@@ -1,5 +1,7 @@
 //! The ways in which a command ends early, one for each exit code.
 
+use std::io::Write;
+
 /// Why a command did not finish. The text is a complete message for the user.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -23,6 +25,17 @@ impl Error {
             Self::Input(_) => 2,
             Self::Stopped(_) => 75,
         }
+    }
+
+    /// Writes the message to standard error, as a process's last words.
+    pub(crate) fn print(&self) {
+        let label = if matches!(self, Self::Stopped(_)) {
+            "stopped"
+        } else {
+            "error"
+        };
+        // One write, so that a launcher cannot break up the line. Nothing can be done if it fails.
+        let _ = std::io::stderr().write_all(format!("{label}: {self}\n").as_bytes());
     }
 }
 

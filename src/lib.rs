@@ -6,5 +6,7 @@ mod error;
 mod kernel;
 mod lattice;
 mod model;
+mod parallel;
 mod random;
 mod render;
+mod storage;

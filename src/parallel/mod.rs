@@ -1,0 +1,29 @@
+//! Running on many processes: who owns which sites, and how ranks talk.
+//!
+//! This is the only part of the program that knows MPI. Everything above it sees a [`World`],
+//! which behaves alike whether it is one process or thousands.
+//!
+//! | file | job |
+//! |---|---|
+//! | `world` | collective operations, built on one point-to-point transfer |
+//! | `decomposition` | the Cartesian grid of blocks, and the halo exchange over it |
+//! | `state` | a distributed state's totals and digest, and its passage to and from files |
+//! | `launch` | starting and ending a job: threads, errors and panics |
+//! | `launcher` | what an MPI launcher has left in the environment |
+//! | `mpi` | the transfer over MPI, and the protocol by which a job ends |
+
+#[cfg(test)]
+mod channels;
+mod decomposition;
+mod launch;
+mod launcher;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod state;
+mod world;
+
+pub use decomposition::{Decomposition, split};
+pub use launch::launch;
+pub use launcher::is_first_process;
+pub use state::{Piece, amphiphiles};
+pub use world::World;

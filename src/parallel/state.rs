@@ -1,0 +1,210 @@
+//! A state that is spread over the ranks: its global summaries, and its passage through rank 0.
+//!
+//! Files are serial, so the state flows to and from them in [`Piece`]s, one at a time and in the
+//! files' order. No rank holds more than its own block and one piece.
+
+use std::ops::Range;
+
+use super::{Decomposition, World};
+use crate::error::Result;
+use crate::lattice::{Block, Digest, Director, Region, Row, Shape, Site, Species, Totals};
+
+/// The most sites in a piece, unless a single row is longer.
+const PIECE_SITES: usize = 1 << 15;
+
+/// Rows that follow each other in the global order: part of one plane, or whole planes.
+pub struct Piece {
+    /// Which rows.
+    pub region: Region,
+    /// Their sites, with x running fastest.
+    pub sites: Vec<Site>,
+    /// Their amphiphiles' directors, in site order and then channel order.
+    pub directors: Vec<Director>,
+}
+
+impl Piece {
+    fn cut(block: &Block, region: Region) -> Self {
+        let (y, z) = region.coordinates(0);
+        let first = block
+            .region
+            .row_at(y, z)
+            .expect("a piece is cut from its owner's block");
+        let mut piece = Self {
+            region,
+            sites: Vec::new(),
+            directors: Vec::new(),
+        };
+        for row in &block.rows[first..][..piece.region.rows()] {
+            piece.sites.extend(&row.sites);
+            piece.directors.extend(&row.directors);
+        }
+        piece
+    }
+
+    fn send(&self, world: &World, to: usize) {
+        world.send(to, &self.sites);
+        world.send(to, &self.directors);
+    }
+
+    fn receive(world: &World, from: usize, region: Region) -> Self {
+        Self {
+            region,
+            sites: world.receive(from),
+            directors: world.receive(from),
+        }
+    }
+
+    /// The piece as rows of `width` sites.
+    pub fn rows(&self, width: usize) -> impl Iterator<Item = Row> {
+        let mut left = &self.directors[..];
+        self.sites.chunks(width).map(move |sites| {
+            let own;
+            (own, left) = left.split_at(amphiphiles(sites));
+            Row {
+                sites: sites.to_vec(),
+                directors: own.to_vec(),
+            }
+        })
+    }
+}
+
+/// The number of directors that belong to some sites.
+pub fn amphiphiles(sites: &[Site]) -> usize {
+    sites
+        .iter()
+        .map(|site| site.count(Species::Surfactant) as usize)
+        .sum()
+}
+
+fn chunks(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    range
+        .step_by(length)
+        .map(move |start| start..end.min(start + length))
+}
+
+impl Decomposition {
+    /// The region of every piece, in the global order. Each lies within one rank's block.
+    pub fn pieces(self) -> impl Iterator<Item = Region> {
+        let [nx, ny, _] = self.shape().size();
+        let [along_y, along_z] = self.grid();
+        let rows = (PIECE_SITES / nx).max(1);
+        let planes = if along_y == 1 { (rows / ny).max(1) } else { 1 };
+        (0..along_z)
+            .flat_map(move |layer| chunks(self.region(layer * along_y).z, planes))
+            .flat_map(move |z| {
+                (0..along_y)
+                    .flat_map(move |rank| chunks(self.region(rank).y, rows))
+                    .map(move |y| Region { y, z: z.clone() })
+            })
+    }
+
+    fn owner_of(&self, piece: &Region) -> usize {
+        self.owner(piece.y.start, piece.z.start)
+    }
+}
+
+impl World {
+    /// The conserved totals of the whole state.
+    pub fn totals(&self, block: &Block) -> Totals {
+        self.all_gather(&[Totals::of(block)])
+            .into_iter()
+            .flatten()
+            .sum()
+    }
+
+    /// The digest of the whole state.
+    pub fn digest(&self, block: &Block) -> Digest {
+        self.all_gather(&[Digest::of(block)])
+            .into_iter()
+            .flatten()
+            .sum()
+    }
+
+    /// Hands the whole state to `sink`, piece by piece, on rank 0. Its first error is every rank's.
+    pub fn drain(&self, block: &Block, mut sink: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+        let decomposition = Decomposition::new(block.shape, self.size())?;
+        let mut result = Ok(());
+        for region in decomposition.pieces() {
+            let owner = decomposition.owner_of(&region);
+            // Rank 0 asks for each piece, or they would pile up in its MPI buffers.
+            if self.is_root() {
+                if owner != 0 {
+                    self.send(owner, &[u8::from(result.is_ok())]);
+                }
+                result = result.and_then(|()| match owner {
+                    0 => sink(&Piece::cut(block, region)),
+                    _ => sink(&Piece::receive(self, owner, region)),
+                });
+            } else if owner == self.rank() && self.receive::<u8>(0) == [1] {
+                Piece::cut(block, region).send(self, 0);
+            }
+        }
+        self.agree(result)
+    }
+
+    /// Builds each rank's block from the pieces that `source` gives, in order, on rank 0. Its first
+    /// error is every rank's.
+    pub fn fill(
+        &self,
+        shape: Shape,
+        mut source: impl FnMut(Region) -> Result<Piece>,
+    ) -> Result<Block> {
+        let decomposition = Decomposition::new(shape, self.size())?;
+        let own = decomposition.region(self.rank());
+        let mut rows = Vec::with_capacity(own.rows());
+        let mut result = Ok(());
+        for region in decomposition.pieces() {
+            let owner = decomposition.owner_of(&region);
+            if self.is_root() {
+                let mut piece = Piece {
+                    region,
+                    sites: Vec::new(),
+                    directors: Vec::new(),
+                };
+                result =
+                    result.and_then(|()| source(piece.region.clone()).map(|read| piece = read));
+                match owner {
+                    0 => rows.extend(piece.rows(shape.size()[0])),
+                    _ => piece.send(self, owner),
+                }
+            } else if owner == self.rank() {
+                rows.extend(Piece::receive(self, 0, region).rows(shape.size()[0]));
+            }
+        }
+        self.agree(result)?;
+        Ok(Block {
+            shape,
+            region: own,
+            rows,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_are_bounded_and_follow_the_global_order() {
+        let boxes: [&[usize]; 4] = [&[17, 13, 11], &[300, 200, 3], &[64, 64, 64], &[40_000, 13]];
+        for (sides, ranks) in boxes
+            .into_iter()
+            .flat_map(|b| [1, 2, 6, 13].map(|n| (b, n)))
+        {
+            let shape = Shape::new(sides).unwrap();
+            let decomposition = Decomposition::new(shape, ranks).unwrap();
+            let mut next = 0;
+            for piece in decomposition.pieces() {
+                assert!(piece.rows() == 1 || piece.rows() * sides[0] <= PIECE_SITES);
+                for row in 0..piece.rows() {
+                    let (y, z) = piece.coordinates(row);
+                    assert_eq!(decomposition.owner(y, z), decomposition.owner_of(&piece));
+                    assert_eq!(piece.first_site(&shape, row), next);
+                    next += sides[0] as u64;
+                }
+            }
+            assert_eq!(next, shape.sites());
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! The ranks of a job, and what they do together.
+//!
+//! Every operation is *collective*: all ranks must call it, in the same order. Results come in
+//! rank order and reductions are over integers, so no result depends on timing.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use bytemuck::Pod;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// Carries bytes between ranks. Messages from one rank to another arrive in order.
+pub(super) trait Transport: Send + Sync {
+    /// Sends to one rank while receiving from another. Either half may be absent.
+    fn transfer(&self, send: Option<(usize, &[u8])>, from: Option<usize>) -> Vec<u8>;
+}
+
+/// The processes that share a job: one, or all the ranks that an MPI launcher started.
+pub struct World {
+    rank: usize,
+    size: usize,
+    transport: Option<Box<dyn Transport>>,
+}
+
+impl World {
+    /// This process alone.
+    pub fn single() -> Self {
+        Self {
+            rank: 0,
+            size: 1,
+            transport: None,
+        }
+    }
+
+    #[cfg(any(test, feature = "mpi"))]
+    pub(super) fn over(transport: impl Transport + 'static, rank: usize, size: usize) -> Self {
+        Self {
+            rank,
+            size,
+            transport: Some(Box::new(transport)),
+        }
+    }
+
+    /// This process's number, from 0.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// The number of ranks.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether this is rank 0, the one that prints and touches files.
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// Tells the user something on standard error, once for the whole job.
+    pub fn note(&self, message: impl Display) {
+        if self.is_root() {
+            // A closed or full log is no reason to lose a long run.
+            let _ = writeln!(std::io::stderr(), "{message}");
+        }
+    }
+
+    fn transfer<T: Pod>(&self, send: Option<(usize, &[T])>, from: Option<usize>) -> Vec<T> {
+        let transport = self
+            .transport
+            .as_ref()
+            .expect("a lone process has nobody to talk to");
+        let send = send.map(|(to, values)| (to, bytemuck::cast_slice(values)));
+        bytemuck::try_cast_vec(transport.transfer(send, from))
+            .unwrap_or_else(|(_, bytes)| bytemuck::pod_collect_to_vec(&bytes))
+    }
+
+    /// Sends values to another rank, which must [`receive`](Self::receive) them.
+    pub fn send<T: Pod>(&self, to: usize, values: &[T]) {
+        self.transfer(Some((to, values)), None);
+    }
+
+    /// The next values that another rank [`send`](Self::send)s to this one.
+    pub fn receive<T: Pod>(&self, from: usize) -> Vec<T> {
+        self.transfer(None, Some(from))
+    }
+
+    /// Sends to one rank while receiving from another, so that a ring cannot deadlock.
+    pub fn exchange<T: Pod>(&self, to: usize, values: Vec<T>, from: usize) -> Vec<T> {
+        if to == self.rank && from == self.rank {
+            return values;
+        }
+        self.transfer(Some((to, &values)), Some(from))
+    }
+
+    /// This rank's parent in a binomial tree rooted at rank 0.
+    fn parent(&self) -> Option<usize> {
+        (self.rank > 0).then(|| self.rank & (self.rank - 1))
+    }
+
+    /// This rank's children in that tree, the smallest subtree first.
+    fn children(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.rank.trailing_zeros())
+            .map(|level| self.rank + (1 << level))
+            .filter(|&child| child < self.size)
+    }
+
+    /// Rank 0's values, on every rank.
+    pub fn broadcast<T: Pod>(&self, values: Vec<T>) -> Vec<T> {
+        let values = self.parent().map_or(values, |parent| self.receive(parent));
+        for child in self.children().rev() {
+            self.send(child, &values);
+        }
+        values
+    }
+
+    /// Folds every rank's values together in rank order, and gives all ranks the result.
+    fn reduce<T: Pod>(&self, mut values: Vec<T>, fold: impl Fn(&mut Vec<T>, Vec<T>)) -> Vec<T> {
+        for child in self.children() {
+            fold(&mut values, self.receive(child));
+        }
+        if let Some(parent) = self.parent() {
+            self.send(parent, &values);
+        }
+        self.broadcast(values)
+    }
+
+    /// The element-wise sum over the ranks, wrapping on overflow.
+    pub fn sum(&self, values: &[i64]) -> Vec<i64> {
+        self.reduce(values.to_vec(), |sums, terms| {
+            for (sum, term) in sums.iter_mut().zip(terms) {
+                *sum = sum.wrapping_add(term);
+            }
+        })
+    }
+
+    /// The largest of the ranks' values.
+    pub fn max<T: Pod + Ord>(&self, value: T) -> T {
+        self.reduce(vec![value], |ours, theirs| ours[0] = ours[0].max(theirs[0]))[0]
+    }
+
+    /// Every rank's values, on rank 0.
+    pub fn gather<T: Pod>(&self, values: Vec<T>) -> Option<Vec<Vec<T>>> {
+        if !self.is_root() {
+            self.send(0, &values);
+            return None;
+        }
+        let others = (1..self.size).map(|rank| self.receive(rank));
+        Some(std::iter::once(values).chain(others).collect())
+    }
+
+    /// Every rank's values, on every rank.
+    pub fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
+        let lengths = self.reduce(vec![values.len()], Vec::extend);
+        let mut joined = self.reduce(values.to_vec(), Vec::extend).into_iter();
+        lengths
+            .iter()
+            .map(|&length| joined.by_ref().take(length).collect())
+            .collect()
+    }
+
+    /// Gives `shares[r]` to rank `r`, and returns what each rank gave to this one.
+    ///
+    /// A share is freed as soon as it is sent, so little more than one copy is ever held.
+    pub fn all_to_all<T: Pod>(&self, mut shares: Vec<Vec<T>>) -> Vec<Vec<T>> {
+        assert_eq!(shares.len(), self.size, "one share for each rank");
+        let mut received = vec![Vec::new(); self.size];
+        for distance in 0..self.size {
+            let to = (self.rank + distance) % self.size;
+            let from = (self.rank + self.size - distance) % self.size;
+            received[from] = self.exchange(to, std::mem::take(&mut shares[to]), from);
+        }
+        received
+    }
+
+    /// Does `work` on rank 0 alone, and gives every rank its value or its error.
+    pub fn on_root<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T>
+    where
+        T: Serialize + DeserializeOwned,
+    {
+        if self.size == 1 {
+            return work();
+        }
+        let outcome = self.is_root().then(|| encode(work()));
+        decode(&self.broadcast(outcome.unwrap_or_default()))
+    }
+
+    /// Fails on every rank if `result` is an error on any, with the lowest rank's error.
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        let (value, report) = match result {
+            Ok(value) => (Some(value), Vec::new()),
+            Err(error) => (None, encode::<()>(Err(error))),
+        };
+        let first = self.reduce(report, |ours, theirs| {
+            if ours.is_empty() {
+                *ours = theirs;
+            }
+        });
+        if !first.is_empty() {
+            decode::<()>(&first)?;
+        }
+        Ok(value.expect("an error here is an error everywhere"))
+    }
+}
+
+/// A result as it travels between ranks.
+#[derive(Serialize, Deserialize)]
+enum Outcome<T> {
+    Done(T),
+    Input(String),
+    Failed(String),
+    Stopped(String),
+}
+
+pub(super) fn encode<T: Serialize>(result: Result<T>) -> Vec<u8> {
+    let outcome = match result {
+        Ok(value) => Outcome::Done(value),
+        Err(Error::Input(message)) => Outcome::Input(message),
+        Err(Error::Failed(message)) => Outcome::Failed(message),
+        Err(Error::Stopped(message)) => Outcome::Stopped(message),
+    };
+    serde_json::to_vec(&outcome).expect("values shared between ranks are plain data")
+}
+
+pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    match serde_json::from_slice(bytes) {
+        Ok(Outcome::Done(value)) => Ok(value),
+        Ok(Outcome::Input(message)) => Err(Error::Input(message)),
+        Ok(Outcome::Failed(message)) => Err(Error::Failed(message)),
+        Ok(Outcome::Stopped(message)) => Err(Error::Stopped(message)),
+        Err(cause) => Err(Error::Failed(format!(
+            "ranks do not understand each other ({cause}); start the same program on every node"
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SIZES: [usize; 6] = [1, 2, 3, 5, 8, 13];
+
+    #[test]
+    fn reductions_reach_every_rank() {
+        for size in SIZES {
+            let n = size as i64;
+            World::on_threads(size, |world| {
+                let rank = world.rank() as i64;
+                assert_eq!(world.sum(&[1, -rank]), [n, -n * (n - 1) / 2]);
+                assert_eq!(world.max(rank), n - 1);
+                assert_eq!(world.broadcast(vec![rank + 7]), [7]);
+            });
+        }
+    }
+
+    #[test]
+    fn gathered_values_come_in_rank_order() {
+        for size in SIZES {
+            let expected: Vec<Vec<usize>> = (0..size).map(|rank| vec![rank; rank % 3]).collect();
+            World::on_threads(size, |world| {
+                let own = expected[world.rank()].clone();
+                assert_eq!(world.all_gather(&own), expected);
+                assert_eq!(world.gather(own), world.is_root().then(|| expected.clone()));
+            });
+        }
+    }
+
+    #[test]
+    fn all_to_all_transposes() {
+        for size in SIZES {
+            World::on_threads(size, |world| {
+                let rank = world.rank();
+                let received = world.all_to_all((0..size).map(|to| vec![rank, to]).collect());
+                assert_eq!(
+                    received,
+                    (0..size).map(|from| vec![from, rank]).collect::<Vec<_>>()
+                );
+            });
+        }
+    }
+
+    #[test]
+    fn one_error_becomes_everybodys() {
+        World::on_threads(6, |world| {
+            let own = match world.rank() {
+                rank @ (3 | 4) => Err(Error::Input(format!("rank {rank}"))),
+                _ => Ok(()),
+            };
+            assert!(matches!(world.agree(own), Err(Error::Input(text)) if text == "rank 3"));
+            assert_eq!(world.agree(Ok(world.rank())).unwrap(), world.rank());
+            let stopped = world.on_root::<()>(|| Err(Error::Stopped("late".into())));
+            assert!(matches!(stopped, Err(Error::Stopped(text)) if text == "late"));
+            assert_eq!(
+                world.on_root(|| Ok(0.1 + world.rank() as f64)).unwrap(),
+                0.1
+            );
+        });
+    }
+}

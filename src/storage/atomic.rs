@@ -1,0 +1,82 @@
+//! Files that appear whole or not at all: written under a temporary name, synced, and renamed.
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+/// The end of a temporary file's name, which also starts with a dot.
+pub(super) const PARTIAL_SUFFIX: &str = ".partial";
+
+/// A file being written. Dropping it before [`publish`](Self::publish) removes what there is.
+pub(super) struct Draft {
+    temporary: PathBuf,
+    target: PathBuf,
+}
+
+impl Draft {
+    pub fn of(target: &Path) -> Self {
+        let mut name = OsString::from(".");
+        name.push(target.file_name().unwrap_or_default());
+        name.push(PARTIAL_SUFFIX);
+        Self {
+            temporary: target.with_file_name(name),
+            target: target.to_owned(),
+        }
+    }
+
+    /// Where to write.
+    pub fn path(&self) -> &Path {
+        &self.temporary
+    }
+
+    /// The error for a failure to write this file.
+    pub fn failure(&self, cause: impl Display) -> Error {
+        cannot_write(&self.target, cause)
+    }
+
+    /// Fills the file with `bytes`, and publishes it.
+    pub fn write(self, bytes: &[u8]) -> Result<()> {
+        fs::write(&self.temporary, bytes).map_err(|cause| self.failure(cause))?;
+        self.publish()
+    }
+
+    /// Gives the file its name, once its content is on the disk.
+    pub fn publish(self) -> Result<()> {
+        let publish = || -> io::Result<()> {
+            File::open(&self.temporary)?.sync_all()?;
+            fs::rename(&self.temporary, &self.target)
+        };
+        publish().map_err(|cause| self.failure(cause))?;
+        // Some network file systems cannot sync a folder. The file is whole either way.
+        let folder = self
+            .target
+            .parent()
+            .filter(|folder| *folder != Path::new(""));
+        let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.temporary);
+    }
+}
+
+/// Creates or replaces a file, so that a reader sees either the old content or all of the new.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    Draft::of(path).write(bytes)
+}
+
+/// The error for a failure to write `path`.
+pub(super) fn cannot_write(path: &Path, cause: impl Display) -> Error {
+    Error::Failed(format!(
+        "cannot write {}: {cause}. Check the free space and the permissions there, then give the \
+         same command again; what was written before is intact",
+        path.display()
+    ))
+}

@@ -1,0 +1,198 @@
+//! Checkpoints: the whole state, from which a run continues bit for bit.
+
+use std::path::Path;
+
+use super::seal::{Flaw, Format, declared_version};
+use super::state_file::{Checked, StateReader};
+use super::{Header, OutputDir, h5};
+use crate::error::{Error, Result};
+use crate::lattice::{Block, Digest, Shape, Totals};
+use crate::parallel::{Decomposition, World};
+
+pub(super) const FORMAT: Format = Format {
+    name: "checkpoint",
+    version: 1,
+};
+
+/// Writes a checkpoint of the distributed state, and returns the state's digest.
+pub fn write_checkpoint(
+    world: &World,
+    folder: &OutputDir,
+    name: &str,
+    header: &Header,
+    block: &Block,
+) -> Result<Digest> {
+    let amphiphiles = world.sum(&[block
+        .rows
+        .iter()
+        .map(|row| row.directors.len() as i64)
+        .sum()]);
+    let digest = world.digest(block);
+    let begin = |file: &hdf5::File| {
+        header.write(file, FORMAT, &block.shape)?;
+        h5::set_text(file, "digest", &digest.to_string())?;
+        let velocities = block.shape.lattice().velocities();
+        h5::dataset::<f64>(file, "velocities", &[velocities.len(), 3])?
+            .write_raw(bytemuck::cast_slice::<_, f64>(velocities))?;
+        let populations = h5::dataset::<u64>(file, "populations", &h5::grid(&block.shape))?;
+        let directors = h5::dataset::<f32>(file, "directors", &[amphiphiles[0] as usize, 3])?;
+        Ok((populations, directors, 0..0))
+    };
+    h5::stream(
+        world,
+        block,
+        (folder, name, FORMAT),
+        begin,
+        |(populations, directors, range), piece| {
+            *range = range.end..range.end + piece.directors.len();
+            h5::write_part::<u64>(
+                populations,
+                &h5::slab(&piece.region),
+                bytemuck::cast_slice(&piece.sites),
+            )?;
+            h5::write_part(
+                directors,
+                std::slice::from_ref(range),
+                piece.directors.as_flattened(),
+            )
+        },
+    )?;
+    Ok(digest)
+}
+
+/// Verifies a checkpoint of a box of this shape, and gives each rank its block.
+///
+/// # Errors
+/// [`Error::Failed`] if the file is damaged or unreadable, so that an older one may serve.
+/// [`Error::Input`] if it is sound but not for us: of a newer format, or of another box.
+pub fn read_checkpoint(world: &World, path: &Path, shape: Shape) -> Result<(Header, Block)> {
+    let mut reader = None;
+    let (header, digest) = world.on_root(|| {
+        let opened = Opened::new(path)?;
+        if opened.shape != shape {
+            return Err(Error::Input(format!(
+                "{} holds a {} lattice, but lattice.size is {shape}; make them the same",
+                path.display(),
+                opened.shape
+            )));
+        }
+        reader = Some(opened.reader);
+        Ok((opened.header, opened.digest))
+    })?;
+    let block = world.fill(shape, |region| {
+        let reader = reader.as_mut().expect("rank 0 has opened the file");
+        reader.next(region).map_err(|fault| damaged(path, fault))
+    })?;
+    check_digest(path, &digest, world.digest(&block))?;
+    Ok((header, block))
+}
+
+/// What a verified checkpoint holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inspection {
+    /// The version of the file's layout.
+    pub format_version: u32,
+    /// Its attributes.
+    pub header: Header,
+    /// Its box.
+    pub shape: Shape,
+    /// The conserved totals, counted from its sites.
+    pub totals: Totals,
+    /// The digest, computed from its sites and directors.
+    pub digest: Digest,
+}
+
+/// Verifies a checkpoint of any size in little memory.
+///
+/// # Errors
+/// As for [`read_checkpoint`].
+pub fn inspect_checkpoint(path: &Path) -> Result<Inspection> {
+    let Opened {
+        format_version,
+        header,
+        shape,
+        digest: stated,
+        mut reader,
+    } = Opened::new(path)?;
+    let (mut totals, mut digest) = (Totals::default(), Digest::default());
+    for region in Decomposition::whole(shape).pieces() {
+        let piece = reader.next(region).map_err(|fault| damaged(path, fault))?;
+        totals = totals + Totals::of_sites(shape.lattice(), &piece.sites);
+        for (number, row) in piece.rows(shape.size()[0]).enumerate() {
+            digest = digest + Digest::of_row(piece.region.first_site(&shape, number), &row);
+        }
+    }
+    check_digest(path, &stated, digest)?;
+    Ok(Inspection {
+        format_version,
+        header,
+        shape,
+        totals,
+        digest,
+    })
+}
+
+/// A checkpoint whose seal and attributes are sound.
+struct Opened {
+    format_version: u32,
+    header: Header,
+    shape: Shape,
+    digest: String,
+    reader: StateReader,
+}
+
+impl Opened {
+    fn new(path: &Path) -> Result<Self> {
+        FORMAT.verify(path).map_err(|flaw| refusal(path, &flaw))?;
+        Self::parse(path).map_err(|fault| damaged(path, fault))
+    }
+
+    fn parse(path: &Path) -> Checked<Self> {
+        let words = |error| h5::cause(&error);
+        let file = h5::open(path).map_err(words)?;
+        let (header, shape) = Header::read(&file).map_err(words)?;
+        if shape.sites() > file.size() / size_of::<u64>() as u64 {
+            return Err(format!(
+                "it is too short for the {shape} lattice that it declares"
+            ));
+        }
+        Ok(Self {
+            format_version: h5::get(&file, "format_version").map_err(words)?,
+            header,
+            shape,
+            digest: h5::get_text(&file, "digest").map_err(words)?,
+            reader: StateReader::new(&file, shape)?,
+        })
+    }
+}
+
+fn refusal(path: &Path, flaw: &Flaw) -> Error {
+    let name = path.display();
+    if let Flaw::Newer { .. } = flaw {
+        return Error::Input(format!("{name} {flaw}; use a later release"));
+    }
+    Error::Failed(match declared_version(path).map(u32::from) {
+        Some(found) if found > FORMAT.version => {
+            let newer = Flaw::Newer {
+                found,
+                known: FORMAT.version,
+            };
+            format!("{name} {newer}; it also {flaw}")
+        }
+        _ => format!("{name} {flaw}"),
+    })
+}
+
+fn damaged(path: &Path, fault: String) -> Error {
+    Error::Failed(format!("{} is damaged: {fault}", path.display()))
+}
+
+fn check_digest(path: &Path, stated: &str, found: Digest) -> Result<()> {
+    if stated == found.to_string() {
+        return Ok(());
+    }
+    Err(damaged(
+        path,
+        format!("its state has the digest {found}, not the {stated} that it states"),
+    ))
+}

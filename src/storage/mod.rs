@@ -1,0 +1,28 @@
+//! Files: checkpoints, snapshots and tables, and the folders that hold them.
+//!
+//! This is the only part of the program that knows HDF5. Only rank 0 touches the disk; functions
+//! that take a [`World`](crate::parallel::World) are collective and stream the state through it.
+//! No file holds a time or a rank count, so its bytes depend on the simulation alone.
+
+mod atomic;
+mod checkpoint;
+mod h5;
+mod header;
+mod lock;
+mod output;
+mod seal;
+mod snapshot;
+mod state_file;
+mod table;
+#[cfg(test)]
+mod tests;
+mod vtk;
+
+pub use atomic::write_atomically;
+pub use checkpoint::{Inspection, inspect_checkpoint, read_checkpoint, write_checkpoint};
+pub use header::Header;
+pub use lock::FolderLock;
+pub use output::OutputDir;
+pub use snapshot::{Snapshot, write_series, write_snapshot};
+pub use state_file::read_state_file;
+pub use table::{Table, cell};

@@ -1,0 +1,231 @@
+//! A folder that knows which of its files the program wrote.
+//!
+//! Each name is noted in the folder's journal before the file is made. So the program can remove
+//! its own files and no others, and never replaces one that a user put there.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use super::atomic::{Draft, PARTIAL_SUFFIX, cannot_write};
+use crate::error::{Error, Result};
+
+/// One JSON string a line, so that a line cut short by a crash names nothing.
+const JOURNAL: &str = ".amphigas-files";
+
+/// A folder of results. Only rank 0 may change it.
+#[derive(Clone, Debug)]
+pub struct OutputDir {
+    path: PathBuf,
+}
+
+impl OutputDir {
+    /// Refers to a folder without touching the disk.
+    pub fn at(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into() }
+    }
+
+    /// Makes the folder, with its parents, unless it exists.
+    pub fn create(path: &Path) -> Result<Self> {
+        if path.exists() && !path.is_dir() {
+            return Err(Error::Input(format!(
+                "{} is a file, and a folder is needed there. Move it, or choose another --out",
+                path.display()
+            )));
+        }
+        fs::create_dir_all(path).map_err(|cause| cannot_write(path, cause))?;
+        Ok(Self::at(path))
+    }
+
+    /// Where the folder is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A folder inside this one, at any depth, made if need be.
+    pub fn subdir(&self, relative: impl AsRef<Path>) -> Result<Self> {
+        let mut folder = self.clone();
+        for part in relative.as_ref() {
+            let name = part.to_string_lossy();
+            let path = folder.entry(&name)?;
+            if !path.exists() || (path.is_dir() && !folder.names().contains(&*name)) {
+                folder.note(&name)?;
+            }
+            folder = Self::create(&path)?;
+        }
+        Ok(folder)
+    }
+
+    /// Creates a file, or replaces one that the program wrote, atomically.
+    pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.draft(name)?.write(bytes)
+    }
+
+    /// Starts a file that is written piece by piece.
+    pub(super) fn draft(&self, name: &str) -> Result<Draft> {
+        let path = self.entry(name)?;
+        if path.symlink_metadata().is_err() {
+            self.note(name)?;
+        }
+        self.check_writable(name)?;
+        Ok(Draft::of(&path))
+    }
+
+    /// Fails if writing `name` would replace a file that the program did not write.
+    pub fn check_writable(&self, name: &str) -> Result<()> {
+        let path = self.entry(name)?;
+        if path.symlink_metadata().is_ok() && !self.names().contains(name) {
+            return Err(Error::Input(format!(
+                "{} was not written by amphigas, which would have to replace it. Move it, or \
+                 choose another --out",
+                path.display()
+            )));
+        }
+        Ok(())
+    }
+
+    /// The names of the files and folders that the program has made here. Some may be gone.
+    pub fn names(&self) -> BTreeSet<String> {
+        let journal = fs::read(self.path.join(JOURNAL)).unwrap_or_default();
+        (journal.split(|&byte| byte == b'\n'))
+            .filter_map(|line| serde_json::from_slice::<String>(line).ok())
+            .filter(|name| is_plain(name))
+            .collect()
+    }
+
+    /// Removes one of the [`names`](Self::names), if it is there. A folder loses only what the
+    /// program wrote into it.
+    pub fn remove(&self, name: &str) -> Result<()> {
+        let path = self.entry(name)?;
+        if !path.is_dir() {
+            return remove_file(&path);
+        }
+        Self::at(&path).clear()?;
+        // This fails, as it should, when a user's file is left inside.
+        let _ = fs::remove_dir(&path);
+        Ok(())
+    }
+
+    /// Removes everything that the program wrote here, and nothing else.
+    pub fn clear(&self) -> Result<()> {
+        self.remove_drafts()?;
+        for name in self.names() {
+            self.remove(&name)?;
+        }
+        remove_file(&self.path.join(JOURNAL))
+    }
+
+    /// Removes the unfinished files that a killed job has left here.
+    pub fn remove_drafts(&self) -> Result<()> {
+        for entry in fs::read_dir(&self.path).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let target = name
+                .strip_prefix('.')
+                .and_then(|n| n.strip_suffix(PARTIAL_SUFFIX));
+            if target.is_some_and(|target| self.names().contains(target)) {
+                remove_file(&entry.path())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn entry(&self, name: &str) -> Result<PathBuf> {
+        if !is_plain(name) {
+            return Err(Error::Input(format!(
+                "{name:?} cannot name a file in {}: use a plain name, not a path",
+                self.path.display()
+            )));
+        }
+        Ok(self.path.join(name))
+    }
+
+    fn note(&self, name: &str) -> Result<()> {
+        let journal = self.path.join(JOURNAL);
+        let append = || -> io::Result<()> {
+            let mut file = File::options().append(true).create(true).open(&journal)?;
+            file.write_all(format!("\n{}", serde_json::Value::from(name)).as_bytes())?;
+            file.sync_data()
+        };
+        append().map_err(|cause| cannot_write(&self.path.join(name), cause))
+    }
+}
+
+/// Whether `name` stays inside the folder that it is joined to.
+fn is_plain(name: &str) -> bool {
+    Path::new(name)
+        .components()
+        .eq([Component::Normal(name.as_ref())])
+}
+
+fn remove_file(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::Failed(format!(
+            "cannot remove {}: {cause}. Check the folder's permissions",
+            path.display()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clearing_spares_what_a_user_put_there() {
+        let scratch = tempfile::tempdir().unwrap();
+        let root = OutputDir::create(scratch.path()).unwrap();
+        for folder in ["a/b", "c"] {
+            root.subdir(folder)
+                .unwrap()
+                .write("table.csv", b"ours")
+                .unwrap();
+        }
+        let theirs = scratch.path().join("a/notes.csv");
+        fs::write(&theirs, "theirs").unwrap();
+
+        assert!(
+            root.subdir("a")
+                .unwrap()
+                .write("notes.csv", b"ours")
+                .is_err()
+        );
+        root.clear().unwrap();
+
+        assert_eq!(fs::read_to_string(theirs).unwrap(), "theirs");
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
+        assert_eq!(fs::read_dir(scratch.path().join("a")).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn no_name_leads_outside() {
+        let scratch = tempfile::tempdir().unwrap();
+        let root = OutputDir::create(&scratch.path().join("run")).unwrap();
+        for name in ["../x", "/x", "a/b", "..", ".", ""] {
+            assert!(root.write(name, b"").is_err(), "{name}");
+        }
+        assert!(root.subdir("a/../..").is_err());
+
+        let outside = scratch.path().join("x");
+        fs::write(&outside, "").unwrap();
+        root.note("../x").unwrap();
+        root.clear().unwrap();
+        assert!(outside.exists());
+    }
+
+    #[test]
+    fn an_abandoned_draft_leaves_the_old_file() {
+        let scratch = tempfile::tempdir().unwrap();
+        let root = OutputDir::at(scratch.path());
+        root.write("file", b"old").unwrap();
+        let draft = root.draft("file").unwrap();
+        let temporary = draft.path().to_owned();
+        fs::write(&temporary, "ne").unwrap();
+        std::mem::forget(draft);
+
+        root.remove_drafts().unwrap();
+        assert!(!temporary.exists());
+        assert_eq!(fs::read(scratch.path().join("file")).unwrap(), b"old");
+    }
+}

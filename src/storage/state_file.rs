@@ -1,0 +1,242 @@
+//! Reading `/populations` and `/directors`, from a checkpoint or from a user's own file.
+//!
+//! Nothing is allocated on a file's word: shapes are checked against the lattice first, and the
+//! data come in bounded pieces, each checked before it is used.
+
+use std::path::Path;
+
+use hdf5::types::TypeDescriptor;
+use hdf5::{Dataset, File};
+
+use super::h5;
+use super::seal::open_regular;
+use crate::error::{Error, Result};
+use crate::lattice::{Block, Director, Lattice, Region, Shape, Site, Vector};
+use crate::parallel::{Decomposition, Piece, World, amphiphiles};
+
+/// How far a director's length may be from 1: four digits, as one might type 0.7071.
+const UNIT_TOLERANCE: f64 = 1e-4;
+
+/// libhdf5 decompresses a whole chunk to read any of it.
+const MAX_CHUNK_BYTES: u128 = 1 << 30;
+
+/// What is wrong with a file, in words that follow its name.
+pub(super) type Checked<T> = Result<T, String>;
+
+/// Reads a user's starting state, and gives each rank its block.
+///
+/// # Errors
+/// [`Error::Input`], naming the dataset and the first site or director that is wrong.
+pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block> {
+    let refuse = |fault| Error::Input(format!("{}: {fault}", path.display()));
+    let mut reader = None;
+    world.on_root(|| {
+        open_regular(path).map_err(|cause| refuse(format!("cannot be read: {cause}")))?;
+        let file = h5::open(path).map_err(|error| {
+            refuse(format!(
+                "cannot be opened as HDF5 ({}); write it with h5py, and close it first",
+                h5::cause(&error)
+            ))
+        })?;
+        reader = Some(StateReader::new(&file, shape).map_err(refuse)?);
+        Ok(())
+    })?;
+    world.fill(shape, |region| {
+        reader
+            .as_mut()
+            .expect("rank 0 has opened the file")
+            .next(region)
+            .map_err(refuse)
+    })
+}
+
+/// Reads a state's pieces in the global order.
+pub(super) struct StateReader {
+    shape: Shape,
+    populations: Dataset,
+    signed: bool,
+    /// Absent if it would be empty.
+    directors: Option<Dataset>,
+    directors_read: usize,
+}
+
+impl StateReader {
+    pub fn new(file: &File, shape: Shape) -> Checked<Self> {
+        let flat = shape.lattice() == Lattice::Triangular;
+        let (populations, kind) = open_dataset(file, "populations")?;
+        let signed = matches!(kind, TypeDescriptor::Integer(_));
+        if !signed && !matches!(kind, TypeDescriptor::Unsigned(_)) {
+            return Err(format!(
+                "/populations holds {kind}, not integers; store it as uint64"
+            ));
+        }
+        let (found, grid) = (populations.shape(), h5::grid(&shape));
+        if found != grid && !(flat && found == grid[1..]) {
+            return Err(format!(
+                "/populations has shape {}, but a {shape} lattice needs (nz, ny, nx) = {}; mend \
+                 the file or lattice.size",
+                tuple(&found),
+                tuple(&grid)
+            ));
+        }
+
+        let mut directors = None;
+        if file.link_exists("directors") {
+            let (dataset, _) = open_dataset(file, "directors")?;
+            directors = match dataset.shape()[..] {
+                [0, ..] => None,
+                [_, 3] => Some(dataset),
+                [_, 2] if flat => Some(dataset),
+                ref found => {
+                    return Err(format!(
+                        "/directors has shape {}; give it the shape (amphiphiles, 3)",
+                        tuple(found)
+                    ));
+                }
+            };
+        }
+        Ok(Self {
+            shape,
+            populations,
+            signed,
+            directors,
+            directors_read: 0,
+        })
+    }
+
+    /// The piece that follows the last one read.
+    pub fn next(&mut self, region: Region) -> Checked<Piece> {
+        let sites = self.sites(&region)?;
+        let wanted = self.directors_read..self.directors_read + amphiphiles(&sites);
+        let stored = self
+            .directors
+            .as_ref()
+            .map_or(0, |dataset| dataset.shape()[0]);
+        let [_, ny, nz] = self.shape.size();
+        let last = (region.y.end, region.z.end) == (ny, nz);
+        if wanted.end > stored || (last && wanted.end < stored) {
+            return Err(format!(
+                "/directors holds {stored} directors, but /populations has {} amphiphiles; give \
+                 one for each, in site order (x fastest) and then channel order",
+                self.count_amphiphiles()?
+            ));
+        }
+        self.directors_read = wanted.end;
+
+        let mut directors = Vec::with_capacity(wanted.len());
+        if let Some(dataset) = self.directors.as_ref().filter(|_| !wanted.is_empty()) {
+            let components: Vec<f64> = h5::read_part(dataset, std::slice::from_ref(&wanted))
+                .map_err(|error| unreadable("directors", &error))?;
+            for (index, given) in wanted.zip(components.chunks(dataset.shape()[1])) {
+                directors.push(self.director(index, given)?);
+            }
+        }
+        Ok(Piece {
+            region,
+            sites,
+            directors,
+        })
+    }
+
+    fn sites(&self, region: &Region) -> Checked<Vec<Site>> {
+        let part = &h5::slab(region)[3 - self.populations.ndim()..];
+        let read = match self.signed {
+            true => h5::read_part::<i64>(&self.populations, part).map(bytemuck::cast_vec),
+            false => h5::read_part::<u64>(&self.populations, part).map(bytemuck::cast_vec),
+        };
+        let sites: Vec<Site> = read.map_err(|error| unreadable("populations", &error))?;
+
+        let lattice = self.shape.lattice();
+        let Some(index) = sites.iter().position(|site| !site.fits(lattice)) else {
+            return Ok(sites);
+        };
+        let nx = self.shape.size()[0];
+        let (x, (y, z)) = (index % nx, region.coordinates(index / nx));
+        let fault = match sites[index].0 {
+            bits if self.signed && bits.cast_signed() < 0 => {
+                format!("is negative ({})", bits.cast_signed())
+            }
+            bits => format!("has stray high bits ({bits:#x})"),
+        };
+        Err(format!(
+            "/populations[{z}, {y}, {x}] {fault}; the {} channels use only bits 0 to {}",
+            lattice.channels(),
+            2 * lattice.channels() - 1
+        ))
+    }
+
+    fn director(&self, index: usize, given: &[f64]) -> Checked<Director> {
+        let vector = Vector::new(given[0], given[1], given.get(2).copied().unwrap_or(0.0));
+        let length = vector.norm();
+        if length.is_nan() || (length - 1.0).abs() > UNIT_TOLERANCE {
+            return Err(format!(
+                "/directors[{index}] = {given:?} is not a unit vector; divide it by its length, \
+                 {length}"
+            ));
+        }
+        let mut director = vector.to_f32();
+        if self.shape.lattice() == Lattice::Triangular && director[2] != 0.0 {
+            if vector.0[2].abs() > UNIT_TOLERANCE {
+                return Err(format!(
+                    "/directors[{index}] = {given:?} points out of the plane; in 2D make every z \
+                     component 0"
+                ));
+            }
+            director[2] = 0.0;
+        }
+        Ok(director)
+    }
+
+    fn count_amphiphiles(&self) -> Checked<usize> {
+        let pieces = Decomposition::whole(self.shape).pieces();
+        pieces
+            .map(|region| Ok(amphiphiles(&self.sites(&region)?)))
+            .sum()
+    }
+}
+
+/// Opens a dataset of numbers that can be read in bounded memory.
+fn open_dataset(file: &File, name: &str) -> Checked<(Dataset, TypeDescriptor)> {
+    let dataset = (file.dataset(name))
+        .map_err(|_| format!("has no dataset /{name}; a state has /populations and /directors"))?;
+    let kind = dataset.dtype().and_then(|kind| kind.to_descriptor());
+    let Ok(
+        kind
+        @ (TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_)),
+    ) = kind
+    else {
+        return Err(format!(
+            "/{name} does not hold plain numbers; store it as uint64 or float64"
+        ));
+    };
+    let chunk = dataset.chunk().unwrap_or_default();
+    let bytes = chunk.iter().fold(kind.size() as u128, |b, &side| {
+        b.saturating_mul(side as u128)
+    });
+    if bytes > MAX_CHUNK_BYTES {
+        return Err(format!(
+            "/{name} is stored in chunks of {}, which pass the limit of 1 GiB; use smaller ones",
+            tuple(&chunk)
+        ));
+    }
+    Ok((dataset, kind))
+}
+
+fn unreadable(name: &str, error: &hdf5::Error) -> String {
+    format!(
+        "/{name} cannot be read ({}); write it again, plain or with gzip compression",
+        h5::cause(error)
+    )
+}
+
+/// A shape as Python prints it.
+fn tuple(shape: &[usize]) -> String {
+    format!(
+        "({})",
+        shape
+            .iter()
+            .map(usize::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
+}

@@ -1,0 +1,179 @@
+//! Whole files, written and read on several ranks.
+
+use std::fs;
+use std::path::Path;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::error::Error;
+use crate::lattice::{Block, Region, Shape, Site, Species};
+use crate::model::Model;
+use crate::parallel::{Decomposition, World};
+
+fn header() -> Header {
+    Header {
+        step: 40,
+        seed: u64::MAX,
+        model: Model::PRINTED,
+        kernel: "reference".into(),
+        kernel_revision: 1,
+        version: "0.1.0".into(),
+    }
+}
+
+/// Site (x, y, z) has oil in channel 0 if x is odd, water in channel 1 if y is odd, and an
+/// amphiphile in channel 2 if z is even, whose director's angle is the site's index.
+fn pattern(shape: Shape, region: Region) -> Block {
+    Block::from_sites(shape, region, |[x, y, z], directors| {
+        let angle = shape.index([x, y, z]) as f32;
+        directors.extend((z % 2 == 0).then(|| [angle.cos(), angle.sin(), 0.0]));
+        let contents = Species::ALL.into_iter().zip([x, y, z + 1]);
+        contents
+            .map(|(species, n)| (n % 2 == 1).then_some(species))
+            .collect::<Site>()
+    })
+}
+
+fn share(world: &World, shape: Shape) -> Block {
+    pattern(
+        shape,
+        Decomposition::new(shape, world.size())
+            .unwrap()
+            .region(world.rank()),
+    )
+}
+
+fn write_both(folder: &Path, shape: Shape, ranks: usize) -> [Vec<u8>; 2] {
+    World::on_threads(ranks, |world| {
+        let (folder, block) = (OutputDir::at(folder), share(world, shape));
+        write_checkpoint(world, &folder, "state.h5", &header(), &block).unwrap();
+        write_snapshot(world, &folder, "state.vtkhdf", &header(), &block).unwrap();
+    });
+    ["state.h5", "state.vtkhdf"].map(|name| fs::read(folder.join(name)).unwrap())
+}
+
+#[test]
+fn files_do_not_depend_on_the_ranks() {
+    for sides in [&[17, 13, 11][..], &[9, 14], &[300, 120, 2]] {
+        let shape = Shape::new(sides).unwrap();
+        let scratch = tempfile::tempdir().unwrap();
+        let alone = write_both(scratch.path(), shape, 1);
+        for ranks in [2, 7, 12] {
+            assert!(
+                write_both(scratch.path(), shape, ranks) == alone,
+                "{shape} on {ranks}"
+            );
+            World::on_threads(ranks + 1, |world| {
+                let read = read_checkpoint(world, &scratch.path().join("state.h5"), shape);
+                assert!(read.unwrap() == (header(), share(world, shape)));
+            });
+        }
+    }
+}
+
+#[test]
+fn a_snapshot_holds_each_sites_fields() {
+    let scratch = tempfile::tempdir().unwrap();
+    let shape = Shape::new(&[4, 3, 2]).unwrap();
+    write_both(scratch.path(), shape, 2);
+    let snapshot = Snapshot::open(&scratch.path().join("state.vtkhdf")).unwrap();
+    assert_eq!((snapshot.shape(), snapshot.step()), (shape, 40));
+    assert_eq!(snapshot.counts(Species::Oil).unwrap(), [0, 1].repeat(12));
+    assert_eq!(
+        snapshot.counts(Species::Surfactant).unwrap(),
+        [[1; 12], [0; 12]].concat()
+    );
+    // Channels 0 and 1 move along x, and channel 2 against it.
+    let momentum = snapshot.momentum().unwrap();
+    assert_eq!(
+        [0, 5, 17].map(|site| momentum[site]),
+        [-1.0, 1.0, 2.0].map(|p| [p, 0.0, 0.0])
+    );
+    let directors = snapshot.directors().unwrap();
+    assert_eq!([directors[0], directors[12]], [[1.0, 0.0, 0.0], [0.0; 3]]);
+}
+
+/// A checkpoint that `edit` has changed and that has been sealed again, so that only the checks
+/// behind the seal can find the fault.
+fn forged(edit: impl FnOnce(&hdf5::File)) -> Result<Inspection, Error> {
+    let scratch = tempfile::tempdir().unwrap();
+    write_both(scratch.path(), Shape::new(&[4, 3, 2]).unwrap(), 1);
+    let path = scratch.path().join("state.h5");
+    edit(
+        &hdf5::File::with_options()
+            .with_fapl(|p| p.file_locking(false))
+            .open_rw(&path)
+            .unwrap(),
+    );
+    checkpoint::FORMAT.seal(&path).unwrap();
+    inspect_checkpoint(&path)
+}
+
+#[test]
+fn a_declared_size_is_not_believed() {
+    let fault = forged(|file| {
+        file.attr("size")
+            .unwrap()
+            .write_raw(&[200_000_u64; 3])
+            .unwrap()
+    });
+    assert!(fault.unwrap_err().to_string().contains("too short"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 48,
+        rng_seed: RngSeed::Fixed(8),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_damage_is_refused(
+        damage in prop::collection::btree_map(0..6000_usize, 1..=u8::MAX, 1..6),
+        keep in prop::option::weighted(0.2, 0..6000_usize),
+    ) {
+        let scratch = tempfile::tempdir().unwrap();
+        let shape = Shape::new(&[7, 6, 5]).unwrap();
+        let [mut bytes, _] = write_both(scratch.path(), shape, 1);
+        for (place, bits) in damage {
+            bytes[place] ^= bits;
+        }
+        bytes.truncate(keep.unwrap_or(usize::MAX));
+        let path = scratch.path().join("state.h5");
+        fs::write(&path, bytes).unwrap();
+        prop_assert!(matches!(inspect_checkpoint(&path), Err(Error::Failed(_))));
+        prop_assert!(matches!(read_checkpoint(&World::single(), &path, shape), Err(Error::Failed(_))));
+    }
+
+    #[test]
+    fn a_sealed_file_with_wrong_contents_is_refused(
+        fault in 0..4,
+        place in 0..12_usize,
+        bits in 1..u64::MAX,
+        text in "[ -~]{0,20}",
+    ) {
+        let result = forged(|file| match fault {
+            0 => {
+                let populations = file.dataset("populations").unwrap();
+                let mut sites = populations.read_raw::<u64>().unwrap();
+                sites[place] ^= (bits >> (4 * place)).max(1);
+                populations.write_raw(&sites).unwrap();
+            }
+            1 => {
+                let directors = file.dataset("directors").unwrap();
+                let mut components = directors.read_raw::<f32>().unwrap();
+                components[place] = f32::from_bits(components[place].to_bits() ^ (bits as u32 | 1));
+                directors.write_raw(&components).unwrap();
+            }
+            2 => file.attr("size").unwrap().write_raw(&[bits >> place, 3, 0]).unwrap(),
+            _ => {
+                file.delete_attr("model").unwrap();
+                h5::set_text(file, "model", &text).unwrap();
+            }
+        });
+        prop_assert!(matches!(result, Err(Error::Failed(_))));
+    }
+}
