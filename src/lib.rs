@@ -2,6 +2,7 @@
 //! *A three-dimensional lattice gas model for amphiphilic fluid dynamics*,
 //! [arXiv:cond-mat/9907298](https://arxiv.org/abs/cond-mat/9907298).
 
+pub mod cli;
 mod error;
 mod kernel;
 mod lattice;
@@ -10,3 +11,4 @@ mod parallel;
 mod random;
 mod render;
 mod storage;
+mod workflow;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `amphigas` program.
+
+fn main() -> std::process::ExitCode {
+    amphigas::cli::main()
+}

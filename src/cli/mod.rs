@@ -1,0 +1,83 @@
+//! The command line: a thin file for each command.
+//!
+//! Results go to standard output, and progress and messages to standard error.
+
+mod check;
+mod completions;
+mod schema;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueHint};
+
+use crate::error::{Error, Result};
+use crate::workflow::plan::Plan;
+
+/// The lattice gas for oil, water and surfactant of Boghosian, Coveney and Love.
+#[derive(Parser)]
+#[command(
+    name = "amphigas",
+    version,
+    after_help = "Start with `amphigas new first`, then `amphigas run first.yaml --out first`.\n\
+                  Exit codes: 0 done, 1 failed while working, 2 bad input, 75 stopped early and resumable."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn execute(self) -> Result<()> {
+        match self {
+            Self::Check(args) => check::execute(args),
+            Self::Schema(args) => schema::execute(args),
+            Self::Completions(args) => completions::execute(args),
+        }
+    }
+}
+
+/// Runs the command in this process's arguments, and returns its exit code.
+pub fn main() -> ExitCode {
+    let Err(error) = Cli::parse().command.execute() else {
+        return ExitCode::SUCCESS;
+    };
+    error.print();
+    ExitCode::from(error.exit_code())
+}
+
+/// The arguments that name a workflow.
+#[derive(clap::Args)]
+struct WorkflowArgs {
+    /// The workflow's YAML file
+    #[arg(value_hint = ValueHint::FilePath)]
+    workflow: PathBuf,
+    /// Change a key, such as model.beta=0.5 or stages.coarsen.run.steps=200; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl WorkflowArgs {
+    fn load(&self) -> Result<Plan> {
+        Plan::load(&self.workflow, &self.set)
+    }
+}
+
+/// Writes a result, and a line end, to standard output. A reader that has left, as `head` does, is
+/// no failure.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::Failed(format!(
+            "cannot write to standard output: {cause}"
+        ))),
+        _ => Ok(()),
+    }
+}

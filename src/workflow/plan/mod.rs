@@ -1,0 +1,168 @@
+//! The checked plan: a workflow with its flags applied, expanded into cases.
+
+mod ensemble;
+mod setting;
+mod spelling;
+
+use std::path::{Path, PathBuf};
+
+use serde_yaml::Value;
+use serde_yaml::with::singleton_map_recursive;
+
+use self::ensemble::Ensemble;
+pub use self::ensemble::Point;
+pub use self::setting::Setting;
+pub use self::spelling::{Difference, brief, differences, spell};
+use super::source::{self, Content, Fault, Node, Reader, Schema, Source};
+use super::spec::{Problem, Stage, Workflow, WorkflowSpec};
+use crate::error::{Error, Result};
+use crate::lattice::Shape;
+use crate::model::Model;
+
+/// Everything that a workflow asks for. Only the files that it names remain to be checked.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// The heading of the report.
+    pub title: Option<String>,
+    /// A paragraph under the report's heading.
+    pub description: Option<String>,
+    /// How many cases each point has.
+    pub replicas: u32,
+    /// The combinations of swept values; one, with no settings, if nothing is swept.
+    pub points: Vec<Point>,
+    /// The simulations, point by point and then replica by replica.
+    pub cases: Vec<Case>,
+    spelled: Value,
+    source: Source,
+    tree: Node,
+}
+
+/// One simulation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Case {
+    /// Its folder within the run folder, such as `beta=0.5/replica-001`; empty for a lone case.
+    pub folder: PathBuf,
+    /// Its index in [`Plan::points`].
+    pub point: usize,
+    /// Which replica of that point it is, from 0.
+    pub replica: u32,
+    /// Its own seed.
+    pub seed: u64,
+    /// The box.
+    pub shape: Shape,
+    /// The model until a stage changes it.
+    pub model: Model,
+    /// The stages, in order.
+    pub stages: Vec<Stage>,
+}
+
+impl Plan {
+    /// Reads the workflow at `path`, changed by `sets` of the form `KEY=VALUE`.
+    pub fn load(path: &Path, sets: &[String]) -> Result<Self> {
+        Self::new(
+            Source::open(path, sets)?,
+            path.parent().unwrap_or(Path::new("")),
+        )
+    }
+
+    /// Reads a workflow that messages call `name`, and whose relative paths start at `folder`.
+    pub fn from_text(
+        name: &str,
+        text: impl AsRef<[u8]>,
+        folder: &Path,
+        sets: &[String],
+    ) -> Result<Self> {
+        Self::new(Source::decode(name, text.as_ref(), sets)?, folder)
+    }
+
+    fn new(source: Source, folder: &Path) -> Result<Self> {
+        Self::build(&source, folder).map_err(|fault| source.error(fault))
+    }
+
+    fn build(source: &Source, folder: &Path) -> Result<Self, Fault> {
+        let schema = Schema::of::<WorkflowSpec>();
+        let lenient = Reader {
+            folder,
+            complete: false,
+        };
+        let mut tree = source::parse(source)?;
+        if matches!(tree.content, Content::Empty) {
+            return Err(Fault::new(
+                tree.place,
+                "the workflow is empty; write one to start from with `amphigas new`",
+            ));
+        }
+        let flags =
+            setting::apply_flags(&mut tree, source::parse_flags(source)?, &schema, lenient)?;
+        let ensemble = Ensemble::take(&mut tree, &schema, lenient)?;
+        ensemble.check_flags(&flags)?;
+        let base = lenient.read(&tree, &schema)?;
+
+        let points = ensemble.points();
+        let read = |point: &Point| {
+            read_point(&point.apply(&tree)?, &schema, folder).map_err(|fault| point.blame(fault))
+        };
+        let workflows = points.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let cases = points.iter().zip(&workflows).enumerate();
+        Ok(Self {
+            title: workflows[0].title.clone(),
+            description: workflows[0].description.clone(),
+            replicas: ensemble.replicas,
+            cases: cases
+                .flat_map(|(index, (point, workflow))| ensemble.cases(index, point, workflow))
+                .collect(),
+            spelled: ensemble.spell(spelling::shared(workflows.iter().map(spell), base)),
+            points,
+            source: source.clone(),
+            tree,
+        })
+    }
+
+    /// The workflow's file name, as the user gave it.
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    /// The workflow with every default and override spelled out, and every path absolute. Reading
+    /// it gives this plan again. A default that differs between cases is left to each case.
+    pub fn to_yaml(&self) -> String {
+        spelling::to_yaml(&self.spelled)
+    }
+
+    /// The error for a problem that came to light in `case`, showing the line of its key.
+    pub fn error(&self, case: &Case, problem: Problem) -> Error {
+        let point = &self.points[case.point];
+        let fault = match point.apply(&self.tree) {
+            Ok(tree) => point.blame(tree.fault(&problem.path, problem.message)),
+            Err(fault) => fault,
+        };
+        self.source.error(fault)
+    }
+}
+
+/// The workflow of one point, whose settings are in `tree`.
+fn read_point(tree: &Node, schema: &Schema, folder: &Path) -> Result<Workflow, Fault> {
+    let clean = Reader {
+        folder,
+        complete: true,
+    }
+    .read(tree, schema)?;
+    let spec: WorkflowSpec = singleton_map_recursive::deserialize(clean)
+        .map_err(|error| Fault::new(tree.place, error.to_string()))?;
+    spec.check()
+        .map_err(|problem| tree.fault(&problem.path, problem.message))
+}
+
+impl Case {
+    /// A workflow of this case alone, with its own seeds.
+    pub fn to_yaml(&self) -> String {
+        spelling::to_yaml(&spell(&Workflow {
+            title: None,
+            description: None,
+            seed: self.seed,
+            shape: self.shape,
+            model: self.model,
+            stages: self.stages.clone(),
+        }))
+    }
+}

@@ -1,0 +1,263 @@
+//! Reads a tree against a schema, giving the clean YAML that the user meant.
+
+use std::path::Path;
+
+use serde_yaml::{Mapping, Value};
+
+use super::schema::{Format, Key};
+use super::{
+    Content, Entry, Fault, Node, Schema, check_name, names_a_file, number, quote, same_word,
+    suggestion,
+};
+
+/// Turns nodes into values whose keys and choices have their proper spelling, whose numbers are
+/// numbers within their range, and whose paths are absolute.
+#[derive(Clone, Copy)]
+pub struct Reader<'a> {
+    /// Where relative paths start.
+    pub folder: &'a Path,
+    /// Whether required keys must be there. They need not be in a part that a sweep completes.
+    pub complete: bool,
+}
+
+impl Reader<'_> {
+    /// The value of `node`, which must have the form `schema`.
+    pub fn read(&self, node: &Node, schema: &Schema) -> Result<Value, Fault> {
+        let refuse =
+            |cause: &str| Fault::new(node.place, format!("{cause}; give {}", schema.describe()));
+        match (schema, &node.content) {
+            (Schema::Either(forms), _) => self.either(node, schema, forms),
+            (Schema::Section(keys), Content::Section(_) | Content::Empty) => {
+                self.section(node, schema, keys)
+            }
+            (_, Content::Empty) => Err(refuse("the value is missing")),
+            (Schema::List { item, min, max }, content) => {
+                let items = match content {
+                    Content::List(items) => items.as_slice(),
+                    _ => std::slice::from_ref(node),
+                };
+                if !(*min..=*max).contains(&items.len()) {
+                    return Err(refuse(&match node.text() {
+                        Some(text) => format!("{} is not a list in square brackets", quote(text)),
+                        None => format!("this list has {} items", items.len()),
+                    }));
+                }
+                let read = |(index, node): (usize, &Node)| {
+                    self.read(node, item)
+                        .map_err(|fault| fault.within(node.name().unwrap_or(&index.to_string())))
+                };
+                items.iter().enumerate().map(read).collect()
+            }
+            (_, Content::List(_)) => Err(refuse(
+                "a list cannot stand here (to try several values, use `sweep`)",
+            )),
+            (_, Content::Section(_)) => Err(refuse("`key: value` pairs cannot stand here")),
+            (_, Content::Scalar(text)) => self
+                .scalar(text, schema)
+                .map_err(|message| Fault::new(node.place, message)),
+        }
+    }
+
+    /// The first of `forms` that fits. If none does, the fault is that of the form that was meant.
+    fn either(&self, node: &Node, schema: &Schema, forms: &[Schema]) -> Result<Value, Fault> {
+        let is_meant = |form: &&Schema| match (form, &node.content) {
+            (Schema::Section(_), Content::Section(entries)) => {
+                entries.iter().any(|e| form.key(&e.key).is_some())
+            }
+            (Schema::List { .. }, Content::List(_)) => true,
+            (Schema::Whole { .. } | Schema::Real { .. }, Content::Scalar(text)) => text
+                .chars()
+                .all(|c| c.is_ascii_digit() || "+-.,_e".contains(c)),
+            _ => false,
+        };
+        let meant = forms.iter().filter(is_meant);
+        if let Some(value) = meant
+            .clone()
+            .chain(forms)
+            .find_map(|form| self.read(node, form).ok())
+        {
+            return Ok(value);
+        }
+        match (meant.clone().next(), node.entries().first()) {
+            (Some(form), _) => self.read(node, form).map_err(|fault| match node.text() {
+                Some(_) => Fault {
+                    message: format!("{}, or {}", fault.message, others(forms, form)),
+                    ..fault
+                },
+                None => fault,
+            }),
+            (None, Some(entry)) if !schema.keys().is_empty() => Err(unknown_key(entry, schema)),
+            (None, _) => {
+                let given = node.text().map_or("this".to_owned(), quote);
+                Err(Fault::new(
+                    node.place,
+                    format!("{given} cannot stand here; give {}", schema.describe()),
+                ))
+            }
+        }
+    }
+
+    fn section(&self, node: &Node, schema: &Schema, keys: &[Key]) -> Result<Value, Fault> {
+        let mut given: Vec<(&Key, &Entry)> = Vec::new();
+        let mut values = Mapping::new();
+        for entry in node.entries() {
+            let key = schema
+                .key(&entry.key)
+                .ok_or_else(|| unknown_key(entry, schema))?;
+            if let Some((_, first)) = given.iter().find(|(earlier, _)| earlier.name == key.name) {
+                return Err(entry.repeats(first));
+            }
+            given.push((key, entry));
+            if let Some(value) = self
+                .value_of(key, entry)
+                .map_err(|fault| fault.within(&key.name))?
+            {
+                values.insert(key.name.as_str().into(), value);
+            }
+        }
+        let is_missing =
+            |key: &&Key| self.complete && key.required && !values.contains_key(key.name.as_str());
+        match keys.iter().find(is_missing) {
+            Some(key) => Err(Fault::new(
+                node.place,
+                format!("the key `{}` is missing; add it. {}", key.name, key.summary),
+            )),
+            None => Ok(Value::Mapping(values)),
+        }
+    }
+
+    /// The value of an entry. `true` asks for an optional section with its defaults, and `false`
+    /// leaves it out.
+    pub fn value_of(&self, key: &Key, entry: &Entry) -> Result<Option<Value>, Fault> {
+        // The parser places a missing value at whatever follows it.
+        let empty = Node {
+            place: entry.place,
+            content: Content::Empty,
+        };
+        let is_optional_section = key.optional && matches!(key.schema, Schema::Section(_));
+        let node = match (&entry.value.content, entry.value.text().and_then(switch)) {
+            (_, Some(false)) if is_optional_section => return Ok(None),
+            (_, Some(true)) if is_optional_section => &empty,
+            (Content::Empty, _) => &empty,
+            _ => &entry.value,
+        };
+        self.read(node, &key.schema).map(Some)
+    }
+
+    fn scalar(&self, text: &str, schema: &Schema) -> Result<Value, String> {
+        let refuse = |cause: &str| format!("{} {cause}; give {}", quote(text), schema.describe());
+        match schema {
+            Schema::Whole { min, max } => match number::whole(text)? {
+                value if !(*min..=*max).contains(&value) => Err(refuse("is out of range")),
+                value => Ok(u64::try_from(value).map_or((value as i64).into(), Value::from)),
+            },
+            Schema::Real { min, max, above } => match number::real(text)? {
+                value if !(*min..=*max).contains(&value) || value <= *above => {
+                    Err(refuse("is out of range"))
+                }
+                value => Ok(value.into()),
+            },
+            Schema::Switch => switch(text)
+                .map(Value::from)
+                .ok_or_else(|| refuse("is neither true nor false")),
+            Schema::Choice(words) => {
+                let words: Vec<&str> = words.iter().map(String::as_str).collect();
+                let exact = words.iter().find(|&&word| word == text);
+                match exact.or_else(|| {
+                    words.iter().find(|word| {
+                        same_word(word, text) && word.starts_with('-') == text.starts_with('-')
+                    })
+                }) {
+                    Some(&word) => Ok(word.into()),
+                    None => Err(format!(
+                        "{} is not a choice here; {}",
+                        quote(text),
+                        suggestion(text, &words)
+                    )),
+                }
+            }
+            Schema::Text(Format::Free) => Ok(text.into()),
+            Schema::Text(Format::TimeSpan) => {
+                match humantime::parse_duration(&text.trim().to_lowercase()) {
+                    Ok(span) if !span.is_zero() => {
+                        Ok(humantime::format_duration(span).to_string().into())
+                    }
+                    _ => Err(refuse("is not a length of time")),
+                }
+            }
+            Schema::Text(Format::Path) => self.path(text),
+            Schema::Text(Format::NameOrPath) if names_a_file(text) => self.path(text),
+            Schema::Text(Format::Name | Format::NameOrPath) => {
+                check_name(text.trim()).map(|()| text.trim().into())
+            }
+            _ if text.contains([':', '=']) => Err(refuse(
+                "is one piece of text, because no `: ` with a space follows the key",
+            )),
+            _ => Err(refuse("cannot stand here")),
+        }
+    }
+
+    /// The absolute form of a path, so that the recorded workflow runs from any folder.
+    fn path(&self, text: &str) -> Result<Value, String> {
+        if text.trim().is_empty() {
+            return Err("the path is empty; give a file's path".to_owned());
+        }
+        let path = match (text.strip_prefix("~/"), std::env::home_dir()) {
+            (Some(rest), Some(home)) => home.join(rest),
+            _ => self.folder.join(text),
+        };
+        let absolute = std::path::absolute(&path)
+            .map_err(|cause| format!("{} has no absolute path: {cause}; give one", quote(text)))?;
+        let text = absolute
+            .to_str()
+            .ok_or("the name of the workflow's folder is not valid Unicode; rename the folder")?;
+        Ok(text.into())
+    }
+}
+
+/// The forms other than `meant`, in words.
+fn others(forms: &[Schema], meant: &Schema) -> String {
+    let others = forms.iter().filter(|&form| !std::ptr::eq(form, meant));
+    others
+        .map(Schema::describe)
+        .collect::<Vec<_>>()
+        .join(", or ")
+}
+
+/// The truth value that `text` spells.
+fn switch(text: &str) -> Option<bool> {
+    match text.trim().to_lowercase().as_str() {
+        "true" | "yes" | "on" => Some(true),
+        "false" | "no" | "off" => Some(false),
+        _ => None,
+    }
+}
+
+/// The fault of a key that the section `schema` does not have.
+fn unknown_key(entry: &Entry, schema: &Schema) -> Fault {
+    Fault::new(entry.place, schema.unknown(&entry.key))
+}
+
+impl Schema {
+    /// Why `word` is not a key of this section, and what may have been meant.
+    pub fn unknown(&self, word: &str) -> String {
+        let keys = self.keys();
+        let owners: Vec<&str> = keys
+            .iter()
+            .filter(|key| key.schema.key(word).is_some())
+            .map(|key| key.name.as_str())
+            .collect();
+        let remedy = match (word.split_once([':', '=']), owners.as_slice()) {
+            (Some((key, value)), _) => format!(
+                "write {}, with a colon and a space",
+                quote(&format!("{}: {}", key.trim(), value.trim()))
+            ),
+            (None, [owner]) => format!("move it inside `{owner}`, where it belongs"),
+            (None, _) => suggestion(
+                word,
+                &keys.iter().map(|key| key.name.as_str()).collect::<Vec<_>>(),
+            ),
+        };
+        format!("unknown key {}; {remedy}", quote(word))
+    }
+}

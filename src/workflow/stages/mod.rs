@@ -1,0 +1,3 @@
+//! What each kind of stage does.
+
+pub mod quench;
