@@ -2,6 +2,7 @@
 //! *A three-dimensional lattice gas model for amphiphilic fluid dynamics*,
 //! [arXiv:cond-mat/9907298](https://arxiv.org/abs/cond-mat/9907298).
 
+mod analysis;
 pub mod cli;
 mod error;
 mod kernel;

@@ -1,0 +1,107 @@
+//! How much of the surfactant sits between oil and water, and which way it points.
+
+use super::Field;
+use super::field::{axes, site_at};
+use crate::lattice::{Director, Hop, Vector};
+
+/// The surfactant in the layer of sites around the surface on which the colour is zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Adsorption {
+    /// The share of all sites that lie in the layer.
+    pub layer_fraction: f64,
+    /// The number of amphiphiles in the layer.
+    pub adsorbed: u64,
+    /// The share of all amphiphiles that lie in the layer, if there are any.
+    pub share: Option<f64>,
+    /// The mean cosine between those amphiphiles' directors and the direction toward the oil.
+    pub alignment: Option<f64>,
+}
+
+impl Adsorption {
+    /// The layer is `reach` sites deep on each side. `directors` holds each site's total director.
+    pub fn of(
+        colour: &Field<f32>,
+        reach: u32,
+        surfactant: &Field,
+        directors: &Field<Director>,
+    ) -> Self {
+        let shape = colour.shape();
+        let layer = layer(colour, reach);
+        let (mut sites, mut adsorbed, mut cosines) = (0_u64, 0, 0.0);
+        for index in (0..layer.values().len()).filter(|&index| layer.values()[index]) {
+            let gradient = gradient(colour, site_at(&shape, index));
+            sites += 1;
+            adsorbed += surfactant.values()[index] as u64;
+            if gradient.norm() > 0.0 {
+                cosines += Vector::from(directors.values()[index]).dot(gradient) / gradient.norm();
+            }
+        }
+        let total: u64 = surfactant.values().iter().map(|&count| count as u64).sum();
+        Self {
+            layer_fraction: sites as f64 / shape.sites() as f64,
+            adsorbed,
+            share: (total > 0).then(|| adsorbed as f64 / total as f64),
+            alignment: (adsorbed > 0).then(|| cosines / adsorbed as f64),
+        }
+    }
+}
+
+fn both_ways(axis: Hop) -> [Hop; 2] {
+    [axis, axis.map(|component| -component)]
+}
+
+/// The sites within `reach` hops of a site whose colour has the other sign.
+fn layer(colour: &Field<f32>, reach: u32) -> Field<bool> {
+    let shape = colour.shape();
+    let hops = axes(shape.lattice()).map(both_ways).concat();
+    let oily = colour.map(|q| q > 0.0);
+    let mut layer = Field::from_fn(shape, |site| {
+        hops.iter()
+            .any(|&hop| oily.beside(site, hop) != oily.at(site))
+    });
+    for _ in 1..reach {
+        layer = Field::from_fn(shape, |site| {
+            layer.at(site) || hops.iter().any(|&hop| layer.beside(site, hop))
+        });
+    }
+    layer
+}
+
+/// A vector along the gradient, from central differences.
+fn gradient(field: &Field<f32>, site: [usize; 3]) -> Vector {
+    let lattice = field.shape().lattice();
+    let along = |axis: Hop| {
+        let [ahead, behind] = both_ways(axis).map(|hop| f64::from(field.beside(site, hop)));
+        (ahead - behind) * lattice.embed(axis.map(f64::from))
+    };
+    axes(lattice).into_iter().map(along).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+    use crate::lattice::Shape;
+
+    #[test]
+    fn tilted_monolayers_over_a_background_of_monomers() {
+        for sides in [&[6, 20][..], &[6, 20, 5]] {
+            // Oil fills rows 0 to 9. Rows 0 and 9 have eight amphiphiles a site, at 60° from the
+            // direction toward the oil; row 15, in the water, has four.
+            let shape = Shape::new(sides).unwrap();
+            let colour = Field::from_fn(shape, |[_, y, _]| if y < 10 { 3 } else { -3 });
+            let content = Field::from_fn(shape, |[_, y, _]| match y {
+                0 => (8, [6.928, 4.0, 0.0]),
+                9 => (8, [6.928, -4.0, 0.0]),
+                15 => (4, [0.0, 4.0, 0.0]),
+                _ => (0, [0.0; 3]),
+            });
+            let (counts, directors) = (content.map(|c| c.0), content.map(|c| c.1));
+            let found = Adsorption::of(&colour.smoothed(1.0), 2, &counts, &directors);
+            assert_relative_eq!(found.layer_fraction, 8.0 / 20.0);
+            assert_relative_eq!(found.share.unwrap(), 16.0 / 20.0);
+            assert_relative_eq!(found.alignment.unwrap(), 0.5, epsilon = 1e-6);
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The connected parts of a set of sites, followed across the periodic boundaries.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use super::Field;
+use super::field::{axes, neighbour, site_at};
+use crate::lattice::{Hop, Shape, Tensor, Vector};
+
+/// Sites that are joined through nearest neighbours, of which each has six in 2D and in 3D.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cluster {
+    pub sites: u64,
+    /// The sum of the counted field over the sites.
+    pub particles: i64,
+    /// Whether the cluster joins its own periodic image along each side of the box.
+    pub percolates: [bool; 3],
+    /// A cluster that percolates is infinite, and has no centre or shape.
+    pub gyration: Option<Gyration>,
+}
+
+/// The centre and the second moments of a finite cluster, with each site filling its own cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gyration {
+    /// The Cartesian position of the centre, in the box.
+    pub centre: Vector,
+    /// The gyration tensor's eigenvalues, the greatest first: one for each dimension.
+    pub moments: Vec<f64>,
+}
+
+impl Gyration {
+    /// The radius of gyration.
+    pub fn radius(&self) -> f64 {
+        self.moments.iter().sum::<f64>().sqrt()
+    }
+
+    /// The longest principal axis over the shortest: 1 for a ball.
+    pub fn aspect_ratio(&self) -> f64 {
+        (self.moments[0] / self.moments[self.moments.len() - 1]).sqrt()
+    }
+
+    /// The relative shape anisotropy κ²: 0 for a ball, 1/4 for a disc in 3D, 1 for a thin rod.
+    pub fn anisotropy(&self) -> f64 {
+        let dimensions = self.moments.len() as f64;
+        let squares: f64 = self.moments.iter().map(|moment| moment * moment).sum();
+        let trace: f64 = self.moments.iter().sum();
+        ((dimensions * squares / (trace * trace) - 1.0) / (dimensions - 1.0)).max(0.0)
+    }
+}
+
+/// The clusters of the sites that are `inside`, the largest first, with their sums of `counts`.
+pub fn clusters(inside: &Field<bool>, counts: &Field) -> Vec<Cluster> {
+    let mut search = Search {
+        counts,
+        inside,
+        unseen: inside.values().to_vec(),
+        images: vec![[0; 3]; inside.values().len()],
+    };
+    let mut clusters = Vec::new();
+    for index in 0..inside.values().len() {
+        if search.unseen[index] {
+            clusters.push(search.flood(index));
+        }
+    }
+    clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.sites));
+    clusters
+}
+
+/// A flood fill of the infinite periodic lattice that enters each site of the box once.
+struct Search<'a> {
+    counts: &'a Field,
+    inside: &'a Field<bool>,
+    unseen: Vec<bool>,
+    /// The periodic image of the box in which each site was reached. Reaching it again in another
+    /// image closes a loop around the box.
+    images: Vec<[i16; 3]>,
+}
+
+impl Search<'_> {
+    fn flood(&mut self, start: usize) -> Cluster {
+        let shape = self.inside.shape();
+        let hops: Vec<Hop> = axes(shape.lattice())
+            .into_iter()
+            .flat_map(|hop| [hop, hop.map(|c| -c)])
+            .collect();
+        let origin = site_at(&shape, start);
+        let (mut sums, mut particles, mut percolates) = (Sums::default(), 0, [false; 3]);
+
+        self.unseen[start] = false;
+        let mut frontier = VecDeque::from([(origin, [0; 3])]);
+        while let Some((site, offset)) = frontier.pop_front() {
+            sums.add(shape.lattice().embed(offset.map(f64::from)));
+            particles += i64::from(self.counts.at(site));
+            for &hop in &hops {
+                let next = neighbour(&shape, site, hop);
+                let index = shape.index(next) as usize;
+                if !self.inside.values()[index] {
+                    continue;
+                }
+                let offset = [0, 1, 2].map(|axis| offset[axis] + hop[axis]);
+                let image = [0, 1, 2].map(|axis| {
+                    (origin[axis] as i32 + offset[axis]).div_euclid(shape.size()[axis] as i32)
+                        as i16
+                });
+                if std::mem::take(&mut self.unseen[index]) {
+                    self.images[index] = image;
+                    frontier.push_back((next, offset));
+                }
+                for axis in 0..3 {
+                    percolates[axis] |= self.images[index][axis] != image[axis];
+                }
+            }
+        }
+        let gyration = (percolates == [false; 3]).then(|| sums.gyration(&shape, origin));
+        Cluster {
+            sites: sums.sites,
+            particles,
+            percolates,
+            gyration,
+        }
+    }
+}
+
+/// Sums over a cluster's offsets from its first site.
+#[derive(Default)]
+struct Sums {
+    sites: u64,
+    first: Vector,
+    second: Tensor,
+}
+
+impl Sums {
+    fn add(&mut self, offset: Vector) {
+        self.sites += 1;
+        self.first = self.first + offset;
+        self.second = self.second + offset.outer(offset);
+    }
+
+    fn gyration(&self, shape: &Shape, origin: [usize; 3]) -> Gyration {
+        let (lattice, sites) = (shape.lattice(), self.sites as f64);
+        let mean = self.first / sites;
+        let tensor = (1.0 / sites) * self.second + (-mean).outer(mean);
+        // The second moment of one cell about its site: a regular hexagon's, or a cube's.
+        let cell = if lattice.dimensions() == 2 {
+            5.0 / 72.0
+        } else {
+            1.0 / 12.0
+        };
+        let eigenvalues = eigenvalues(tensor.0.map(|row| row.0));
+        let centre = lattice.coordinates(shape.position(origin) + mean);
+        Gyration {
+            centre: lattice.embed([0, 1, 2].map(|d| centre[d].rem_euclid(shape.size()[d] as f64))),
+            moments: eigenvalues[..lattice.dimensions()]
+                .iter()
+                .map(|value| value + cell)
+                .collect(),
+        }
+    }
+}
+
+/// The eigenvalues of a symmetric matrix, the greatest first, from the trigonometric solution of
+/// its characteristic cubic.
+fn eigenvalues(mut matrix: [[f64; 3]; 3]) -> [f64; 3] {
+    let mean = (matrix[0][0] + matrix[1][1] + matrix[2][2]) / 3.0;
+    (0..3).for_each(|axis| matrix[axis][axis] -= mean);
+    let [a, b, c] = matrix.map(Vector);
+    let spread = ((a.dot(a) + b.dot(b) + c.dot(c)) / 6.0).sqrt();
+    if spread < 1e-12 {
+        return [mean; 3];
+    }
+    let cosine = a.dot(b.cross(c)) / (2.0 * spread * spread * spread);
+    let angle = libm::acos(cosine.clamp(-1.0, 1.0));
+    [0.0, -TAU, TAU].map(|turn| mean + 2.0 * spread * libm::cos((angle + turn) / 3.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::{assert_abs_diff_eq, assert_relative_eq};
+
+    use super::*;
+
+    fn clusters_of(sides: &[usize], inside: impl Fn([usize; 3]) -> bool + Sync) -> Vec<Cluster> {
+        let inside = Field::from_fn(Shape::new(sides).unwrap(), inside);
+        clusters(&inside, &inside.map(|_| 3))
+    }
+
+    #[test]
+    fn a_brick_across_a_corner_of_the_box_is_one_cluster() {
+        let brick =
+            |[x, y, z]: [usize; 3]| (x + 3) % 16 < 8 && (y + 1) % 12 < 2 && (z + 1) % 10 < 4;
+        let found = clusters_of(&[16, 12, 10], |site| brick(site) || site == [8, 6, 5]);
+        let summary = |c: &Cluster| (c.sites, c.particles, c.percolates);
+        assert!(
+            found
+                .iter()
+                .map(summary)
+                .eq([(64, 192, [false; 3]), (1, 3, [false; 3])])
+        );
+
+        // A side a has the second moment a²/12.
+        let gyration = found[0].gyration.as_ref().unwrap();
+        assert_abs_diff_eq!(
+            gyration.moments[..],
+            [64.0, 16.0, 4.0].map(|a| a / 12.0),
+            epsilon = 1e-9
+        );
+        assert_abs_diff_eq!(gyration.centre.0[..], [0.5, 11.5, 0.5], epsilon = 1e-9);
+        assert_relative_eq!(gyration.aspect_ratio(), 4.0, epsilon = 1e-9);
+        assert_relative_eq!(gyration.anisotropy(), 3.0 / 7.0, epsilon = 1e-9);
+    }
+
+    #[test]
+    fn balls_and_discs_have_their_radius_of_gyration() {
+        for (sides, middle, share) in [(&[32; 3][..], [16; 3], 0.6), (&[40; 2], [20, 20, 0], 0.5)] {
+            let shape = Shape::new(sides).unwrap();
+            let distance = |site| (shape.position(site) - shape.position(middle)).norm();
+            let ball = clusters_of(sides, |site| distance(site) < 12.2)
+                .remove(0)
+                .gyration
+                .unwrap();
+            assert_relative_eq!(ball.radius(), 12.2 * f64::sqrt(share), max_relative = 0.01);
+            assert_abs_diff_eq!(ball.anisotropy(), 0.0, epsilon = 1e-9);
+        }
+    }
+
+    #[test]
+    fn percolation_is_found_on_each_axis() {
+        let axes = |inside: fn([usize; 3]) -> bool| clusters_of(&[8, 8, 6], inside)[0].percolates;
+        assert_eq!(axes(|[x, _, z]| x == 2 && z == 0), [false, true, false]);
+        assert_eq!(axes(|[_, y, _]| y < 2), [true, false, true]);
+        assert_eq!(
+            axes(|[x, y, z]| z == 1 && (x + 8 - y) % 8 < 2),
+            [true, true, false]
+        );
+        // This staircase touches all four faces, but its ends do not meet.
+        assert_eq!(
+            axes(|[x, y, z]| z == 1 && (x == y || x == y + 1)),
+            [false; 3]
+        );
+    }
+
+    #[test]
+    fn only_one_diagonal_joins_sites_of_the_triangular_lattice() {
+        assert_eq!(clusters_of(&[6, 6], |[x, y, _]| x == y).len(), 6);
+        let line = clusters_of(&[6, 6], |[x, y, _]| (x + y) % 6 == 0);
+        assert_eq!((line.len(), line[0].percolates), (1, [true, true, false]));
+    }
+}

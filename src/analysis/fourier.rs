@@ -1,0 +1,107 @@
+//! The Fourier transform of a real field, as one transform along x and then one of each plane of
+//! constant k_x. Only the planes with k_x ≥ 0 are kept: the others are their mirror images.
+//!
+//! The transforms are rustfft's scalar ones. Its vector code rounds differently, and would make a
+//! table depend on the processor that wrote it.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlannerScalar};
+
+/// A complex amplitude, as it travels between ranks.
+pub type Amplitude = [f64; 2];
+
+/// The number of lines that one task transforms.
+const LINES_PER_TASK: usize = 32;
+
+/// Rows of a field, each transformed along x.
+pub struct RowSpectra {
+    planes: usize,
+    /// Runs of rows, each ordered by k_x and then by row.
+    runs: Vec<Vec<Amplitude>>,
+}
+
+impl RowSpectra {
+    /// Transforms `values`, which are whole rows of `width` sites.
+    pub fn new(width: usize, values: &[i8]) -> Self {
+        let (fft, planes) = (plan(width), width / 2 + 1);
+        let transform = |run: &[i8]| {
+            let mut rows: Vec<Complex64> = run.iter().map(|&v| f64::from(v).into()).collect();
+            fft.process(&mut rows);
+            let mut amplitudes = Vec::with_capacity(planes * run.len() / width);
+            for kx in 0..planes {
+                amplitudes.extend(rows.chunks_exact(width).map(|row| [row[kx].re, row[kx].im]));
+            }
+            amplitudes
+        };
+        Self {
+            planes,
+            runs: values
+                .par_chunks(width * LINES_PER_TASK)
+                .map(transform)
+                .collect(),
+        }
+    }
+
+    /// The number of planes, with k_x = 0, 1, … nx/2.
+    pub fn planes(&self) -> usize {
+        self.planes
+    }
+
+    /// Appends the amplitude of every row at `kx`.
+    pub fn append_plane(&self, kx: usize, amplitudes: &mut Vec<Amplitude>) {
+        for run in &self.runs {
+            let rows = run.len() / self.planes;
+            amplitudes.extend_from_slice(&run[kx * rows..][..rows]);
+        }
+    }
+}
+
+/// The transform along y and z.
+pub struct PlaneTransform {
+    along_y: Arc<dyn Fft<f64>>,
+    along_z: Arc<dyn Fft<f64>>,
+}
+
+impl PlaneTransform {
+    pub fn new(ny: usize, nz: usize) -> Self {
+        Self {
+            along_y: plan(ny),
+            along_z: plan(nz),
+        }
+    }
+
+    /// The squared moduli of the transform of `plane`. In the plane y runs fastest; in the result,
+    /// k_z does.
+    pub fn power(&self, mut plane: Vec<Complex64>) -> Vec<f64> {
+        let (ny, nz) = (self.along_y.len(), self.along_z.len());
+        plane
+            .par_chunks_mut(ny * LINES_PER_TASK)
+            .for_each(|lines| self.along_y.process(lines));
+        if nz == 1 {
+            return plane.iter().map(Complex64::norm_sqr).collect();
+        }
+        let mut power = vec![0.0; plane.len()];
+        power
+            .par_chunks_mut(nz * LINES_PER_TASK)
+            .enumerate()
+            .for_each(|(task, power)| {
+                let mut lines = Vec::with_capacity(power.len());
+                for ky in (task * LINES_PER_TASK..).take(power.len() / nz) {
+                    lines.extend(plane[ky..].iter().step_by(ny));
+                }
+                self.along_z.process(&mut lines);
+                power
+                    .iter_mut()
+                    .zip(lines)
+                    .for_each(|(power, value)| *power = value.norm_sqr());
+            });
+        power
+    }
+}
+
+fn plan(length: usize) -> Arc<dyn Fft<f64>> {
+    FftPlannerScalar::new().plan_fft_forward(length)
+}

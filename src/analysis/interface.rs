@@ -1,0 +1,198 @@
+//! The volume, area and Euler characteristic of the part of a box where a field reaches a level.
+//!
+//! The box is cut into simplices whose corners are sites: the triangles of the triangular lattice,
+//! or six tetrahedra around the diagonal of each cube. The field is linear in each, so its level
+//! set is a closed surface with no ambiguous cases, and both of its sides have one topology.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::Field;
+use crate::lattice::{Hop, Lattice, Vector};
+
+/// The measures of the region where `field >= level`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interface {
+    /// The share of the sites that lie in the region.
+    pub volume_fraction: f64,
+    /// The area of the region's boundary, or in 2D its length, in lattice units.
+    pub area: f64,
+    /// The region's parts, less its tunnels, plus its cavities. In 2D, its parts less its holes.
+    pub euler_characteristic: i64,
+}
+
+impl Interface {
+    pub fn of(field: &Field<f32>, level: f64) -> Self {
+        let shape = field.shape();
+        let [nx, ny, nz] = shape.size();
+        let cell = Cell::of(shape.lattice());
+        let measure_row = |row: usize| {
+            let (mut sites, mut area, mut euler) = (0_u64, 0.0, 0);
+            for site in (0..nx).map(|x| [x, row % ny, row / ny]) {
+                let heights = cell
+                    .hops
+                    .map(|hop| f64::from(field.beside(site, hop)) - level);
+                let inside: u8 = (0..8)
+                    .map(|corner| u8::from(heights[corner] >= 0.0) << corner)
+                    .sum();
+                sites += u64::from(inside & 1);
+                // A cell that is wholly inside adds nothing to the Euler characteristic.
+                if inside != 0 && inside != u8::MAX {
+                    area += cell.area(&heights);
+                    euler += cell.euler_characteristic(inside);
+                }
+            }
+            (sites, area, euler)
+        };
+        let rows: Vec<_> = (0..ny * nz).into_par_iter().map(measure_row).collect();
+        Self {
+            volume_fraction: rows.iter().map(|row| row.0).sum::<u64>() as f64
+                / shape.sites() as f64,
+            area: rows.iter().map(|row| row.1).sum(),
+            euler_characteristic: rows.iter().map(|row| row.2).sum(),
+        }
+    }
+}
+
+/// The cell that a site spans with its lattice's axes. Bit a of a corner's number says whether the
+/// corner lies one step along axis a.
+struct Cell {
+    hops: [Hop; 8],
+    positions: [Vector; 8],
+    dimensions: usize,
+    /// The corners of each point, edge, triangle and tetrahedron that starts at corner 0. From
+    /// each corner to the next, bits are only added.
+    simplices: Vec<Vec<usize>>,
+}
+
+impl Cell {
+    fn of(lattice: Lattice) -> Self {
+        // In 2D the axes are 120° apart, which makes the cell's diagonal a link of the lattice.
+        let hop = |corner: usize| {
+            let [a, b, c] = from_fn(|axis| (corner >> axis & 1) as i32);
+            if lattice == Lattice::Triangular {
+                [a - b, b, 0]
+            } else {
+                [a, b, c]
+            }
+        };
+        let mut simplices = vec![vec![0]];
+        for corner in 1..1 << lattice.dimensions() {
+            let below = simplices
+                .iter()
+                .filter(|chain| chain.iter().all(|c| c & corner == *c));
+            let longer: Vec<_> = below.map(|chain| [chain, &[corner][..]].concat()).collect();
+            simplices.extend(longer);
+        }
+        Self {
+            hops: from_fn(hop),
+            positions: from_fn(|corner| lattice.embed(hop(corner).map(f64::from))),
+            dimensions: lattice.dimensions(),
+            simplices,
+        }
+    }
+
+    /// Points − edges + triangles − tetrahedra, of those whose corners are all set in `inside`.
+    fn euler_characteristic(&self, inside: u8) -> i64 {
+        (self.simplices.iter())
+            .filter(|corners| corners.iter().all(|corner| inside >> corner & 1 == 1))
+            .map(|corners| if corners.len() % 2 == 1 { 1 } else { -1 })
+            .sum()
+    }
+
+    /// The area of the surface on which the corners' interpolated `heights` are zero.
+    fn area(&self, heights: &[f64; 8]) -> f64 {
+        let cut = |a: usize, b: usize| {
+            let along = heights[a] / (heights[a] - heights[b]);
+            (1.0 - along) * self.positions[a] + along * self.positions[b]
+        };
+        let area_in = |simplex: &Vec<usize>| {
+            let mut corners = [0; 4];
+            let corners = &mut corners[..simplex.len()];
+            corners.copy_from_slice(simplex);
+            corners.sort_by_key(|&corner| heights[corner] < 0.0);
+            match corners.split_at(corners.partition_point(|&corner| heights[corner] >= 0.0)) {
+                (&[a], &[b, c]) | (&[b, c], &[a]) => (cut(a, b) - cut(a, c)).norm(),
+                (&[a], &[b, c, d]) | (&[b, c, d], &[a]) => {
+                    (cut(a, c) - cut(a, b)).cross(cut(a, d) - cut(a, b)).norm() / 2.0
+                }
+                (&[a, b], &[c, d]) => {
+                    (cut(a, c) - cut(b, d)).cross(cut(a, d) - cut(b, c)).norm() / 2.0
+                }
+                _ => 0.0,
+            }
+        };
+        self.simplices
+            .iter()
+            .filter(|corners| corners.len() > self.dimensions)
+            .map(area_in)
+            .sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{PI, TAU};
+
+    use approx::assert_relative_eq;
+
+    use super::*;
+    use crate::lattice::Shape;
+
+    /// The region where `height` of the position from the middle of the box is positive.
+    fn region(sides: &[usize], height: impl Fn(Vector) -> f64 + Sync) -> Interface {
+        let shape = Shape::new(sides).unwrap();
+        let middle = shape.position(shape.size().map(|side| side / 2));
+        Interface::of(
+            &Field::from_fn(shape, |at| height(shape.position(at) - middle) as f32),
+            0.0,
+        )
+    }
+
+    #[test]
+    fn solids_have_their_area_and_euler_characteristic() {
+        let torus = |Vector([x, y, z])| 4.2 - (x.hypot(y) - 10.0).hypot(z);
+        let solids: [(&(dyn Fn(Vector) -> f64 + Sync), f64, i64); 5] = [
+            (&|r| 10.3 - r.norm(), 4.0 * PI * 10.3 * 10.3, 1),
+            (&|r| r.norm() - 10.3, 4.0 * PI * 10.3 * 10.3, 1),
+            (
+                &|r| 2.5 - (r.norm() - 10.0).abs(),
+                4.0 * PI * (7.5 * 7.5 + 12.5 * 12.5),
+                2,
+            ),
+            (&torus, TAU * 10.0 * TAU * 4.2, 0),
+            (&|r| 4.5 - r.0[1].abs(), 2.0 * 32.0 * 36.0, 0),
+        ];
+        for (height, area, euler) in solids {
+            let found = region(&[32, 34, 36], height);
+            assert_relative_eq!(found.area, area, max_relative = 0.01);
+            assert_eq!(found.euler_characteristic, euler);
+        }
+    }
+
+    #[test]
+    fn a_gyroid_has_genus_five_in_its_cubic_cell() {
+        let gyroid = region(&[32; 3], |r| {
+            let [x, y, z] = r.0.map(|c| TAU * (c + 0.1) / 32.0);
+            x.sin() * y.cos() + y.sin() * z.cos() + z.sin() * x.cos()
+        });
+        // The surface has χ = −8, twice that of either labyrinth, and the area 3.092 L².
+        assert_eq!(gyroid.euler_characteristic, -4);
+        assert_relative_eq!(gyroid.area, 3.092 * 1024.0, max_relative = 0.005);
+        assert_relative_eq!(gyroid.volume_fraction, 0.5, epsilon = 0.01);
+    }
+
+    #[test]
+    fn discs_and_holes_have_their_perimeter_in_the_rhombus() {
+        for (side, euler) in [(1.0, 1), (-1.0, -1)] {
+            let disc = region(&[40, 44], |r| side * (12.3 - r.norm()));
+            assert_relative_eq!(disc.area, TAU * 12.3, max_relative = 0.002);
+            assert_eq!(disc.euler_characteristic, euler);
+        }
+        assert_eq!(
+            region(&[40, 44], |r| 2.0 - (r.norm() - 10.0).abs()).euler_characteristic,
+            0
+        );
+    }
+}
