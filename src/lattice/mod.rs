@@ -7,9 +7,11 @@ mod totals;
 mod vector;
 mod velocities;
 
-pub use block::{Block, Director, Region, Row};
+pub use block::Director;
+pub(crate) use block::{Block, Region, Row};
 pub use shape::Shape;
 pub use site::{Site, Species};
-pub use totals::{Digest, Totals};
+pub(crate) use totals::{Digest, Totals};
 pub use vector::{Tensor, Vector};
-pub use velocities::{Hop, Lattice, MAX_CHANNELS};
+pub(crate) use velocities::MAX_CHANNELS;
+pub use velocities::{Hop, Lattice};

@@ -9,7 +9,8 @@ use std::f64::consts::{PI, TAU};
 use libm::{cos, exp, expm1, log, log1p, sin, sincos};
 use rand::Rng;
 
-use super::weights::{concentration, log_bessel_i0, log_sinhc};
+use super::special::{log_scaled_bessel_i0, log_scaled_sinhc};
+use super::weights::concentration;
 use super::{DirectorSampling, Model};
 use crate::lattice::{Lattice, Vector};
 use crate::random::uniform;
@@ -19,18 +20,31 @@ const UNIFORM_BELOW: f64 = f64::EPSILON;
 
 /// The density of the angle in 2D, eq. (37): `exp(κ cos θ) / (2π I0(κ))`.
 pub fn angle_density(kappa: f64, theta: f64) -> f64 {
-    exp(kappa * cos(theta) - log_bessel_i0(kappa)) / TAU
+    exp(-kappa * versine(theta) - log_scaled_bessel_i0(kappa)) / TAU
 }
 
 /// The density of colatitude and azimuth in 3D, eq. (38):
 /// `exp(κ cos θ) sin θ / (4π sinh κ / κ)`.
 pub fn colatitude_density(kappa: f64, theta: f64) -> f64 {
-    exp(kappa * cos(theta) - log_sinhc(kappa)) * sin(theta) / (2.0 * TAU)
+    exp(-kappa * versine(theta) - log_scaled_sinhc(kappa)) * sin(theta) / (2.0 * TAU)
+}
+
+/// `1 − cos θ`. The densities use it to cancel the factor exp κ before anything is rounded.
+fn versine(theta: f64) -> f64 {
+    let half_chord = sin(theta / 2.0);
+    2.0 * half_chord * half_chord
 }
 
 /// The inverse cumulative distribution of the colatitude, eq. (39), as `1 − cos θ`:
 ///
 /// `1 − cos θ = −ln[r + (1 − r) exp(−2κ)] / κ`, which tends to `2 (1 − r)` as κ → 0.
+///
+/// ```
+/// use amphigas::model::directors::colatitude_versine;
+///
+/// // At large κ, 1 − cos θ is exponential with the mean 1/κ, so its median is ln 2 / κ.
+/// approx::assert_relative_eq!(colatitude_versine(1e4, 0.5), 2.0_f64.ln() / 1e4);
+/// ```
 pub fn colatitude_versine(kappa: f64, r: f64) -> f64 {
     if kappa < UNIFORM_BELOW {
         2.0 * (1.0 - r)
@@ -45,7 +59,7 @@ pub fn colatitude_versine(kappa: f64, r: f64) -> f64 {
 /// 152, 1979), which accepts over 65% of its proposals at any κ. It proposes
 /// `tan(θ/2) = width × tan u` with u uniform, and accepts with the chance `t exp(1 − t)`, where
 /// `t = offset + κ (1 − cos θ)`. In this form nothing cancels at small or large κ.
-pub fn sample_angle(kappa: f64, rng: &mut impl Rng) -> (f64, f64) {
+pub(crate) fn sample_angle(kappa: f64, rng: &mut impl Rng) -> (f64, f64) {
     let offset = 0.5 + 0.25 / ((0.25 + kappa * kappa).sqrt() + kappa);
     let width = (offset / (offset + 2.0 * kappa)).sqrt();
     loop {
@@ -62,7 +76,7 @@ pub fn sample_angle(kappa: f64, rng: &mut impl Rng) -> (f64, f64) {
 
 /// Draws (cos θ, sin θ) from the large-κ limit of eq. (37): a Gaussian of variance 1/κ, wrapped
 /// round the circle.
-pub fn sample_gaussian_angle(kappa: f64, rng: &mut impl Rng) -> (f64, f64) {
+pub(crate) fn sample_gaussian_angle(kappa: f64, rng: &mut impl Rng) -> (f64, f64) {
     let theta = if kappa < UNIFORM_BELOW {
         TAU * uniform(rng)
     } else {
@@ -89,7 +103,7 @@ pub fn most_likely_director(model: &Model, auxiliary_vector: Vector) -> Vector {
 
 /// Two unit vectors that complete a unit vector to a right-handed frame, with no singular
 /// direction (Duff and others, Journal of Computer Graphics Techniques 6, 1, 2017).
-pub fn perpendiculars(Vector([x, y, z]): Vector) -> (Vector, Vector) {
+pub(crate) fn perpendiculars(Vector([x, y, z]): Vector) -> (Vector, Vector) {
     let sign = 1.0_f64.copysign(z);
     let a = -1.0 / (sign + z);
     (
@@ -99,7 +113,7 @@ pub fn perpendiculars(Vector([x, y, z]): Vector) -> (Vector, Vector) {
 }
 
 /// Draws a unit director from eq. (37) in 2D, or from eq. (38) in 3D.
-pub fn sample_director(
+pub(crate) fn sample_director(
     lattice: Lattice,
     model: &Model,
     auxiliary_vector: Vector,
@@ -131,6 +145,6 @@ pub fn sample_director(
 }
 
 /// Draws a unit director with no preferred direction, as a quench does.
-pub fn sample_isotropic_director(lattice: Lattice, rng: &mut impl Rng) -> Vector {
+pub(crate) fn sample_isotropic_director(lattice: Lattice, rng: &mut impl Rng) -> Vector {
     sample_director(lattice, &Model::PRINTED, Vector::ZERO, rng)
 }

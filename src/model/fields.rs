@@ -23,6 +23,15 @@ pub fn scaled_scalar_director(model: &Model, scalar_director: f64) -> f64 {
 }
 
 /// The colour field, eq. (23): `E(x) = Σ_i c_i q(x + c_i)`.
+///
+/// ```
+/// use amphigas::lattice::{Lattice, Vector};
+/// use amphigas::model::fields::colour_field;
+///
+/// // With q = x, the field is Σ c_x² = 12 times the gradient.
+/// let c = Lattice::Pfchc.velocities();
+/// assert_eq!(colour_field(c, |i| c[i].0[0]), Vector::new(12.0, 0.0, 0.0));
+/// ```
 pub fn colour_field(c: &[Vector], q: impl Fn(usize) -> f64) -> Vector {
     (0..c.len()).map(|i| q(i) * c[i]).sum()
 }
@@ -39,6 +48,8 @@ pub fn colour_field_gradient(model: &Model, c: &[Vector], e: impl Fn(usize) -> V
 
 /// The dipolar field gradient, eq. (26): `𝒫(x) = −Σ_i c_i c_i S(x + c_i)`, times
 /// `gradient_scale`.
+///
+/// Despite its name it is not the gradient of P: a uniform S gives `−S Σ_i c_i c_i`, not zero.
 pub fn dipolar_field_gradient(model: &Model, c: &[Vector], s: impl Fn(usize) -> f64) -> Tensor {
     model.gradient_scale
         * (0..c.len())

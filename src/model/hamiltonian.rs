@@ -8,6 +8,19 @@ use crate::lattice::{Director, Site, Tensor, Vector};
 /// The Hamiltonian of an outgoing state, eqs. (20) and (40):
 ///
 /// `H = J · (αE + μP) + σ′ · (εE + ζP) + 𝒥 : (εℰ + ζ𝒫) + (δ/2) v²`.
+///
+/// ```
+/// use amphigas::lattice::{Lattice, Site, Species, Vector};
+/// use amphigas::model::{Fields, Model, hamiltonian::hamiltonian};
+///
+/// // Oil moves along +x, and an amphiphile that points along +x is at rest, in E = (3, 0, 0).
+/// let site = Site::EMPTY.with(0, Some(Species::Oil)).with(24, Some(Species::Surfactant));
+/// let fields = Fields { colour: Vector::new(3.0, 0.0, 0.0), ..Fields::default() };
+/// let c = Lattice::Pfchc.velocities();
+/// let energy = hamiltonian(&Model::PRINTED, c, &fields, site, &[[1.0, 0.0, 0.0]]);
+/// // α = 1, ε = 2, δ = 1 and v = 1/2.
+/// assert_eq!(energy, 1.0 * 3.0 + 2.0 * 3.0 + 0.5 * 0.25);
+/// ```
 pub fn hamiltonian(
     model: &Model,
     c: &[Vector],
@@ -39,6 +52,16 @@ pub fn gradient_on_dipoles(model: &Model, fields: &Fields) -> Tensor {
 }
 
 /// The colour flux, eq. (21): `J = Σ_i c_i q′_i`.
+///
+/// ```
+/// use amphigas::lattice::{Lattice, Site, Species, Vector};
+/// use amphigas::model::hamiltonian::colour_flux;
+///
+/// // Oil along +x and water along −x both carry colour toward +x.
+/// let site = Site::EMPTY.with(0, Some(Species::Oil)).with(3, Some(Species::Water));
+/// let c = Lattice::Triangular.velocities();
+/// assert_eq!(colour_flux(c, site), Vector::new(2.0, 0.0, 0.0));
+/// ```
 pub fn colour_flux(c: &[Vector], site: Site) -> Vector {
     (0..c.len())
         .map(|i| f64::from(channel_charge(site, i)) * c[i])
@@ -85,6 +108,16 @@ pub fn population_energy(model: &Model, c: &[Vector], fields: &Fields, site: Sit
 
 /// The vector that a director in channel i feels, eq. (30):
 /// `A_i = σ [εE + ζP + (εℰ + ζ𝒫) · c_i]`.
+///
+/// ```
+/// use amphigas::lattice::Vector;
+/// use amphigas::model::{Fields, Model, hamiltonian::auxiliary_vector};
+///
+/// let (x, y) = (Vector::new(1.0, 0.0, 0.0), Vector::new(0.0, 1.0, 0.0));
+/// let fields = Fields { colour: 3.0 * x, dipolar_gradient: y.outer(8.0 * y), ..Fields::default() };
+/// // ε = 2 and ζ = 1/2.
+/// assert_eq!(auxiliary_vector(&Model::PRINTED, &fields, y), Vector::new(6.0, 4.0, 0.0));
+/// ```
 pub fn auxiliary_vector(model: &Model, fields: &Fields, c_i: Vector) -> Vector {
     model.sigma * (field_on_dipoles(model, fields) + gradient_on_dipoles(model, fields).dot(c_i))
 }

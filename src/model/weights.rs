@@ -3,11 +3,10 @@
 //! At the canonical couplings κ reaches several thousand, while exp, sinh and I0 overflow near
 //! 710. So all weights are logarithms until the largest has been subtracted.
 
-use std::f64::consts::TAU;
-
-use libm::{exp, log, log1p};
+use libm::exp;
 
 use super::hamiltonian::population_energy;
+pub use super::special::{log_bessel_i0, log_sinhc};
 use super::{Fields, Model};
 use crate::lattice::{Lattice, Site, Species, Vector};
 
@@ -25,6 +24,16 @@ pub fn concentration(model: &Model, auxiliary_vector: Vector) -> f64 {
 
 /// The logarithm of the integral (32) over one amphiphile's director, divided by the measure 2π
 /// or 4π that every channel has: `ln I0(κ)` by eq. (33), `ln(sinh κ / κ)` by eq. (35).
+///
+/// ```
+/// use amphigas::lattice::Lattice;
+/// use amphigas::model::weights::log_director_integral;
+///
+/// // sinh(ln 2) = 3/4.
+/// let kappa = 2.0_f64.ln();
+/// let integral = log_director_integral(Lattice::Pfchc, kappa).exp();
+/// approx::assert_relative_eq!(integral, 0.75 / kappa, max_relative = 1e-15);
+/// ```
 pub fn log_director_integral(lattice: Lattice, kappa: f64) -> f64 {
     match lattice {
         Lattice::Triangular => log_bessel_i0(kappa),
@@ -50,6 +59,15 @@ pub fn log_population_weight(
 }
 
 /// Turns the log weights of a class into probabilities, eqs. (16) and (18): `P = weight / 𝒵`.
+///
+/// ```
+/// use amphigas::model::weights::normalise;
+///
+/// // Two outcomes whose weights, e^1000 and 3 e^1000, would overflow.
+/// let mut class = [1000.0, 1000.0 + 3.0_f64.ln()];
+/// normalise(&mut class);
+/// approx::assert_abs_diff_eq!(class[..], [0.25, 0.75], epsilon = 1e-13);
+/// ```
 pub fn normalise(weights: &mut [f64]) {
     let largest = weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     weights
@@ -64,7 +82,7 @@ pub fn normalise(weights: &mut [f64]) {
 /// The outcome whose stretch of the cumulative distribution holds r, for r between 0 and 1.
 ///
 /// If rounding leaves the total short of r, it is the last outcome that is possible.
-pub fn select(probabilities: &[f64], r: f64) -> usize {
+pub(crate) fn select(probabilities: &[f64], r: f64) -> usize {
     let (mut cumulative, mut selected) = (0.0, 0);
     for (outcome, &probability) in probabilities.iter().enumerate() {
         if probability > 0.0 {
@@ -76,34 +94,4 @@ pub fn select(probabilities: &[f64], r: f64) -> usize {
         }
     }
     selected
-}
-
-/// `ln I0(κ)`, eq. (33), for any κ ≥ 0 (Abramowitz and Stegun, 9.6.12 and 9.7.1).
-pub fn log_bessel_i0(kappa: f64) -> f64 {
-    if kappa < 20.0 {
-        log1p(series_tail(|k| kappa * kappa / (4.0 * k * k)))
-    } else {
-        let tail = series_tail(|k| (2.0 * k - 1.0) * (2.0 * k - 1.0) / (8.0 * k * kappa));
-        kappa - log(TAU * kappa) / 2.0 + log1p(tail)
-    }
-}
-
-/// `ln(sinh κ / κ)`, eq. (35), for any κ ≥ 0.
-pub fn log_sinhc(kappa: f64) -> f64 {
-    if kappa < 1.0 {
-        log1p(series_tail(|k| kappa * kappa / (2.0 * k * (2.0 * k + 1.0))))
-    } else {
-        kappa - log(2.0 * kappa) + log1p(-exp(-2.0 * kappa))
-    }
-}
-
-/// `t_1 + t_2 + …`, where `t_0 = 1` and `t_k = ratio(k) t_(k−1)`, until a term no longer counts.
-fn series_tail(ratio: impl Fn(f64) -> f64) -> f64 {
-    let (mut k, mut term, mut sum) = (0.0, 1.0, 0.0);
-    while term > f64::EPSILON * sum {
-        k += 1.0;
-        term *= ratio(k);
-        sum += term;
-    }
-    sum
 }
