@@ -4,7 +4,10 @@
 
 mod check;
 mod completions;
+mod inspect;
+mod run;
 mod schema;
+mod status;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -30,7 +33,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Check(check::Args),
+    Status(status::Args),
+    Inspect(inspect::Args),
     Schema(schema::Args),
     Completions(completions::Args),
 }
@@ -38,7 +44,10 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<()> {
         match self {
+            Self::Run(args) => run::execute(args),
             Self::Check(args) => check::execute(args),
+            Self::Status(args) => status::execute(args),
+            Self::Inspect(args) => inspect::execute(args),
             Self::Schema(args) => schema::execute(args),
             Self::Completions(args) => completions::execute(args),
         }

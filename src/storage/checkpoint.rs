@@ -7,7 +7,7 @@ use super::state_file::{Checked, StateReader};
 use super::{Header, OutputDir, h5};
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Digest, Shape, Totals};
-use crate::parallel::{Decomposition, World};
+use crate::parallel::World;
 
 pub(super) const FORMAT: Format = Format {
     name: "checkpoint",
@@ -63,19 +63,13 @@ pub fn write_checkpoint(
 /// Verifies a checkpoint of a box of this shape, and gives each rank its block.
 ///
 /// # Errors
-/// [`Error::Failed`] if the file is damaged or unreadable, so that an older one may serve.
-/// [`Error::Input`] if it is sound but not for us: of a newer format, or of another box.
+/// [`Error::Failed`] if the file is damaged, so that an older one may serve. [`Error::Input`] if
+/// it may well be sound: it cannot be read, or is of a newer format or of another box.
 pub fn read_checkpoint(world: &World, path: &Path, shape: Shape) -> Result<(Header, Block)> {
     let mut reader = None;
     let (header, digest) = world.on_root(|| {
         let opened = Opened::new(path)?;
-        if opened.shape != shape {
-            return Err(Error::Input(format!(
-                "{} holds a {} lattice, but lattice.size is {shape}; make them the same",
-                path.display(),
-                opened.shape
-            )));
-        }
+        check_lattice(path, opened.shape, shape)?;
         reader = Some(opened.reader);
         Ok((opened.header, opened.digest))
     })?;
@@ -85,6 +79,17 @@ pub fn read_checkpoint(world: &World, path: &Path, shape: Shape) -> Result<(Head
     })?;
     check_digest(path, &digest, world.digest(&block))?;
     Ok((header, block))
+}
+
+/// Refuses a checkpoint of another box than the workflow's.
+pub fn check_lattice(path: &Path, found: Shape, expected: Shape) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::Input(format!(
+        "{} holds a {found} lattice, but lattice.size is {expected}; make them the same",
+        path.display()
+    )))
 }
 
 /// What a verified checkpoint holds.
@@ -112,16 +117,9 @@ pub fn inspect_checkpoint(path: &Path) -> Result<Inspection> {
         header,
         shape,
         digest: stated,
-        mut reader,
+        reader,
     } = Opened::new(path)?;
-    let (mut totals, mut digest) = (Totals::default(), Digest::default());
-    for region in Decomposition::whole(shape).pieces() {
-        let piece = reader.next(region).map_err(|fault| damaged(path, fault))?;
-        totals = totals + Totals::of_sites(shape.lattice(), &piece.sites);
-        for (number, row) in piece.rows(shape.size()[0]).enumerate() {
-            digest = digest + Digest::of_row(piece.region.first_site(&shape, number), &row);
-        }
-    }
+    let (totals, digest) = reader.summarise().map_err(|fault| damaged(path, fault))?;
     check_digest(path, &stated, digest)?;
     Ok(Inspection {
         format_version,
@@ -168,8 +166,10 @@ impl Opened {
 
 fn refusal(path: &Path, flaw: &Flaw) -> Error {
     let name = path.display();
-    if let Flaw::Newer { .. } = flaw {
-        return Error::Input(format!("{name} {flaw}; use a later release"));
+    match flaw {
+        Flaw::Newer { .. } => return Error::Input(format!("{name} {flaw}; use a later release")),
+        Flaw::Unreadable(_) => return Error::Input(format!("{name} {flaw}")),
+        _ => {}
     }
     Error::Failed(match declared_version(path).map(u32::from) {
         Some(found) if found > FORMAT.version => {

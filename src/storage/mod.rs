@@ -19,10 +19,12 @@ mod tests;
 mod vtk;
 
 pub use atomic::write_atomically;
-pub use checkpoint::{Inspection, inspect_checkpoint, read_checkpoint, write_checkpoint};
+pub use checkpoint::{
+    Inspection, check_lattice, inspect_checkpoint, read_checkpoint, write_checkpoint,
+};
 pub use header::Header;
 pub use lock::FolderLock;
 pub use output::OutputDir;
 pub use snapshot::{Snapshot, write_series, write_snapshot};
-pub use state_file::read_state_file;
+pub use state_file::{inspect_state_file, read_state_file};
 pub use table::{Table, cell};

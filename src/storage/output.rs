@@ -94,6 +94,24 @@ impl OutputDir {
             .collect()
     }
 
+    /// Whether `file` is one that the program wrote in this folder or below it.
+    pub fn has_written(&self, file: &Path) -> bool {
+        let (Ok(folder), Ok(file)) = (self.path.canonicalize(), file.canonicalize()) else {
+            return false;
+        };
+        let is_noted = |path: &Path| match (path.parent(), path.file_name()) {
+            (Some(parent), Some(name)) => {
+                Self::at(parent).names().contains(&*name.to_string_lossy())
+            }
+            _ => false,
+        };
+        file.starts_with(&folder)
+            && file
+                .ancestors()
+                .take_while(|path| *path != folder)
+                .all(is_noted)
+    }
+
     /// Removes one of the [`names`](Self::names), if it is there. A folder loses only what the
     /// program wrote into it.
     pub fn remove(&self, name: &str) -> Result<()> {

@@ -11,7 +11,7 @@ use hdf5::{Dataset, File};
 use super::h5;
 use super::seal::open_regular;
 use crate::error::{Error, Result};
-use crate::lattice::{Block, Director, Lattice, Region, Shape, Site, Vector};
+use crate::lattice::{Block, Digest, Director, Lattice, Region, Shape, Site, Totals, Vector};
 use crate::parallel::{Decomposition, Piece, World, amphiphiles};
 
 /// How far a director's length may be from 1: four digits, as one might type 0.7071.
@@ -28,26 +28,39 @@ pub(super) type Checked<T> = Result<T, String>;
 /// # Errors
 /// [`Error::Input`], naming the dataset and the first site or director that is wrong.
 pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block> {
-    let refuse = |fault| Error::Input(format!("{}: {fault}", path.display()));
     let mut reader = None;
-    world.on_root(|| {
-        open_regular(path).map_err(|cause| refuse(format!("cannot be read: {cause}")))?;
-        let file = h5::open(path).map_err(|error| {
-            refuse(format!(
-                "cannot be opened as HDF5 ({}); write it with h5py, and close it first",
-                h5::cause(&error)
-            ))
-        })?;
-        reader = Some(StateReader::new(&file, shape).map_err(refuse)?);
-        Ok(())
-    })?;
+    world.on_root(|| open(path, shape).map(|opened| reader = Some(opened)))?;
     world.fill(shape, |region| {
-        reader
-            .as_mut()
-            .expect("rank 0 has opened the file")
-            .next(region)
-            .map_err(refuse)
+        let reader = reader.as_mut().expect("rank 0 has opened the file");
+        reader.next(region).map_err(|fault| refusal(path, &fault))
     })
+}
+
+/// Checks a user's starting state in little memory, and returns its digest.
+///
+/// # Errors
+/// As for [`read_state_file`].
+pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<Digest> {
+    let (_, digest) = open(path, shape)?
+        .summarise()
+        .map_err(|fault| refusal(path, &fault))?;
+    Ok(digest)
+}
+
+fn open(path: &Path, shape: Shape) -> Result<StateReader> {
+    let open = || {
+        open_regular(path).map_err(|cause| format!("cannot be read: {cause}"))?;
+        let file = h5::open(path).map_err(|error| {
+            let cause = h5::cause(&error);
+            format!("cannot be opened as HDF5 ({cause}); write it with h5py, and close it first")
+        })?;
+        StateReader::new(&file, shape)
+    };
+    open().map_err(|fault| refusal(path, &fault))
+}
+
+fn refusal(path: &Path, fault: &str) -> Error {
+    Error::Input(format!("{}: {fault}", path.display()))
 }
 
 /// Reads a state's pieces in the global order.
@@ -136,6 +149,19 @@ impl StateReader {
             sites,
             directors,
         })
+    }
+
+    /// Reads the whole state, and keeps only its totals and digest.
+    pub fn summarise(mut self) -> Checked<(Totals, Digest)> {
+        let (shape, mut totals, mut digest) = (self.shape, Totals::default(), Digest::default());
+        for region in Decomposition::whole(shape).pieces() {
+            let piece = self.next(region)?;
+            totals = totals + Totals::of_sites(shape.lattice(), &piece.sites);
+            for (number, row) in piece.rows(shape.size()[0]).enumerate() {
+                digest = digest + Digest::of_row(piece.region.first_site(&shape, number), &row);
+            }
+        }
+        Ok((totals, digest))
     }
 
     fn sites(&self, region: &Region) -> Checked<Vec<Site>> {

@@ -1,3 +1,6 @@
 //! What each kind of stage does.
 
+pub mod checkpoint;
 pub mod quench;
+pub mod restart;
+pub mod run;

@@ -1,0 +1,295 @@
+//! Does the unfinished stages of one case, in order.
+//!
+//! A state is made only when a stage needs it, by asking the stage that it comes from. So resuming
+//! reads one checkpoint, and a damaged one leads back to older ones, as far as the quench.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::folder::{Pending, WORKFLOW};
+use super::reconcile::source_of;
+use super::record::{CaseRecord, Recipe, Record, StageRecord};
+use super::{AnalysisInput, Job, StageOutcome};
+use crate::error::Result;
+use crate::kernel::Simulation;
+use crate::lattice::Digest;
+use crate::parallel::Decomposition;
+use crate::storage::{OutputDir, read_state_file};
+use crate::workflow::plan::Case;
+use crate::workflow::spec::{Action, Analysis, Quench, Run, State};
+use crate::workflow::stages::run::RunStage;
+use crate::workflow::stages::{checkpoint, quench, restart};
+
+/// Brings a case to its end, unless the job is stopped.
+pub(super) fn run(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> Result<()> {
+    let mut runner = Runner {
+        job,
+        case,
+        recipes: &pending.recipes,
+        record: pending.record.clone(),
+        folder: OutputDir::at(root.path().join(&case.folder)),
+        state: None,
+    };
+    job.world.on_root(|| {
+        let folder = root.subdir(&case.folder)?;
+        folder.remove_drafts()?;
+        if case.folder != Path::new("") && !folder.path().join(WORKFLOW).exists() {
+            folder.write(WORKFLOW, case.to_yaml().as_bytes())?;
+        }
+        Ok(())
+    })?;
+    job.progress.begin_case(pending.case, &case.folder);
+    for (index, stage) in case.stages.iter().enumerate() {
+        if runner.recorded(index).is_some_and(|record| record.finished) {
+            continue;
+        }
+        // A run decides for itself, since it has a state to save.
+        if !matches!(stage.action, Action::Run(_))
+            && let Some(reason) = job.stop.reason(job.world, Duration::ZERO)
+        {
+            let place = case.folder.join(stage.name.as_str());
+            return Err(reason.error(format_args!("up to stage {}", place.display())));
+        }
+        runner.perform(index)?;
+    }
+    Ok(())
+}
+
+struct Runner<'a> {
+    job: &'a Job<'a>,
+    case: &'a Case,
+    recipes: &'a [Recipe],
+    /// The same on every rank, but for the times.
+    record: CaseRecord,
+    folder: OutputDir,
+    /// The one state in memory, with the stage that made it.
+    state: Option<(usize, Simulation)>,
+}
+
+impl Runner<'_> {
+    fn name(&self, index: usize) -> &str {
+        self.case.stages[index].name.as_str()
+    }
+
+    fn recorded(&self, index: usize) -> Option<&StageRecord> {
+        self.record.get(self.name(index))
+    }
+
+    /// A stage's folder, made if need be.
+    fn stage_folder(&self, index: usize) -> Result<OutputDir> {
+        let name = self.name(index);
+        self.job
+            .world
+            .on_root(|| self.folder.subdir(name)?.remove_drafts())?;
+        Ok(OutputDir::at(self.folder.path().join(name)))
+    }
+
+    /// Does a stage, or what is left of it.
+    fn perform(&mut self, index: usize) -> Result<()> {
+        let (job, case) = (self.job, self.case);
+        match &case.stages[index].action {
+            Action::Quench(spec) => self.originate(index, |_| quench(job, case, spec)),
+            Action::Restart(spec) => {
+                self.originate(index, |folder| restart::load(job, spec, folder, case.shape))
+            }
+            Action::Run(spec) => self.advance(index, spec),
+            Action::Checkpoint(_) => self.checkpoint(index),
+            Action::Analysis(spec) => self.analyse(index, spec),
+        }
+    }
+
+    /// Takes the state that a stage starts from, with the stage that made it.
+    fn take_input(&mut self, index: usize) -> Result<(usize, Simulation)> {
+        let source = source_of(self.case, index).expect("the plan gives this stage a state");
+        if self
+            .state
+            .as_ref()
+            .is_none_or(|(maker, _)| *maker != source)
+        {
+            self.perform(source)?;
+        }
+        Ok(self.state.take().expect("a source leaves its state"))
+    }
+
+    /// A stage that makes a state without needing one.
+    fn originate(
+        &mut self,
+        index: usize,
+        make: impl FnOnce(&Path) -> Result<Simulation>,
+    ) -> Result<()> {
+        self.state = None;
+        let start = Instant::now();
+        let simulation = make(self.folder.path())?;
+        if self.recorded(index).is_none() {
+            let digest = self.job.world.digest(&simulation.block);
+            self.finish(self.entry(index, &simulation), Some(digest), start)?;
+        }
+        self.state = Some((index, simulation));
+        Ok(())
+    }
+
+    fn checkpoint(&mut self, index: usize) -> Result<()> {
+        let (maker, simulation) = self.take_input(index)?;
+        let start = Instant::now();
+        let digest = checkpoint::save(self.job, &self.stage_folder(index)?, &simulation)?;
+        self.job.stop.note_advance();
+        self.finish(self.entry(index, &simulation), Some(digest), start)?;
+        self.state = Some((maker, simulation));
+        Ok(())
+    }
+
+    fn analyse(&mut self, index: usize, spec: &Analysis) -> Result<()> {
+        // Fields are as large as the state, so make room unless a later stage goes on from it.
+        let maker = self.state.as_ref().map(|(maker, _)| *maker);
+        let goes_on = |later: usize| {
+            !matches!(self.case.stages[later].action, Action::Analysis(_))
+                && source_of(self.case, later) == maker
+        };
+        if !(index..self.case.stages.len()).any(goes_on) {
+            self.state = None;
+        }
+
+        let start = Instant::now();
+        let source = source_of(self.case, index).and_then(|source| self.recorded(source));
+        let source = source
+            .expect("the plan puts a run before its analysis")
+            .clone();
+        let out = self.stage_folder(index)?;
+        self.job.progress.begin_stage(self.name(index));
+        self.job.world.on_root(|| {
+            out.clear()?;
+            let of = &StageOutcome::new(self.folder.path(), &source);
+            let input = AnalysisInput {
+                shape: self.case.shape,
+                of,
+                out: &out,
+            };
+            // ANALYSIS
+            let _ = (spec, input);
+            Ok(())
+        })?;
+        self.job.stop.note_advance();
+        let (name, recipe) = (self.name(index).into(), self.recipes[index].clone());
+        self.finish(
+            StageRecord {
+                name,
+                recipe,
+                ..source
+            },
+            None,
+            start,
+        )
+    }
+
+    /// A `run` stage: goes on from its newest sound checkpoint, or else from its source.
+    fn advance(&mut self, index: usize, spec: &Run) -> Result<()> {
+        let folder = self.stage_folder(index)?;
+        let mut resumed = None;
+        if let Some(record) = self.recorded(index).cloned() {
+            self.state = None;
+            let mut stage =
+                RunStage::new(self.job, spec, &folder, self.case.shape, record.first_step);
+            resumed = stage
+                .resume(record.seed, &record.model)?
+                .map(|state| (stage, state));
+        }
+        let (mut stage, mut simulation) = match resumed {
+            Some(resumed) => resumed,
+            None => {
+                let (_, mut simulation) = self.take_input(index)?;
+                simulation.model = spec.model.apply(&simulation.model);
+                (
+                    RunStage::new(self.job, spec, &folder, self.case.shape, simulation.step),
+                    simulation,
+                )
+            }
+        };
+
+        let mut record = self
+            .recorded(index)
+            .cloned()
+            .unwrap_or(self.entry(index, &simulation));
+        if !(record.finished && stage.is_over(&simulation)) {
+            record = StageRecord {
+                finished: false,
+                step: simulation.step,
+                digest: None,
+                ..record
+            };
+            self.save(record.clone())?;
+            self.job.progress.begin_stage(self.name(index));
+            let mut clock = Instant::now();
+            stage.begin(&simulation)?;
+            while !record.finished {
+                let (digest, stop) = stage.advance_to_checkpoint(&mut simulation)?;
+                record.finished = stage.is_over(&simulation);
+                record.step = simulation.step;
+                record.digest = Some(digest.to_string());
+                record.seconds += std::mem::replace(&mut clock, Instant::now())
+                    .elapsed()
+                    .as_secs_f64();
+                self.save(record.clone())?;
+                if let Some(reason) = stop {
+                    let place = self.case.folder.join(self.name(index));
+                    return Err(reason.error(format_args!(
+                        "at step {} of {}",
+                        record.step,
+                        place.display()
+                    )));
+                }
+            }
+            self.job.progress.end_stage(&record);
+        }
+        self.state = Some((index, simulation));
+        Ok(())
+    }
+
+    /// The record of a stage that begins with this state.
+    fn entry(&self, index: usize, simulation: &Simulation) -> StageRecord {
+        StageRecord {
+            name: self.name(index).into(),
+            recipe: self.recipes[index].clone(),
+            finished: false,
+            first_step: simulation.step,
+            step: simulation.step,
+            seed: simulation.seed,
+            model: simulation.model,
+            digest: None,
+            seconds: 0.0,
+        }
+    }
+
+    /// Records a stage that is done in one go.
+    fn finish(
+        &mut self,
+        record: StageRecord,
+        digest: Option<Digest>,
+        start: Instant,
+    ) -> Result<()> {
+        let (digest, seconds) = (digest.map(|d| d.to_string()), start.elapsed().as_secs_f64());
+        let record = StageRecord {
+            finished: true,
+            digest,
+            seconds,
+            ..record
+        };
+        self.job.progress.end_stage(&record);
+        self.save(record)
+    }
+
+    fn save(&mut self, record: StageRecord) -> Result<()> {
+        self.record.put(record);
+        self.job.world.on_root(|| self.record.save(&self.folder))
+    }
+}
+
+fn quench(job: &Job, case: &Case, spec: &Quench) -> Result<Simulation> {
+    let block = match &spec.state {
+        State::File(path) => read_state_file(job.world, path, case.shape)?,
+        State::Pattern(pattern) => {
+            let region = Decomposition::new(case.shape, job.world.size())?.region(job.world.rank());
+            quench::fill(pattern, case.shape, region, case.seed)
+        }
+    };
+    Ok(Simulation::new(block, case.model, case.seed, 0, job.kernel))
+}

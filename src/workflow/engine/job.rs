@@ -1,0 +1,39 @@
+//! What every stage of a job shares.
+
+use super::Stop;
+use super::progress::Progress;
+use crate::kernel::{KernelKind, Simulation};
+use crate::lattice::Block;
+use crate::parallel::World;
+use crate::storage::Header;
+
+/// One attempt at a run: a process, or an MPI job, from its start to its end.
+pub struct Job<'a> {
+    /// Its ranks.
+    pub world: &'a World,
+    /// The run's kernel.
+    pub kernel: KernelKind,
+    /// When to stop early.
+    pub stop: &'a Stop,
+    /// Where to tell the user how it is going.
+    pub progress: Progress<'a>,
+}
+
+impl Job<'_> {
+    /// The attributes of a file that holds this simulation now.
+    pub fn header(&self, simulation: &Simulation) -> Header {
+        Header {
+            step: simulation.step,
+            seed: simulation.seed,
+            model: simulation.model,
+            kernel: self.kernel.name().into(),
+            kernel_revision: self.kernel.revision(),
+            version: env!("CARGO_PKG_VERSION").into(),
+        }
+    }
+
+    /// The simulation that goes on from a checkpoint.
+    pub fn revive(&self, (header, block): (Header, Block)) -> Simulation {
+        Simulation::new(block, header.model, header.seed, header.step, self.kernel)
+    }
+}

@@ -1,0 +1,165 @@
+//! Compares what a case asks for with what its folder holds: what stands, what is to be done
+//! again, and what may not change.
+//!
+//! | change | outcome |
+//! |---|---|
+//! | more `steps` | the run goes on; checkpoint stages and analyses that follow it are redone |
+//! | an analysis, or `checkpoint_every` | the analysis is redone; the interval just applies |
+//! | anything in a stage that has not begun | free |
+//! | anything else | refused |
+
+use serde_yaml::{Mapping, Value};
+
+use super::inputs::{Inputs, input_of};
+use super::record::{CaseRecord, Recipe, StageRecord};
+use crate::workflow::plan::{Case, differences, spell};
+use crate::workflow::spec::{Action, Origin, Restart};
+
+/// The index of the stage whose state, or snapshots, stage `index` starts from.
+pub(super) fn source_of(case: &Case, index: usize) -> Option<usize> {
+    let earlier = &case.stages[..index];
+    let named = |name| earlier.iter().position(|stage| Some(&stage.name) == name);
+    match &case.stages[index].action {
+        Action::Quench(_)
+        | Action::Restart(Restart {
+            from: Origin::File(_),
+            ..
+        }) => None,
+        Action::Restart(Restart {
+            from: Origin::Stage(name),
+            ..
+        }) => named(Some(name)),
+        Action::Analysis(analysis) => named(analysis.of.as_ref()),
+        Action::Run(_) | Action::Checkpoint(_) => earlier.iter().rposition(|stage| {
+            matches!(
+                stage.action,
+                Action::Quench(_) | Action::Run(_) | Action::Restart(_)
+            )
+        }),
+    }
+}
+
+/// The recipe of each stage, or else the index of a stage whose input file is needed but gone.
+pub(super) fn recipes<'a>(
+    case: &'a Case,
+    inputs: &Inputs<'a>,
+    record: &CaseRecord,
+) -> Result<Vec<Recipe>, usize> {
+    let mut recipes: Vec<Recipe> = Vec::new();
+    for (index, stage) in case.stages.iter().enumerate() {
+        let (name, kind) = (stage.name.as_str(), stage.action.kind());
+        let place = format!("stages.{name}.{kind}");
+        let mut own = spell(&stage.action)[kind]
+            .as_mapping()
+            .cloned()
+            .unwrap_or_default();
+        if let Action::Run(_) = stage.action {
+            own.retain(|key, _| key != "steps" && key != "checkpoint_every");
+        }
+        if let Some((key, _)) = input_of(stage) {
+            let recorded = || record.get(name)?.recipe.settings[&place][key].as_str();
+            let content = inputs
+                .content(stage, case.shape)
+                .or_else(recorded)
+                .ok_or(index)?;
+            own.insert(key.into(), content.into());
+        }
+
+        let mut settings = Mapping::new();
+        if let Action::Quench(_) = stage.action {
+            settings.insert("seed".into(), case.seed.into());
+            settings.insert("lattice.size".into(), spell(&case.shape.sides()));
+            settings.insert("model".into(), spell(&case.model));
+        }
+        settings.insert(place.into(), own.into());
+
+        let source = source_of(case, index);
+        recipes.push(Recipe {
+            kind: kind.into(),
+            source: source.map(|source| case.stages[source].name.to_string()),
+            steps_before: source.map_or(0, |s| recipes[s].steps_before + recipes[s].steps),
+            steps: if let Action::Run(run) = &stage.action {
+                run.steps
+            } else {
+                0
+            },
+            settings: Value::Mapping(settings),
+        });
+    }
+    Ok(recipes)
+}
+
+/// How a case's folder must change to serve its plan.
+#[derive(Default)]
+pub(super) struct Amendment {
+    /// The stages that stand, or go on.
+    pub kept: CaseRecord,
+    /// The stages whose files are out of date.
+    pub stale: Vec<String>,
+    /// The runs whose number of steps changes, in words.
+    pub extensions: Vec<String>,
+    /// The changes that would make saved work wrong, in words. Nothing may be done if there are any.
+    pub conflicts: Vec<String>,
+}
+
+impl Amendment {
+    pub fn new(case: &Case, recipes: &[Recipe], record: &CaseRecord) -> Self {
+        let mut amendment = Self::default();
+        for old in &record.stages {
+            let index = case
+                .stages
+                .iter()
+                .position(|stage| stage.name.as_str() == old.name);
+            amendment.consider(old, index.map(|index| &recipes[index]));
+        }
+        amendment
+    }
+
+    fn consider(&mut self, old: &StageRecord, new: Option<&Recipe>) {
+        let (name, was) = (&old.name, &old.recipe);
+        if new == Some(was) {
+            return self.kept.put(old.clone());
+        }
+        if was.kind == "analysis" {
+            return self.stale.push(name.clone());
+        }
+        let Some(new) = new.filter(|new| new.kind == was.kind) else {
+            let conflict = format!("stages.{name}: this {} stage is no longer there", was.kind);
+            return self.conflicts.push(conflict);
+        };
+
+        let changes = differences(&was.settings, &new.settings);
+        self.conflicts
+            .extend(changes.iter().map(ToString::to_string));
+        if let (Some(before), Some(after)) = (&was.source, &new.source)
+            && before != after
+        {
+            self.conflicts
+                .push(format!("stages.{name} starts from: {before} → {after}"));
+        }
+        if was.kind != "run" {
+            return self.stale.push(name.clone());
+        }
+
+        if new.steps_before != was.steps_before {
+            self.conflicts.push(format!(
+                "stages.{name} has begun after {} steps, and would begin after {}",
+                was.steps_before, new.steps_before
+            ));
+        }
+        if new.steps != was.steps {
+            let change = format!("stages.{name}.run.steps: {} → {}", was.steps, new.steps);
+            match old.step.saturating_sub(old.first_step) {
+                done if done > new.steps => self
+                    .conflicts
+                    .push(format!("{change}, but {done} are done")),
+                _ => self.extensions.push(change),
+            }
+        }
+        self.kept.put(StageRecord {
+            recipe: new.clone(),
+            finished: false,
+            ..old.clone()
+        });
+    }
+}

@@ -1,0 +1,139 @@
+//! What a run folder remembers: `run.json` at its top, and `stages.json` for each case.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_yaml::Value;
+
+use crate::error::{Error, Result};
+use crate::kernel::KernelKind;
+use crate::model::Model;
+use crate::storage::OutputDir;
+
+/// The version of the run folder's layout, these records included.
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// A JSON file in a run folder.
+pub(super) trait Record: Serialize + DeserializeOwned {
+    const FILE: &'static str;
+
+    /// The record in `folder`, if there is one.
+    fn load(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(Self::FILE);
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Error::Input(format!(
+                "cannot read {}: {cause}. Restore it from a copy, start again with --fresh, or \
+                 choose another --out",
+                path.display()
+            ))
+        };
+        let bytes = match std::fs::read(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
+            read => read.map_err(|cause| unreadable(&cause))?,
+        };
+        let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(|e| unreadable(&e))?;
+        match json["format_version"].as_u64() {
+            Some(found) if found > FORMAT_VERSION.into() => Err(Error::Input(format!(
+                "{} has format version {found}, newer than the version {FORMAT_VERSION} that this \
+                 amphigas reads; use a later release",
+                path.display()
+            ))),
+            _ => serde_json::from_value(json)
+                .map(Some)
+                .map_err(|cause| unreadable(&cause)),
+        }
+    }
+
+    /// Writes the record into `folder`.
+    fn save(&self, folder: &OutputDir) -> Result<()> {
+        let json = serde_json::to_string_pretty(self).expect("a record holds plain data");
+        folder.write(Self::FILE, format!("{json}\n").as_bytes())
+    }
+}
+
+/// The run as a whole.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct RunRecord {
+    pub format_version: u32,
+    /// The version of the program that began the run.
+    pub version: String,
+    /// The kernel of every step.
+    pub kernel: KernelKind,
+    /// That kernel's revision when the run began.
+    pub kernel_revision: u32,
+    /// Whether every stage and the report are as `workflow.yaml` asks.
+    pub finished: bool,
+    pub cases: Vec<CaseEntry>,
+}
+
+impl Record for RunRecord {
+    const FILE: &'static str = "run.json";
+}
+
+/// Where a case is, and its seed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct CaseEntry {
+    pub folder: PathBuf,
+    pub seed: u64,
+}
+
+/// The stages of one case that have begun.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct CaseRecord {
+    pub stages: Vec<StageRecord>,
+}
+
+impl Record for CaseRecord {
+    const FILE: &'static str = "stages.json";
+}
+
+impl CaseRecord {
+    pub fn get(&self, name: &str) -> Option<&StageRecord> {
+        self.stages.iter().find(|stage| stage.name == name)
+    }
+
+    /// Adds a stage, or replaces the one with its name.
+    pub fn put(&mut self, stage: StageRecord) {
+        match self.stages.iter_mut().find(|old| old.name == stage.name) {
+            Some(old) => *old = stage,
+            None => self.stages.push(stage),
+        }
+    }
+}
+
+/// What a stage was asked to do, and how far it has come.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct StageRecord {
+    pub name: String,
+    pub recipe: Recipe,
+    pub finished: bool,
+    pub first_step: u64,
+    /// The step up to which its work is saved.
+    pub step: u64,
+    pub seed: u64,
+    pub model: Model,
+    /// The digest of the state at `step`.
+    pub digest: Option<String>,
+    /// The time spent on it, over all jobs.
+    pub seconds: f64,
+}
+
+/// All that decides a stage's results, given its source's.
+///
+/// Recipes outlive releases. So a key that a later release adds must be left out of `settings`
+/// while it has its default, or every older folder would seem to have been changed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Recipe {
+    /// The kind of stage.
+    pub kind: String,
+    /// The stage whose state, or snapshots, it starts from.
+    pub source: Option<String>,
+    /// The steps that this workflow takes on the way to that state.
+    pub steps_before: u64,
+    /// The steps that it takes itself.
+    pub steps: u64,
+    /// The other keys that matter, under their places in the workflow.
+    pub settings: Value,
+}

@@ -1,0 +1,162 @@
+//! How far a run folder has come, read without disturbing a job that is running there.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::folder::WORKFLOW;
+use super::progress::{Heartbeat, span};
+use super::record::{CaseRecord, Record, RunRecord};
+use crate::error::{Error, Result};
+use crate::kernel::KernelKind;
+use crate::storage::FolderLock;
+use crate::workflow::plan::{Case, Plan};
+
+/// A run folder's state. It displays as a page for people, and serialises for scripts.
+#[derive(Debug, Serialize)]
+pub struct Status {
+    state: State,
+    kernel: KernelKind,
+    cases: usize,
+    cases_done: usize,
+    /// The first unfinished case, or else the last.
+    case: PathBuf,
+    /// That case's stages.
+    stages: Vec<StageStatus>,
+    /// What the latest job last said, unless the run is done.
+    job: Option<Heartbeat>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum State {
+    Running,
+    Done,
+    Stopped,
+    Failed,
+    /// Ended without a word, as by SIGKILL or a power cut.
+    Interrupted,
+}
+
+#[derive(Debug, Serialize)]
+struct StageStatus {
+    name: String,
+    kind: &'static str,
+    done: bool,
+    /// The step up to which its work is saved, if it has begun.
+    saved_step: Option<u64>,
+    seconds: f64,
+}
+
+impl Status {
+    /// Reads the state of the run in `folder`.
+    pub fn of(folder: &Path) -> Result<Self> {
+        let running = FolderLock::is_held(folder);
+        let record = RunRecord::load(folder)?.ok_or_else(|| {
+            Error::Input(format!(
+                "{} holds no run: it has no {}. Give the folder that `amphigas run` had as --out",
+                folder.display(),
+                RunRecord::FILE
+            ))
+        })?;
+        let job = Heartbeat::load(folder)?.filter(|_| !record.finished);
+        let state = match job.as_ref().and_then(|job| job.ending.as_ref()) {
+            _ if record.finished => State::Done,
+            _ if running => State::Running,
+            Some((75, _)) => State::Stopped,
+            Some(_) => State::Failed,
+            None => State::Interrupted,
+        };
+
+        let plan = Plan::load(&folder.join(WORKFLOW), &[])?;
+        let mut cases = Vec::new();
+        for case in &plan.cases {
+            cases.push(stages(case, folder)?);
+        }
+        let is_done = |stages: &Vec<StageStatus>| stages.iter().all(|stage| stage.done);
+        let shown = cases
+            .iter()
+            .position(|case| !is_done(case))
+            .unwrap_or(cases.len() - 1);
+        Ok(Self {
+            state,
+            kernel: record.kernel,
+            cases: cases.len(),
+            cases_done: cases.iter().filter(|case| is_done(case)).count(),
+            case: plan.cases[shown].folder.clone(),
+            stages: cases.swap_remove(shown),
+            job,
+        })
+    }
+}
+
+fn stages(case: &Case, run_folder: &Path) -> Result<Vec<StageStatus>> {
+    let record = CaseRecord::load(&run_folder.join(&case.folder))?.unwrap_or_default();
+    let stages = case.stages.iter().map(|stage| {
+        let begun = record.get(stage.name.as_str());
+        StageStatus {
+            name: stage.name.to_string(),
+            kind: stage.action.kind(),
+            done: begun.is_some_and(|stage| stage.finished),
+            saved_step: begun.map(|stage| stage.step),
+            seconds: begun.map_or(0.0, |stage| stage.seconds),
+        }
+    });
+    Ok(stages.collect())
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let job = self.job.clone().unwrap_or_default();
+        let message = job.ending.map(|(_, message)| message).unwrap_or_default();
+        match self.state {
+            State::Done => write!(out, "done"),
+            State::Running if self.job.is_none() => write!(out, "running"),
+            State::Running => write!(
+                out,
+                "running, ranks × threads = {} × {}",
+                job.ranks, job.threads
+            ),
+            State::Stopped => write!(out, "stopped: {message}"),
+            State::Failed => write!(out, "failed: {message}"),
+            State::Interrupted => write!(
+                out,
+                "interrupted: no job is running; the same command resumes"
+            ),
+        }?;
+        write!(out, "\nkernel: {}", self.kernel)?;
+        if self.cases > 1 {
+            let (done, all, case) = (self.cases_done, self.cases, self.case.display());
+            write!(
+                out,
+                "\ncases: {done} of {all} done; the stages of {case} are"
+            )?;
+        }
+        let width = self
+            .stages
+            .iter()
+            .map(|stage| stage.name.len())
+            .max()
+            .unwrap_or(0);
+        for StageStatus {
+            name,
+            kind,
+            done,
+            saved_step,
+            seconds,
+        } in &self.stages
+        {
+            let in_hand =
+                self.state == State::Running && job.case == self.case && job.stage == *name;
+            let words = match (saved_step, job.pace.filter(|_| in_hand)) {
+                (Some(step), _) if *done => format!("done at step {step} in {}", span(*seconds)),
+                (Some(step), Some(pace)) => format!("{}; saved at step {step}", pace.words()),
+                (Some(step), None) => format!("saved at step {step}"),
+                (None, _) => "to do".into(),
+            };
+            write!(out, "\n  {name:width$}  {kind:10}  {words}")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,49 @@
+//! At which steps a run stage writes what. Multiples count from the quench, not from the stage's
+//! start, so a run cut into stages or jobs keeps its rhythm.
+
+use crate::workflow::spec::{Cadence, Interval, Run};
+
+#[derive(Clone, Copy)]
+pub(super) struct Schedule<'a> {
+    pub spec: &'a Run,
+    pub first: u64,
+    pub last: u64,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(spec: &'a Run, first: u64) -> Self {
+        Self {
+            spec,
+            first,
+            last: first.saturating_add(spec.steps),
+        }
+    }
+
+    fn includes(&self, cadence: Cadence, step: u64) -> bool {
+        let at_an_end = step == self.first || step == self.last;
+        match cadence {
+            Cadence::Never => false,
+            Cadence::Ends => at_an_end,
+            Cadence::Steps(every) => at_an_end || step % every == 0,
+        }
+    }
+
+    pub fn observes(&self, step: u64) -> bool {
+        self.includes(Cadence::Steps(self.spec.observe_every), step)
+    }
+
+    /// The number of observations before `step`.
+    pub fn observations_before(&self, step: u64) -> u64 {
+        Cadence::Steps(self.spec.observe_every).count(self.first, step) - 1
+    }
+
+    pub fn snapshots(&self, step: u64) -> bool {
+        self.includes(self.spec.snapshot_every, step)
+    }
+
+    /// Whether a checkpoint is due whatever the clock says.
+    pub fn checkpoints(&self, step: u64) -> bool {
+        step == self.last
+            || matches!(self.spec.checkpoint_every, Interval::Steps(every) if step > self.first && step % every == 0)
+    }
+}
