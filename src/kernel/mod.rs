@@ -9,12 +9,17 @@ mod fast;
 mod halo;
 mod line;
 mod probe;
+mod quench;
 mod reference;
 mod simulation;
 mod surrounded;
+#[cfg(test)]
+mod tests;
 mod walls;
 
+pub use fast::Isa;
 pub use halo::{Axis, Halo, Periodic, Side};
 pub use probe::Probe;
+pub use quench::quench;
 pub use simulation::{KernelKind, Simulation};
 pub use walls::Walls;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Halo, Walls, fast, reference};
+use super::{Halo, Isa, Walls, fast, reference};
 use crate::lattice::Block;
 use crate::model::Model;
 use crate::random::{Purpose, Streams};
@@ -79,6 +79,22 @@ impl Simulation {
             walls: None,
             buffers: fast::Buffers::default(),
         }
+    }
+
+    /// Makes the fast kernel use this instruction set instead of the best.
+    pub fn use_isa(&mut self, isa: Isa) {
+        self.buffers.isa = isa;
+    }
+
+    /// Only the fast kernel's propagation, whose speed bounds that of a step. The state stays
+    /// as it is.
+    pub fn propagate_only(&mut self, halo: &dyn Halo) {
+        let step = Step {
+            model: &self.model,
+            walls: None,
+            streams: StepStreams::new(self.seed, self.step),
+        };
+        self.buffers.propagate(&self.block, &step, halo);
     }
 
     /// Takes one step, together with all other blocks of the box.

@@ -26,6 +26,16 @@ pub trait Cargo: Sized {
     fn unpack(face: &Face, message: &mut &[u8]) -> Self;
 }
 
+impl<T: Cargo, const N: usize> Cargo for [T; N] {
+    fn pack(&self, face: &Face, message: &mut Vec<u8>) {
+        self.iter().for_each(|part| part.pack(face, message));
+    }
+
+    fn unpack(face: &Face, message: &mut &[u8]) -> Self {
+        std::array::from_fn(|_| T::unpack(face, message))
+    }
+}
+
 /// Takes `count` plain values from the front of a message.
 pub fn take<T: Pod>(count: usize, message: &mut &[u8]) -> Vec<T> {
     let bytes;
@@ -53,8 +63,12 @@ impl<T: Copy> Around<T> {
     /// The same part of each of the nine rows.
     #[inline(always)]
     pub fn map<U>(&self, part: impl Fn(T) -> U) -> Around<U> {
-        let plane = |[a, b, c]: [T; 3]| [part(a), part(b), part(c)];
-        Around([plane(self.0[0]), plane(self.0[1]), plane(self.0[2])])
+        let [[a, b, c], [d, e, f], [g, h, i]] = self.0;
+        Around([
+            [part(a), part(b), part(c)],
+            [part(d), part(e), part(f)],
+            [part(g), part(h), part(i)],
+        ])
     }
 
     /// Whether any of the nine rows passes the test.

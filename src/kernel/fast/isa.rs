@@ -1,0 +1,99 @@
+//! The choice of vector instructions, made at run time so that one binary suits every node.
+
+// Calling code that was compiled for newer instructions is unsafe. It earns its place: see the
+// rates for each instruction set in `docs/performance.md`.
+#![allow(unsafe_code)]
+
+/// An instruction set that this processor is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Isa(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+/// The best one.
+impl Default for Isa {
+    fn default() -> Self {
+        Self::available().pop().unwrap_or(Self(Level::Portable))
+    }
+}
+
+impl Isa {
+    /// All that this processor has, slowest first.
+    pub fn available() -> Vec<Self> {
+        let levels = [
+            (Level::Portable, true),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, x86::has_avx2()),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512, x86::has_avx512()),
+        ];
+        levels
+            .into_iter()
+            .filter_map(|(level, present)| present.then_some(Self(level)))
+            .collect()
+    }
+
+    /// The name that benchmarks print.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "avx512",
+        }
+    }
+
+    /// Whether the AVX-512 foundation may be used, with all that [`run`](Self::run) enables.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) fn has_avx512(self) -> bool {
+        self.0 == Level::Avx512
+    }
+
+    /// Runs code compiled for this instruction set. The closure and all that it calls must be
+    /// `#[inline(always)]` to benefit; the results are the same either way.
+    #[inline(always)]
+    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            Level::Portable => portable(work),
+            // SAFETY: only `available` makes this level, after detecting its features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { x86::with_avx2(work) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { x86::with_avx512(work) },
+        }
+    }
+}
+
+#[inline(never)]
+fn portable<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    /// Defines a test for some features, and a function that runs code with the same ones.
+    macro_rules! level {
+        ($has:ident, $with:ident: $($feature:tt),+) => {
+            pub fn $has() -> bool {
+                $(std::arch::is_x86_feature_detected!($feature))&&+
+            }
+
+            $(#[target_feature(enable = $feature)])+
+            pub fn $with<T>(work: impl FnOnce() -> T) -> T {
+                work()
+            }
+        };
+    }
+
+    level!(has_avx2, with_avx2: "avx2", "fma", "bmi1", "bmi2", "popcnt");
+    level!(has_avx512, with_avx512: "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "popcnt");
+}

@@ -1,0 +1,188 @@
+//! Elementary functions without branches or tables, which compilers turn into vector code.
+//!
+//! Each is a truncated series with an error near 1e-10, ten thousand times below the tolerance
+//! on probabilities. They use only correctly rounded operations, so they agree on all machines.
+
+use std::f64::consts::{LN_2, LOG2_E, TAU};
+
+/// Added to a number below 2⁵¹, this rounds it to an integer held in the sum's low bits.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+
+/// The coefficients `t_0 = 1` and `t_k = t_(k−1) × ratio`, with `ratio` an expression in k.
+macro_rules! series {
+    ($terms:literal, |$k:ident| $ratio:expr) => {
+        const {
+            let mut terms = [1.0_f64; $terms];
+            let mut index = 1;
+            while index < $terms {
+                let $k = index as f64;
+                terms[index] = terms[index - 1] * $ratio;
+                index += 1;
+            }
+            terms
+        }
+    };
+}
+
+/// `Σ_k terms[k] x^k`, for an even number of terms. Even and odd powers are summed side by side,
+/// which halves the chain of dependent operations.
+#[inline(always)]
+fn polynomial<const N: usize>(terms: [f64; N], x: f64) -> f64 {
+    let square = x * x;
+    let (mut even, mut odd, mut k) = (terms[N - 2], terms[N - 1], N - 2);
+    while k > 0 {
+        k -= 2;
+        even = even.mul_add(square, terms[k]);
+        odd = odd.mul_add(square, terms[k + 1]);
+    }
+    odd.mul_add(x, even)
+}
+
+/// The larger of two numbers, neither of them NaN, in one instruction.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// The smaller of two numbers, neither of them NaN, in one instruction.
+#[inline(always)]
+pub fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// An integer of magnitude below 2⁵¹, as a float.
+#[inline(always)]
+pub fn to_float(integer: i64) -> f64 {
+    f64::from_bits(ROUNDER.to_bits().wrapping_add_signed(integer)) - ROUNDER
+}
+
+/// The integer nearest to a number of magnitude below 2⁵¹.
+#[inline(always)]
+pub fn round(x: f64) -> i64 {
+    (x + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64
+}
+
+/// The integer nearest to a number of magnitude below 2⁶², found in two halves.
+#[inline(always)]
+pub fn round_wide(x: f64) -> i64 {
+    const HIGH_ROUNDER: f64 = ROUNDER * (1_u64 << 32) as f64;
+    let high = x + HIGH_ROUNDER;
+    ((high.to_bits() << 32) as i64).wrapping_add(round(x - (high - HIGH_ROUNDER)))
+}
+
+/// `exp(−x)` for x ≥ 0. Beyond 200 it stays at `exp(−200)`, which counts for nothing.
+#[inline(always)]
+pub fn exp_minus(x: f64) -> f64 {
+    let x = smaller(x, 200.0);
+    let shifted = x.mul_add(-LOG2_E, ROUNDER);
+    let remainder = (shifted - ROUNDER).mul_add(-LN_2, -x);
+    let power = polynomial(series!(10, |k| 1.0 / k), remainder);
+    f64::from_bits(power.to_bits().wrapping_add(shifted.to_bits() << 52))
+}
+
+/// `ln(a / b)` for positive normal numbers, as `n ln 2 + 2 artanh s`, with one division.
+#[inline(always)]
+pub fn ln_ratio(a: f64, b: f64) -> f64 {
+    let octaves = (a.to_bits().wrapping_sub(b.to_bits()) as i64).wrapping_add(1 << 51) >> 52;
+    let b = f64::from_bits(b.to_bits().wrapping_add((octaves << 52) as u64));
+    let s = (a - b) / (a + b);
+    let artanh_over_s = polynomial(series!(6, |k| (2.0 * k - 1.0) / (2.0 * k + 1.0)), s * s);
+    (s + s).mul_add(artanh_over_s, to_float(octaves) * LN_2)
+}
+
+/// The sine and cosine of an angle between −π/2 and π/2.
+#[inline(always)]
+pub fn sin_cos(angle: f64) -> (f64, f64) {
+    let square = angle * angle;
+    (
+        angle * polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k + 1.0))), square),
+        polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k - 1.0))), square),
+    )
+}
+
+/// `ln(sinh κ / κ)`, eq. (35).
+#[inline(always)]
+pub fn ln_sinhc(kappa: f64) -> f64 {
+    // Below this the function is under 2e-11, and the subtraction would lose more than that.
+    let kappa = larger(kappa, 1e-5);
+    kappa + ln_ratio(1.0 - exp_minus(kappa + kappa), kappa + kappa)
+}
+
+/// `ln I0(κ)`, eq. (33): the power series up to κ = 12, the asymptotic one beyond.
+#[inline(always)]
+pub fn ln_bessel_i0(kappa: f64) -> f64 {
+    const CROSSOVER: f64 = 12.0;
+    let (small, large) = (smaller(kappa, CROSSOVER), larger(kappa, CROSSOVER));
+    let power = polynomial(series!(22, |k| 0.25 / (k * k)), small * small);
+    let asymptotic = polynomial(
+        series!(14, |k| (2.0 * k - 1.0) * (2.0 * k - 1.0) / (8.0 * k)),
+        1.0 / large,
+    );
+    let (exponent, sum, divisor) = if kappa < CROSSOVER {
+        (0.0, power, 1.0)
+    } else {
+        (kappa, asymptotic, TAU * kappa)
+    };
+    ln_ratio(sum * sum, divisor).mul_add(0.5, exponent)
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::{assert_abs_diff_eq, assert_relative_eq};
+
+    use super::*;
+    use crate::model::weights::{log_bessel_i0, log_sinhc};
+
+    /// Zero, and 200 numbers a decade from 1e-12 to 1e30.
+    fn magnitudes() -> impl Iterator<Item = f64> {
+        (-2400..=6000)
+            .map(|n| 10_f64.powf(f64::from(n) / 200.0))
+            .chain([0.0])
+    }
+
+    #[test]
+    fn series_match_the_library_functions() {
+        for x in magnitudes() {
+            assert_relative_eq!(
+                exp_minus(x),
+                (-x.min(200.0)).exp(),
+                epsilon = 0.0,
+                max_relative = 2e-11
+            );
+            assert_abs_diff_eq!(
+                ln_ratio(x + 1e-30, 0.7),
+                ((x + 1e-30) / 0.7).ln(),
+                epsilon = 3e-10
+            );
+        }
+        for angle in (-1000..=1000).map(|n| f64::from(n) * TAU / 4000.0) {
+            assert_abs_diff_eq!(sin_cos(angle).0, angle.sin(), epsilon = 1e-10);
+            assert_abs_diff_eq!(sin_cos(angle).1, angle.cos(), epsilon = 1e-10);
+        }
+    }
+
+    #[test]
+    fn director_integrals_match_the_models() {
+        for kappa in magnitudes() {
+            assert_relative_eq!(
+                ln_sinhc(kappa),
+                log_sinhc(kappa),
+                epsilon = 3e-10,
+                max_relative = 1e-15
+            );
+            assert_relative_eq!(
+                ln_bessel_i0(kappa),
+                log_bessel_i0(kappa),
+                epsilon = 3e-10,
+                max_relative = 1e-15
+            );
+        }
+    }
+
+    #[test]
+    fn wide_rounding_is_exact() {
+        for x in magnitudes().filter(|&x| x < 4e18).flat_map(|x| [x, -x]) {
+            assert_eq!(round_wide(x), x.round_ties_even() as i64);
+        }
+    }
+}
