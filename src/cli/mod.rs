@@ -5,17 +5,21 @@
 mod check;
 mod completions;
 mod inspect;
+mod new;
 mod run;
 mod schema;
 mod status;
+mod version;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{Parser, Subcommand, ValueHint};
 
 use crate::error::{Error, Result};
+use crate::parallel::is_first_process;
 use crate::workflow::plan::Plan;
 
 /// The lattice gas for oil, water and surfactant of Boghosian, Coveney and Love.
@@ -37,6 +41,7 @@ enum Command {
     Check(check::Args),
     Status(status::Args),
     Inspect(inspect::Args),
+    New(new::Args),
     Schema(schema::Args),
     Completions(completions::Args),
 }
@@ -48,6 +53,7 @@ impl Command {
             Self::Check(args) => check::execute(args),
             Self::Status(args) => status::execute(args),
             Self::Inspect(args) => inspect::execute(args),
+            Self::New(args) => new::execute(args),
             Self::Schema(args) => schema::execute(args),
             Self::Completions(args) => completions::execute(args),
         }
@@ -56,11 +62,26 @@ impl Command {
 
 /// Runs the command in this process's arguments, and returns its exit code.
 pub fn main() -> ExitCode {
-    let Err(error) = Cli::parse().command.execute() else {
-        return ExitCode::SUCCESS;
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => cli.command.execute(),
+        Err(stop) if stop.kind() == ErrorKind::DisplayVersion => print(version::describe()),
+        Err(stop) => return leave(stop.exit_code() as u8, || drop(stop.print())),
     };
-    error.print();
-    ExitCode::from(error.exit_code())
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => leave(error.exit_code(), || error.print()),
+    }
+}
+
+/// Ends with `code`. Of the copies that an MPI launcher starts, the first has the last words.
+fn leave(code: u8, last_words: impl FnOnce()) -> ExitCode {
+    if is_first_process() {
+        last_words();
+    } else if code != 0 {
+        // A launcher kills all copies when one fails, perhaps before the first has spoken.
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
+    ExitCode::from(code)
 }
 
 /// The arguments that name a workflow.
@@ -80,9 +101,12 @@ impl WorkflowArgs {
     }
 }
 
-/// Writes a result, and a line end, to standard output. A reader that has left, as `head` does, is
-/// no failure.
+/// Writes a result, and a line end, to standard output, once for the whole job. A reader that has
+/// left, as `head` does, is no failure.
 fn print(text: impl std::fmt::Display) -> Result<()> {
+    if !is_first_process() {
+        return Ok(());
+    }
     match writeln!(io::stdout(), "{text}") {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::Failed(format!(
             "cannot write to standard output: {cause}"

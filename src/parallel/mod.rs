@@ -27,3 +27,16 @@ pub use launch::launch;
 pub use launcher::is_first_process;
 pub use state::{Piece, amphiphiles};
 pub use world::World;
+
+/// The name and version of the MPI library in use, if the program was built with one.
+pub fn library_version() -> Option<String> {
+    #[cfg(feature = "mpi")]
+    let description = ::mpi::environment::library_version().ok();
+    #[cfg(not(feature = "mpi"))]
+    let description = None::<String>;
+    let words = description?
+        .split([',', '\n', '\0'])
+        .next()?
+        .replace('\t', " ");
+    Some(words.trim().to_owned())
+}

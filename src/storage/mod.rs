@@ -28,3 +28,9 @@ pub use output::OutputDir;
 pub use snapshot::{Snapshot, write_series, write_snapshot};
 pub use state_file::{inspect_state_file, read_state_file};
 pub use table::{Table, cell};
+
+/// The version of the HDF5 library in use.
+pub fn library_version() -> String {
+    let (major, minor, patch) = hdf5::library_version();
+    format!("{major}.{minor}.{patch}")
+}

@@ -36,15 +36,14 @@ pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block
     })
 }
 
-/// Checks a user's starting state in little memory, and returns its digest.
+/// Checks a user's starting state in little memory, and returns its totals and digest.
 ///
 /// # Errors
 /// As for [`read_state_file`].
-pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<Digest> {
-    let (_, digest) = open(path, shape)?
+pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<(Totals, Digest)> {
+    open(path, shape)?
         .summarise()
-        .map_err(|fault| refusal(path, &fault))?;
-    Ok(digest)
+        .map_err(|fault| refusal(path, &fault))
 }
 
 fn open(path: &Path, shape: Shape) -> Result<StateReader> {

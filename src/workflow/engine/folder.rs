@@ -5,7 +5,6 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::inputs::{Inputs, input_of};
 use super::reconcile::{Amendment, recipes};
 use super::record::{CaseEntry, CaseRecord, FORMAT_VERSION, Recipe, Record, RunRecord};
 use super::{REPORT, RunOptions};
@@ -14,7 +13,8 @@ use crate::kernel::KernelKind;
 use crate::parallel::World;
 use crate::storage::{FolderLock, OutputDir};
 use crate::workflow::plan::{Case, Plan};
-use crate::workflow::spec::{Action, Problem};
+use crate::workflow::preflight::{Inputs, input_of, missing};
+use crate::workflow::spec::{Action, Stage};
 use crate::workflow::stages::{checkpoint, run};
 
 /// The file name of the workflow with everything spelled out.
@@ -38,6 +38,17 @@ pub(super) struct Opening {
     pub was_done: bool,
 }
 
+impl Opening {
+    /// Whether a stage of the case with this index has yet to finish.
+    pub fn lacks(&self, case: usize, stage: &Stage) -> bool {
+        let found = self
+            .pending
+            .binary_search_by_key(&case, |pending| pending.case);
+        let record = |index: usize| self.pending[index].record.get(stage.name.as_str());
+        found.is_ok_and(|index| !record(index).is_some_and(|record| record.finished))
+    }
+}
+
 /// A case with unfinished stages.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Pending {
@@ -49,16 +60,21 @@ pub(super) struct Pending {
 }
 
 impl RunFolder {
+    /// Whether a job in `out` has every stage to do.
+    pub fn starts_anew(out: &Path, options: &RunOptions) -> bool {
+        options.fresh || !out.join(RunRecord::FILE).exists()
+    }
+
     /// Locks `out` and brings its records in line with the plan. A refusal changes no result.
     pub fn open(
         plan: &Plan,
+        inputs: &Inputs,
         out: &Path,
         options: &RunOptions,
         world: &World,
     ) -> Result<(Self, Opening)> {
-        let inputs = Inputs::survey(plan)?;
-        if options.fresh || !out.join(RunRecord::FILE).exists() {
-            check_new_run(plan, out, &inputs, options.fresh)?;
+        if Self::starts_anew(out, options) {
+            check_new_run(plan, out, inputs, options.fresh)?;
         }
         let root = OutputDir::create(out)?;
         for name in [RunRecord::FILE, WORKFLOW, REPORT] {
@@ -79,10 +95,10 @@ impl RunFolder {
         if old.is_none() {
             check_nothing_is_left(&root)?;
         }
-        let mut record = run_record(plan, out, old.as_ref(), options.kernel, &inputs)?;
+        let mut record = run_record(plan, out, old.as_ref(), options.kernel, inputs)?;
         let mut amendments = Vec::new();
         for case in &plan.cases {
-            amendments.push(amend(plan, case, out, &inputs)?);
+            amendments.push(amend(plan, case, out, inputs)?);
         }
 
         let workflow = plan.to_yaml();
@@ -104,7 +120,7 @@ impl RunFolder {
         record.finished = was_done;
         let mut pending = Vec::new();
         if !was_done {
-            warn_of_other_kernels(&record, &inputs, world);
+            warn_of_other_kernels(&record, inputs, world);
             record.save(&root)?;
             root.remove_drafts()?;
             root.write(WORKFLOW, workflow.as_bytes())?;
@@ -162,17 +178,6 @@ fn check_new_run(plan: &Plan, out: &Path, inputs: &Inputs, fresh: bool) -> Resul
         }
     }
     Ok(())
-}
-
-fn missing(plan: &Plan, case: &Case, index: usize) -> Error {
-    let stage = &case.stages[index];
-    let (key, path) = input_of(stage).expect("only an input file can be missing");
-    let key = format!("stages.{index}.{}.{key}", stage.action.kind());
-    let message = format!(
-        "there is no file {}; a relative path starts at the workflow's folder",
-        path.display()
-    );
-    plan.error(case, Problem::at(&key, message))
 }
 
 /// Refuses a folder that has lost its `run.json` but not its results.
@@ -266,11 +271,11 @@ fn warn_of_other_kernels(record: &RunRecord, inputs: &Inputs, world: &World) {
 }
 
 /// What must change in one case's folder, or the refusal to change it.
-fn amend<'a>(
+fn amend(
     plan: &Plan,
-    case: &'a Case,
+    case: &Case,
     out: &Path,
-    inputs: &Inputs<'a>,
+    inputs: &Inputs,
 ) -> Result<(Vec<Recipe>, Amendment)> {
     let folder = out.join(&case.folder);
     let record = CaseRecord::load(&folder)?.unwrap_or_default();

@@ -6,7 +6,6 @@
 
 mod case;
 mod folder;
-mod inputs;
 mod job;
 mod outcome;
 mod progress;
@@ -24,6 +23,7 @@ use self::progress::Progress;
 pub use self::status::Status;
 pub use self::stop::{Reason, Stop};
 use super::plan::Plan;
+use super::preflight::{Inputs, check_memory};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};
@@ -57,13 +57,29 @@ pub fn execute(plan: &Plan, out: &Path, options: &RunOptions, world: &World) -> 
     for case in &plan.cases {
         Decomposition::new(case.shape, world.size())?;
     }
+    // A new run is refused before it reads a large file or touches the folder.
+    let is_new = world.on_root(|| Ok(RunFolder::starts_anew(out, options)))?;
+    let check_new = |inputs: &Inputs| {
+        let kernel = options.kernel.unwrap_or_default();
+        check_memory(plan, inputs, kernel, &|_, _| is_new, world)
+    };
+    check_new(&Inputs::default())?;
+    let inputs = world.on_root(|| Inputs::survey(plan))?;
+    check_new(&inputs)?;
+    if let Some(warning) = inputs.warning(plan) {
+        world.note(format_args!("warning: {warning}"));
+    }
+
     // Rank 0 holds the folder, and with it the lock, until the job ends.
     let mut folder = None;
     let opening: Opening = world.on_root(|| {
-        let (opened, opening) = RunFolder::open(plan, out, options, world)?;
+        let (opened, opening) = RunFolder::open(plan, &inputs, out, options, world)?;
         folder = Some(opened);
         Ok(opening)
     })?;
+
+    let remains = |case, stage: &_| opening.lacks(case, stage);
+    check_memory(plan, &inputs, opening.kernel, &remains, world)?;
 
     let root = OutputDir::at(out);
     let job = Job {

@@ -10,9 +10,9 @@
 
 use serde_yaml::{Mapping, Value};
 
-use super::inputs::{Inputs, input_of};
 use super::record::{CaseRecord, Recipe, StageRecord};
 use crate::workflow::plan::{Case, differences, spell};
+use crate::workflow::preflight::{Inputs, input_of};
 use crate::workflow::spec::{Action, Origin, Restart};
 
 /// The index of the stage whose state, or snapshots, stage `index` starts from.
@@ -40,9 +40,9 @@ pub(super) fn source_of(case: &Case, index: usize) -> Option<usize> {
 }
 
 /// The recipe of each stage, or else the index of a stage whose input file is needed but gone.
-pub(super) fn recipes<'a>(
-    case: &'a Case,
-    inputs: &Inputs<'a>,
+pub(super) fn recipes(
+    case: &Case,
+    inputs: &Inputs,
     record: &CaseRecord,
 ) -> Result<Vec<Recipe>, usize> {
     let mut recipes: Vec<Recipe> = Vec::new();
@@ -58,10 +58,7 @@ pub(super) fn recipes<'a>(
         }
         if let Some((key, _)) = input_of(stage) {
             let recorded = || record.get(name)?.recipe.settings[&place][key].as_str();
-            let content = inputs
-                .content(stage, case.shape)
-                .or_else(recorded)
-                .ok_or(index)?;
+            let content = inputs.content(stage).or_else(recorded).ok_or(index)?;
             own.insert(key.into(), content.into());
         }
 

@@ -134,7 +134,7 @@ impl Ensemble {
                     .find(|earlier| setting.undoes(earlier))
                 {
                     let message = format!(
-                        "`{}` would replace the value given for `{}`; vary each key in one place",
+                        "`{}` here would undo an earlier `{}` of the same case; vary each key in one place",
                         setting.key, earlier.key
                     );
                     return Err(Fault::new(setting.node.place, message));

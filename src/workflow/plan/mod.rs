@@ -3,6 +3,8 @@
 mod ensemble;
 mod setting;
 mod spelling;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 

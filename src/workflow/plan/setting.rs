@@ -2,7 +2,7 @@
 
 use serde_yaml::Value;
 
-use crate::workflow::source::{Content, Entry, Fault, Key, Node, Reader, Schema, quote, same_word};
+use crate::workflow::source::{Content, Entry, Fault, Node, Reader, Schema, quote, same_word};
 
 /// One key of a workflow with its value in some case.
 #[derive(Clone, Debug)]
@@ -17,10 +17,13 @@ pub struct Setting {
 impl Setting {
     /// The setting that `entry` spells, checked against the workflow's `schema`.
     pub(super) fn read(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
-        let (key, target) =
-            resolve(&entry.key, schema).map_err(|message| Fault::new(entry.place, message))?;
+        let Target {
+            key,
+            schema,
+            optional,
+        } = resolve(&entry.key, schema).map_err(|message| Fault::new(entry.place, message))?;
         let value = reader
-            .value_of(&target, entry)
+            .value_of(entry, schema, optional)
             .map_err(|fault| fault.within(&key))?;
         let mut node = entry.value.clone();
         if matches!(node.content, Content::Empty) {
@@ -70,38 +73,46 @@ impl Setting {
     }
 }
 
-/// The proper spelling of a dotted key, and what its value has to be.
-fn resolve(dotted: &str, schema: &Schema) -> Result<(String, Key), String> {
-    let mut path: Vec<String> = Vec::new();
-    let mut target = Key::plain(schema);
+/// What a dotted key leads to.
+struct Target<'a> {
+    /// The key in its proper spelling.
+    key: String,
+    schema: &'a Schema,
+    optional: bool,
+}
+
+fn resolve<'a>(dotted: &str, mut schema: &'a Schema) -> Result<Target<'a>, String> {
+    let mut path: Vec<&str> = Vec::new();
+    let mut optional = false;
     for word in dotted.split('.').map(str::trim) {
-        let here = &target.schema;
         // A list of one unnamed section may be written, and so addressed, as that section.
-        let lone = here.item().filter(|item| item.key("name").is_none());
-        let next = match (here.key(word).or_else(|| lone?.key(word)), here.item()) {
-            _ if word.is_empty() => {
-                return Err(format!(
-                    "{} has an empty part; write a key such as `model.beta`",
-                    quote(dotted)
-                ));
-            }
-            (Some(key), _) => key.clone(),
-            (None, Some(item)) => Key {
-                name: word.to_owned(),
-                ..Key::plain(item)
-            },
-            (None, None) if here.keys().is_empty() => {
-                return Err(format!(
-                    "{} has no keys inside it; end the key there",
-                    quote(&path.join("."))
-                ));
-            }
-            (None, None) => return Err(here.unknown(word)),
-        };
-        path.push(next.name.clone());
-        target = next;
+        let lone = schema.item().filter(|item| item.key("name").is_none());
+        let name;
+        (name, schema, optional) =
+            match (schema.key(word).or_else(|| lone?.key(word)), schema.item()) {
+                _ if word.is_empty() => {
+                    return Err(format!(
+                        "{} has an empty part; write a key such as `model.beta`",
+                        quote(dotted)
+                    ));
+                }
+                (Some(key), _) => (key.name.as_str(), &key.schema, key.optional),
+                (None, Some(item)) => (word, item, false),
+                (None, None) if schema.keys().is_empty() => {
+                    return Err(format!(
+                        "{} has no keys inside it; end the key there",
+                        quote(&path.join("."))
+                    ));
+                }
+                (None, None) => return Err(schema.unknown(word)),
+            };
+        path.push(name);
     }
-    Ok((path.join("."), target))
+    Ok(Target {
+        key: path.join("."),
+        schema,
+        optional,
+    })
 }
 
 /// Applies the `--set` flags in order, and returns those that do not concern the ensemble's keys.

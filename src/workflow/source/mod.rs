@@ -18,7 +18,7 @@ pub use node::{Content, Entry, Node, Place};
 pub use number::{comma, is_digits};
 pub use parse::{parse, parse_flags};
 pub use reader::Reader;
-pub use schema::{Key, Schema};
+pub use schema::Schema;
 pub use text::Source;
 pub use words::{check_name, names_a_file, quote, same_word, suggestion};
 

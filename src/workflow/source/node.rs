@@ -1,7 +1,7 @@
 //! A YAML tree whose values are still text and remember where they were written.
 
 use super::number::is_digits;
-use super::{Fault, quote, same_word, suggestion};
+use super::{Fault, check_name, quote, same_word, suggestion};
 
 /// Where something was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +75,12 @@ impl Node {
         self.entry("name")?.value.text().map(str::trim)
     }
 
+    /// What messages call the item `index` of a list: its name, if that is a sound one.
+    pub fn label(&self, index: usize) -> String {
+        let name = self.name().filter(|name| check_name(name).is_ok());
+        name.map_or(index.to_string(), str::to_owned)
+    }
+
     /// How many values the tree holds, with a long text counting as one for each 64 bytes.
     pub fn size(&self) -> usize {
         1 + match &self.content {
@@ -100,7 +106,7 @@ impl Node {
         {
             return item
                 .fault_from(item.place, rest, message)
-                .within(item.name().unwrap_or(key));
+                .within(&item.label(index));
         }
         match self.entry(key) {
             Some(entry) => entry.value.fault_from(entry.place, rest, message),

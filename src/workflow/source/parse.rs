@@ -216,12 +216,7 @@ impl<'a> Builder<'a> {
         self.spent.values += extent.values;
         self.spent.text += extent.text;
         if extent.depth > MAX_DEPTH {
-            Err(Fault::new(
-                place,
-                format!(
-                    "sections and lists nest more than {MAX_DEPTH} deep here; check the brackets and the indentation"
-                ),
-            ))
+            Err(Fault::new(place, too_deep()))
         } else if self.spent.values > MAX_VALUES || self.spent.text > MAX_TEXT {
             Err(Fault::new(
                 place,
@@ -343,9 +338,19 @@ fn merge(mut entries: Vec<Entry>) -> Result<Vec<Entry>, Fault> {
     Ok(entries)
 }
 
+fn too_deep() -> String {
+    format!(
+        "sections and lists nest more than {MAX_DEPTH} deep here; check the brackets and the indentation"
+    )
+}
+
 /// The parser's complaint, with its likeliest remedy.
 fn explain(error: &ScanError) -> String {
     let cause = error.info();
+    // The parser reads ahead, and may meet its own limit on nesting before we meet ours.
+    if cause.contains("recursion") {
+        return too_deep();
+    }
     let remedy = if cause.contains("tab") {
         "use spaces in place of tabs"
     } else if cause.contains("anchor") {

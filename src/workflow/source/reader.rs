@@ -10,6 +10,9 @@ use super::{
     suggestion,
 };
 
+/// Line breaks in YAML 1.1 but not in 1.2, so that a record holding one would read two ways.
+const UNICODE_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
 /// Turns nodes into values whose keys and choices have their proper spelling, whose numbers are
 /// numbers within their range, and whose paths are absolute.
 #[derive(Clone, Copy)]
@@ -39,15 +42,16 @@ impl Reader<'_> {
                 if !(*min..=*max).contains(&items.len()) {
                     return Err(refuse(&match node.text() {
                         Some(text) => format!("{} is not a list in square brackets", quote(text)),
-                        None => format!("this list has {} items", items.len()),
+                        None => format!("this list's length is {}", items.len()),
                     }));
                 }
                 let read = |(index, node): (usize, &Node)| {
                     self.read(node, item)
-                        .map_err(|fault| fault.within(node.name().unwrap_or(&index.to_string())))
+                        .map_err(|fault| fault.within(&node.label(index)))
                 };
                 items.iter().enumerate().map(read).collect()
             }
+            (Schema::Section(_), Content::List(_)) => Err(refuse("a list cannot stand here")),
             (_, Content::List(_)) => Err(refuse(
                 "a list cannot stand here (to try several values, use `sweep`)",
             )),
@@ -109,7 +113,7 @@ impl Reader<'_> {
             }
             given.push((key, entry));
             if let Some(value) = self
-                .value_of(key, entry)
+                .value_of(entry, &key.schema, key.optional)
                 .map_err(|fault| fault.within(&key.name))?
             {
                 values.insert(key.name.as_str().into(), value);
@@ -128,20 +132,25 @@ impl Reader<'_> {
 
     /// The value of an entry. `true` asks for an optional section with its defaults, and `false`
     /// leaves it out.
-    pub fn value_of(&self, key: &Key, entry: &Entry) -> Result<Option<Value>, Fault> {
+    pub fn value_of(
+        &self,
+        entry: &Entry,
+        schema: &Schema,
+        optional: bool,
+    ) -> Result<Option<Value>, Fault> {
         // The parser places a missing value at whatever follows it.
         let empty = Node {
             place: entry.place,
             content: Content::Empty,
         };
-        let is_optional_section = key.optional && matches!(key.schema, Schema::Section(_));
+        let is_optional_section = optional && matches!(schema, Schema::Section(_));
         let node = match (&entry.value.content, entry.value.text().and_then(switch)) {
             (_, Some(false)) if is_optional_section => return Ok(None),
             (_, Some(true)) if is_optional_section => &empty,
             (Content::Empty, _) => &empty,
             _ => &entry.value,
         };
-        self.read(node, &key.schema).map(Some)
+        self.read(node, schema).map(Some)
     }
 
     fn scalar(&self, text: &str, schema: &Schema) -> Result<Value, String> {
@@ -176,7 +185,7 @@ impl Reader<'_> {
                     )),
                 }
             }
-            Schema::Text(Format::Free) => Ok(text.into()),
+            Schema::Text(Format::Free) => Ok(text.replace(UNICODE_BREAKS, "\n").into()),
             Schema::Text(Format::TimeSpan) => {
                 match humantime::parse_duration(&text.trim().to_lowercase()) {
                     Ok(span) if !span.is_zero() => {
@@ -201,6 +210,12 @@ impl Reader<'_> {
     fn path(&self, text: &str) -> Result<Value, String> {
         if text.trim().is_empty() {
             return Err("the path is empty; give a file's path".to_owned());
+        }
+        if text.contains(UNICODE_BREAKS) || text.contains(char::is_control) {
+            return Err(format!(
+                "{} holds a line break or a control character; between double quotes, write a backslash twice",
+                quote(text)
+            ));
         }
         let path = match (text.strip_prefix("~/"), std::env::home_dir()) {
             (Some(rest), Some(home)) => home.join(rest),

@@ -187,6 +187,9 @@ impl Schema {
                 _ if min == max => format!("a list of {min} items"),
                 _ => format!("a list of {min} to {max} items"),
             },
+            Self::Whole { min: 1, max } if *max == u64::MAX.into() => {
+                "a whole number of at least 1".to_owned()
+            }
             Self::Whole { min, max } => format!("a whole number from {min} to {max}"),
             Self::Real { min, max, above } => {
                 match (min.is_finite(), above.is_finite(), max.is_finite()) {
@@ -249,17 +252,4 @@ fn keys(json: &Value) -> Vec<Key> {
         .flatten()
         .map(key)
         .collect()
-}
-
-impl Key {
-    /// A nameless key whose value has the form `schema`.
-    pub fn plain(schema: &Schema) -> Self {
-        Self {
-            name: String::new(),
-            schema: schema.clone(),
-            required: true,
-            optional: false,
-            summary: String::new(),
-        }
-    }
 }

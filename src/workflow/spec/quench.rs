@@ -374,7 +374,7 @@ fn check_fit(radius: f64, shape: Shape) -> Checked<()> {
     Err(Problem::at(
         "radius",
         format!(
-            "a {body} {across:?} sites across overlaps its periodic images in a box of {shape}; make it smaller, or the box larger"
+            "a {body} {across:.1} sites across overlaps its periodic images in a box of {shape}; make it smaller, or the box larger"
         ),
     ))
 }

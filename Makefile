@@ -1,0 +1,53 @@
+# make demo    builds the program and runs the quick-start workflow
+# make build   leaves target/release/amphigas, built with MPI
+# make test    runs every check
+#
+# Each first installs the system packages that it lacks, so a machine needs only Rust.
+
+BUILD_PACKAGES := build-essential pkg-config libhdf5-dev libopenmpi-dev openmpi-bin libclang-dev
+TEST_PACKAGES := $(BUILD_PACKAGES) python3-venv chromium
+
+AMPHIGAS := target/release/amphigas
+DEMO := runs/demo
+VENV := target/venv
+PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path './tests/*' -not -path './runs/*')
+
+# rustup's folder is not on the PATH of every shell.
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: demo build test lint build-packages test-packages
+.DEFAULT_GOAL := build
+# apt takes one lock, and cargo uses every core by itself.
+.NOTPARALLEL:
+
+demo: build
+	$(AMPHIGAS) run workflows/demo.yaml --out $(DEMO) --fresh
+
+build: build-packages
+	cargo build --locked --release --features mpi --target-dir target
+
+test: lint
+	cargo test --locked --features mpi
+
+lint: test-packages $(VENV)/installed
+	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
+	cargo fmt --check
+	cargo check --locked
+	cargo clippy --locked --all-targets -- --deny warnings
+	cargo clippy --locked --all-targets --features mpi -- --deny warnings
+	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps --features mpi --document-private-items
+	$(VENV)/bin/ruff check --cache-dir target/ruff .
+	$(VENV)/bin/ruff format --check --cache-dir target/ruff .
+	$(if $(PYTHON_SCRIPTS),$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy $(PYTHON_SCRIPTS))
+
+build-packages:
+	@scripts/install-packages $(BUILD_PACKAGES)
+
+test-packages:
+	@scripts/install-packages $(TEST_PACKAGES)
+
+# The tests read the program's files with the libraries that users have.
+$(VENV)/installed: tests/requirements.txt | test-packages
+	python3 -m venv --clear $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@

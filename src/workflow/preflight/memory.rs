@@ -1,0 +1,260 @@
+//! The memory at hand, and the refusal of a plan that needs more.
+//!
+//! A process draws on several pools at once: its machine, each control group above it that has a
+//! limit (a container, a Slurm job), and its own address space. Ranks that draw on the same pool
+//! must fit in it together. The pools are read from Linux's `/proc` and `/sys`; elsewhere none is
+//! known, and nothing is refused.
+
+use std::collections::HashMap;
+use std::fs::read_to_string;
+use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Forecast, Inputs, bytes};
+use crate::error::{Error, Result};
+use crate::kernel::KernelKind;
+use crate::parallel::{Decomposition, World};
+use crate::workflow::plan::{Case, Plan};
+use crate::workflow::spec::{Problem, Stage};
+
+/// The variable that states each machine's memory in place of what is found.
+const OVERRIDE: &str = "AMPHIGAS_MEMORY_GIB";
+
+/// Memory that some processes share.
+#[derive(Debug, PartialEq)]
+struct Pool {
+    /// Tells it from the machine's other pools.
+    id: String,
+    /// Completes "… but 2 GiB …".
+    phrase: &'static str,
+    bytes: f64,
+}
+
+/// The pools of this process.
+fn pools() -> Result<Vec<Pool>> {
+    let Some(stated) = std::env::var_os(OVERRIDE) else {
+        return Ok(pools_under(Path::new("/")));
+    };
+    match stated
+        .to_str()
+        .and_then(|text| text.trim().parse::<f64>().ok())
+        .filter(|&gib| gib > 0.0)
+    {
+        Some(gib) => Ok(vec![Pool {
+            id: String::new(),
+            phrase: "is what AMPHIGAS_MEMORY_GIB allows",
+            bytes: gib * f64::from(1 << 30),
+        }]),
+        None => Err(Error::Input(format!(
+            "{OVERRIDE} is {stated:?}; give a number of GiB, such as 64, or unset it"
+        ))),
+    }
+}
+
+/// The pools that the `proc` and `sys` folders under `root` describe.
+fn pools_under(root: &Path) -> Vec<Pool> {
+    let read = |path: &Path| read_to_string(root.join(path)).unwrap_or_default();
+    let number = |path: &Path, label: &str| {
+        read(path).lines().find_map(|line| {
+            line.strip_prefix(label)?
+                .split_whitespace()
+                .next()?
+                .parse::<f64>()
+                .ok()
+        })
+    };
+    let mut pools = Vec::new();
+    let mut add = |id: String, phrase, bytes: Option<f64>| {
+        pools.extend(bytes.map(|bytes| Pool { id, phrase, bytes }))
+    };
+    let free = number(Path::new("proc/meminfo"), "MemAvailable:").map(|kib| kib * 1024.0);
+    add(String::new(), "is free on this machine", free);
+    let address_space = number(Path::new("proc/self/limits"), "Max address space");
+    add(
+        std::process::id().to_string(),
+        "is the limit of `ulimit -v`",
+        address_space,
+    );
+    for line in read(Path::new("proc/self/cgroup")).lines() {
+        let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => ("sys/fs/cgroup", "memory.max", group),
+            [_, controllers, group] if controllers.split(',').any(|c| c == "memory") => {
+                ("sys/fs/cgroup/memory", "memory.limit_in_bytes", group)
+            }
+            _ => continue,
+        };
+        for group in Path::new(group.trim_start_matches('/')).ancestors() {
+            let path = Path::new(mount).join(group).join(file);
+            add(
+                path.display().to_string(),
+                "is the limit of this job or container (its cgroup)",
+                number(&path, ""),
+            );
+        }
+    }
+    pools.sort_by(|a, b| a.bytes.total_cmp(&b.bytes));
+    pools
+}
+
+/// The memory that this process could have to itself, if that is known.
+pub fn at_hand() -> Option<f64> {
+    pools().ok()?.first().map(|pool| pool.bytes)
+}
+
+/// Whether a stage of the case with this index remains to be done.
+type Remains<'a> = &'a dyn Fn(usize, &Stage) -> bool;
+
+/// Refuses, on all ranks, a plan whose remaining stages the ranks cannot hold.
+pub fn check(
+    plan: &Plan,
+    inputs: &Inputs,
+    kernel: KernelKind,
+    remains: Remains,
+    world: &World,
+) -> Result<()> {
+    let pools = world.agree(pools())?;
+    let host = read_to_string("/proc/sys/kernel/hostname").unwrap_or_default();
+    let ids: Vec<u64> = pools
+        .iter()
+        .map(|pool| xxh3_64(format!("{host}{}", pool.id).as_bytes()))
+        .collect();
+    let everyones = world.all_gather(&ids);
+    let sharers = |id| {
+        (0..world.size())
+            .filter(|&rank| everyones[rank].contains(id))
+            .collect()
+    };
+    let pools: Vec<(Pool, Vec<usize>)> = pools.into_iter().zip(ids.iter().map(sharers)).collect();
+    let verdict = shortage(plan, inputs, kernel, remains, world.size(), &pools).and_then(|shortage| match shortage {
+        Some((case, cause)) => {
+            let remedy = format!("use a smaller lattice, or spread it over more machines with MPI ({OVERRIDE} overrides the limit)");
+            Err(plan.error(case, Problem::at("lattice.size", format!("{cause}; {remedy}"))))
+        }
+        None => Ok(()),
+    });
+    world.agree(verdict)
+}
+
+/// A warning, if this machine could not run the plan.
+pub fn shortage_here(plan: &Plan, inputs: &Inputs, kernel: KernelKind) -> Result<Option<String>> {
+    let pools: Vec<_> = pools()?.into_iter().map(|pool| (pool, vec![0])).collect();
+    let shortage = shortage(plan, inputs, kernel, &|_, _| true, 1, &pools)?;
+    Ok(shortage.map(|(_, cause)| {
+        format!("{cause}; `run` will refuse it here, so use a larger machine, or several with MPI")
+    }))
+}
+
+/// The first case that overfills one of `pools`, each given with the ranks that draw on it, and how.
+fn shortage<'a>(
+    plan: &'a Plan,
+    inputs: &Inputs,
+    kernel: KernelKind,
+    remains: Remains,
+    ranks: usize,
+    pools: &[(Pool, Vec<usize>)],
+) -> Result<Option<(&'a Case, String)>> {
+    let mut decompositions = HashMap::new();
+    for (index, case) in plan.cases.iter().enumerate() {
+        let shape = case.shape;
+        let decomposition = decompositions
+            .entry(shape)
+            .or_insert_with(|| Decomposition::new(shape, ranks))
+            .clone()?;
+        let forecast =
+            Forecast::new(case, inputs, kernel).remaining(case, |stage| remains(index, stage));
+        for (pool, sharers) in pools {
+            let rows: usize = sharers
+                .iter()
+                .map(|&rank| decomposition.region(rank).rows())
+                .sum();
+            let share = rows as f64 * shape.size()[0] as f64 / shape.sites() as f64;
+            let need = forecast.memory(sharers.len(), share, sharers.contains(&0));
+            if need > pool.bytes {
+                let holders = if ranks > 1 {
+                    format!(" for {} of its {ranks} ranks", sharers.len())
+                } else {
+                    String::new()
+                };
+                let cause = format!(
+                    "a {shape} lattice needs about {} of memory{holders}, but {} {}",
+                    bytes(need),
+                    bytes(pool.bytes),
+                    pool.phrase
+                );
+                return Ok(Some((case, cause)));
+            }
+        }
+    }
+    Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn limits(files: &[(&str, &str)]) -> Vec<f64> {
+        let root = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        pools_under(root.path())
+            .iter()
+            .map(|pool| pool.bytes)
+            .collect()
+    }
+
+    #[test]
+    fn every_limit_above_a_process_is_found() {
+        let version_2 = [
+            ("proc/meminfo", "MemTotal: 9 kB\nMemAvailable:       4 kB\n"),
+            (
+                "proc/self/limits",
+                "Max address space         unlimited   unlimited   bytes\n",
+            ),
+            ("proc/self/cgroup", "0::/slurm/job/task\n"),
+            ("sys/fs/cgroup/slurm/job/task/memory.max", "max\n"),
+            ("sys/fs/cgroup/slurm/job/memory.max", "1000\n"),
+        ];
+        assert_eq!(limits(&version_2), [1000.0, 4096.0]);
+        let version_1 = [
+            (
+                "proc/self/limits",
+                "Max address space         700   unlimited   bytes\n",
+            ),
+            ("proc/self/cgroup", "5:cpu:/other\n4:memory:/docker/1\n"),
+            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "2000\n"),
+        ];
+        assert_eq!(limits(&version_1), [700.0, 2000.0]);
+        assert_eq!(limits(&[]), [0.0; 0]);
+    }
+
+    #[test]
+    fn ranks_on_one_machine_must_fit_together() {
+        let text = "{lattice: {size: [1000, 1000, 1000]}, stages: [{name: a, quench: {oil: 1}}]}";
+        let plan = Plan::from_text("big.yaml", text, Path::new(""), &[]).unwrap();
+        // The state alone takes 8 GB, so each of 4 ranks a little over 2 GB.
+        let fits = |sharers: &[usize]| {
+            let pool = Pool {
+                id: String::new(),
+                phrase: "",
+                bytes: 5e9,
+            };
+            let pools = [(pool, sharers.to_vec())];
+            shortage(
+                &plan,
+                &Inputs::default(),
+                KernelKind::Fast,
+                &|_, _| true,
+                4,
+                &pools,
+            )
+            .unwrap()
+            .is_none()
+        };
+        assert!(fits(&[0, 1]));
+        assert!(!fits(&[0, 1, 2]));
+    }
+}

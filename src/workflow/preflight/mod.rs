@@ -1,0 +1,71 @@
+//! What is checked between reading a plan and starting its work: the files that it names, and
+//! whether it fits the memory at hand.
+
+mod forecast;
+mod inputs;
+mod memory;
+mod outline;
+
+use self::forecast::Forecast;
+pub use self::inputs::{Inputs, input_of, missing};
+pub use self::memory::check as check_memory;
+pub use self::outline::Outline;
+use super::plan::Plan;
+use crate::error::Result;
+use crate::kernel::KernelKind;
+
+/// The checks of a run that may take place on other machines: what its files hold, and warnings.
+/// A lack of memory here is only one of those.
+///
+/// # Errors
+/// If a file cannot serve.
+pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)> {
+    if let Some((case, index, _)) = inputs::readers(plan).find(|(_, _, path)| !path.exists()) {
+        return Err(missing(plan, case, index));
+    }
+    // The lattice alone comes first, so that a file too large for this machine is not read.
+    if let Some(shortage) = memory::shortage_here(plan, &Inputs::default(), kernel)? {
+        let unread = inputs::readers(plan)
+            .next()
+            .map(|_| "the input files exist, but were not read".to_owned());
+        return Ok((
+            Inputs::default(),
+            std::iter::once(shortage).chain(unread).collect(),
+        ));
+    }
+    let inputs = Inputs::survey(plan)?;
+    let warnings = [
+        inputs.warning(plan),
+        memory::shortage_here(plan, &inputs, kernel)?,
+    ];
+    Ok((inputs, warnings.into_iter().flatten().collect()))
+}
+
+/// A number of bytes in binary units, to three figures: `1.50 GiB`.
+fn bytes(count: f64) -> String {
+    const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+    let (mut value, mut unit) = (count, 0);
+    while value >= 1024.0 && unit + 1 < UNITS.len() {
+        (value, unit) = (value / 1024.0, unit + 1);
+    }
+    let decimals = if unit == 0 {
+        0
+    } else {
+        usize::from(value < 100.0) + usize::from(value < 10.0)
+    };
+    format!("{value:.decimals$} {}", UNITS[unit])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_have_three_figures() {
+        let counts = [0.0, 1000.0, 1536.0, 20.0 * 1024.0, 300.0 * (1 << 30) as f64];
+        assert_eq!(
+            counts.map(bytes),
+            ["0 B", "1000 B", "1.50 KiB", "20.0 KiB", "300 GiB"]
+        );
+    }
+}

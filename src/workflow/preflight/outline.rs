@@ -1,0 +1,208 @@
+//! A plan as `amphigas check` prints it.
+
+use std::fmt;
+
+use super::{Forecast, Inputs, bytes, memory};
+use crate::kernel::KernelKind;
+use crate::lattice::Lattice;
+use crate::workflow::plan::{Plan, brief, spell};
+use crate::workflow::spec::Action;
+
+/// The most cases that are listed.
+const MAX_LISTED: usize = 40;
+
+/// A plan with what it will take.
+pub struct Outline<'a> {
+    plan: &'a Plan,
+    kernel: KernelKind,
+    /// One for each case.
+    forecasts: Vec<Forecast>,
+}
+
+impl<'a> Outline<'a> {
+    /// The outline of `plan`, whose files hold `inputs`.
+    pub fn new(plan: &'a Plan, inputs: &Inputs, kernel: KernelKind) -> Self {
+        let forecasts = plan
+            .cases
+            .iter()
+            .map(|case| Forecast::new(case, inputs, kernel))
+            .collect();
+        Self {
+            plan,
+            kernel,
+            forecasts,
+        }
+    }
+
+    fn setup(&self) -> Vec<[String; 2]> {
+        let case = &self.plan.cases[0];
+        let lattice = if case.shape.lattice() == Lattice::Pfchc {
+            "PFCHC"
+        } else {
+            "triangular"
+        };
+        vec![
+            [
+                "lattice".into(),
+                format!("{} {lattice}, {} sites", case.shape, case.shape.sites()),
+            ],
+            ["seed".into(), case.seed.to_string()],
+            ["model".into(), pairs(&spell(&case.model))],
+        ]
+    }
+
+    fn stages(&self) -> Vec<[String; 5]> {
+        let stages = self.plan.cases[0]
+            .stages
+            .iter()
+            .zip(&self.forecasts[0].stages);
+        let rows = stages.map(|(stage, forecast)| {
+            let kind = stage.action.kind();
+            let steps = match stage.action {
+                Action::Run(_) => format!("{} to {}", forecast.first_step, forecast.last_step),
+                Action::Analysis(_) => String::new(),
+                _ => forecast.first_step.to_string(),
+            };
+            let disk = if forecast.disk > 0.0 {
+                bytes(forecast.disk)
+            } else {
+                String::new()
+            };
+            [
+                stage.name.to_string(),
+                kind.into(),
+                steps,
+                disk,
+                pairs(&spell(stage)[kind]),
+            ]
+        });
+        std::iter::once(["stage", "kind", "step", "disk", "keys"].map(String::from))
+            .chain(rows)
+            .collect()
+    }
+
+    fn cases(&self) -> Vec<[String; 5]> {
+        let rows = self
+            .plan
+            .cases
+            .iter()
+            .zip(&self.forecasts)
+            .take(MAX_LISTED)
+            .map(|(case, forecast)| {
+                let memory = bytes(forecast.memory(1, 1.0, true));
+                [
+                    case.folder.display().to_string(),
+                    case.seed.to_string(),
+                    case.shape.to_string(),
+                    memory,
+                    bytes(forecast.disk()),
+                ]
+            });
+        std::iter::once(["case", "seed", "lattice", "memory", "disk"].map(String::from))
+            .chain(rows)
+            .collect()
+    }
+
+    fn totals(&self) -> Vec<[String; 2]> {
+        let peak = self
+            .forecasts
+            .iter()
+            .map(|forecast| forecast.memory(1, 1.0, true))
+            .fold(0.0, f64::max);
+        let at_hand = memory::at_hand().map(|free| format!("; {} is at hand", bytes(free)));
+        let sum = |of: fn(&Forecast) -> f64| self.forecasts.iter().map(of).sum::<f64>();
+        vec![
+            [
+                "work".into(),
+                format!("{:.2e} site updates", sum(Forecast::site_updates)),
+            ],
+            [
+                "memory".into(),
+                format!(
+                    "about {} in one process, with the {} kernel{}",
+                    bytes(peak),
+                    self.kernel,
+                    at_hand.unwrap_or_default()
+                ),
+            ],
+            [
+                "disk".into(),
+                format!("about {}", bytes(sum(Forecast::disk))),
+            ],
+        ]
+    }
+}
+
+impl fmt::Display for Outline<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, cases) = (self.plan.name(), &self.plan.cases);
+        let is_ensemble = !cases[0].folder.as_os_str().is_empty();
+        let mut parts = vec![
+            format!("{name} is valid."),
+            table(&self.setup()),
+            table(&self.stages()),
+        ];
+        if is_ensemble {
+            parts[0] += &format!(
+                " Case 1 of {} is {}:",
+                cases.len(),
+                cases[0].folder.display()
+            );
+            let rest = cases.len().saturating_sub(MAX_LISTED);
+            parts.push(
+                table(&self.cases())
+                    + &if rest > 0 {
+                        format!("\n… and {rest} more")
+                    } else {
+                        String::new()
+                    },
+            );
+        }
+        parts.push(table(&self.totals()));
+        formatter.write_str(&parts.join("\n\n"))
+    }
+}
+
+/// A section's `key: value` pairs, without its braces.
+fn pairs(section: &serde_yaml::Value) -> String {
+    let text = brief(section);
+    text.strip_prefix('{')
+        .and_then(|rest| rest.strip_suffix('}'))
+        .unwrap_or(&text)
+        .to_owned()
+}
+
+/// Rows in aligned columns. The last column is broken after commas to fit a terminal.
+fn table<const N: usize>(rows: &[[String; N]]) -> String {
+    const WIDTH: usize = 100;
+    let length = |text: &str| text.chars().count();
+    let widths: Vec<usize> = (0..N - 1)
+        .map(|column| {
+            rows.iter()
+                .map(|row| length(&row[column]) + 2)
+                .max()
+                .unwrap_or(0)
+        })
+        .collect();
+    let indent: usize = widths.iter().sum();
+    let mut lines = Vec::new();
+    for row in rows {
+        let mut line: String = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, &width)| format!("{cell:width$}"))
+            .collect();
+        for piece in row[N - 1].split_inclusive(", ") {
+            if length(&line) > indent && length(&line) + length(piece) > WIDTH {
+                lines.push(std::mem::replace(&mut line, " ".repeat(indent)));
+            }
+            line += piece;
+        }
+        lines.push(line);
+    }
+    lines
+        .iter()
+        .map(|line| line.trim_end())
+        .collect::<Vec<_>>()
+        .join("\n")
+}

@@ -1,0 +1,31 @@
+# Layers of oil and water, with and without a monolayer of surfactant between them.
+
+title: Lamellae
+seed: 1
+
+lattice:
+  size: [40, 20, 20]        # the layers must repeat a whole number of times along their axis
+
+stages:
+  - name: stack
+    quench:
+      lamellae:
+        axis: x
+        width: 4            # of each layer of oil or water
+        density: 0.5
+        monolayers:
+          width: 1
+          density: 0.5
+          directors: toward-oil   # or toward-water, or random
+
+  - name: relax
+    run: {steps: 300, snapshot_every: 100}
+
+  - name: pictures
+    analysis:
+      structure_factor: {field: colour}
+
+cases:
+  coated:
+  bare:
+    stages.stack.quench.lamellae.monolayers: false
