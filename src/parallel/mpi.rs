@@ -291,7 +291,10 @@ mod tests {
     }
 
     fn on_three_ranks(scenario: &str) -> (Option<i32>, String) {
+        // Launchers that start together race to make one session folder, unless each has its own.
+        let session = tempfile::tempdir().unwrap();
         let output = Command::new("mpirun")
+            .env("TMPDIR", session.path())
             .args([
                 "--allow-run-as-root",
                 "--oversubscribe",

@@ -34,7 +34,7 @@ const fn name_of(species: Species) -> &'static str {
 /// Each field's name, type and shape. Counts are signed and wider than they need be, so that
 /// `(oil - water)**2` is right in NumPy.
 fn layout(shape: &Shape) -> [(&'static str, TypeDescriptor, Vec<usize>); 5] {
-    let scalar = h5::grid(shape).to_vec();
+    let scalar = vtk::field_shape(shape);
     let vector = [&scalar[..], &[3]].concat();
     let (integer, real) = (i16::type_descriptor, f32::type_descriptor);
     let [oil, water, surfactant] = Species::ALL.map(|s| (name_of(s), integer(), scalar.clone()));
@@ -91,7 +91,7 @@ pub fn write_snapshot(
 /// Writes one piece of each field of the [`layout`]. Without amphiphiles the directors are left
 /// unwritten, so that they take no space and read as zeros.
 fn store(datasets: &[Dataset], piece: &Piece, shape: &Shape, oriented: bool) -> hdf5::Result<()> {
-    let (lattice, part) = (shape.lattice(), h5::slab(&piece.region));
+    let (lattice, part) = (shape.lattice(), vtk::outer_axes(shape, &piece.region));
     for (dataset, species) in datasets.iter().zip(Species::ALL) {
         let counts: Vec<i16> = piece
             .sites

@@ -1,13 +1,35 @@
 //! The frame of a VTKHDF ImageData file, which ParaView and VTK read.
 
+use std::ops::Range;
+
 use hdf5::types::FixedAscii;
 use hdf5::{File, Group};
 
 use super::h5;
-use crate::lattice::Shape;
+use crate::lattice::{Region, Shape};
 
 /// Where the fields are.
 pub(super) const POINT_DATA: &str = "VTKHDF/PointData";
+
+/// The axes of a field among z and y, in a dataset's order, each with its part of a region.
+///
+/// VTK's reader wants no axis for a side of one site, so a 2D field has the shape (ny, nx).
+pub(super) fn outer_axes(shape: &Shape, region: &Region) -> Vec<Range<usize>> {
+    let axes = h5::slab(region).into_iter().zip(h5::grid(shape));
+    axes.filter(|(_, side)| *side > 1)
+        .map(|(part, _)| part)
+        .collect()
+}
+
+/// The shape of a scalar field.
+pub(super) fn field_shape(shape: &Shape) -> Vec<usize> {
+    let outer = outer_axes(shape, &Region::whole(shape));
+    outer
+        .iter()
+        .map(Range::len)
+        .chain([shape.size()[0]])
+        .collect()
+}
 
 /// Describes a box with a point at each site, and returns the group for its fields.
 ///
@@ -15,9 +37,15 @@ pub(super) const POINT_DATA: &str = "VTKHDF/PointData";
 pub(super) fn image(file: &File, shape: &Shape, steps: Option<&[u64]>) -> hdf5::Result<Group> {
     let root = h5::group(file, "VTKHDF")?;
     let kind = FixedAscii::<9>::from_ascii("ImageData").map_err(|cause| cause.to_string())?;
-    let extent = shape.size().map(|side| [0, side as i64 - 1]);
-    // Column d of the direction matrix is the lattice's axis d, which shears a 2D box to a rhombus.
-    let axes = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|site| shape.position(site).0);
+    // The reader also wants a flat axis last, so in a box one site thick along y it takes z first.
+    let order = if matches!(shape.size(), [_, 1, nz] if nz > 1) {
+        [0, 2, 1]
+    } else {
+        [0, 1, 2]
+    };
+    let extent = order.map(|axis| [0, shape.size()[axis] as i64 - 1]);
+    // The direction matrix has the lattice's axes as columns, which shears a 2D box to a rhombus.
+    let axes = order.map(|axis| shape.position([0, 1, 2].map(|d| usize::from(d == axis))).0);
     let direction = [0, 1, 2].map(|row| axes.map(|axis| axis[row]));
     h5::set(&root, "Type", kind)?;
     h5::set_list(

@@ -92,9 +92,7 @@ impl RunFolder {
         }
 
         let old = RunRecord::load(out)?;
-        if old.is_none() {
-            check_nothing_is_left(&root)?;
-        }
+        check_not_lost::<RunRecord>(&root)?;
         let mut record = run_record(plan, out, old.as_ref(), options.kernel, inputs)?;
         let mut amendments = Vec::new();
         for case in &plan.cases {
@@ -180,18 +178,21 @@ fn check_new_run(plan: &Plan, out: &Path, inputs: &Inputs, fresh: bool) -> Resul
     Ok(())
 }
 
-/// Refuses a folder that has lost its `run.json` but not its results.
-fn check_nothing_is_left(root: &OutputDir) -> Result<()> {
-    let names = root.names();
-    if names.contains(RunRecord::FILE) && names.iter().any(|name| root.path().join(name).exists()) {
+/// Refuses a folder that has lost its record but not its stages' folders, whose work would
+/// otherwise be repeated over them.
+fn check_not_lost<R: Record>(folder: &OutputDir) -> Result<()> {
+    if folder.path().join(R::FILE).exists() {
+        return Ok(());
+    }
+    let names = folder.names();
+    if names.contains(R::FILE) && names.iter().any(|name| folder.path().join(name).is_dir()) {
         return Err(Error::Input(format!(
             "{} holds results but no {}, which says how they were made. Restore it, start again \
              with --fresh, or choose another --out",
-            root.path().display(),
-            RunRecord::FILE
+            folder.path().display(),
+            R::FILE
         )));
     }
-
     Ok(())
 }
 
@@ -278,6 +279,7 @@ fn amend(
     inputs: &Inputs,
 ) -> Result<(Vec<Recipe>, Amendment)> {
     let folder = out.join(&case.folder);
+    check_not_lost::<CaseRecord>(&OutputDir::at(&folder))?;
     let record = CaseRecord::load(&folder)?.unwrap_or_default();
     let recipes = recipes(case, inputs, &record).map_err(|index| missing(plan, case, index))?;
     let mut amendment = Amendment::new(case, &recipes, &record);

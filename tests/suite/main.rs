@@ -1,0 +1,4 @@
+//! Tests through the program and the public API, with a module for each topic.
+
+mod run;
+mod support;

@@ -1,0 +1,78 @@
+//! What an earlier release stored must open, whole, in this one.
+//!
+//! `golden/format-1` is a run folder, less its report. Never regenerate it: a new format version
+//! gets a folder beside it.
+
+use super::RUN;
+use crate::support::{Running, Scratch, source};
+
+/// A scratch folder with a copy of the golden run in `out`, and its workflow as `w.yaml`.
+fn golden() -> Scratch {
+    let scratch = Scratch::new();
+    let mut copy = scratch.command("cp", "-R");
+    Running::start(copy.arg(source("golden/format-1")).arg("out"))
+        .wait()
+        .exits(0);
+    scratch.write("w.yaml", scratch.read("out/workflow.yaml"));
+    scratch
+}
+
+#[test]
+fn a_stored_checkpoint_opens() {
+    let facts = golden().inspect("out/saved/checkpoint.h5");
+    assert_eq!(facts["digest"], "DIGEST");
+    assert_eq!(facts["size"], serde_json::json!([6, 5, 4]));
+    assert_eq!(
+        (facts["step"].as_u64(), facts["seed"].as_u64()),
+        (Some(4), Some(u64::MAX))
+    );
+    assert_eq!(
+        (facts["model"]["beta"].as_f64(), facts["kernel"].as_str()),
+        (Some(0.5), Some("reference"))
+    );
+}
+
+#[test]
+fn stored_snapshots_are_analysed() {
+    let scratch = golden();
+    let analysis = "- {name: spectra, analysis: {structure_factor: {}}}\n";
+    scratch.write("w.yaml", scratch.read("w.yaml") + analysis);
+    assert!(
+        !scratch.amphigas(RUN).exits(0).stderr.contains("go:"),
+        "the run is not repeated"
+    );
+    let mut steps = scratch.column("out/spectra/structure_factor.csv", "step");
+    steps.dedup();
+    assert_eq!(steps, ["0", "4"]);
+}
+
+#[test]
+fn a_stored_run_folder_resumes() {
+    let scratch = golden();
+    assert_eq!(
+        scratch.amphigas("status out --json").exits(0).json()["state"],
+        "done"
+    );
+    let (table, before) = (
+        scratch.read("out/go/observables.csv"),
+        scratch.inspect("out/saved/checkpoint.h5"),
+    );
+    let ended = scratch.amphigas(&format!("{RUN} --set stages.go.run.steps=6"));
+    ended
+        .exits(0)
+        .says("resuming from the checkpoint at step 4");
+    assert!(scratch.read("out/go/observables.csv").starts_with(&table));
+    let after = scratch.inspect("out/saved/checkpoint.h5");
+    assert_eq!(after["step"], 6);
+    for key in [
+        "oil",
+        "water",
+        "surfactant",
+        "momentum",
+        "model",
+        "seed",
+        "kernel",
+    ] {
+        assert_eq!(after[key], before[key]);
+    }
+}

@@ -1,0 +1,107 @@
+//! SIGKILL at random moments.
+
+use std::time::{Duration, Instant};
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::{ALONE_AND_UNDER_MPI, RUN, ranks_of, signal, workflow};
+use crate::support::{Scratch, wait_until};
+
+/// Kills jobs until `kills` have died before their end. Each run that is finished in this way must
+/// have the files of an undisturbed one.
+fn campaign(kills: usize, seed: u64) {
+    let stages = [
+        "go, run: {steps: 24, observe_every: 3, snapshot_every: 10, checkpoint_every: 2}",
+        "saved, checkpoint: {}",
+        "spectra, analysis: {structure_factor: {}}",
+        "again, restart: {from: saved, seed: 9}",
+        "warm, run: {steps: 12, observe_every: 5, checkpoint_every: 3, model: {beta: 0.2}}",
+    ];
+    let scratch = Scratch::with_workflow(&(workflow("12, 9, 7", &stages) + "replicas: 2\n"));
+    let start = Instant::now();
+    scratch.amphigas("run w.yaml --out whole").exits(0);
+    let span = start.elapsed();
+
+    let in_a_checkpoint = || {
+        let folders = ["1/go", "1/saved", "1/warm", "2/go", "2/saved", "2/warm"];
+        folders.iter().any(|stage| {
+            !scratch
+                .list(&format!("out/replica-00{stage}"), ".checkpoint")
+                .is_empty()
+        })
+    };
+    let mut random = Pcg64::seed_from_u64(seed);
+    let (mut killed, mut under_mpi, mut in_checkpoints, mut runs) = (0, 0, 0, 0);
+    let mut finish = || {
+        scratch.amphigas(RUN).exits(0);
+        scratch.assert_same_results("out", "whole");
+        std::fs::remove_dir_all(scratch.path("out")).unwrap();
+        runs += 1;
+    };
+    while killed < kills || in_checkpoints == 0 {
+        let ranks = ALONE_AND_UNDER_MPI[usize::from(killed % 3 == 2) % ALONE_AND_UNDER_MPI.len()];
+        let beat = || {
+            scratch
+                .path("out/progress.json")
+                .metadata()
+                .and_then(|m| m.modified())
+                .ok()
+        };
+        let earlier = beat();
+        let mut job = scratch.start(ranks, RUN);
+        let mut victims = vec![job.id()];
+        if ranks > 1 {
+            // Let MPI start, then choose one rank or all.
+            wait_until("the job has begun", || beat() != earlier || job.has_ended());
+            victims = ranks_of(job.id());
+            if random.random() && !victims.is_empty() {
+                victims = vec![victims[random.random_range(0..victims.len())]];
+            }
+        }
+        std::thread::sleep(
+            span.mul_f64(0.3 * random.random::<f64>())
+                .max(Duration::from_millis(1)),
+        );
+        if random.random() {
+            wait_until("a checkpoint is being written", || {
+                in_a_checkpoint() || job.has_ended()
+            });
+        }
+        if !job.has_ended() {
+            if ranks > 1 {
+                signal("KILL", &victims)
+            } else {
+                job.kill()
+            }
+        }
+        let ended = job.wait();
+        if ended.code == Some(0) {
+            finish();
+            continue;
+        }
+        assert!(
+            !ended.stderr.contains("error:") && !ended.stderr.contains("warning:"),
+            "{}",
+            ended.stderr
+        );
+        killed += 1;
+        under_mpi += usize::from(ranks > 1);
+        in_checkpoints += usize::from(in_a_checkpoint());
+    }
+    finish();
+    println!(
+        "{killed} kills over {runs} runs: {under_mpi} under MPI, {in_checkpoints} with a checkpoint half written"
+    );
+}
+
+#[test]
+fn a_run_killed_at_random_ends_as_an_undisturbed_one() {
+    campaign(9, 1);
+}
+
+#[test]
+#[ignore = "takes minutes; `make kills` runs it"]
+fn a_run_killed_200_times_ends_as_an_undisturbed_one() {
+    campaign(200, 2);
+}

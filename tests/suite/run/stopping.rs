@@ -1,0 +1,97 @@
+//! Signals and the wall time.
+
+use super::{ALONE_AND_UNDER_MPI, RUN, endless, signal, small, workflow};
+use crate::support::{Ended, Scratch};
+
+/// Checks that an [`endless`] run has stopped at a checkpoint, and goes on from it exactly.
+#[track_caller]
+pub fn assert_resumable(scratch: &Scratch, ended: Ended, reason: &str) {
+    let checkpoints = scratch.list("out/go", "checkpoint-");
+    let newest = format!("out/go/{}", checkpoints.last().expect(&ended.stderr));
+    let step = scratch.inspect(&newest)["step"].as_u64().unwrap();
+    ended
+        .says(reason)
+        .says(&format!("saved at step {step} of go"));
+    assert_eq!(
+        scratch.amphigas("status out --json").exits(0).json()["state"],
+        "stopped"
+    );
+
+    let end = format!("--set stages.go.run.steps={} --threads 1", step + 7);
+    scratch.amphigas(&format!("{RUN} {end}")).exits(0);
+    scratch
+        .amphigas(&format!("run w.yaml --out whole {end}"))
+        .exits(0);
+    std::fs::remove_file(scratch.path(&newest)).unwrap();
+    scratch.assert_same_results("out", "whole");
+}
+
+#[test]
+fn a_signal_stops_the_run_at_a_checkpoint() {
+    for name in ["TERM", "INT", "USR1"] {
+        let scratch = endless();
+        let job = scratch.start_endless(1);
+        signal(name, &[job.id()]);
+        assert_resumable(
+            &scratch,
+            job.wait().exits(75),
+            &format!("received SIG{name}"),
+        );
+    }
+}
+
+#[test]
+fn the_wall_time_stops_the_run_at_a_checkpoint() {
+    for &ranks in ALONE_AND_UNDER_MPI {
+        let scratch = endless();
+        let ended = scratch
+            .start(ranks, &format!("{RUN} --wall-time 300ms"))
+            .wait();
+        assert_resumable(&scratch, ended.exits(75), "wall time");
+    }
+}
+
+#[test]
+fn resubmitting_ends_however_short_the_wall_time() {
+    let scratch = small();
+    let ends = (0..40).map(|_| scratch.amphigas(&format!("{RUN} --wall-time 1ns")).code);
+    let codes: Vec<_> = ends.take_while(|&code| code == Some(75)).collect();
+    assert_eq!(
+        codes.len(),
+        31,
+        "a job for each step and the checkpoint stage, before the last"
+    );
+    assert!(
+        scratch
+            .amphigas(RUN)
+            .exits(0)
+            .stdout
+            .contains("already done")
+    );
+    scratch.amphigas("run w.yaml --out whole").exits(0);
+    for name in [
+        "go/observables.csv",
+        "saved/checkpoint.h5",
+        "spectra/structure_factor.csv",
+    ] {
+        assert!(
+            scratch.files("out")[name] == scratch.files("whole")[name],
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn checkpoints_are_written_by_elapsed_time() {
+    let go = "go, run: {steps: 1e9, checkpoint_every: 20ms}";
+    let scratch = Scratch::with_workflow(&workflow("8, 6", &[go]));
+    let mut job = scratch.start_endless(1);
+    let mut seen = std::collections::BTreeSet::new();
+    job.until("five checkpoints have been written", || {
+        seen.extend(scratch.list("out/go", "checkpoint-"));
+        seen.len() >= 5
+    });
+    signal("TERM", &[job.id()]);
+    job.wait().exits(75);
+    assert_eq!(scratch.list("out/go", "checkpoint-").len(), 2);
+}
