@@ -72,6 +72,8 @@ const ROW: f64 = 200.0;
 const FILE: f64 = 10e3;
 /// The disk of a row of `observables.csv`.
 const OBSERVATION: f64 = 80.0;
+/// Site updates a second, on the slow side: enough to tell whether a timed checkpoint falls due.
+const SLOW_RATE: f64 = 1e6;
 /// A rough figure for an analysis's tables and pictures, and their copies in the report.
 const PICTURES: f64 = 1e6;
 
@@ -197,10 +199,13 @@ impl Forecast {
 impl StageForecast {
     fn run_disk(&self, run: &Run, shape: Shape) -> f64 {
         let count = |cadence: Cadence| cadence.count(self.first_step, self.last_step) as f64;
-        // The last two checkpoints are kept. How many fall due by time is not known.
+        // The last step has a checkpoint, and the last two are kept.
         let checkpoints = match run.checkpoint_every {
             Interval::Steps(every) => (count(Cadence::Steps(every)) - 1.0).clamp(1.0, 2.0),
-            Interval::Elapsed(_) => 2.0,
+            Interval::Elapsed(span) => {
+                let seconds = run.steps as f64 * shape.sites() as f64 / SLOW_RATE;
+                1.0 + f64::from(seconds > span.as_secs_f64())
+            }
         };
         let snapshot = Cost::snapshot(shape.lattice(), self.amphiphiles > 0.0);
         count(run.snapshot_every) * (snapshot.of(shape, 0.0) + FILE)

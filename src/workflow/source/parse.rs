@@ -47,18 +47,30 @@ pub fn parse_flags(source: &Source) -> Result<Vec<Entry>, Fault> {
 fn check_characters(text: &str) -> Result<(), Fault> {
     for (index, line) in text.lines().enumerate() {
         let content = line.trim_start();
-        let is_blank = content.is_empty() || content.starts_with('#');
-        let indentation = if is_blank {
-            0
-        } else {
-            line.len() - content.len()
+        let (indentation, after_key) = match content.chars().next() {
+            None | Some('#') => (0, None),
+            _ => (
+                line.len() - content.len(),
+                line.find(':').map(|colon| colon + 1),
+            ),
         };
         for (column, (offset, c)) in line.char_indices().enumerate() {
-            let message = match c {
-                '\t' if offset < indentation => "a tab indents this line, and YAML does not say how wide a tab is; indent with spaces".to_owned(),
-                c if offset < indentation && c != ' ' => format!("a no-break or other special space (U+{:04X}) indents this line; indent with plain spaces", u32::from(c)),
-                c if c.is_ascii_control() && c != '\t' => format!("the control character U+{:04X} is not text; check that this is a YAML file, and remove the character", u32::from(c)),
-                _ => continue,
+            let code = u32::from(c);
+            let message = if c == '\t' && offset < indentation {
+                "a tab indents this line, and YAML does not say how wide a tab is; indent with spaces".to_owned()
+            } else if c.is_whitespace()
+                && !c.is_ascii()
+                && (offset < indentation || Some(offset) == after_key)
+            {
+                format!(
+                    "this is a no-break or other special space (U+{code:04X}); type a plain space"
+                )
+            } else if c.is_ascii_control() && c != '\t' {
+                format!(
+                    "the control character U+{code:04X} is not text; check that this is a YAML file, and remove the character"
+                )
+            } else {
+                continue;
             };
             return Err(Fault::new(
                 Place::Text {
@@ -353,6 +365,8 @@ fn explain(error: &ScanError) -> String {
     }
     let remedy = if cause.contains("tab") {
         "use spaces in place of tabs"
+    } else if cause.contains("character: ``") {
+        "remove the backticks, such as the ``` lines of a Markdown block"
     } else if cause.contains("anchor") {
         "define the anchor with `&name` above its first use as `*name`"
     } else if cause.contains("quoted") {

@@ -3,10 +3,9 @@
 //! A pattern gives each site a mixture, and the site's channels are filled independently from its
 //! own random stream. The state is therefore the same however the box is divided.
 
-use crate::lattice::{Block, Director, Region, Shape, Site, Species, Vector};
+use crate::kernel;
+use crate::lattice::{Block, Region, Shape, Species, Vector};
 use crate::model::Mixture;
-use crate::model::directors::sample_isotropic_director;
-use crate::random::{Purpose, Streams};
 use crate::workflow::spec::Pattern;
 use crate::workflow::spec::quench::{
     Alignment, Centre, Density, Droplet, Lamellae, Monolayer, ShellAlignment, Vesicle,
@@ -14,19 +13,9 @@ use crate::workflow::spec::quench::{
 
 /// Draws the part of `pattern` that lies in `region`.
 pub fn fill(pattern: &Pattern, shape: Shape, region: Region, seed: u64) -> Block {
-    let lattice = shape.lattice();
-    let populations = Streams::new(seed, 0, Purpose::QuenchPopulations);
-    let orientations = Streams::new(seed, 0, Purpose::QuenchDirectors);
-    Block::from_sites(shape, region, |at, directors: &mut Vec<Director>| -> Site {
+    kernel::quench(shape, region, seed, |at| {
         let Filling { mixture, direction } = filling(pattern, &shape, at);
-        let site = mixture.sample_site(lattice, &mut populations.at(shape.index(at)));
-        let mut rng = orientations.at(shape.index(at));
-        directors.extend(site.channels_of(Species::Surfactant).map(|_| {
-            direction
-                .unwrap_or_else(|| sample_isotropic_director(lattice, &mut rng))
-                .to_f32()
-        }));
-        site
+        (mixture, direction)
     })
 }
 
@@ -188,7 +177,7 @@ mod tests {
     use approx::{assert_abs_diff_eq, assert_relative_eq};
 
     use super::*;
-    use crate::lattice::Totals;
+    use crate::lattice::{Director, Site, Totals};
     use crate::workflow::plan::Plan;
     use crate::workflow::spec::{Action, Quench, State};
 

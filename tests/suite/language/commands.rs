@@ -1,0 +1,99 @@
+//! `new`, `schema`, `completions` and `--version`, and the workflows that the manual shows.
+
+use std::fs;
+
+use crate::support::{Scratch, source};
+
+#[test]
+fn new_writes_a_valid_workflow_and_never_overwrites() {
+    let scratch = Scratch::new();
+    let example = |name| fs::read_to_string(source(&format!("workflows/{name}.yaml"))).unwrap();
+    for (arguments, file, from) in [
+        ("first", "first.yaml", "tour"),
+        ("vesicle.yml", "vesicle.yml", "vesicle"),
+        ("beta0.5 --example sweep", "beta0.5.yaml", "sweep"),
+    ] {
+        let ended = scratch.amphigas(&format!("new {arguments}")).exits(0);
+        assert!(ended.stdout.contains(&format!("amphigas run {file} --out")));
+        assert_eq!(scratch.read(file), example(from));
+        scratch.amphigas(&format!("check {file}")).exits(0);
+    }
+    scratch.write("first.yaml", "mine");
+    scratch
+        .amphigas("new first")
+        .exits(2)
+        .says("exists already");
+    assert_eq!(scratch.read("first.yaml"), "mine");
+    scratch
+        .amphigas("new other --example miceles")
+        .exits(2)
+        .says("a similar value exists");
+    scratch
+        .amphigas("new no/such/folder")
+        .exits(2)
+        .says("cannot create");
+}
+
+#[test]
+fn the_schema_accepts_the_examples_and_refuses_mistakes() {
+    let scratch = Scratch::new();
+    scratch.write("schema.json", scratch.amphigas("schema").exits(0).stdout);
+    let arguments = [
+        source("tests/python/check_schema.py"),
+        "schema.json".into(),
+        source(""),
+    ];
+    scratch.python(arguments).exits(0);
+}
+
+#[test]
+fn the_manuals_workflows_are_valid() {
+    let manual = fs::read_to_string(source("docs/workflow.md")).unwrap();
+    let blocks: Vec<&str> = manual
+        .split("```yaml\n")
+        .skip(1)
+        .filter_map(|rest| rest.split("```").next())
+        .collect();
+    let check = |block: &&str| {
+        Scratch::with_workflow(block)
+            .amphigas("check w.yaml")
+            .exits(0)
+            .stdout
+    };
+    let plans: Vec<String> = blocks.iter().map(check).collect();
+    assert!(
+        plans
+            .iter()
+            .any(|plan| plan.contains("Case 1 of 80 is dilute/mu=0.75/epsilon=1/replica-001"))
+    );
+}
+
+#[test]
+fn completions_know_the_commands_and_flags() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Scratch::new()
+            .amphigas(&format!("completions {shell}"))
+            .exits(0)
+            .stdout;
+        assert!(
+            script.contains("inspect") && script.contains("wall-time"),
+            "{shell}"
+        );
+    }
+}
+
+#[test]
+fn the_version_names_features_and_libraries() {
+    let text = Scratch::new().amphigas("--version").exits(0).stdout;
+    let value = |label: &str| {
+        text.lines()
+            .find_map(|line| line.strip_prefix(label))
+            .unwrap()
+    };
+    assert_eq!(value("amphigas "), env!("CARGO_PKG_VERSION"));
+    assert_eq!(value("features: ").contains("mpi"), cfg!(feature = "mpi"));
+    assert_eq!(value("MPI: ") != "none", cfg!(feature = "mpi"));
+    assert_eq!(value("HDF5: ").split('.').count(), 3);
+    let citation = fs::read_to_string(source("CITATION.cff")).unwrap();
+    assert!(citation.contains(concat!("\nversion: ", env!("CARGO_PKG_VERSION"), "\n")));
+}
