@@ -8,9 +8,8 @@ use crate::error::Result;
 
 /// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
-#[command(
-    after_help = "For bash: amphigas completions bash > ~/.local/share/bash-completion/completions/amphigas"
-)]
+#[command(after_help = "For bash: amphigas completions bash > \
+                        ~/.local/share/bash-completion/completions/amphigas")]
 pub struct Args {
     /// The shell
     shell: Shell,

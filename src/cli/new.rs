@@ -15,12 +15,13 @@ pub struct Args {
     /// The file to write; `.yaml` is added if it is missing
     name: PathBuf,
     /// The example to copy [default: the one called NAME, or else tour]
-    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(EXAMPLES.iter().map(choice)))]
+    #[arg(long, ignore_case = true, value_parser = examples())]
     example: Option<String>,
 }
 
-fn choice(example: &Example) -> PossibleValue {
-    PossibleValue::new(example.name).help(example.summary())
+fn examples() -> PossibleValuesParser {
+    let choice = |example: &Example| PossibleValue::new(example.name).help(example.summary());
+    PossibleValuesParser::new(EXAMPLES.iter().map(choice))
 }
 
 pub fn execute(args: Args) -> Result<()> {

@@ -1,8 +1,10 @@
 //! The checked plan: a workflow with its flags applied, expanded into cases.
 
 mod ensemble;
+mod point;
 mod setting;
 mod spelling;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -12,9 +14,9 @@ use serde_yaml::Value;
 use serde_yaml::with::singleton_map_recursive;
 
 use self::ensemble::Ensemble;
-pub use self::ensemble::Point;
+pub use self::point::Point;
 pub use self::setting::Setting;
-pub use self::spelling::{Difference, brief, differences, spell};
+pub use self::spelling::{brief, differences, spell};
 use super::source::{self, Content, Fault, Node, Reader, Schema, Source};
 use super::spec::{Problem, Stage, Workflow, WorkflowSpec};
 use crate::error::{Error, Result};

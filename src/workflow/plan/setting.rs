@@ -36,6 +36,27 @@ impl Setting {
         })
     }
 
+    /// The same, for a setting that varies between cases.
+    pub(super) fn varied(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
+        let first = entry
+            .key
+            .split('.')
+            .next()
+            .and_then(|word| schema.key(word));
+        match first.filter(|key| {
+            ["replicas", "sweep", "cases", "title", "description"].contains(&key.name.as_str())
+        }) {
+            Some(key) => Err(Fault::new(
+                entry.place,
+                format!(
+                    "`{}` belongs to the whole workflow and cannot vary; give it at the top",
+                    key.name
+                ),
+            )),
+            None => Self::read(entry, schema, reader),
+        }
+    }
+
     /// Puts the value in place of what `tree` has. As everywhere, a `model` section changes only
     /// the parameters that it names.
     pub(super) fn apply(&self, tree: &mut Node) -> Result<(), Fault> {

@@ -1,6 +1,8 @@
 use std::collections::HashSet;
 
+use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::*;
@@ -279,7 +281,8 @@ fn swept_seeds_stand_as_written() {
 #[test]
 fn named_cases_vary_keys_together() {
     let text = format!(
-        "{CLEAN}cases:\n  plain:\n  rich: {{stages.mix.quench: {{surfactant: 0.1, water: 0.4}}, model: {{mu: 1}}}}\n"
+        "{CLEAN}cases:\n  plain:\n  rich: {{stages.mix.quench: {{surfactant: 0.1, water: 0.4}}, \
+         model: {{mu: 1}}}}\n"
     );
     let plan = read(text, &[]).unwrap();
     assert_eq!(folders(&plan), ["plain", "rich"]);
@@ -425,55 +428,24 @@ fn each_limit_is_named() {
 }
 
 /// Pieces of YAML that reach the reader's corners when dropped into a valid workflow.
+#[rustfmt::skip]
 const SHRAPNEL: [&str; 44] = [
-    " ",
-    "\n",
-    "\t",
-    ":",
-    ": ",
-    "- ",
-    ",",
-    "{",
-    "}",
-    "[",
-    "]",
-    "&a ",
-    "*a",
-    "<<: ",
-    "!",
-    "!!",
-    "'",
-    "\"",
-    "#",
-    "|",
-    ">",
-    "? ",
-    "---\n",
-    "%",
-    "~",
-    "0",
-    "-1",
-    ".",
-    "e9",
-    "1e308",
-    "99999999999999999999",
-    "/0",
-    "é",
-    "\u{85}",
-    "\u{2028}",
-    "\\",
-    "false",
-    "never",
-    "name",
-    "model",
-    "\nsweep: {model.mu: [1, 2]}\n",
-    "\ncases: {a: , b: {seed: 1}}\n",
-    "\nreplicas: 2\n",
+    " ", "\n", "\t", ":", ": ", "- ", ",", "{", "}", "[", "]", "&a ", "*a", "<<: ", "!", "!!", "'",
+    "\"", "#", "|", ">", "? ", "---\n", "%", "~", "0", "-1", ".", "e9", "1e308",
+    "99999999999999999999", "/0", "é", "\u{85}", "\u{2028}", "\\", "false", "never", "name",
+    "model", "\nsweep: {model.mu: [1, 2]}\n", "\ncases: {a: , b: {seed: 1}}\n", "\nreplicas: 2\n",
     "stages.go.run.",
 ];
 
+const FLAGS: [&str; 4] = [
+    "stages.go.run.steps=10",
+    "lattice.size.0=4",
+    "sweep.model.beta=[1, 2]",
+    "cases.a.model={mu: 1}",
+];
+
 /// `text` with some short ranges replaced by shrapnel.
-fn damaged(text: &str, edits: &[(prop::sample::Index, usize, &str)]) -> Vec<u8> {
+fn damaged(text: &str, edits: &[(Index, usize, &str)]) -> Vec<u8> {
     let mut bytes = text.as_bytes().to_vec();
     for (position, length, piece) in edits {
         let start = position.index(bytes.len() + 1);
@@ -482,15 +454,8 @@ fn damaged(text: &str, edits: &[(prop::sample::Index, usize, &str)]) -> Vec<u8> 
     bytes
 }
 
-fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, usize, &'static str)>> {
-    prop::collection::vec(
-        (
-            any::<prop::sample::Index>(),
-            0..4_usize,
-            prop::sample::select(&SHRAPNEL[..]),
-        ),
-        1..4,
-    )
+fn edits() -> impl Strategy<Value = Vec<(Index, usize, &'static str)>> {
+    vec((any::<Index>(), 0..4_usize, select(&SHRAPNEL[..])), 1..4)
 }
 
 /// Either a refusal names the file, or the plan survives being recorded.
@@ -505,15 +470,19 @@ fn assert_sound(outcome: Result<Plan>) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn no_bytes_cause_a_panic(bytes in prop::collection::vec(any::<u8>(), 0..200)) {
+    fn no_bytes_cause_a_panic(bytes in vec(any::<u8>(), 0..200)) {
         assert_sound(read(bytes, &[]));
     }
 
     #[test]
-    fn no_jumble_of_yaml_causes_a_panic(pieces in prop::collection::vec(prop::sample::select(&SHRAPNEL[..]), 0..20)) {
+    fn no_jumble_of_yaml_causes_a_panic(pieces in vec(select(&SHRAPNEL[..]), 0..20)) {
         assert_sound(read(pieces.concat(), &[]));
     }
 
@@ -526,7 +495,7 @@ proptest! {
 
     #[test]
     fn no_damage_to_a_flag_causes_a_panic(edits in edits()) {
-        for flag in ["stages.go.run.steps=10", "lattice.size.0=4", "sweep.model.beta=[1, 2]", "cases.a.model={mu: 1}"] {
+        for flag in FLAGS {
             assert_sound(read(CLEAN, &[&String::from_utf8_lossy(&damaged(flag, &edits))]));
         }
     }

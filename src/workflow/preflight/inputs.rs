@@ -174,7 +174,8 @@ impl Inputs {
             .into_iter()
             .find(|d| asked[&d.key] != default[&d.key])?;
         Some(format!(
-            "`model.{key}` has no effect, because the stage `{name}` continues with its checkpoint's model; to change that, set `stages.{name}.restart.model.{key}`",
+            "`model.{key}` has no effect, because the stage `{name}` continues with its \
+             checkpoint's model; to change that, set `stages.{name}.restart.model.{key}`",
             key = lost.key,
             name = first.name
         ))

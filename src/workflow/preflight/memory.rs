@@ -126,13 +126,22 @@ pub fn check(
             .collect()
     };
     let pools: Vec<(Pool, Vec<usize>)> = pools.into_iter().zip(ids.iter().map(sharers)).collect();
-    let verdict = shortage(plan, inputs, kernel, remains, world.size(), &pools).and_then(|shortage| match shortage {
-        Some((case, cause)) => {
-            let remedy = format!("use a smaller lattice, or spread it over more machines with MPI ({OVERRIDE} overrides the limit)");
-            Err(plan.error(case, Problem::at("lattice.size", format!("{cause}; {remedy}"))))
-        }
-        None => Ok(()),
-    });
+    let verdict =
+        shortage(plan, inputs, kernel, remains, world.size(), &pools).and_then(|shortage| {
+            match shortage {
+                Some((case, cause)) => {
+                    let remedy = format!(
+                        "use a smaller lattice, or spread it over more machines with MPI \
+                         ({OVERRIDE} overrides the limit)"
+                    );
+                    Err(plan.error(
+                        case,
+                        Problem::at("lattice.size", format!("{cause}; {remedy}")),
+                    ))
+                }
+                None => Ok(()),
+            }
+        });
     world.agree(verdict)
 }
 
@@ -145,7 +154,7 @@ pub fn shortage_here(plan: &Plan, inputs: &Inputs, kernel: KernelKind) -> Result
     }))
 }
 
-/// The first case that overfills one of `pools`, each given with the ranks that draw on it, and how.
+/// The first case that overfills a pool, and how. Each pool comes with the ranks that draw on it.
 fn shortage<'a>(
     plan: &'a Plan,
     inputs: &Inputs,

@@ -59,7 +59,8 @@ pub fn whole(text: &str) -> Result<i128, String> {
         && !digits.contains('e')
     {
         return Err(format!(
-            "{} is ambiguous as a whole number, since the point may separate thousands; write {figures} or {units}",
+            "{} is ambiguous as a whole number, since the point may separate thousands; write \
+             {figures} or {units}",
             quote(text)
         ));
     }
@@ -81,7 +82,8 @@ pub fn is_digits(text: &str) -> bool {
 /// Why `text`, a number with a comma in it, is refused.
 pub fn comma(text: &str) -> String {
     format!(
-        "{} has a comma, which may be a decimal comma or separate thousands; write a decimal point (0.5) and no separator (1000)",
+        "{} has a comma, which may be a decimal comma or separate thousands; write a decimal \
+         point (0.5) and no separator (1000)",
         quote(text)
     )
 }

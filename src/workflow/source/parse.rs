@@ -57,7 +57,9 @@ fn check_characters(text: &str) -> Result<(), Fault> {
         for (column, (offset, c)) in line.char_indices().enumerate() {
             let code = u32::from(c);
             let message = if c == '\t' && offset < indentation {
-                "a tab indents this line, and YAML does not say how wide a tab is; indent with spaces".to_owned()
+                "a tab indents this line, and YAML does not say how wide a tab is; indent with \
+                 spaces"
+                    .to_owned()
             } else if c.is_whitespace()
                 && !c.is_ascii()
                 && (offset < indentation || Some(offset) == after_key)
@@ -67,7 +69,8 @@ fn check_characters(text: &str) -> Result<(), Fault> {
                 )
             } else if c.is_ascii_control() && c != '\t' {
                 format!(
-                    "the control character U+{code:04X} is not text; check that this is a YAML file, and remove the character"
+                    "the control character U+{code:04X} is not text; check that this is a YAML \
+                     file, and remove the character"
                 )
             } else {
                 continue;
@@ -175,7 +178,8 @@ impl<'a> Builder<'a> {
                     _ => {
                         return Err(Fault::new(
                             place,
-                            "a second YAML document starts here; remove the `---` above, or use two files",
+                            "a second YAML document starts here; remove the `---` above, or use \
+                             two files",
                         ));
                     }
                 },
@@ -233,7 +237,8 @@ impl<'a> Builder<'a> {
             Err(Fault::new(
                 place,
                 format!(
-                    "with its aliases expanded, the workflow passes the limit of {MAX_VALUES} values or {} MiB here; use `sweep` or `cases` for what repeats",
+                    "with its aliases expanded, the workflow passes the limit of {MAX_VALUES} \
+                     values or {} MiB here; use `sweep` or `cases` for what repeats",
                     MAX_TEXT >> 20
                 ),
             ))
@@ -245,7 +250,8 @@ impl<'a> Builder<'a> {
     fn scalar(&self, text: &str, style: ScalarStyle, place: Place) -> Result<Content, Fault> {
         if !self.is_unicode && !text.is_ascii() {
             let message = format!(
-                "the encoding of {} is unknown, because the file is not valid UTF-8; save it as UTF-8",
+                "the encoding of {} is unknown, because the file is not valid UTF-8; save it as \
+                 UTF-8",
                 quote(text)
             );
             return Err(Fault::new(place, message));
@@ -352,7 +358,8 @@ fn merge(mut entries: Vec<Entry>) -> Result<Vec<Entry>, Fault> {
 
 fn too_deep() -> String {
     format!(
-        "sections and lists nest more than {MAX_DEPTH} deep here; check the brackets and the indentation"
+        "sections and lists nest more than {MAX_DEPTH} deep here; check the brackets and the \
+         indentation"
     )
 }
 
@@ -374,7 +381,8 @@ fn explain(error: &ScanError) -> String {
     } else if cause.contains("flow") || cause.contains("bracket") {
         "check the commas, and that each `{` and `[` up to here is closed"
     } else {
-        "check the indentation here and on the line above, put a space after each `:`, and quote text that holds `: `"
+        "check the indentation here and on the line above, put a space after each `:`, and quote \
+         text that holds `: `"
     };
     format!("this is not valid YAML ({cause}); {remedy}")
 }

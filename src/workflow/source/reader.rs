@@ -213,7 +213,8 @@ impl Reader<'_> {
         }
         if text.contains(UNICODE_BREAKS) || text.contains(char::is_control) {
             return Err(format!(
-                "{} holds a line break or a control character; between double quotes, write a backslash twice",
+                "{} holds a line break or a control character; between double quotes, write a \
+                 backslash twice",
                 quote(text)
             ));
         }

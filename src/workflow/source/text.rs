@@ -35,7 +35,8 @@ impl Source {
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|cause| {
                 Error::Input(format!(
-                    "{name}: cannot read the workflow: {cause}; give the path of a YAML file, or write one with `amphigas new`"
+                    "{name}: cannot read the workflow: {cause}; give the path of a YAML file, or \
+                     write one with `amphigas new`"
                 ))
             })?;
         Self::decode(&name, &bytes, flags)
@@ -46,12 +47,14 @@ impl Source {
         let refuse = |message: &str| Err(Error::Input(format!("{name}: {message}")));
         if bytes.starts_with(b"\x89HDF") {
             return refuse(
-                "this is an HDF5 file, not a workflow; to continue from a checkpoint, name it in a `restart` stage",
+                "this is an HDF5 file, not a workflow; to continue from a checkpoint, name it in \
+                 a `restart` stage",
             );
         }
         if bytes.len() > MAX_BYTES {
             return refuse(
-                "a workflow may take at most 1 MiB; check that this is the right file, or shorten it with `sweep`",
+                "a workflow may take at most 1 MiB; check that this is the right file, or \
+                 shorten it with `sweep`",
             );
         }
         let encoding = match (Encoding::for_bom(bytes), bytes) {

@@ -93,7 +93,8 @@ pub fn check_name(name: &str) -> Result<(), String> {
         ))
     } else if !name.chars().all(allowed) || name.starts_with('-') {
         Err(format!(
-            "{} cannot be a name, because a name becomes a folder; use only letters, digits, `_` and, after the first character, `-`",
+            "{} cannot be a name, because a name becomes a folder; use only letters, digits, `_` \
+             and, after the first character, `-`",
             quote(name)
         ))
     } else {

@@ -1,9 +1,9 @@
 //! The keys of a workflow, with a file for each kind of stage.
 //!
-//! To add a key, add a field. Its type, its `serde` default and its `schemars` range tell the reader
-//! what to accept and how to explain a mistake, and its doc comment goes into the JSON Schema that
-//! editors show. What depends on other keys belongs in the section's `check`, which also fills in
-//! the defaults that depend on them.
+//! To add a key, add a field. Its type, its `serde` default and its `schemars` range tell the
+//! reader what to accept and how to explain a mistake, and its doc comment goes into the JSON
+//! Schema that editors show. What depends on other keys belongs in the section's `check`, which
+//! also fills in the defaults that depend on them.
 
 pub mod analysis;
 mod checkpoint;

@@ -210,7 +210,8 @@ impl Lamellae {
         Err(Problem::at(
             "width",
             format!(
-                "the layers repeat every {period} sites, which does not divide the periodic side of {side}; change the width, or make that side {fitting}"
+                "the layers repeat every {period} sites, which does not divide the periodic side \
+                 of {side}; change the width, or make that side {fitting}"
             ),
         ))
     }
@@ -295,7 +296,8 @@ impl Vesicle {
     fn check(&mut self, shape: Shape) -> Checked<()> {
         if self.thickness > 2.0 * self.radius {
             let message = format!(
-                "a shell about a radius of {} can be at most twice as thick as that; make it thinner, or use `droplet`",
+                "a shell about a radius of {} can be at most twice as thick as that; make it \
+                 thinner, or use `droplet`",
                 self.radius
             );
             return Err(Problem::at("thickness", message));
@@ -374,7 +376,8 @@ fn check_fit(radius: f64, shape: Shape) -> Checked<()> {
     Err(Problem::at(
         "radius",
         format!(
-            "a {body} {across:.1} sites across overlaps its periodic images in a box of {shape}; make it smaller, or the box larger"
+            "a {body} {across:.1} sites across overlaps its periodic images in a box of {shape}; \
+             make it smaller, or the box larger"
         ),
     ))
 }

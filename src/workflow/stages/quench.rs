@@ -337,7 +337,8 @@ mod tests {
     fn a_droplets_monolayer_points_toward_its_oil() {
         for (inside, line, x) in [("oil", "wsooosww", -1.0), ("water", "oswwwsoo", 1.0)] {
             let keys = format!(
-                "droplet: {{radius: 2, inside: {inside}, centre: [3, 0, 0], monolayer: {{directors: toward-oil}}}}"
+                "droplet: {{radius: 2, inside: {inside}, centre: [3, 0, 0], monolayer: \
+                 {{directors: toward-oil}}}}"
             );
             let block = quench("8, 8, 8", &keys);
             assert_eq!(letters(&block, (0..8).map(|x| [x, 0, 0])), line);

@@ -1,5 +1,5 @@
-//! Each file in `tests/fixtures/refused` is a bad workflow. Its `# error:` line has the message that
-//! it must produce, and a `# set:` line a flag to give with it.
+//! Each file in `tests/fixtures/refused` is a bad workflow. Its `# error:` line has the message
+//! that it must produce, and a `# set:` line a flag to give with it.
 
 use std::fs;
 

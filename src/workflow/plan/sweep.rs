@@ -1,0 +1,162 @@
+//! The lists of values under `sweep`, and the names of their folders.
+
+use std::collections::HashSet;
+
+use serde_yaml::Value;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Point, Setting, brief};
+use crate::workflow::source::{
+    Content, Entry, Fault, Node, Place, Reader, Schema, comma, is_digits, quote,
+};
+
+/// The most characters of a value that go into a folder's name.
+const MAX_LABEL: usize = 40;
+
+/// Turns `model: {beta: [1, 2]}` into `model.beta: [1, 2]`.
+pub fn flatten(entries: Vec<Entry>) -> Vec<Entry> {
+    let expand = |entry: Entry| match entry.value.content {
+        Content::Section(inner) => {
+            let dotted = |inner: Entry| Entry {
+                key: format!("{}.{}", bounded(&entry.key), inner.key),
+                ..inner
+            };
+            flatten(inner).into_iter().map(dotted).collect()
+        }
+        _ => vec![entry],
+    };
+    entries.into_iter().flat_map(expand).collect()
+}
+
+/// A key cut to a length that no real one reaches, so that repeating it stays cheap.
+fn bounded(key: &str) -> &str {
+    &key[..key.floor_char_boundary(256)]
+}
+
+/// The values of a swept key; a lone value is a list of one.
+pub fn values(axis: &Entry) -> &[Node] {
+    match &axis.value.content {
+        Content::List(items) => items,
+        Content::Empty => &[],
+        _ => std::slice::from_ref(&axis.value),
+    }
+}
+
+/// For each swept key, a point for each of its values.
+pub fn swept_values(
+    axes: &[Entry],
+    schema: &Schema,
+    reader: Reader,
+) -> Result<Vec<Vec<Point>>, Fault> {
+    let read = |axis: &Entry| {
+        check_commas(values(axis)).map_err(|fault| fault.within(&axis.key))?;
+        if values(axis).is_empty() {
+            return Err(Fault::new(
+                axis.place,
+                "there are no values; give a list, such as [0.5, 1]",
+            )
+            .within(&axis.key));
+        }
+        let entry = |value: &Node| Entry {
+            key: axis.key.clone(),
+            place: axis.place,
+            value: value.clone(),
+        };
+        values(axis)
+            .iter()
+            .map(|value| Setting::varied(&entry(value), schema, reader))
+            .collect()
+    };
+    let axes: Vec<Vec<Setting>> = axes.iter().map(read).collect::<Result<_, _>>()?;
+    let keys: Vec<String> = axes.iter().map(|axis| axis[0].key.clone()).collect();
+    axes.into_iter().map(|axis| labelled(axis, &keys)).collect()
+}
+
+/// Refuses `[0,5, 1,5]`, where the spacing shows that some commas are decimal ones.
+fn check_commas(items: &[Node]) -> Result<(), Fault> {
+    let tight = |pair: &[Node]| match (pair[0].text(), pair[0].place, pair[1].text(), pair[1].place)
+    {
+        (Some(a), Place::Text { line, column }, Some(b), next)
+            if is_digits(a.trim_start_matches('-')) && is_digits(b) =>
+        {
+            (next
+                == Place::Text {
+                    line,
+                    column: column + a.len() + 1,
+                })
+            .then(|| Fault::new(pair[0].place, comma(&format!("{a},{b}"))))
+        }
+        _ => None,
+    };
+    let is_spaced = |pair: &[Node]| match (pair[0].text(), pair[0].place, pair[1].place) {
+        (
+            Some(a),
+            Place::Text { line, column },
+            Place::Text {
+                line: same,
+                column: next,
+            },
+        ) => line == same && next > column + a.len() + 1,
+        _ => false,
+    };
+    match items.windows(2).find_map(tight) {
+        Some(fault) if items.windows(2).any(is_spaced) => Err(fault),
+        _ => Ok(()),
+    }
+}
+
+/// A point for each value of one swept key, labelled `beta=0.5`. `keys` are all the swept keys.
+fn labelled(axis: Vec<Setting>, keys: &[String]) -> Result<Vec<Point>, Fault> {
+    let last = |key: &str| key.rsplit('.').next().unwrap_or_default().to_owned();
+    let key = axis[0].key.clone();
+    let is_clear = keys
+        .iter()
+        .filter(|other| last(other) == last(&key))
+        .count()
+        == 1
+        && !is_digits(&last(&key));
+    let name = slug(
+        &if is_clear {
+            last(&key)
+        } else {
+            key.trim_start_matches("stages.").to_owned()
+        },
+        2 * MAX_LABEL,
+    );
+    let (mut values, mut labels) = (HashSet::new(), HashSet::new());
+    let point = |setting: Setting| {
+        let text = brief(&setting.value);
+        if !values.insert(text.clone()) {
+            let message = format!(
+                "{} is in the list twice; remove one, and use `replicas` to repeat a case",
+                quote(&text)
+            );
+            return Err(Fault::new(setting.node.place, message).within(&key));
+        }
+        let short = match &setting.value {
+            Value::Sequence(sides) => sides.iter().map(brief).collect::<Vec<_>>().join("x"),
+            Value::String(path) => path.rsplit('/').next().unwrap_or_default().to_owned(),
+            _ => text.clone(),
+        };
+        let mut label = format!("{name}={}", slug(&short, MAX_LABEL));
+        if short.len() > MAX_LABEL || !labels.insert(label.to_lowercase()) {
+            label += &format!("-{:016x}", xxh3_64(text.as_bytes()));
+        }
+        Ok(Point {
+            label,
+            settings: vec![setting],
+            ..Point::default()
+        })
+    };
+    axis.into_iter().map(point).collect()
+}
+
+/// At most `limit` bytes of `text`, with `_` for each run of characters unfit for a folder's name.
+fn slug(text: &str, limit: usize) -> String {
+    let words = text.split(|c: char| !c.is_alphanumeric() && !"+-._".contains(c));
+    let slug = words
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_");
+    slug[..slug.floor_char_boundary(limit)].to_owned()
+}
