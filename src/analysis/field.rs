@@ -103,6 +103,14 @@ impl<T: Copy + Send + Sync> Field<T> {
         &self.values
     }
 
+    /// Each site's coordinates with its value.
+    pub fn sites(&self) -> impl Iterator<Item = ([usize; 3], T)> {
+        self.values
+            .iter()
+            .enumerate()
+            .map(|(index, &value)| (site_at(&self.shape, index), value))
+    }
+
     pub fn map<U: Copy + Send + Sync>(&self, change: impl Fn(T) -> U + Sync) -> Field<U> {
         Field::new(
             self.shape,

@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use super::Field;
-use super::field::site_at;
 use crate::lattice::{Shape, Vector};
 
 /// A field's means over a family of layers.
@@ -36,8 +35,8 @@ impl Profile {
         layer_of: impl Fn([usize; 3]) -> usize,
     ) -> Self {
         let mut sums = vec![(0.0, 0.0); layers];
-        for (index, &value) in field.values().iter().enumerate() {
-            if let Some((sum, sites)) = sums.get_mut(layer_of(site_at(&field.shape(), index))) {
+        for (site, value) in field.sites() {
+            if let Some((sum, sites)) = sums.get_mut(layer_of(site)) {
                 *sum += value.into();
                 *sites += 1.0;
             }

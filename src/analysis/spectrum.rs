@@ -16,7 +16,7 @@ use rustfft::num_complex::Complex64;
 
 use super::fourier::{Amplitude, PlaneTransform, RowSpectra};
 use super::{Field, Quantity};
-use crate::lattice::{Block, Lattice, Region, Shape};
+use crate::lattice::{Block, Lattice, Region, Shape, Vector};
 use crate::parallel::World;
 
 /// The amplitudes that a rank receives at once, unless one plane has more.
@@ -206,13 +206,15 @@ fn bin_plane(shape: Shape, kx: usize, power: &[f64]) -> Vec<[f64; 2]> {
     let [nx, _, nz] = shape.size();
     let shells_per_k = shortest_side(shape) as f64 / TAU;
     let copies = if kx == 0 || 2 * kx == nx { 1.0 } else { 2.0 };
-    let z_squares: Vec<f64> = (0..nz)
-        .map(|kz| squared_wave_number(shape, [0, 0, kz]))
-        .collect();
+    let square = |mode| {
+        let k = wave_vector(shape, mode);
+        k.dot(k)
+    };
+    let z_squares: Vec<f64> = (0..nz).map(|kz| square([0, 0, kz])).collect();
 
     let mut sums = vec![[0.0; 2]; shortest_side(shape) / 2 + 1];
     for (ky, line) in power.chunks(nz).enumerate() {
-        let xy_square = squared_wave_number(shape, [kx, ky, 0]);
+        let xy_square = square([kx, ky, 0]);
         for (power, z_square) in line.iter().zip(&z_squares) {
             let k = (xy_square + z_square).sqrt();
             if let Some(sum) = sums.get_mut((k * shells_per_k + HALF) as u32 as usize) {
@@ -225,24 +227,47 @@ fn bin_plane(shape: Shape, kx: usize, power: &[f64]) -> Vec<[f64; 2]> {
     sums
 }
 
-/// |k|² for the shortest of the wave vectors that alias to `mode`.
-fn squared_wave_number(shape: Shape, mode: [usize; 3]) -> f64 {
-    let aliases = |axis: usize| {
-        [
-            mode[axis] as i64,
-            mode[axis] as i64 - shape.size()[axis] as i64,
-        ]
-    };
-    let square = |mode| shape.wave_vector(mode).dot(shape.wave_vector(mode));
+/// The shortest of the wave vectors that alias to `mode`.
+fn wave_vector(shape: Shape, mode: [usize; 3]) -> Vector {
+    let aliases =
+        |axis: usize| [0, shape.size()[axis] as i64].map(|shift| mode[axis] as i64 - shift);
+    let shorter = |a: Vector, b: Vector| if b.dot(b) < a.dot(a) { b } else { a };
     match shape.lattice() {
-        Lattice::Pfchc => square([0, 1, 2].map(|axis| aliases(axis)[0].min(-aliases(axis)[1]))),
+        Lattice::Pfchc => shape.wave_vector(
+            [0, 1, 2]
+                .map(aliases)
+                .map(|[up, down]| if up <= -down { up } else { down }),
+        ),
         Lattice::Triangular => {
             let ([a, b], [c, d]) = (aliases(0), aliases(1));
-            square([a, c, 0])
-                .min(square([a, d, 0]))
-                .min(square([b, c, 0]).min(square([b, d, 0])))
+            let k = |m, n| shape.wave_vector([m, n, 0]);
+            shorter(shorter(k(a, c), k(a, d)), shorter(k(b, c), k(b, d)))
         }
     }
+}
+
+/// Each wave vector with 0 < |k| ≤ `limit`, and its s. Of a pair ±k, which have the same s, one may
+/// be left out.
+pub fn modes(field: &Field, limit: f64) -> Vec<(Vector, f64)> {
+    let shape = field.shape();
+    let [nx, ny, nz] = shape.size();
+    let (rows, transform) = (
+        RowSpectra::new(nx, field.values()),
+        PlaneTransform::new(ny, nz),
+    );
+    let mut modes = Vec::new();
+    for kx in 0..rows.planes() {
+        let mut plane = Vec::new();
+        rows.append_plane(kx, &mut plane);
+        let plane = assemble(shape, &[Region::whole(&shape)], &[plane], 0);
+        for (index, power) in transform.power(plane).into_iter().enumerate() {
+            let k = wave_vector(shape, [kx, index / nz, index % nz]);
+            if k.norm() > 0.0 && k.norm() <= limit {
+                modes.push((k, power / shape.sites() as f64));
+            }
+        }
+    }
+    modes
 }
 
 #[cfg(test)]
@@ -252,7 +277,7 @@ mod tests {
 
     use super::super::field::site_at;
     use super::*;
-    use crate::lattice::{Site, Vector};
+    use crate::lattice::Site;
     use crate::parallel::Decomposition;
 
     fn noise(site: [usize; 3]) -> u64 {
@@ -349,6 +374,19 @@ mod tests {
             );
             assert_relative_eq!(spectrum.mean_k().unwrap(), TAU / 4.0, max_relative = 1e-12);
         }
+    }
+
+    #[test]
+    fn a_plane_wave_has_its_wave_vector() {
+        let shape = Shape::new(&[16, 24, 40]).unwrap();
+        let field = Field::from_fn(shape, |[x, _, z]| [5, 3, 1, 3][(x + 3 * z) % 4]);
+        let mut found = modes(&field, 2.3);
+        found.retain(|(_, s)| *s > 1e-9);
+        let [(k, s)] = found[..] else {
+            panic!("one mode, not {found:?}")
+        };
+        assert_relative_eq!(k.0[..], [TAU / 4.0, 0.0, -TAU / 4.0]);
+        assert_relative_eq!(s, 15360.0, max_relative = 1e-12);
     }
 
     #[test]

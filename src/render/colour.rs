@@ -30,6 +30,14 @@ impl Colour {
         Self(PALETTE[index % PALETTE.len()])
     }
 
+    /// The colour of the `index`th of `count` series. If the palette has too few, they get a ramp.
+    pub fn among(index: usize, count: usize) -> Self {
+        match count {
+            ..=7 => Self::series(index),
+            _ => Self::ramp(0.9 * index as f64 / (count - 1) as f64),
+        }
+    }
+
     /// The viridis colour map, from dark at 0 to light at 1.
     pub fn ramp(position: f64) -> Self {
         const STOPS: [[u8; 3]; 9] = [

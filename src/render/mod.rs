@@ -9,6 +9,8 @@ mod image;
 mod page;
 mod plot;
 mod raster;
+mod scene;
+mod slice;
 mod svg;
 
 pub use colour::Colour;
@@ -16,3 +18,5 @@ pub use drawing::Drawing;
 pub use image::Image;
 pub use page::{Content, Frame, Page, Section, Verdict};
 pub use plot::{HeatMap, Plot, Series};
+pub use scene::{Arrow, Cuboid, Look, Part, Scene, Surface, View};
+pub use slice::Slice;

@@ -4,6 +4,8 @@ pub mod engine;
 pub mod examples;
 pub mod plan;
 pub mod preflight;
+pub mod report;
+pub mod results;
 pub mod source;
 pub mod spec;
 pub mod stages;

@@ -6,6 +6,8 @@ pub struct Axis {
     /// The ends, as logarithms on a logarithmic axis.
     low: f64,
     high: f64,
+    /// The labels of the values 0, 1, 2, …, on an axis of categories.
+    names: Vec<String>,
 }
 
 /// A tick mark. Minor ones have an empty label.
@@ -44,6 +46,17 @@ impl Axis {
             logarithmic,
             low,
             high: high + margin,
+            names: Vec::new(),
+        }
+    }
+
+    /// The axis on which the values 0, 1, 2, … stand for these names.
+    pub fn of_categories(names: Vec<String>) -> Self {
+        Self {
+            logarithmic: false,
+            low: -0.5,
+            high: names.len() as f64 - 0.5,
+            names,
         }
     }
 
@@ -62,7 +75,13 @@ impl Axis {
     }
 
     pub fn ticks(&self) -> Vec<Tick> {
-        if !self.logarithmic {
+        if !self.names.is_empty() {
+            let tick = |(value, name): (u32, &String)| Tick {
+                value: value.into(),
+                label: name.clone(),
+            };
+            (0..).zip(&self.names).map(tick).collect()
+        } else if !self.logarithmic {
             linear_ticks(self.low, self.high)
         } else if self.high - self.low < 0.9 {
             linear_ticks(10f64.powf(self.low), 10f64.powf(self.high))

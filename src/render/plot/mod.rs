@@ -23,6 +23,7 @@ const LEGEND_ENTRIES: usize = 16;
 pub struct Plot {
     labels: Labels,
     logarithmic: [bool; 2],
+    categories: Vec<String>,
     series: Vec<Series>,
 }
 
@@ -31,6 +32,7 @@ impl Plot {
         Self {
             labels: Labels::new(x_label, y_label),
             logarithmic: [false; 2],
+            categories: Vec::new(),
             series: Vec::new(),
         }
     }
@@ -50,6 +52,11 @@ impl Plot {
         self
     }
 
+    /// Labels x = 0, 1, 2, … with these names.
+    pub fn categories(self, categories: Vec<String>) -> Self {
+        Self { categories, ..self }
+    }
+
     /// Adds a series, drawn over the earlier ones.
     pub fn with(mut self, series: Series) -> Self {
         self.series.push(series);
@@ -59,13 +66,16 @@ impl Plot {
     pub fn drawing(&self) -> Drawing {
         let mut extent: Vec<Point> = self.series.iter().flat_map(Series::extent).collect();
         extent.retain(|point| (0..2).all(|axis| point[axis] > 0.0 || !self.logarithmic[axis]));
-        let axes = [0, 1].map(|axis| {
+        let mut axes = [0, 1].map(|axis| {
             Axis::holding(
                 extent.iter().map(|point| point[axis]),
                 self.logarithmic[axis],
                 0.04,
             )
         });
+        if !self.categories.is_empty() {
+            axes[0] = Axis::of_categories(self.categories.clone());
+        }
         let tick_width = widest(axes[1].ticks().iter().map(|tick| &tick.label));
         let frame = Frame {
             corner: self.labels.corner(tick_width),
@@ -177,7 +187,20 @@ impl Frame {
     fn draw_ticks(&self, drawing: &mut Drawing) {
         let ([left, top], [right, bottom]) = (self.corner, far_corner(self.corner));
         for (index, axis) in self.axes.iter().enumerate() {
-            for tick in axis.ticks() {
+            let ticks = axis.ticks();
+            let labels = || {
+                ticks
+                    .iter()
+                    .map(|tick| &tick.label)
+                    .filter(|label| !label.is_empty())
+            };
+            let needed = (widest(labels()) + 8.0) * labels().count() as f64;
+            let size = if index == 0 {
+                TICK_TEXT * (FRAME[0] / needed).min(1.0)
+            } else {
+                TICK_TEXT
+            };
+            for tick in &ticks {
                 let [x, y] = self.place([tick.value; 2]);
                 let length = if tick.label.is_empty() { 3.0 } else { 6.0 };
                 let (foot, tip, across, label, anchor) = if index == 0 {
@@ -201,7 +224,7 @@ impl Frame {
                     drawing.stroke(&[foot, across], 0.7, Colour::GRID);
                 }
                 drawing.stroke(&[foot, tip], 1.0, Colour::INK);
-                drawing.text(Text::new(&tick.label, label, anchor, TICK_TEXT));
+                drawing.text(Text::new(&tick.label, label, anchor, size));
             }
         }
     }

@@ -18,7 +18,7 @@ use crate::storage::{OutputDir, read_state_file};
 use crate::workflow::plan::Case;
 use crate::workflow::spec::{Action, Analysis, Quench, Run, State};
 use crate::workflow::stages::run::RunStage;
-use crate::workflow::stages::{checkpoint, quench, restart};
+use crate::workflow::stages::{analysis, checkpoint, quench, restart};
 
 /// Brings a case to its end, unless the job is stopped.
 pub(super) fn run(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> Result<()> {
@@ -164,9 +164,7 @@ impl Runner<'_> {
                 of,
                 out: &out,
             };
-            // ANALYSIS
-            let _ = (spec, input);
-            Ok(())
+            analysis::run(spec, &input)
         })?;
         self.job.stop.note_advance();
         let (name, recipe) = (self.name(index).into(), self.recipes[index].clone());

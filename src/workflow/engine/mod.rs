@@ -24,6 +24,7 @@ pub use self::status::Status;
 pub use self::stop::{Reason, Stop};
 use super::plan::Plan;
 use super::preflight::{Inputs, check_memory};
+use super::{report, results};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};
@@ -113,7 +114,8 @@ fn work(
     let outcome = RunOutcome::gather(job, plan, root, opening)?;
     if !outcome.was_done {
         job.world.on_root(|| {
-            // SUMMARY
+            results::summarise(plan, &outcome, root)?;
+            report::write(plan, &outcome, root)?;
             folder.map_or(Ok(()), RunFolder::finish)
         })?;
     }

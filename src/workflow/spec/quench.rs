@@ -392,7 +392,7 @@ impl Centre {
         [0, 1, 2].map(|axis| self.0.get(axis).copied().unwrap_or_default())
     }
 
-    fn check(&mut self, shape: Shape) -> Checked<()> {
+    pub(super) fn check(&mut self, shape: Shape) -> Checked<()> {
         let sides = shape.sides();
         if self.0.is_empty() {
             self.0 = sides.iter().map(|side| (side / 2) as f64).collect();

@@ -1,5 +1,6 @@
 //! What each kind of stage does.
 
+pub mod analysis;
 pub mod checkpoint;
 pub mod quench;
 pub mod restart;

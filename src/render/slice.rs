@@ -1,0 +1,299 @@
+//! The composition of one plane of sites, and its picture in the lattice's true geometry.
+
+use super::drawing::{Anchor, Drawing, Point, Text, text_width};
+use super::{Colour, Image, raster};
+use crate::analysis::Field;
+use crate::lattice::{Director, Lattice, Shape, Species, Vector};
+
+/// The length of the picture's longer side, without its labels, in the sheet's units.
+const LENGTH: f64 = 480.0;
+const MARGIN: Point = [46.0, 34.0];
+const PIXELS_PER_UNIT: f64 = 2.0;
+const TEXT: f64 = 13.0;
+
+/// The particles on a plane of constant x, y or z. A 2D box is its own slice, across z.
+#[derive(Clone, Debug)]
+pub struct Slice {
+    shape: Shape,
+    /// The axis that the plane is normal to.
+    pub(super) normal: usize,
+    /// The sites' coordinate on that axis.
+    pub(super) at: usize,
+    /// Oil, water and surfactant at each site of the plane.
+    amounts: Vec<[f32; 3]>,
+    directors: Vec<Director>,
+}
+
+impl Slice {
+    /// An empty slice through the sites whose coordinate on the axis `normal` is `at`.
+    pub fn new(shape: Shape, normal: usize, at: usize) -> Self {
+        let sites = shape.sites() as usize / shape.size()[normal];
+        Self {
+            shape,
+            normal,
+            at,
+            amounts: vec![[0.0; 3]; sites],
+            directors: Vec::new(),
+        }
+    }
+
+    /// Takes the amount of one species from its field.
+    pub fn fill(&mut self, species: Species, field: &Field<f32>) {
+        let amounts = self.cut(field);
+        for (site, amount) in self.amounts.iter_mut().zip(amounts) {
+            site[species as usize - 1] = amount;
+        }
+    }
+
+    /// Adds an arrow for each site's total director.
+    pub fn add_arrows(&mut self, directors: &Field<Director>) {
+        self.directors = self.cut(directors);
+    }
+
+    fn cut<T: Copy + Send + Sync>(&self, field: &Field<T>) -> Vec<T> {
+        let ([across, up], [columns, _]) = (self.axes(), self.size());
+        let value = |index: usize| {
+            let mut site = [self.at; 3];
+            (site[across], site[up]) = (index % columns, index / columns);
+            field.at(site)
+        };
+        (0..self.amounts.len()).map(value).collect()
+    }
+
+    /// The two axes that lie in the plane.
+    pub(super) fn axes(&self) -> [usize; 2] {
+        [[1, 2], [0, 2], [0, 1]][self.normal]
+    }
+
+    fn size(&self) -> [usize; 2] {
+        self.axes().map(|axis| self.shape.size()[axis])
+    }
+
+    fn amounts_at(&self, column: f64, row: f64) -> [f64; 3] {
+        let [columns, rows] = self.size().map(|side| side as i64);
+        let index = (row as i64).rem_euclid(rows) * columns + (column as i64).rem_euclid(columns);
+        self.amounts[index as usize].map(f64::from)
+    }
+
+    /// The colour at lattice coordinates in the plane, interpolated between the sites.
+    pub(super) fn blended(&self, [u, v]: [f64; 2]) -> Colour {
+        let mut sum = Vector::ZERO;
+        for (column, row) in cell_corners(u, v) {
+            let weight = (1.0 - (u - column).abs()) * (1.0 - (v - row).abs());
+            sum = sum + weight * Vector(self.amounts_at(column, row));
+        }
+        composition(sum.0)
+    }
+
+    /// The colour of the site nearest to lattice coordinates in the plane.
+    fn nearest(&self, [u, v]: [f64; 2]) -> Colour {
+        let distance = |&(column, row): &(f64, f64)| {
+            self.shape
+                .lattice()
+                .embed([u - column, v - row, 0.0])
+                .norm()
+        };
+        let nearest = cell_corners(u, v)
+            .into_iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let (column, row) = nearest.expect("a cell has corners");
+        composition(self.amounts_at(column, row))
+    }
+
+    /// The picture, in which each site is a square, or a hexagon on the triangular lattice.
+    pub fn image(&self) -> Image {
+        let layout = Layout::new(self.shape.lattice(), self.size());
+        let labels = self.labels(&layout);
+        let [width, height] = labels
+            .size
+            .map(|length| (length * PIXELS_PER_UNIT) as usize);
+        let mut image = Image::from_fn(width, height, |x, y| {
+            let samples = [
+                [0.125, 0.375],
+                [0.375, 0.875],
+                [0.625, 0.125],
+                [0.875, 0.625],
+            ];
+            let [a, b, c, d] = samples.map(|[dx, dy]| {
+                let point = [x as f64 + dx, y as f64 + dy].map(|c| c / PIXELS_PER_UNIT);
+                layout
+                    .coordinates(point)
+                    .map_or(Colour::WHITE, |place| self.nearest(place))
+            });
+            a.mix(b, 0.5).mix(c.mix(d, 0.5), 0.5)
+        });
+        raster::draw(&mut image, &labels, PIXELS_PER_UNIT);
+        image
+    }
+
+    /// The outline, the axes' names and lengths, the key and the arrows.
+    fn labels(&self, layout: &Layout) -> Drawing {
+        let [columns, rows] = self.size().map(|side| side as f64);
+        let edge = |u: f64, v: f64| layout.place([u * columns - 0.5, v * rows - 0.5]);
+        let mut drawing = Drawing::new([
+            edge(1.0, 1.0)[0].max(300.0) + 16.0,
+            edge(0.0, 0.0)[1] + 30.0,
+        ]);
+        let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)];
+        drawing.stroke(&corners.map(|(u, v)| edge(u, v)), 1.0, Colour::INK);
+
+        let [across, up] = self.axes().map(|axis| ["x", "y", "z"][axis]);
+        let (right, top) = (columns.to_string(), rows.to_string());
+        for (along, below, beside) in [(0.0, "0", ""), (0.5, across, up), (1.0, &right, &top)] {
+            let [x, y] = edge(along, 0.0);
+            drawing.text(Text::new(below, [x, y + 18.0], Anchor::Middle, TEXT));
+            let [x, y] = edge(0.0, along);
+            drawing.text(Text::new(beside, [x - 9.0, y + 5.0], Anchor::End, TEXT));
+        }
+
+        let mut x = MARGIN[0];
+        for (name, colour) in ["oil", "water", "surfactant"]
+            .into_iter()
+            .zip(SPECIES_COLOURS)
+        {
+            drawing.tile([x, 11.0], [x + 12.0, 23.0], colour);
+            drawing.text(Text::new(name, [x + 17.0, 22.0], Anchor::Start, TEXT));
+            x += text_width(name, TEXT) + 36.0;
+        }
+        self.draw_arrows(&mut drawing, layout);
+        drawing
+    }
+
+    fn draw_arrows(&self, drawing: &mut Drawing, layout: &Layout) {
+        let ([across, up], [columns, _]) = (self.axes(), self.size());
+        let strongest = self
+            .directors
+            .iter()
+            .map(|&d| Vector::from(d).norm())
+            .fold(1.0, f64::max);
+        for (index, &director) in self.directors.iter().enumerate() {
+            let Vector(director) = 0.9 * layout.scale / strongest * Vector::from(director);
+            let [dx, dy] = [director[across], -director[up]];
+            if dx.hypot(dy) > 0.15 * layout.scale {
+                let [x, y] = layout.place([(index % columns) as f64, (index / columns) as f64]);
+                let point = |on: f64, off: f64| [x + on * dx - off * dy, y + on * dy + off * dx];
+                drawing.stroke(
+                    &[point(-0.9, 0.0), point(0.3, 0.0)],
+                    0.1 * layout.scale,
+                    Colour::INK,
+                );
+                let head = vec![point(0.9, 0.0), point(0.1, 0.35), point(0.1, -0.35)];
+                drawing.polygon(head, Colour::INK, 1.0);
+            }
+        }
+    }
+}
+
+const SPECIES_COLOURS: [Colour; 3] = [Colour::OIL, Colour::WATER, Colour::SURFACTANT];
+
+/// The species' colours mixed in proportion to their amounts. An empty site is pale grey.
+fn composition(amounts: [f64; 3]) -> Colour {
+    let total: f64 = amounts.iter().sum();
+    if total < 1e-3 {
+        return Colour::GRID;
+    }
+    Colour(std::array::from_fn(|channel| {
+        let parts = amounts
+            .iter()
+            .zip(SPECIES_COLOURS)
+            .map(|(n, c)| n * f64::from(c.0[channel]));
+        (parts.sum::<f64>() / total + 0.5) as u8
+    }))
+}
+
+fn cell_corners(u: f64, v: f64) -> [(f64, f64); 4] {
+    let (column, row) = (u.floor(), v.floor());
+    [
+        (column, row),
+        (column + 1.0, row),
+        (column, row + 1.0),
+        (column + 1.0, row + 1.0),
+    ]
+}
+
+/// The map between a plane's lattice coordinates and the sheet.
+struct Layout {
+    lattice: Lattice,
+    size: [f64; 2],
+    /// Sheet units in one lattice unit.
+    scale: f64,
+    /// The sheet's y of the plane's lower edge.
+    bottom: f64,
+}
+
+impl Layout {
+    fn new(lattice: Lattice, size: [usize; 2]) -> Self {
+        let size = size.map(|side| side as f64);
+        let Vector([width, height, _]) = lattice.embed([size[0], size[1], 0.0]);
+        // A rhombus is wide and low, so it may take more of the width.
+        let scale = LENGTH / height.max(width * lattice.cell_volume().powi(2));
+        Self {
+            lattice,
+            size,
+            scale,
+            bottom: MARGIN[1] + scale * height,
+        }
+    }
+
+    fn place(&self, [u, v]: [f64; 2]) -> Point {
+        let Vector([x, y, _]) = self.scale * self.lattice.embed([u + 0.5, v + 0.5, 0.0]);
+        [MARGIN[0] + x, self.bottom - y]
+    }
+
+    /// The inverse of `place`, for points on the plane.
+    fn coordinates(&self, [x, y]: Point) -> Option<[f64; 2]> {
+        let position = Vector::new(x - MARGIN[0], self.bottom - y, 0.0) / self.scale;
+        let [u, v, _] = self.lattice.coordinates(position);
+        let inside = (0.0..self.size[0]).contains(&u) && (0.0..self.size[1]).contains(&v);
+        inside.then_some([u - 0.5, v - 0.5])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The width over the height, and the centre, of the red pixels below the key.
+    fn oil_patch(image: &Image) -> (f64, [f64; 2]) {
+        let pixels = (60..image.height).flat_map(|y| (0..image.width).map(move |x| [x, y]));
+        let red: Vec<_> = pixels
+            .filter(|&[x, y]| image.pixel(x, y) == Colour::OIL)
+            .collect();
+        let [(left, right), (top, bottom)] = [0, 1].map(|axis| {
+            let along = || red.iter().map(|pixel| pixel[axis]);
+            (along().min().unwrap() as f64, along().max().unwrap() as f64)
+        });
+        let centre = [
+            (left + right) / image.width as f64,
+            (top + bottom) / image.height as f64,
+        ];
+        (
+            (right - left) / (bottom - top),
+            centre.map(|twice| twice / 2.0),
+        )
+    }
+
+    #[test]
+    fn a_disc_in_the_rhombus_is_drawn_round() {
+        let shape = Shape::new(&[60, 60]).unwrap();
+        let radius = |site| (shape.position(site) - shape.position([30, 30, 0])).norm();
+        let mut slice = Slice::new(shape, 2, 0);
+        slice.fill(
+            Species::Oil,
+            &Field::from_fn(shape, |site| f32::from(radius(site) < 20.5)),
+        );
+        approx::assert_relative_eq!(oil_patch(&slice.image()).0, 1.0, epsilon = 0.03);
+    }
+
+    #[test]
+    fn a_slice_across_y_has_x_to_the_right_and_z_upward() {
+        let shape = Shape::new(&[10, 4, 8]).unwrap();
+        let mut slice = Slice::new(shape, 1, 3);
+        slice.fill(
+            Species::Oil,
+            &Field::from_fn(shape, |site| f32::from(site == [9, 3, 7])),
+        );
+        let (_, [x, y]) = oil_patch(&slice.image());
+        assert!(x > 0.85 && y < 0.2, "{x}, {y}");
+    }
+}

@@ -1,0 +1,25 @@
+//! What the stages found, as data that can be written, pooled over replicas, compared across a
+//! sweep and shown in the report.
+
+mod chart;
+mod dataset;
+mod ensemble;
+mod findings;
+mod observables;
+mod sweep;
+
+pub use chart::{Chart, Figure};
+pub use dataset::{Dataset, Row};
+pub use ensemble::{PointResults, Results, summarise};
+pub use findings::{Film, Findings};
+pub use sweep::{Comparison, Sweep};
+
+/// At most `most` of the items, evenly spread, with the first and the last among them.
+pub fn evenly<T>(items: &[T], most: usize) -> Vec<&T> {
+    if items.len() <= most {
+        return items.iter().collect();
+    }
+    (0..most)
+        .map(|rank| &items[(rank * (items.len() - 1) + (most - 1) / 2) / (most - 1)])
+        .collect()
+}

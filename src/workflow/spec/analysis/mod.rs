@@ -1,0 +1,109 @@
+//! The `analysis` stage. Each of its keys but `of` and `steps` is one analysis.
+
+mod measures;
+mod pictures;
+mod steps;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Checked, Context, Name, Problem};
+use crate::analysis::Quantity;
+use crate::lattice::{Lattice, Shape};
+pub use measures::{Adsorption, Along, Clusters, Interface, Persistence, Profile, StructureFactor};
+pub use pictures::{Arrows, Bounds, Cut, Picture, Plane, Slices, Style, Surface};
+use steps::Schedule;
+pub use steps::Steps;
+
+/// The widest smoothing, in lattice spacings.
+const MAX_SMOOTHING: f64 = 16.0;
+
+/// Measures and draws the snapshots of a `run` stage. With no analysis named, it gives the
+/// structure factor and slices.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Analysis {
+    /// The `run` stage to analyse; by default the last one before this stage.
+    pub of: Option<Name>,
+    /// The snapshots to use: `all`, `ends`, `last`, or a list of steps.
+    #[serde(default)]
+    pub steps: Steps,
+    /// The structure factor S(k), eq. (41), and its mean wave number.
+    pub structure_factor: Option<StructureFactor>,
+    /// The connected regions in which a field reaches a level: their sizes, shapes and percolation.
+    pub clusters: Option<Clusters>,
+    /// The area and the Euler characteristic of a field's level surface.
+    pub interface: Option<Interface>,
+    /// The share of the surfactant that lies between oil and water, and its alignment.
+    pub adsorption: Option<Adsorption>,
+    /// The composition along an axis, or against the distance from a point.
+    pub profile: Option<Profile>,
+    /// How much of the first snapshot's pattern is still in place.
+    pub persistence: Option<Persistence>,
+    /// Pictures of the composition on a plane of sites.
+    pub slices: Option<Slices>,
+    /// Pictures of a 3D box, with isosurfaces, slice planes and director arrows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pictures: Vec<Picture>,
+}
+
+impl Analysis {
+    pub(super) fn check(&mut self, cx: &Context) -> Checked<()> {
+        let (name, run) = cx
+            .run_stage(self.of.as_ref())
+            .map_err(|problem| problem.within("of"))?;
+        let schedule = Schedule::of(name, run, cx.earlier)?;
+        schedule.check(&self.steps)?;
+        self.of = Some(name.clone());
+
+        let bare = Self {
+            of: self.of.clone(),
+            steps: self.steps.clone(),
+            ..Self::default()
+        };
+        if *self == bare {
+            self.structure_factor = Some(StructureFactor::default());
+            self.slices = Some(Slices::default());
+        }
+        let shape = cx.shape;
+        section("clusters", &mut self.clusters, |spec| spec.check(shape))?;
+        section("interface", &mut self.interface, |spec| spec.check(shape))?;
+        section("profile", &mut self.profile, |spec| spec.check(shape))?;
+        section("slices", &mut self.slices, |spec| spec.check(shape))?;
+        pictures::check_all(&mut self.pictures, shape, &schedule)
+    }
+}
+
+/// Checks the section under `key`, if it is given.
+fn section<T>(
+    key: &str,
+    spec: &mut Option<T>,
+    check: impl Fn(&mut T) -> Checked<()>,
+) -> Checked<()> {
+    spec.as_mut()
+        .map_or(Ok(()), check)
+        .map_err(|problem| problem.within(key))
+}
+
+/// Fills in the default `level` of a field, and refuses one that every site, or none, must reach.
+fn check_level(level: &mut Option<f64>, field: Quantity, shape: Shape) -> Checked<()> {
+    let most = shape.lattice().channels() as f64;
+    let (least, usual) = match (field, shape.lattice()) {
+        (Quantity::Colour, _) => (-most, 0.0),
+        (_, Lattice::Triangular) => (0.0, 2.0),
+        // The level of the paper's isosurfaces.
+        (_, Lattice::Pfchc) => (0.0, 5.0),
+    };
+    let level = *level.get_or_insert(usual);
+    if level > least && level <= most {
+        return Ok(());
+    }
+    let message = format!(
+        "the {field} of a site is from {least} to {most}; give a level above {least} and at most {most}"
+    );
+    Err(Problem::at("level", message))
+}
+
+fn one() -> f64 {
+    1.0
+}

@@ -1,0 +1,53 @@
+//! `adsorption`: the surfactant between oil and water through time.
+
+use super::{Analyse, Input, smoothing_words};
+use crate::analysis::{Adsorption, Interface, Quantity};
+use crate::error::Result;
+use crate::lattice::Species;
+use crate::workflow::results::{Chart, Dataset, Findings};
+use crate::workflow::spec::analysis as spec;
+
+impl Analyse for spec::Adsorption {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let mut history = Dataset::new("adsorption", &["step"]);
+        for fields in input.snapshots.each() {
+            let fields = fields?;
+            let colour = fields.quantity(Quantity::Colour)?.smoothed(self.smoothing);
+            let surfactant = fields.species(Species::Surfactant)?;
+            let found = Adsorption::of(&colour, self.reach, &surfactant, &fields.directors()?);
+            // With no interface these are 0/0, which leaves their cells empty.
+            history
+                .row(&[fields.step() as f64])
+                .with("share", found.share)
+                .with("layer_fraction", found.layer_fraction)
+                .with(
+                    "enrichment",
+                    found.share.map(|share| share / found.layer_fraction),
+                )
+                .with(
+                    "coverage",
+                    found.adsorbed as f64 / Interface::of(&colour, 0.0).area,
+                )
+                .with("alignment", found.alignment);
+        }
+
+        let chart = Chart::over_time("adsorption", "share, or mean cosine")
+            .line("share", "share of the surfactant")
+            .line("layer_fraction", "share of the sites")
+            .line("alignment", "alignment toward oil")
+            .caption(format!(
+                "The layer that reaches {} sites to each side of the surface on which the colour \
+                 is 0 ({}). Surfactant with no preference would have the same share as the \
+                 sites, and no alignment.",
+                self.reach,
+                smoothing_words(self.smoothing)
+            ));
+        findings.add(
+            history
+                .chart(chart)
+                .headline("share", "share of the surfactant at interfaces")
+                .headline("alignment", "alignment toward oil"),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! The `analysis` stage: snapshots in; tables, plots and pictures out.
+//!
+//! To add an analysis, give it a key in `spec::analysis`, a file here that implements [`Analyse`],
+//! and a line in [`run`]. It describes its tables and plots as [`Findings`]. Writing them, the
+//! means over replicas, the comparison across a sweep and the report all follow from that.
+//!
+//! The stage runs on one rank, which reads whole fields, one snapshot at a time.
+
+mod adsorption;
+mod clusters;
+mod interface;
+mod persistence;
+mod picture;
+mod profile;
+mod slices;
+mod snapshots;
+mod structure_factor;
+
+use crate::error::Result;
+use crate::workflow::engine::AnalysisInput;
+use crate::workflow::results::Findings;
+use crate::workflow::spec::Analysis;
+pub use slices::preview;
+use snapshots::Snapshots;
+
+/// One kind of analysis, as its checked keys.
+trait Analyse {
+    /// Adds what it finds in the snapshots. Pictures go straight into the output folder.
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()>;
+}
+
+/// What an analysis reads and where it writes.
+struct Input<'a> {
+    /// The snapshots that the stage's `steps` select.
+    snapshots: Snapshots<'a>,
+    /// The box, the `run` stage with its model and its folder, and the output folder.
+    stage: &'a AnalysisInput<'a>,
+}
+
+/// Does every analysis that `spec` names.
+pub fn run(spec: &Analysis, stage: &AnalysisInput) -> Result<()> {
+    let input = Input {
+        snapshots: Snapshots::of(stage.of, &spec.steps)?,
+        stage,
+    };
+    let mut findings = Findings::default();
+    spec.pictures.analyse(&input, &mut findings)?;
+    spec.slices.analyse(&input, &mut findings)?;
+    spec.structure_factor.analyse(&input, &mut findings)?;
+    spec.clusters.analyse(&input, &mut findings)?;
+    spec.interface.analyse(&input, &mut findings)?;
+    spec.adsorption.analyse(&input, &mut findings)?;
+    spec.profile.analyse(&input, &mut findings)?;
+    spec.persistence.analyse(&input, &mut findings)?;
+    findings.write(stage.out)
+}
+
+impl<T: Analyse> Analyse for Option<T> {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        self.iter()
+            .try_for_each(|spec| spec.analyse(input, findings))
+    }
+}
+
+impl<T: Analyse> Analyse for Vec<T> {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        self.iter()
+            .try_for_each(|spec| spec.analyse(input, findings))
+    }
+}
+
+/// The words of a caption that state a smoothing.
+fn smoothing_words(width: f64) -> String {
+    if width == 0.0 {
+        "not smoothed".to_owned()
+    } else {
+        format!("smoothed by a Gaussian of standard deviation {width}")
+    }
+}
+
+/// The `level` of a spec, which its check has filled in.
+fn checked(level: Option<f64>) -> f64 {
+    level.expect("the check fills in every level")
+}

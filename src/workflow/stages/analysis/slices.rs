@@ -1,0 +1,61 @@
+//! `slices`: the composition on one plane of sites, at each snapshot.
+
+use super::snapshots::Fields;
+use super::{Analyse, Input, smoothing_words};
+use crate::error::Result;
+use crate::lattice::{Lattice, Shape, Species};
+use crate::render::{Image, Slice};
+use crate::storage::Snapshot;
+use crate::workflow::results::{Film, Findings};
+use crate::workflow::spec::analysis::Slices;
+
+impl Analyse for Slices {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let mut film = Film::new("slice", self.caption(input.stage.shape));
+        for fields in input.snapshots.each() {
+            let fields = fields?;
+            film.write_frame(input.stage.out, fields.step(), &self.image(&fields)?)?;
+        }
+        findings.films.push(film);
+        Ok(())
+    }
+}
+
+/// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
+pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
+    let caption = Slices::default().caption(snapshot.shape());
+    Ok((Slices::default().image(&Fields(snapshot))?, caption))
+}
+
+impl Slices {
+    fn image(&self, fields: &Fields) -> Result<Image> {
+        let shape = fields.0.shape();
+        let (axis, at) = self.plane(shape);
+        let mut slice = Slice::new(shape, axis as usize, at);
+        for species in Species::ALL {
+            slice.fill(species, &fields.species(species)?.smoothed(self.smoothing));
+        }
+        if self.arrows {
+            slice.add_arrows(&fields.directors()?);
+        }
+        Ok(slice.image())
+    }
+
+    fn caption(&self, shape: Shape) -> String {
+        let (axis, at) = self.plane(shape);
+        let place = match shape.lattice() {
+            Lattice::Triangular => String::new(),
+            Lattice::Pfchc => format!("the plane {} = {at} of ", ["x", "y", "z"][axis as usize]),
+        };
+        let arrows = if self.arrows {
+            " Arrows are the sites' total directors."
+        } else {
+            ""
+        };
+        format!(
+            "The composition of {place}the {shape} box ({}). A site's colour mixes those of its \
+             particles; an empty one is grey.{arrows}",
+            smoothing_words(self.smoothing)
+        )
+    }
+}
