@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use bytemuck::{Pod, Zeroable};
+
 /// An sRGB colour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct Colour(pub [u8; 3]);
 
 impl Colour {
@@ -57,7 +60,11 @@ impl Colour {
     }
 
     /// This colour with the share `amount` of `other` mixed in.
+    #[inline]
     pub fn mix(self, other: Self, amount: f64) -> Self {
+        if self == other {
+            return self;
+        }
         Self(std::array::from_fn(|i| {
             let (from, to) = (f64::from(self.0[i]), f64::from(other.0[i]));
             (from + (to - from) * amount + 0.5) as u8

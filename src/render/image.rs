@@ -19,10 +19,15 @@ impl Image {
         height: usize,
         pixel: impl Fn(usize, usize) -> Colour + Sync,
     ) -> Self {
-        let pixels = (0..width * height)
-            .into_par_iter()
-            .map(|index| pixel(index % width, index / width))
-            .collect();
+        let mut pixels = vec![Colour::WHITE; width * height];
+        pixels
+            .par_chunks_mut(width)
+            .enumerate()
+            .for_each(|(y, row)| {
+                row.iter_mut()
+                    .enumerate()
+                    .for_each(|(x, colour)| *colour = pixel(x, y));
+            });
         Self {
             width,
             height,
@@ -45,14 +50,14 @@ impl Image {
 
     /// The bytes of a PNG file.
     pub fn png(&self) -> Vec<u8> {
-        let samples: Vec<u8> = self.pixels.iter().flat_map(|pixel| pixel.0).collect();
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);
-        encoder.set_deflate_compression(png::DeflateCompression::Level(4));
+        encoder.set_deflate_compression(png::DeflateCompression::Level(3));
+        encoder.set_filter(png::Filter::Up);
         encoder
             .write_header()
-            .and_then(|mut writer| writer.write_image_data(&samples))
+            .and_then(|mut writer| writer.write_image_data(bytemuck::cast_slice(&self.pixels)))
             .expect("a picture has pixels, and writing to memory cannot fail");
         file
     }

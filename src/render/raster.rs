@@ -1,7 +1,5 @@
 //! A drawing as anti-aliased pixels.
 
-use std::collections::HashMap;
-
 use ab_glyph::{Font, point};
 use ab_glyph_rasterizer::Rasterizer;
 
@@ -47,26 +45,35 @@ pub(super) fn draw(image: &mut Image, drawing: &Drawing, scale: f64) {
 
 /// Covers each pixel by its distance from the nearest segment, so that joins are painted once.
 fn stroke(image: &mut Image, points: &[Point], radius: f64, colour: Colour) {
-    let mut coverage = HashMap::new();
+    let mut covered = Vec::new();
     for (index, &to) in points.iter().enumerate() {
         let from = points[index.saturating_sub(1)];
-        let span = |axis: usize| {
-            let (low, high) = (from[axis].min(to[axis]), from[axis].max(to[axis]));
-            (low - radius - 1.0) as i64..=(high + radius + 1.0) as i64
-        };
-        for y in span(1) {
-            for x in span(0) {
+        let pixels =
+            |a: f64, b: f64| (a.min(b) - radius - 1.0) as i64..=(a.max(b) + radius + 1.0) as i64;
+        for y in pixels(from[1], to[1]) {
+            // Only the stretch of the segment that is near this row can cover it.
+            let x_at = |y: f64| {
+                let along = (y - from[1]) / (to[1] - from[1] + 1e-9);
+                from[0] + along.clamp(0.0, 1.0) * (to[0] - from[0])
+            };
+            for x in pixels(x_at(y as f64 - radius), x_at(y as f64 + radius + 1.0)) {
                 let centre = [x as f64 + 0.5, y as f64 + 0.5];
                 let share = radius + 0.5 - distance_to_segment(centre, from, to);
                 if share > 0.0 {
-                    let most = coverage.entry((x, y)).or_insert(0.0);
-                    *most = share.max(*most);
+                    covered.push(((y, x), share));
                 }
             }
         }
     }
-    for ((x, y), share) in coverage {
-        image.paint(x, y, colour, share);
+    covered.sort_by_key(|&(pixel, _)| pixel);
+    for shares in covered.chunk_by(|a, b| a.0 == b.0) {
+        let ((y, x), _) = shares[0];
+        image.paint(
+            x,
+            y,
+            colour,
+            shares.iter().map(|share| share.1).fold(0.0, f64::max),
+        );
     }
 }
 

@@ -69,35 +69,37 @@ impl Slice {
         self.axes().map(|axis| self.shape.size()[axis])
     }
 
-    fn amounts_at(&self, column: f64, row: f64) -> [f64; 3] {
-        let [columns, rows] = self.size().map(|side| side as i64);
-        let index = (row as i64).rem_euclid(rows) * columns + (column as i64).rem_euclid(columns);
-        self.amounts[index as usize].map(f64::from)
+    /// The index of a site that lies on the plane or just across its periodic boundaries.
+    fn index(&self, [column, row]: [i32; 2]) -> usize {
+        let [columns, rows] = self.size();
+        let wrap = |coordinate: i32, side: usize| match coordinate {
+            ..0 => side - 1,
+            _ if coordinate as usize >= side => 0,
+            _ => coordinate as usize,
+        };
+        wrap(row, rows) * columns + wrap(column, columns)
     }
 
     /// The colour at lattice coordinates in the plane, interpolated between the sites.
     pub(super) fn blended(&self, [u, v]: [f64; 2]) -> Colour {
-        let mut sum = Vector::ZERO;
-        for (column, row) in cell_corners(u, v) {
-            let weight = (1.0 - (u - column).abs()) * (1.0 - (v - row).abs());
-            sum = sum + weight * Vector(self.amounts_at(column, row));
-        }
-        composition(sum.0)
+        let share = |site: [i32; 2]| {
+            let [du, dv] = [u - f64::from(site[0]), v - f64::from(site[1])];
+            (1.0 - du.abs()) * (1.0 - dv.abs()) * Vector::from(self.amounts[self.index(site)])
+        };
+        composition(sites_around(u, v).into_iter().map(share).sum())
     }
 
-    /// The colour of the site nearest to lattice coordinates in the plane.
-    fn nearest(&self, [u, v]: [f64; 2]) -> Colour {
-        let distance = |&(column, row): &(f64, f64)| {
-            self.shape
-                .lattice()
-                .embed([u - column, v - row, 0.0])
-                .norm()
-        };
-        let nearest = cell_corners(u, v)
-            .into_iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let (column, row) = nearest.expect("a cell has corners");
-        composition(self.amounts_at(column, row))
+    /// The index of the site nearest to lattice coordinates in the plane.
+    fn nearest(&self, [u, v]: [f64; 2]) -> usize {
+        let lattice = self.shape.lattice();
+        let mut nearest = (f64::MAX, [0; 2]);
+        for site in sites_around(u, v) {
+            let offset = lattice.embed([u - f64::from(site[0]), v - f64::from(site[1]), 0.0]);
+            if offset.dot(offset) < nearest.0 {
+                nearest = (offset.dot(offset), site);
+            }
+        }
+        self.index(nearest.1)
     }
 
     /// The picture, in which each site is a square, or a hexagon on the triangular lattice.
@@ -107,20 +109,21 @@ impl Slice {
         let [width, height] = labels
             .size
             .map(|length| (length * PIXELS_PER_UNIT) as usize);
+        let colours: Vec<Colour> = self
+            .amounts
+            .iter()
+            .map(|&n| composition(n.into()))
+            .collect();
+        // Each pixel is the mean of the colours at its four corners.
+        let corners = Image::from_fn(width + 1, height + 1, |x, y| {
+            let point = [x as f64 / PIXELS_PER_UNIT, y as f64 / PIXELS_PER_UNIT];
+            layout
+                .coordinates(point)
+                .map_or(Colour::WHITE, |place| colours[self.nearest(place)])
+        });
         let mut image = Image::from_fn(width, height, |x, y| {
-            let samples = [
-                [0.125, 0.375],
-                [0.375, 0.875],
-                [0.625, 0.125],
-                [0.875, 0.625],
-            ];
-            let [a, b, c, d] = samples.map(|[dx, dy]| {
-                let point = [x as f64 + dx, y as f64 + dy].map(|c| c / PIXELS_PER_UNIT);
-                layout
-                    .coordinates(point)
-                    .map_or(Colour::WHITE, |place| self.nearest(place))
-            });
-            a.mix(b, 0.5).mix(c.mix(d, 0.5), 0.5)
+            let edge = |y: usize| corners.pixel(x, y).mix(corners.pixel(x + 1, y), 0.5);
+            edge(y).mix(edge(y + 1), 0.5)
         });
         raster::draw(&mut image, &labels, PIXELS_PER_UNIT);
         image
@@ -187,7 +190,7 @@ impl Slice {
 const SPECIES_COLOURS: [Colour; 3] = [Colour::OIL, Colour::WATER, Colour::SURFACTANT];
 
 /// The species' colours mixed in proportion to their amounts. An empty site is pale grey.
-fn composition(amounts: [f64; 3]) -> Colour {
+fn composition(Vector(amounts): Vector) -> Colour {
     let total: f64 = amounts.iter().sum();
     if total < 1e-3 {
         return Colour::GRID;
@@ -201,13 +204,14 @@ fn composition(amounts: [f64; 3]) -> Colour {
     }))
 }
 
-fn cell_corners(u: f64, v: f64) -> [(f64, f64); 4] {
-    let (column, row) = (u.floor(), v.floor());
+/// The four sites around lattice coordinates that are above −1.
+fn sites_around(u: f64, v: f64) -> [[i32; 2]; 4] {
+    let (column, row) = ((u + 1.0) as i32 - 1, (v + 1.0) as i32 - 1);
     [
-        (column, row),
-        (column + 1.0, row),
-        (column, row + 1.0),
-        (column + 1.0, row + 1.0),
+        [column, row],
+        [column + 1, row],
+        [column, row + 1],
+        [column + 1, row + 1],
     ]
 }
 
