@@ -73,13 +73,22 @@ impl<'a> Upstream<'a> {
     /// It comes from x − c_i. If none left there, that site is solid and the amphiphile is one
     /// that left x itself and bounced back.
     pub fn director(&self, x: usize, i: usize) -> Director {
-        let ((x, dy, dz), i) = if self.site(x, i).get(i).is_some() {
-            (self.behind(x, i), i)
-        } else {
-            ((x, 0, 0), self.lattice.opposite(i))
-        };
+        *match self.site(x, i).get(i) {
+            Some(_) => self.stored_director(self.behind(x, i), i),
+            None => self.bounced_director(x, i),
+        }
+    }
+
+    /// The director of the amphiphile that left x against channel i.
+    #[inline(always)]
+    pub fn bounced_director(&self, x: usize, i: usize) -> &'a Director {
+        self.stored_director((x, 0, 0), self.lattice.opposite(i))
+    }
+
+    #[inline(always)]
+    fn stored_director(&self, (x, dy, dz): (usize, i32, i32), i: usize) -> &'a Director {
         let row = self.rows.at(dy, dz);
-        row.directors[self.starts.at(dy, dz)[x] as usize + row.sites[x].director_rank(i)]
+        &row.directors[self.starts.at(dy, dz)[x] as usize + row.sites[x].director_rank(i)]
     }
 
     /// The x, dy and dz of x − c_i.

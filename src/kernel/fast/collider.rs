@@ -378,7 +378,7 @@ impl Collider {
                 slots.seed(slots.dipolar, streams, first_site);
                 amphiphiles.list(
                     &self.channel_hops,
-                    weights,
+                    &weights.pulls,
                     &slots.sites[..slots.dipolar],
                     &mut slots.streams,
                 );

@@ -7,9 +7,10 @@ use std::f64::consts::PI;
 
 use rand::Rng;
 
+use super::fields::Pulls;
 use super::isa::Isa;
 use super::maths::{exp_minus, larger, ln_ratio, sin_cos, smaller, to_float};
-use super::weights::Weights;
+use super::weights::auxiliary_vector;
 use super::{BATCH, Lanes, bits};
 use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site, Species, Vector};
 use crate::model::DirectorSampling;
@@ -51,7 +52,7 @@ impl Amphiphiles {
     pub fn list(
         &mut self,
         hops: &[[f64; 3]],
-        weights: &Weights,
+        pulls: &Pulls,
         sites: &[Site],
         streams: &mut Lanes<Stream>,
     ) {
@@ -60,7 +61,7 @@ impl Amphiphiles {
             let mut rng = stream.clone();
             for bit in bits(site.mask(Species::Surfactant)) {
                 let [x, y, z] = &mut self.vectors;
-                [x[count], y[count], z[count]] = weights.auxiliary_vector(slot, hops[bit / 2]);
+                [x[count], y[count], z[count]] = auxiliary_vector(pulls, slot, hops[bit / 2]);
                 self.draws[count] = rng.next_u64();
                 self.slots[count] = slot as u8;
                 count += 1;

@@ -3,7 +3,7 @@
 //! The collision redraws every director, so the arriving ones are never stored: they go straight
 //! into the site's σ or S.
 
-use super::isa::Isa;
+use super::isa::{Isa, prefetch};
 use super::{bits, lattice_of};
 use crate::kernel::departures::Upstream;
 use crate::kernel::line::Line;
@@ -196,6 +196,23 @@ fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &
         };
     }
 
+    // Rows are visited with y rising, so these have not been read lately.
+    for dz in -1..=1 {
+        upstream
+            .rows
+            .at(1, dz)
+            .directors
+            .iter()
+            .step_by(5)
+            .for_each(prefetch);
+        upstream
+            .starts
+            .at(1, dz)
+            .iter()
+            .step_by(16)
+            .for_each(prefetch);
+    }
+
     let width = arrived.len();
     let as_scalar = lines.len() == 1;
     let mut outputs: [&mut [f64]; 3] = Default::default();
@@ -213,11 +230,11 @@ fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &
             let (i, inlet) = (bit / 2, &inlets[bit / 2]);
             let column = columns[inlet.column];
             let amphiphiles = inlet.sites[column].mask(Species::Surfactant);
-            let director = Vector::from(if amphiphiles >> bit & 1 == 1 {
+            let director = Vector::from(*if amphiphiles >> bit & 1 == 1 {
                 let rank = (amphiphiles & ((1 << bit) - 1)).count_ones();
-                inlet.directors[(inlet.starts[column] + rank) as usize]
+                &inlet.directors[(inlet.starts[column] + rank) as usize]
             } else {
-                bounced(upstream, x, i)
+                upstream.bounced_director(x, i)
             });
             if as_scalar {
                 scalar += lattice.velocities()[i].dot(director);
@@ -232,10 +249,4 @@ fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &
             (0..D).for_each(|axis| outputs[axis][x] = projections[axis]);
         }
     }
-}
-
-#[cold]
-#[inline(never)]
-fn bounced(upstream: &Upstream, x: usize, i: usize) -> Director {
-    upstream.director(x, i)
 }

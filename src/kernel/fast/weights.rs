@@ -19,6 +19,9 @@ const SHARE_BITS: u64 = 58;
 /// The most distinct velocities of a lattice.
 pub const VELOCITIES: usize = 19;
 
+/// Tables by velocity have this many rows, so that a remainder stands in for a bounds check.
+const ROWS: usize = VELOCITIES.next_power_of_two();
+
 /// Loops run over whole vectors of this many sites.
 const VECTOR: usize = 8;
 
@@ -26,13 +29,17 @@ const VECTOR: usize = 8;
 #[repr(align(64))]
 pub struct Weights {
     /// The pulls on each slot.
-    pulls: Pulls,
+    pub pulls: Pulls,
     /// `ln g` for each velocity, one after another, each as long as the slots with amphiphiles.
-    log_integrals: [f64; VELOCITIES * BATCH],
+    log_integrals: [f64; (VELOCITIES + 1) * BATCH],
     /// The share of oil with each velocity.
-    pub oil: [Lanes<i64>; VELOCITIES],
+    oil: [Lanes<i64>; ROWS],
     /// The share of an amphiphile with each velocity. Stale, but bounded, in slots without any.
-    pub amphiphile: [Lanes<i64>; VELOCITIES],
+    amphiphile: [Lanes<i64>; ROWS],
+    /// The number of units in 1.
+    scales: Lanes<f64>,
+    /// The shares of oil that steps back, stays, and steps forward along each axis.
+    steps: [[Lanes<i64>; 3]; 3],
     /// How many times a slot's unit has been doubled to make its shares fit.
     pub doublings: Lanes<u64>,
 }
@@ -41,9 +48,11 @@ impl Default for Weights {
     fn default() -> Self {
         Self {
             pulls: Pulls::default(),
-            log_integrals: [0.0; VELOCITIES * BATCH],
-            oil: [[0; BATCH]; VELOCITIES],
-            amphiphile: [[0; BATCH]; VELOCITIES],
+            log_integrals: [0.0; (VELOCITIES + 1) * BATCH],
+            oil: [[0; BATCH]; ROWS],
+            amphiphile: [[0; BATCH]; ROWS],
+            scales: [0.0; BATCH],
+            steps: [[[0; BATCH]; 3]; 3],
             doublings: [0; BATCH],
         }
     }
@@ -76,23 +85,11 @@ impl Weights {
         );
     }
 
-    /// `±β A_i` for a slot with amphiphiles and a velocity, eq. (30).
+    /// The shares of oil and of an amphiphile with one velocity.
     #[inline(always)]
-    pub fn auxiliary_vector(&self, slot: usize, [u, v, w]: [f64; 3]) -> [f64; 3] {
-        let Pulls {
-            on_dipoles,
-            per_step: [first, second, third],
-            ..
-        } = &self.pulls;
-        let mut vector = [0.0; 3];
-        for (a, component) in vector.iter_mut().enumerate() {
-            *component = on_dipoles[a][slot]
-                + w.mul_add(
-                    third[a][slot],
-                    v.mul_add(second[a][slot], u * first[a][slot]),
-                );
-        }
-        vector
+    pub fn shares(&self, slot: usize, velocity: u8) -> (i64, i64) {
+        let (slot, velocity) = (slot % BATCH, usize::from(velocity) % ROWS);
+        (self.oil[velocity][slot], self.amphiphile[velocity][slot])
     }
 
     /// Copies the pulls from the sites' places to their slots.
@@ -115,125 +112,88 @@ impl Weights {
         }
     }
 
-    /// Computes `ln g` for every velocity, and each slot's largest.
+    /// Computes `ln g` for every velocity, and for each slot a bound on them: the largest κ.
     #[inline(always)]
     fn integrate(&mut self, hops: &[Hop], dipolar: usize, largest: &mut Lanes<f64>) {
-        let stride = dipolar.next_multiple_of(VECTOR).min(BATCH);
-        for start in (0..stride).step_by(VECTOR) {
-            let start = start.min(BATCH - VECTOR);
-            for (velocity, hop) in hops.iter().enumerate() {
-                let hop = [f64::from(hop[0]), f64::from(hop[1]), f64::from(hop[2])];
-                let mut squares = [0.0; VECTOR];
-                for (lane, square) in squares.iter_mut().enumerate() {
-                    let [x, y, z] = self.auxiliary_vector(start + lane, hop);
-                    *square = z.mul_add(z, y.mul_add(y, x * x));
-                }
-                self.log_integrals[velocity * stride + start..][..VECTOR].copy_from_slice(&squares);
-            }
-        }
-        let values = &mut self.log_integrals[..hops.len() * stride];
-        if hops.len() == VELOCITIES {
-            for value in values.iter_mut() {
-                *value = ln_sinhc(value.sqrt());
-            }
-        } else {
-            for value in values.iter_mut() {
-                *value = ln_bessel_i0(value.sqrt());
-            }
-        }
-        for values in values.chunks_exact(stride) {
-            for (largest, values) in largest
-                .as_chunks_mut::<VECTOR>()
-                .0
-                .iter_mut()
-                .zip(values.as_chunks::<VECTOR>().0)
-            {
-                *largest = lanewise(
-                    #[inline(always)]
-                    |lane| larger(largest[lane], values[lane]),
-                );
+        let stride = whole_vectors(dipolar);
+        for (velocity, hop) in hops.iter().enumerate() {
+            let hop = [f64::from(hop[0]), f64::from(hop[1]), f64::from(hop[2])];
+            let kappas = &mut self.log_integrals[velocity * stride..][..stride];
+            for slot in 0..stride {
+                let [x, y, z] = auxiliary_vector(&self.pulls, slot, hop);
+                kappas[slot] = z.mul_add(z, y.mul_add(y, x * x)).sqrt();
+                largest[slot] = larger(largest[slot], kappas[slot]);
             }
         }
         // The slots that fill the last vector belong to other sites.
         largest[dipolar..].fill(0.0);
+
+        // Two halves at once: one chain of dependent operations would leave the processor idle.
+        let half = (hops.len() * stride / 2).next_multiple_of(VECTOR);
+        let (first, second) = self.log_integrals[..2 * half].split_at_mut(half);
+        if hops.len() == VELOCITIES {
+            for (a, b) in first.iter_mut().zip(second) {
+                (*a, *b) = (ln_sinhc(*a), ln_sinhc(*b));
+            }
+        } else {
+            for (a, b) in first.iter_mut().zip(second) {
+                (*a, *b) = (ln_bessel_i0(*a), ln_bessel_i0(*b));
+            }
+        }
     }
 
     /// Chooses each slot's unit, and expresses its shares in it.
     #[inline(always)]
     fn quantise(&mut self, hops: &[Hop], slots: usize, dipolar: usize, largest: &Lanes<f64>) {
         const ONE: u64 = 1.0_f64.to_bits() >> 52;
-        let stride = dipolar.next_multiple_of(VECTOR);
-        for start in (0..slots).step_by(VECTOR) {
-            let start = start.min(BATCH - VECTOR);
-            let pull = &self.pulls.on_colour;
-            let doublings = lanewise(
-                #[inline(always)]
-                |lane| {
-                    let slot = start + lane;
-                    let bound = larger(
-                        pull[0][slot].abs() + pull[1][slot].abs() + pull[2][slot].abs(),
-                        largest[slot],
-                    );
-                    (bound.to_bits() >> 52).saturating_sub(ONE + SHARE_BITS - FRACTION_BITS - 1)
-                },
-            );
-            let scale = lanewise(
-                #[inline(always)]
-                |lane| f64::from_bits((ONE + FRACTION_BITS).wrapping_sub(doublings[lane]) << 52),
-            );
-            self.doublings[start..][..VECTOR].copy_from_slice(&doublings);
-
-            // The shares of a step back, no step and a step forward along each axis.
-            let mut steps = [[[0; VECTOR]; 3]; 3];
-            for (steps, pull) in steps.iter_mut().zip(pull) {
-                let forward = lanewise(
-                    #[inline(always)]
-                    |lane| round_wide(scale[lane] * pull[start + lane]),
-                );
-                (steps[0], steps[2]) = (
-                    lanewise(
-                        #[inline(always)]
-                        |lane| forward[lane].wrapping_neg(),
-                    ),
-                    forward,
-                );
+        let slots = whole_vectors(slots);
+        let [a, b, c] = &self.pulls.on_colour;
+        let Self { scales, steps, .. } = self;
+        for slot in 0..slots {
+            let bound = larger(a[slot].abs() + b[slot].abs() + c[slot].abs(), largest[slot]);
+            let doublings =
+                (bound.to_bits() >> 52).saturating_sub(ONE + SHARE_BITS - FRACTION_BITS - 1);
+            let scale = f64::from_bits((ONE + FRACTION_BITS).wrapping_sub(doublings) << 52);
+            (self.doublings[slot], scales[slot]) = (doublings, scale);
+            for (steps, pull) in steps.iter_mut().zip([a[slot], b[slot], c[slot]]) {
+                let forward = round_wide(scale * pull);
+                (steps[0][slot], steps[2][slot]) = (forward.wrapping_neg(), forward);
             }
-            for (oil, hop) in self.oil.iter_mut().zip(hops) {
-                let (u, v, w) = (
-                    &steps[0][(hop[0] + 1) as usize],
-                    &steps[1][(hop[1] + 1) as usize],
-                    &steps[2][(hop[2] + 1) as usize],
-                );
-                oil[start..][..VECTOR].copy_from_slice(&lanewise(
-                    #[inline(always)]
-                    |lane| u[lane].wrapping_add(v[lane]).wrapping_add(w[lane]),
-                ));
+        }
+        for (oil, hop) in self.oil.iter_mut().zip(hops) {
+            let step = |axis: usize| &steps[axis][(hop[axis] + 1) as usize];
+            let (u, v, w) = (step(0), step(1), step(2));
+            for slot in 0..slots {
+                oil[slot] = u[slot].wrapping_add(v[slot]).wrapping_add(w[slot]);
             }
-            if start < dipolar {
-                let integrals = self.log_integrals.chunks_exact(stride).take(hops.len());
-                for (amphiphile, integrals) in self.amphiphile.iter_mut().zip(integrals) {
-                    let integrals = &integrals[start..][..VECTOR];
-                    amphiphile[start..][..VECTOR].copy_from_slice(&lanewise(
-                        #[inline(always)]
-                        |lane| round_wide(scale[lane] * integrals[lane]),
-                    ));
-                }
+        }
+        let stride = whole_vectors(dipolar);
+        for (velocity, amphiphile) in self.amphiphile[..hops.len()].iter_mut().enumerate() {
+            let integrals = &self.log_integrals[velocity * stride..][..stride];
+            for slot in 0..stride {
+                amphiphile[slot] = round_wide(scales[slot] * integrals[slot]);
             }
         }
     }
 }
 
-/// A vector with `value(lane)` in each lane.
+/// `±β A_i` for a slot and a velocity on the lattice's axes, eq. (30).
 #[inline(always)]
-fn lanewise<T>(value: impl Fn(usize) -> T) -> [T; VECTOR] {
-    [
-        value(0),
-        value(1),
-        value(2),
-        value(3),
-        value(4),
-        value(5),
-        value(6),
-        value(7),
-    ]
+pub fn auxiliary_vector(pulls: &Pulls, slot: usize, [u, v, w]: [f64; 3]) -> [f64; 3] {
+    let [first, second, third] = &pulls.per_step;
+    let mut vector = [0.0; 3];
+    for (a, component) in vector.iter_mut().enumerate() {
+        let change = w.mul_add(
+            third[a][slot],
+            v.mul_add(second[a][slot], u * first[a][slot]),
+        );
+        *component = pulls.on_dipoles[a][slot] + change;
+    }
+    vector
+}
+
+/// A number of slots, rounded up to whole vectors.
+#[inline(always)]
+fn whole_vectors(slots: usize) -> usize {
+    slots.div_ceil(VECTOR).min(BATCH / VECTOR) * VECTOR
 }

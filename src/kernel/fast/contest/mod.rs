@@ -7,7 +7,7 @@
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 
-use super::isa::Isa;
+use super::isa::{Isa, prefetch};
 use super::maths::{exp_minus, round, to_float};
 use super::orbits::{CHUNK, Chunk, FILLER_NIBBLE, FamilyTables, PAIRS, STATE_BITS, set_state};
 use super::plain::choose;
@@ -28,40 +28,30 @@ const ORBIT_BITS: u64 = 24;
 const LARGEST_CLASS: usize = 256 * CHUNK;
 
 /// One site's part in a contest.
+#[derive(Clone, Copy)]
 struct Entry<'a> {
-    slot: usize,
     /// The numbers of the velocities of the set's channels.
     velocities: &'a [u8; 2 * PAIRS],
     class: &'a [Chunk],
-    /// [`REACH`] in the slot's unit.
-    reach: i64,
-    /// The shift that takes a difference in the slot's unit to its place in a finalist.
-    shift: u64,
 }
 
-impl<'a> Entry<'a> {
-    #[inline(always)]
-    fn new(tables: &'a FamilyTables, weights: &Weights, slot: usize, site: Site, set: u8) -> Self {
-        let (slot, set) = (slot % BATCH, usize::from(set));
-        // With more doublings than this only exact ties are within reach, and zero needs no shift.
-        let doublings = weights.doublings[slot].min(63 - ORBIT_BITS);
-        Self {
-            slot,
-            velocities: &tables.velocities[set],
-            class: tables.class(set_state(site, set)),
-            reach: REACH >> doublings,
-            shift: ORBIT_BITS + doublings,
-        }
-    }
+/// [`REACH`] in a slot's unit, and the shift that takes a difference in that unit to its place in
+/// a finalist.
+#[inline(always)]
+fn reach_and_shift(weights: &Weights, slot: usize) -> (i64, u64) {
+    // With more doublings than this only exact ties are within reach, and zero needs no shift.
+    let doublings = weights.doublings[slot % BATCH].min(63 - ORBIT_BITS);
+    (REACH >> doublings, ORBIT_BITS + doublings)
+}
 
-    /// The shares of oil and of an amphiphile in one of the set's channels.
-    #[inline(always)]
-    fn shares(&self, weights: &Weights, channel: usize) -> (i64, i64) {
-        let velocity = usize::from(self.velocities[channel]);
-        (
-            weights.oil[velocity][self.slot],
-            weights.amphiphile[velocity][self.slot],
-        )
+/// Asks for the first cache lines of a class that is soon to be read.
+#[inline(always)]
+fn prefetch_ahead(entries: &[Entry], slot: usize) {
+    if let Some(entry) = entries.get(slot + 3) {
+        let last = entry.class.len() - 1;
+        for chunk in [0, 2, 4, 6, 8, 10] {
+            prefetch(&entry.class[chunk.min(last)]);
+        }
     }
 }
 
@@ -97,14 +87,24 @@ impl Contest {
         sites: &[Site],
         sets: &Lanes<u8>,
     ) {
+        // The tables outgrow the nearest caches, so ask for all classes before reading any.
+        let mut entries = [Entry {
+            velocities: &tables.velocities[0],
+            class: &[],
+        }; BATCH];
+        for (entry, (&site, &set)) in entries.iter_mut().zip(sites.iter().zip(sets)) {
+            entry.velocities = &tables.velocities[usize::from(set)];
+            entry.class = tables.class(set_state(site, set.into()));
+        }
+        let entries = &entries[..sites.len()];
         #[cfg(target_arch = "x86_64")]
-        let done = self.qualify_with_avx512(isa, tables, weights, sites, sets);
+        let done = self.qualify_with_avx512(isa, weights, entries);
         #[cfg(not(target_arch = "x86_64"))]
         let done = false;
         if !done {
             isa.run(
                 #[inline(always)]
-                || self.qualify(tables, weights, sites, sets),
+                || self.qualify(weights, entries),
             );
         }
         isa.run(
@@ -115,22 +115,17 @@ impl Contest {
 
     /// Lists the orbits that are within reach of their class's best.
     #[inline(always)]
-    fn qualify(
-        &mut self,
-        tables: &FamilyTables,
-        weights: &Weights,
-        sites: &[Site],
-        sets: &Lanes<u8>,
-    ) {
+    fn qualify(&mut self, weights: &Weights, entries: &[Entry]) {
         let mut count = 0;
-        for (slot, (&site, &set)) in sites.iter().zip(sets).enumerate() {
-            let entry = Entry::new(tables, weights, slot, site, set);
+        for (slot, entry) in entries.iter().enumerate() {
+            prefetch_ahead(entries, slot);
+            let (reach, shift) = reach_and_shift(weights, slot);
             let mut pairs = [[0_i64; 16]; PAIRS];
             for (pair, table) in pairs.iter_mut().enumerate() {
                 let contents =
                     |(oil, amphiphile): (i64, i64)| [0, oil, oil.wrapping_neg(), amphiphile];
-                let first = contents(entry.shares(weights, 2 * pair));
-                let second = contents(entry.shares(weights, 2 * pair + 1));
+                let first = contents(weights.shares(slot, entry.velocities[2 * pair]));
+                let second = contents(weights.shares(slot, entry.velocities[2 * pair + 1]));
                 for (nibble, share) in table.iter_mut().enumerate() {
                     *share = first[nibble % 4].wrapping_add(second[nibble / 4]);
                 }
@@ -148,8 +143,8 @@ impl Contest {
             for (scores, chunk) in self.scores.iter().zip(entry.class) {
                 for (&score, orbit) in scores.iter().zip(chunk.0) {
                     self.finalists[count] =
-                        (best.wrapping_sub(score) as u64) << entry.shift | u64::from(orbit);
-                    count += usize::from(score >= best - entry.reach);
+                        (best.wrapping_sub(score) as u64) << shift | u64::from(orbit);
+                    count += usize::from(score >= best - reach);
                 }
             }
             self.starts[slot + 1] = count;
@@ -183,17 +178,14 @@ impl Contest {
         let (mut winner, end) = (self.starts[slot], self.starts[slot + 1]);
         let before = self.cumulative[winner];
         let target = before + choose(&mut { draw }, self.cumulative[end] - before);
-        // The sums rise across slots too, so whole chunks can be compared without a branch.
-        loop {
-            let sums = &self.cumulative[winner + 1..][..CHUNK];
-            let passed = sums
-                .iter()
-                .fold(0, |passed, &sum| passed + usize::from(sum <= target));
-            winner += passed;
-            if passed < CHUNK {
-                return tables.member(self.finalists[winner] as u32, draw as u32);
-            }
+        // The sums rise across slots too, so the search need not mind where this one ends.
+        while self.cumulative[winner + CHUNK] <= target {
+            winner += CHUNK;
         }
+        for step in [CHUNK / 2, CHUNK / 4, CHUNK / 8] {
+            winner += step * usize::from(self.cumulative[winner + step] <= target);
+        }
+        tables.member(self.finalists[winner] as u32, draw as u32)
     }
 
     /// Each state that [`winner`](Self::winner) can give for a slot, with its probability. A
