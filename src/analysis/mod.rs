@@ -5,6 +5,7 @@
 
 mod adsorption;
 mod clusters;
+pub mod continuum;
 mod estimate;
 mod field;
 mod fourier;

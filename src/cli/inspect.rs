@@ -26,6 +26,7 @@ pub fn execute(args: Args) -> Result<()> {
         header,
         shape,
         totals,
+        solid_sites,
         digest,
     } = inspect_checkpoint(&args.file).map_err(|error| Error::Input(error.to_string()))?;
     let facts = json!({
@@ -37,6 +38,8 @@ pub fn execute(args: Args) -> Result<()> {
         "water": totals.water,
         "surfactant": totals.surfactant,
         "momentum": totals.cartesian_momentum(shape.lattice()).0,
+        "solid_sites": solid_sites,
+        "force": header.force,
         "digest": digest.to_string(),
         "kernel": header.kernel,
         "kernel_revision": header.kernel_revision,

@@ -6,7 +6,9 @@
 
 mod departures;
 mod fast;
+mod force;
 mod halo;
+mod impulses;
 mod line;
 mod probe;
 mod quench;
@@ -18,8 +20,10 @@ mod tests;
 mod walls;
 
 pub use fast::Isa;
+pub use force::MAX_FORCE;
 pub use halo::{Axis, Halo, Periodic, Side};
+pub use impulses::Impulses;
 pub use probe::Probe;
-pub use quench::quench;
+pub use quench::{quench, quench_biased};
 pub use simulation::{KernelKind, Simulation};
 pub use walls::Walls;

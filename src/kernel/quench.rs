@@ -1,9 +1,9 @@
 //! The random state that a run starts from.
 
-use crate::lattice::{Block, Region, Shape, Species, Vector};
+use crate::lattice::{Block, Region, Shape, Site, Species, Vector};
 use crate::model::Mixture;
 use crate::model::directors::sample_isotropic_director;
-use crate::random::{Purpose, Streams};
+use crate::random::{Purpose, Stream, Streams, uniform};
 
 /// Fills each site's channels independently, from the site's own random streams.
 ///
@@ -15,12 +15,40 @@ pub fn quench(
     seed: u64,
     filling: impl Fn([usize; 3]) -> (Mixture, Option<Vector>) + Sync,
 ) -> Block {
+    let sample = |_, mixture: Mixture, rng: &mut Stream| mixture.sample_site(shape.lattice(), rng);
+    draw(shape, region, seed, filling, sample)
+}
+
+/// A [`quench`] in which `bias` gives a site the factor on the chances of each of its channels.
+pub fn quench_biased<F: Fn(usize) -> f64>(
+    shape: Shape,
+    region: Region,
+    seed: u64,
+    filling: impl Fn([usize; 3]) -> (Mixture, Option<Vector>) + Sync,
+    bias: impl Fn([usize; 3]) -> F + Sync,
+) -> Block {
+    let sample = |at, mixture: Mixture, rng: &mut Stream| {
+        let factors = (0..shape.lattice().channels()).map(bias(at));
+        factors
+            .map(|factor| mixture.content(uniform(rng) / factor))
+            .collect()
+    };
+    draw(shape, region, seed, filling, sample)
+}
+
+fn draw(
+    shape: Shape,
+    region: Region,
+    seed: u64,
+    filling: impl Fn([usize; 3]) -> (Mixture, Option<Vector>) + Sync,
+    sample: impl Fn([usize; 3], Mixture, &mut Stream) -> Site + Sync,
+) -> Block {
     let lattice = shape.lattice();
     let populations = Streams::new(seed, 0, Purpose::QuenchPopulations);
     let orientations = Streams::new(seed, 0, Purpose::QuenchDirectors);
     Block::from_sites(shape, region, |at, directors| {
         let (mixture, direction) = filling(at);
-        let site = mixture.sample_site(lattice, &mut populations.at(shape.index(at)));
+        let site = sample(at, mixture, &mut populations.at(shape.index(at)));
         let mut rng = orientations.at(shape.index(at));
         let director = |_| {
             direction

@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Halo, Isa, Walls, fast, reference};
-use crate::lattice::Block;
+use super::{Halo, Impulses, Isa, Walls, fast, force, reference};
+use crate::lattice::{Block, Vector};
 use crate::model::Model;
 use crate::random::{Purpose, Streams};
 
@@ -62,13 +62,17 @@ pub struct Simulation {
     pub step: u64,
     /// The kernel of the coming steps.
     pub kernel: KernelKind,
-    /// The solid sites, if there are any. The block must hold no particles on them.
+    /// The links that solids block. The first step finds them from the block's media.
     pub walls: Option<Walls>,
+    /// The body force of the coming steps, at most [`MAX_FORCE`](super::MAX_FORCE) long.
+    pub force: Vector,
+    /// The momentum that this block gained and lost in the last step.
+    pub impulses: Impulses,
     buffers: fast::Buffers,
 }
 
 impl Simulation {
-    /// A simulation without walls.
+    /// A simulation without a force.
     pub fn new(block: Block, model: Model, seed: u64, step: u64, kernel: KernelKind) -> Self {
         Self {
             block,
@@ -77,6 +81,8 @@ impl Simulation {
             step,
             kernel,
             walls: None,
+            force: Vector::ZERO,
+            impulses: Impulses::default(),
             buffers: fast::Buffers::default(),
         }
     }
@@ -99,6 +105,11 @@ impl Simulation {
 
     /// Takes one step, together with all other blocks of the box.
     pub fn advance(&mut self, halo: &dyn Halo) {
+        self.impulses = Impulses::default();
+        self.walls = self.walls.take().or_else(|| Walls::of(&self.block, halo));
+        if let Some(walls) = &self.walls {
+            self.impulses.to_walls = walls.impulse(&self.block);
+        }
         self.step += 1;
         let step = Step {
             model: &self.model,
@@ -108,6 +119,10 @@ impl Simulation {
         match self.kernel {
             KernelKind::Reference => reference::advance(&mut self.block, &step, halo),
             KernelKind::Fast => self.buffers.advance(&mut self.block, &step, halo),
+        }
+        if self.force != Vector::ZERO {
+            let streams = Streams::new(self.seed, self.step, Purpose::Force);
+            self.impulses.from_force = force::apply(self.force, &mut self.block, streams);
         }
     }
 }

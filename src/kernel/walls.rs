@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Halo;
 use super::line::Line;
 use super::surrounded::Surrounded;
-use crate::lattice::{Lattice, Region, Shape, Site};
+use crate::lattice::{Block, Lattice, Region, Row, Shape, Site};
 
 /// The solid sites of a block, and the links that they block.
 #[derive(Clone, Debug)]
@@ -72,6 +72,19 @@ impl Walls {
         }
     }
 
+    /// The walls of a block's media, if it has any.
+    pub fn of(block: &Block, halo: &dyn Halo) -> Option<Self> {
+        let charge = |[x, y, z]: [usize; 3]| block.media_of(block.region.row_at(y, z)?)[x].colour();
+        (!block.media.is_empty()).then(|| Self::new(&block.shape, &block.region, halo, charge))
+    }
+
+    /// The momentum that the walls take when this block propagates, on the lattice's axes.
+    pub fn impulse(&self, block: &Block) -> [i64; 3] {
+        let rows = self.rows.par_iter().zip(&block.rows);
+        rows.map(|(walls, row)| walls.impulse(row))
+            .reduce(|| [0; 3], super::impulses::sum)
+    }
+
     /// The walls of the block's row with this number.
     pub fn row(&self, row: usize) -> &WallRow {
         &self.rows[row]
@@ -79,6 +92,21 @@ impl Walls {
 }
 
 impl WallRow {
+    /// Twice the momentum of the particles that are about to bounce back.
+    fn impulse(&self, stored: &Row) -> [i64; 3] {
+        let mut taken = [0; 3];
+        for &(x, mut blocked) in &self.touching {
+            while blocked != 0 {
+                let i = blocked.trailing_zeros() as usize;
+                let mass = 2 * i64::from(stored.sites[x as usize].get(i).is_some());
+                let hop = self.lattice.hops()[i];
+                taken = super::impulses::sum(taken, hop.map(|c| mass * i64::from(c)));
+                blocked &= blocked - 1;
+            }
+        }
+        taken
+    }
+
     /// Corrects a row that has propagated as if there were no walls.
     pub fn bounce_back(&self, stored: &[Site], arrived: &mut [Site]) {
         for &(x, _) in &self.solid {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Shape, Site, Species};
+use super::{Medium, Shape, Site, Species};
 
 /// An amphiphile's orientation, as a Cartesian unit vector.
 pub type Director = [f32; 3];
@@ -89,9 +89,19 @@ pub struct Block {
     pub region: Region,
     /// The region's rows, with y running fastest.
     pub rows: Vec<Row>,
+    /// What each of their sites is made of, or nothing if the box has no solids.
+    pub media: Vec<Medium>,
 }
 
 impl Block {
+    /// The media of the row with this number; none if the box has no solids.
+    pub fn media_of(&self, row: usize) -> &[Medium] {
+        let width = self.shape.size()[0];
+        self.media
+            .get(row * width..(row + 1) * width)
+            .unwrap_or_default()
+    }
+
     /// Builds each row from its global (y, z), in parallel.
     pub fn from_rows(
         shape: Shape,
@@ -109,6 +119,7 @@ impl Block {
             shape,
             region,
             rows,
+            media: Vec::new(),
         }
     }
 

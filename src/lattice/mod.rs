@@ -1,6 +1,8 @@
 //! The two lattices, a site's bits, and the stored state.
 
 mod block;
+mod layers;
+mod medium;
 mod shape;
 mod site;
 mod totals;
@@ -9,6 +11,8 @@ mod velocities;
 
 pub use block::Director;
 pub(crate) use block::{Block, Region, Row};
+pub(crate) use layers::Layers;
+pub(crate) use medium::Medium;
 pub use shape::Shape;
 pub use site::{Site, Species};
 pub(crate) use totals::{Digest, Totals};

@@ -64,6 +64,12 @@ impl Shape {
         self.size.iter().map(|&side| side as u64).product()
     }
 
+    /// The least distance between two opposite faces of the box.
+    pub(crate) fn least_width(&self) -> f64 {
+        let shortest = self.sides().iter().copied().fold(usize::MAX, usize::min);
+        shortest as f64 * self.lattice.cell_volume()
+    }
+
     /// A site's global index, with x running fastest.
     pub fn index(&self, [x, y, z]: [usize; 3]) -> u64 {
         let [nx, ny, _] = self.size.map(|side| side as u64);

@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Block, Lattice, Row, Site, Species, Vector};
+use super::{Block, Lattice, Medium, Region, Row, Shape, Site, Species, Vector};
 
 /// The conserved quantities, eqs. (11) and (12), summed over sites. All are exact integers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -101,11 +101,24 @@ impl Digest {
         Self(hasher.digest128())
     }
 
+    /// What solids add: for each row of a region, XXH3-128 of its first global site index (u64)
+    /// and of a byte for each site, which is −128 for fluid and else the solid's colour.
+    pub fn of_media(shape: &Shape, region: &Region, media: &[Medium]) -> Self {
+        let of_row = |(number, row): (usize, &[Medium])| {
+            let mut hasher = Xxh3Default::new();
+            hasher.update(&region.first_site(shape, number).to_le_bytes());
+            hasher.update(bytemuck::cast_slice(row));
+            Self(hasher.digest128())
+        };
+        media.chunks(shape.size()[0]).enumerate().map(of_row).sum()
+    }
+
     /// The digest of a block.
     pub fn of(block: &Block) -> Self {
         let rows = block.rows.par_iter().enumerate();
         rows.map(|(number, row)| Self::of_row(block.region.first_site(&block.shape, number), row))
-            .sum()
+            .sum::<Self>()
+            + Self::of_media(&block.shape, &block.region, &block.media)
     }
 }
 

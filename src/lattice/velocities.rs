@@ -105,6 +105,28 @@ impl Lattice {
         }
     }
 
+    /// The number of sites in a sphere, or in 2D a disc, on average over its centre.
+    pub(crate) fn sites_within(self, radius: f64) -> f64 {
+        let disc = std::f64::consts::PI * radius * radius;
+        match self {
+            Self::Triangular => disc / ROW_SPACING,
+            Self::Pfchc => 4.0 / 3.0 * disc * radius,
+        }
+    }
+
+    /// Σ c_x² over the channels, which is the same along any direction.
+    pub(crate) const fn second_moment(self) -> f64 {
+        match self {
+            Self::Triangular => 3.0,
+            Self::Pfchc => 12.0,
+        }
+    }
+
+    /// The square of the ideal lattice gas's speed of sound: 3/7 or 12/26.
+    pub(crate) const fn sound_speed_squared(self) -> f64 {
+        self.second_moment() / self.channels() as f64
+    }
+
     const fn embed_all<const B: usize>(self, hops: [Hop; B]) -> [Vector; B] {
         let mut velocities = [Vector::ZERO; B];
         let mut i = 0;

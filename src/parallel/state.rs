@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Decomposition, World};
 use crate::error::Result;
-use crate::lattice::{Block, Digest, Director, Region, Row, Shape, Site, Species, Totals};
+use crate::lattice::{Block, Digest, Director, Medium, Region, Row, Shape, Site, Species, Totals};
 
 /// The most sites in a piece, unless a single row is longer.
 const PIECE_SITES: usize = 1 << 15;
@@ -20,21 +20,30 @@ pub struct Piece {
     pub sites: Vec<Site>,
     /// Their amphiphiles' directors, in site order and then channel order.
     pub directors: Vec<Director>,
+    /// What their sites are made of, or nothing if the box has no solids.
+    pub media: Vec<Medium>,
 }
 
 impl Piece {
+    /// A piece that holds nothing yet.
+    pub fn empty(region: Region) -> Self {
+        Self {
+            region,
+            sites: Vec::new(),
+            directors: Vec::new(),
+            media: Vec::new(),
+        }
+    }
+
     fn cut(block: &Block, region: Region) -> Self {
         let (y, z) = region.coordinates(0);
         let first = block
             .region
             .row_at(y, z)
             .expect("a piece is cut from its owner's block");
-        let mut piece = Self {
-            region,
-            sites: Vec::new(),
-            directors: Vec::new(),
-        };
-        for row in &block.rows[first..][..piece.region.rows()] {
+        let mut piece = Self::empty(region);
+        for (number, row) in (first..).zip(&block.rows[first..][..piece.region.rows()]) {
+            piece.media.extend(block.media_of(number));
             piece.sites.extend(&row.sites);
             piece.directors.extend(&row.directors);
         }
@@ -44,6 +53,7 @@ impl Piece {
     fn send(&self, world: &World, to: usize) {
         world.send(to, &self.sites);
         world.send(to, &self.directors);
+        world.send(to, &self.media);
     }
 
     fn receive(world: &World, from: usize, region: Region) -> Self {
@@ -51,6 +61,7 @@ impl Piece {
             region,
             sites: world.receive(from),
             directors: world.receive(from),
+            media: world.receive(from),
         }
     }
 
@@ -152,24 +163,24 @@ impl World {
     ) -> Result<Block> {
         let decomposition = Decomposition::new(shape, self.size())?;
         let own = decomposition.region(self.rank());
-        let mut rows = Vec::with_capacity(own.rows());
+        let (mut rows, mut media) = (Vec::with_capacity(own.rows()), Vec::new());
+        let mut keep = |piece: Piece| {
+            rows.extend(piece.rows(shape.size()[0]));
+            media.extend(piece.media);
+        };
         let mut result = Ok(());
         for region in decomposition.pieces() {
             let owner = decomposition.owner_of(&region);
             if self.is_root() {
-                let mut piece = Piece {
-                    region,
-                    sites: Vec::new(),
-                    directors: Vec::new(),
-                };
+                let mut piece = Piece::empty(region);
                 result =
                     result.and_then(|()| source(piece.region.clone()).map(|read| piece = read));
                 match owner {
-                    0 => rows.extend(piece.rows(shape.size()[0])),
+                    0 => keep(piece),
                     _ => piece.send(self, owner),
                 }
             } else if owner == self.rank() {
-                rows.extend(Piece::receive(self, 0, region).rows(shape.size()[0]));
+                keep(Piece::receive(self, 0, region));
             }
         }
         self.agree(result)?;
@@ -177,6 +188,7 @@ impl World {
             shape,
             region: own,
             rows,
+            media,
         })
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::seal::{Flaw, Format, declared_version};
 use super::state_file::{Checked, StateReader};
-use super::{Header, OutputDir, h5};
+use super::{Header, OutputDir, h5, media};
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Digest, Shape, Totals};
 use crate::parallel::World;
@@ -36,14 +36,20 @@ pub fn write_checkpoint(
             .write_raw(bytemuck::cast_slice::<_, f64>(velocities))?;
         let populations = h5::dataset::<u64>(file, "populations", &h5::grid(&block.shape))?;
         let directors = h5::dataset::<f32>(file, "directors", &[amphiphiles[0] as usize, 3])?;
-        Ok((populations, directors, 0..0))
+        let solids = (media::FIELDS.iter().filter(|_| !block.media.is_empty()))
+            .map(|name| h5::dataset::<i8>(file, name, &h5::grid(&block.shape)))
+            .collect::<hdf5::Result<Vec<_>>>()?;
+        Ok((populations, directors, solids, 0..0))
     };
     h5::stream(
         world,
         block,
         (folder, name, FORMAT),
         begin,
-        |(populations, directors, range), piece| {
+        |(populations, directors, solids, range), piece| {
+            for (dataset, values) in solids.iter().zip(media::fields(&piece.media)) {
+                h5::write_part(dataset, &h5::slab(&piece.region), &values)?;
+            }
             *range = range.end..range.end + piece.directors.len();
             h5::write_part::<u64>(
                 populations,
@@ -103,6 +109,8 @@ pub struct Inspection {
     pub shape: Shape,
     /// The conserved totals, counted from its sites.
     pub totals: Totals,
+    /// The number of solid sites.
+    pub solid_sites: u64,
     /// The digest, computed from its sites and directors.
     pub digest: Digest,
 }
@@ -119,13 +127,14 @@ pub fn inspect_checkpoint(path: &Path) -> Result<Inspection> {
         digest: stated,
         reader,
     } = Opened::new(path)?;
-    let (totals, digest) = reader.summarise().map_err(|fault| damaged(path, fault))?;
+    let (totals, solid_sites, digest) = reader.summarise().map_err(|fault| damaged(path, fault))?;
     check_digest(path, &stated, digest)?;
     Ok(Inspection {
         format_version,
         header,
         shape,
         totals,
+        solid_sites,
         digest,
     })
 }

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::h5;
 use super::seal::Format;
-use crate::lattice::Shape;
+use crate::kernel::MAX_FORCE;
+use crate::lattice::{Shape, Vector};
 use crate::model::Model;
 
 /// Where a state comes from: with its sites and directors, all that a run needs to go on.
@@ -17,6 +18,10 @@ pub struct Header {
     pub seed: u64,
     /// The parameters in force.
     pub model: Model,
+    /// The body force, in Cartesian components.
+    pub force: [f64; 3],
+    /// What a run stage has added up and not yet put into its tables; usually nothing.
+    pub sums: Vec<i64>,
     /// The name of the kernel of the run that wrote the file.
     pub kernel: String,
     /// That kernel's revision.
@@ -34,6 +39,12 @@ impl Header {
         h5::set(file, "seed", self.seed)?;
         h5::set_list(file, "size", &sides)?;
         h5::set_text(file, "model", &model)?;
+        if self.force != [0.0; 3] {
+            h5::set_list(file, "force", &self.force)?;
+        }
+        if !self.sums.is_empty() {
+            h5::dataset::<i64>(file, "sums", &[self.sums.len()])?.write_raw(&self.sums)?;
+        }
         h5::set_text(file, "kernel", &self.kernel)?;
         h5::set(file, "kernel_revision", self.kernel_revision)?;
         h5::set_text(file, "version", &self.version)
@@ -55,10 +66,32 @@ impl Header {
             step: h5::get(file, "step")?,
             seed: h5::get(file, "seed")?,
             model,
+            force: read_force(file)?,
+            sums: read_sums(file)?,
             kernel: h5::get_text(file, "kernel")?,
             kernel_revision: h5::get(file, "kernel_revision")?,
             version: h5::get_text(file, "version")?,
         };
         Ok((header, shape))
+    }
+}
+
+fn read_force(file: &File) -> hdf5::Result<[f64; 3]> {
+    let Ok(attribute) = file.attr("force") else {
+        return Ok([0.0; 3]);
+    };
+    match attribute.read_raw()?.try_into() {
+        Ok(force) if Vector(force).norm() <= MAX_FORCE => Ok(force),
+        _ => Err(format!("attribute `force` is no vector of length {MAX_FORCE} or less").into()),
+    }
+}
+
+fn read_sums(file: &File) -> hdf5::Result<Vec<i64>> {
+    match file.dataset("sums") {
+        Ok(sums) if sums.size() as u64 > file.size() / 8 => {
+            Err("/sums is longer than the file".into())
+        }
+        Ok(sums) => sums.read_raw(),
+        Err(_) => Ok(Vec::new()),
     }
 }

@@ -9,6 +9,7 @@ mod checkpoint;
 mod h5;
 mod header;
 mod lock;
+mod media;
 mod output;
 mod seal;
 mod snapshot;
@@ -24,6 +25,7 @@ pub use checkpoint::{
 };
 pub use header::Header;
 pub use lock::FolderLock;
+pub use media::{inspect_mask, read_mask};
 pub use output::OutputDir;
 pub use snapshot::{Snapshot, write_series, write_snapshot};
 pub use state_file::{inspect_state_file, read_state_file};

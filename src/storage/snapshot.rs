@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::h5::{self, NewFile};
 use super::seal::Format;
-use super::{Header, OutputDir, vtk};
+use super::{Header, OutputDir, media, vtk};
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Lattice, Shape, Species};
 use crate::model::moments::{momentum, total_director};
@@ -33,7 +33,7 @@ const fn name_of(species: Species) -> &'static str {
 
 /// Each field's name, type and shape. Counts are signed and wider than they need be, so that
 /// `(oil - water)**2` is right in NumPy.
-fn layout(shape: &Shape) -> [(&'static str, TypeDescriptor, Vec<usize>); 5] {
+fn layout(shape: &Shape, has_solids: bool) -> Vec<(&'static str, TypeDescriptor, Vec<usize>)> {
     let scalar = vtk::field_shape(shape);
     let vector = [&scalar[..], &[3]].concat();
     let (integer, real) = (i16::type_descriptor, f32::type_descriptor);
@@ -43,13 +43,17 @@ fn layout(shape: &Shape) -> [(&'static str, TypeDescriptor, Vec<usize>); 5] {
     } else {
         real()
     };
-    [
+    let mut fields = vec![
         oil,
         water,
         surfactant,
         ("momentum", momentum, vector.clone()),
         ("director", real(), vector),
-    ]
+    ];
+    if has_solids {
+        fields.extend(media::FIELDS.map(|name| (name, integer(), scalar.clone())));
+    }
+    fields
 }
 
 /// Writes a snapshot of the distributed state.
@@ -74,7 +78,7 @@ pub fn write_snapshot(
                 .obj_track_times(false);
             builder.no_chunk().shape(shape).create(name)
         };
-        layout(&shape)
+        layout(&shape, !block.media.is_empty())
             .into_iter()
             .map(create)
             .collect::<hdf5::Result<Vec<_>>>()
@@ -108,6 +112,9 @@ fn store(datasets: &[Dataset], piece: &Piece, shape: &Shape, oriented: bool) -> 
         })
         .collect();
     h5::write_part(&datasets[3], &part, momenta.as_flattened())?;
+    for (dataset, values) in datasets[5..].iter().zip(media::fields(&piece.media)) {
+        h5::write_part(dataset, &part, &values)?;
+    }
     if oriented {
         let mut directors = Vec::with_capacity(piece.sites.len());
         for row in piece.rows(shape.size()[0]) {
@@ -124,13 +131,14 @@ pub fn write_series(
     folder: &OutputDir,
     name: &str,
     shape: &Shape,
+    has_solids: bool,
     snapshots: &[(u64, String)],
 ) -> Result<()> {
     let file = NewFile::create(folder, name)?;
     file.write(|file| {
         let steps: Vec<u64> = snapshots.iter().map(|(step, _)| *step).collect();
         let fields = vtk::image(file, shape, Some(&steps))?;
-        for (name, kind, frame) in layout(shape) {
+        for (name, kind, frame) in layout(shape, has_solids) {
             let series = [&[steps.len()], &frame[..]].concat();
             let source = format!("/{}/{name}", vtk::POINT_DATA);
             let mut builder = fields
@@ -203,6 +211,15 @@ impl Snapshot {
     /// The Cartesian momentum at each site.
     pub fn momentum(&self) -> Result<Vec<[f32; 3]>> {
         self.field::<f32>("momentum", 3).map(vectors)
+    }
+
+    /// 1 at each solid site and 0 at each fluid one, if the box has solids.
+    pub fn solid(&self) -> Result<Option<Vec<i8>>> {
+        let name = media::FIELDS[0];
+        let has_solids = self
+            .file
+            .link_exists(&format!("{}/{name}", vtk::POINT_DATA));
+        has_solids.then(|| self.field(name, 1)).transpose()
     }
 
     fn field<T: H5Type>(&self, name: &str, components: u64) -> Result<Vec<T>> {

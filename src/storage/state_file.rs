@@ -9,6 +9,7 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
 use super::h5;
+use super::media::{MediaReader, site_words};
 use super::seal::open_regular;
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Digest, Director, Lattice, Region, Shape, Site, Totals, Vector};
@@ -43,6 +44,7 @@ pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block
 pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<(Totals, Digest)> {
     open(path, shape)?
         .summarise()
+        .map(|(totals, _, digest)| (totals, digest))
         .map_err(|fault| refusal(path, &fault))
 }
 
@@ -58,7 +60,7 @@ fn open(path: &Path, shape: Shape) -> Result<StateReader> {
     open().map_err(|fault| refusal(path, &fault))
 }
 
-fn refusal(path: &Path, fault: &str) -> Error {
+pub(super) fn refusal(path: &Path, fault: &str) -> Error {
     Error::Input(format!("{}: {fault}", path.display()))
 }
 
@@ -70,6 +72,7 @@ pub(super) struct StateReader {
     /// Absent if it would be empty.
     directors: Option<Dataset>,
     directors_read: usize,
+    media: Option<MediaReader>,
 }
 
 impl StateReader {
@@ -82,15 +85,7 @@ impl StateReader {
                 "/populations holds {kind}, not integers; store it as uint64"
             ));
         }
-        let (found, grid) = (populations.shape(), h5::grid(&shape));
-        if found != grid && !(flat && found == grid[1..]) {
-            return Err(format!(
-                "/populations has shape {}, but a {shape} lattice needs (nz, ny, nx) = {}; mend \
-                 the file or lattice.size",
-                tuple(&found),
-                tuple(&grid)
-            ));
-        }
+        check_grid(&populations, "populations", shape)?;
 
         let mut directors = None;
         if file.link_exists("directors") {
@@ -113,6 +108,7 @@ impl StateReader {
             signed,
             directors,
             directors_read: 0,
+            media: MediaReader::of_state(file, shape)?,
         })
     }
 
@@ -143,24 +139,42 @@ impl StateReader {
                 directors.push(self.director(index, given)?);
             }
         }
+        let media = self.media.as_mut().map(|media| media.read(&region, 0));
+        let media = media.transpose()?.unwrap_or_default();
+        if let Some(index) =
+            (0..media.len()).find(|&n| media[n].is_solid() && sites[n] != Site::EMPTY)
+        {
+            return Err(format!(
+                "/populations has particles on the solid site at {}; set it to 0 wherever /solid is 1",
+                site_words(&self.shape, &region, index)
+            ));
+        }
         Ok(Piece {
             region,
             sites,
             directors,
+            media,
         })
     }
 
-    /// Reads the whole state, and keeps only its totals and digest.
-    pub fn summarise(mut self) -> Checked<(Totals, Digest)> {
+    /// Reads the whole state, and keeps only its totals, its number of solid sites and its digest.
+    pub fn summarise(mut self) -> Checked<(Totals, u64, Digest)> {
+        let mut solid_sites = 0;
         let (shape, mut totals, mut digest) = (self.shape, Totals::default(), Digest::default());
         for region in Decomposition::whole(shape).pieces() {
             let piece = self.next(region)?;
+            solid_sites += piece
+                .media
+                .iter()
+                .filter(|medium| medium.is_solid())
+                .count() as u64;
+            digest = digest + Digest::of_media(&shape, &piece.region, &piece.media);
             totals = totals + Totals::of_sites(shape.lattice(), &piece.sites);
             for (number, row) in piece.rows(shape.size()[0]).enumerate() {
                 digest = digest + Digest::of_row(piece.region.first_site(&shape, number), &row);
             }
         }
-        Ok((totals, digest))
+        Ok((totals, solid_sites, digest))
     }
 
     fn sites(&self, region: &Region) -> Checked<Vec<Site>> {
@@ -234,20 +248,40 @@ fn open_dataset(file: &File, name: &str) -> Checked<(Dataset, TypeDescriptor)> {
             "/{name} does not hold plain numbers; store it as uint64 or float64"
         ));
     };
+    check_chunks(&dataset, name, kind.size())?;
+    Ok((dataset, kind))
+}
+
+/// Checks that a dataset has a value for each site.
+pub(super) fn check_grid(dataset: &Dataset, name: &str, shape: Shape) -> Checked<()> {
+    let (found, grid) = (dataset.shape(), h5::grid(&shape));
+    if found == grid || (shape.lattice() == Lattice::Triangular && found == grid[1..]) {
+        return Ok(());
+    }
+    Err(format!(
+        "/{name} has shape {}, but a {shape} lattice needs (nz, ny, nx) = {}; mend the file or \
+         lattice.size",
+        tuple(&found),
+        tuple(&grid)
+    ))
+}
+
+/// Checks that a dataset whose values have this size can be read in bounded memory.
+pub(super) fn check_chunks(dataset: &Dataset, name: &str, size: usize) -> Checked<()> {
     let chunk = dataset.chunk().unwrap_or_default();
-    let bytes = chunk.iter().fold(kind.size() as u128, |b, &side| {
-        b.saturating_mul(side as u128)
-    });
+    let bytes = chunk
+        .iter()
+        .fold(size as u128, |b, &side| b.saturating_mul(side as u128));
     if bytes > MAX_CHUNK_BYTES {
         return Err(format!(
             "/{name} is stored in chunks of {}, which pass the limit of 1 GiB; use smaller ones",
             tuple(&chunk)
         ));
     }
-    Ok((dataset, kind))
+    Ok(())
 }
 
-fn unreadable(name: &str, error: &hdf5::Error) -> String {
+pub(super) fn unreadable(name: &str, error: &hdf5::Error) -> String {
     format!(
         "/{name} cannot be read ({}); write it again, plain or with gzip compression",
         h5::cause(error)

@@ -14,6 +14,8 @@ use crate::parallel::{Decomposition, World};
 
 fn header() -> Header {
     Header {
+        force: [0.0; 3],
+        sums: Vec::new(),
         step: 40,
         seed: u64::MAX,
         model: Model::PRINTED,

@@ -18,7 +18,7 @@ use crate::storage::{OutputDir, read_state_file};
 use crate::workflow::plan::Case;
 use crate::workflow::spec::{Action, Analysis, Quench, Run, State};
 use crate::workflow::stages::run::RunStage;
-use crate::workflow::stages::{analysis, checkpoint, quench, restart};
+use crate::workflow::stages::{analysis, checkpoint, quench, restart, solids};
 
 /// Brings a case to its end, unless the job is stopped.
 pub(super) fn run(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> Result<()> {
@@ -196,6 +196,7 @@ impl Runner<'_> {
             None => {
                 let (_, mut simulation) = self.take_input(index)?;
                 simulation.model = spec.model.apply(&simulation.model);
+                simulation.force = spec.force.map_or(simulation.force, |f| f.vector());
                 (
                     RunStage::new(self.job, spec, &folder, self.case.shape, simulation.step),
                     simulation,
@@ -282,12 +283,15 @@ impl Runner<'_> {
 }
 
 fn quench(job: &Job, case: &Case, spec: &Quench) -> Result<Simulation> {
-    let block = match &spec.state {
+    let mut block = match &spec.state {
         State::File(path) => read_state_file(job.world, path, case.shape)?,
         State::Pattern(pattern) => {
             let region = Decomposition::new(case.shape, job.world.size())?.region(job.world.rank());
-            quench::fill(pattern, case.shape, region, case.seed)
+            quench::fill_moving(pattern, &spec.motion, case.shape, region, case.seed)
         }
     };
+    if let Some(spec) = &spec.solids {
+        solids::add(job.world, spec, case.seed, &mut block)?;
+    }
     Ok(Simulation::new(block, case.model, case.seed, 0, job.kernel))
 }

@@ -3,7 +3,7 @@
 use super::Stop;
 use super::progress::Progress;
 use crate::kernel::{KernelKind, Simulation};
-use crate::lattice::Block;
+use crate::lattice::{Block, Vector};
 use crate::parallel::World;
 use crate::storage::Header;
 
@@ -26,6 +26,8 @@ impl Job<'_> {
             step: simulation.step,
             seed: simulation.seed,
             model: simulation.model,
+            force: simulation.force.0,
+            sums: Vec::new(),
             kernel: self.kernel.name().into(),
             kernel_revision: self.kernel.revision(),
             version: env!("CARGO_PKG_VERSION").into(),
@@ -34,6 +36,9 @@ impl Job<'_> {
 
     /// The simulation that goes on from a checkpoint.
     pub fn revive(&self, (header, block): (Header, Block)) -> Simulation {
-        Simulation::new(block, header.model, header.seed, header.step, self.kernel)
+        let mut simulation =
+            Simulation::new(block, header.model, header.seed, header.step, self.kernel);
+        simulation.force = Vector(header.force);
+        simulation
     }
 }

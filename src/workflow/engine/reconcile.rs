@@ -59,6 +59,12 @@ pub(super) fn recipes(
         if let Some((key, _)) = input_of(stage) {
             let recorded = || record.get(name)?.recipe.settings[&place][key].as_str();
             let content = inputs.content(stage).or_else(recorded).ok_or(index)?;
+            // The content stands in for the path, also where that is in a section.
+            if let Some((section, inner)) = key.split_once('.')
+                && let Some(Value::Mapping(section)) = own.get_mut(section)
+            {
+                section.remove(inner);
+            }
             own.insert(key.into(), content.into());
         }
 

@@ -7,11 +7,13 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::lattice::Shape;
+use crate::lattice::{Shape, Totals};
 use crate::model::Model;
-use crate::storage::{Header, check_lattice, inspect_checkpoint, inspect_state_file};
+use crate::storage::{Header, check_lattice, inspect_checkpoint, inspect_mask, inspect_state_file};
 use crate::workflow::plan::{Case, Plan, differences, spell};
 use crate::workflow::spec::{Action, Origin, Problem, Quench, Restart, Stage, State};
+
+const MASK: &str = "solids.mask";
 
 /// The file that a stage reads, with the key that names it.
 pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
@@ -20,6 +22,10 @@ pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
             state: State::File(path),
             ..
         }) => Some(("file", path)),
+        Action::Quench(Quench {
+            solids: Some(solids),
+            ..
+        }) => Some((MASK, solids.mask.as_ref()?)),
         Action::Restart(Restart {
             from: Origin::File(path),
             ..
@@ -94,7 +100,12 @@ impl Inputs {
         let Some((key, path)) = input_of(stage) else {
             return Ok(());
         };
-        let (words, totals) = if let Action::Quench(_) = stage.action {
+        let (words, totals) = if key == MASK {
+            (
+                format!("a mask with digest {}", inspect_mask(path, shape)?),
+                Totals::default(),
+            )
+        } else if let Action::Quench(_) = stage.action {
             let (totals, digest) = inspect_state_file(path, shape)?;
             (format!("a state with digest {digest}"), totals)
         } else {

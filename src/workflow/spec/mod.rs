@@ -7,11 +7,13 @@
 
 pub mod analysis;
 mod checkpoint;
+pub mod flow;
 mod model;
 mod name;
 pub mod quench;
 mod restart;
 mod run;
+pub mod solids;
 mod stage;
 mod workflow;
 

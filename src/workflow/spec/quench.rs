@@ -7,6 +7,8 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::flow::{Components, Motion, Wave};
+use super::solids::Solids;
 use super::{Checked, Problem, only_one};
 use crate::lattice::{Lattice, Shape, Species};
 use crate::model::Mixture;
@@ -31,6 +33,12 @@ pub struct QuenchSpec {
     /// An HDF5 file with `/populations` and `/directors`.
     #[schemars(extend("format" = "path"))]
     file: Option<PathBuf>,
+    /// A uniform velocity, such as `{x: 0.05}`.
+    flow: Option<Components>,
+    /// A sine wave of velocity or density.
+    wave: Option<Wave>,
+    /// Walls and obstacles.
+    solids: Option<Solids>,
 }
 
 /// A checked quench.
@@ -39,6 +47,12 @@ pub struct Quench {
     /// The state at step 0.
     #[serde(flatten)]
     pub state: State,
+    /// How a pattern moves.
+    #[serde(flatten)]
+    pub motion: Motion,
+    /// The solids that are put into the state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solids: Option<Solids>,
 }
 
 /// Where a state comes from.
@@ -112,7 +126,57 @@ impl QuenchSpec {
             }
             State::Pattern(Pattern::Mixture(_)) | State::File(_) => {}
         }
-        Ok(Quench { state })
+        let motion = Motion {
+            flow: self.flow,
+            wave: self.wave,
+        };
+        Quench {
+            state,
+            motion,
+            solids: self.solids,
+        }
+        .check(shape)
+    }
+}
+
+impl Quench {
+    /// Checks the motion and the solids against the state.
+    fn check(mut self, shape: Shape) -> Checked<Self> {
+        let has_mask = self
+            .solids
+            .as_ref()
+            .is_some_and(|solids| solids.mask.is_some());
+        match (&self.state, self.motion.key()) {
+            (State::Pattern(pattern), _) => self.motion.check(shape, pattern.densest())?,
+            (State::File(_), Some(key)) => {
+                let message =
+                    format!("a state from a `file` has its own velocities; remove `{key}`");
+                return Err(Problem::at(key, message));
+            }
+            (State::File(_), None) if has_mask => {
+                let message =
+                    "a state from a `file` brings its own mask; store this one there, as /solid";
+                return Err(Problem::at("solids.mask", message));
+            }
+            (State::File(_), None) => {}
+        }
+        if let Some(solids) = &mut self.solids {
+            solids.check(shape).map_err(|p| p.within("solids"))?;
+        }
+        Ok(self)
+    }
+}
+
+impl Pattern {
+    /// The greatest reduced density of any site.
+    fn densest(&self) -> f64 {
+        let layer = |layer: &Option<Monolayer>| layer.as_ref().map_or(0.0, |m| m.density.get());
+        match self {
+            Self::Lamellae(l) => l.density.get().max(layer(&l.monolayers)),
+            Self::Vesicle(v) => v.density.get().max(v.shell_density.get()),
+            Self::Droplet(d) => d.density.get().max(layer(&d.monolayer)),
+            Self::Mixture(m) => Species::ALL.map(|species| m.density(species)).iter().sum(),
+        }
     }
 }
 
@@ -359,7 +423,7 @@ impl Droplet {
 }
 
 /// Checks that a sphere does not overlap its own periodic images.
-fn check_fit(radius: f64, shape: Shape) -> Checked<()> {
+pub(super) fn check_fit(radius: f64, shape: Shape) -> Checked<()> {
     // The nearest image lies along the shortest side, in a rhombus of 60° too.
     let shortest = shape.sides().iter().copied().min().unwrap_or_default() as f64;
     if 2.0 * radius <= shortest {

@@ -8,6 +8,7 @@ use std::time::Duration;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
+use super::flow::{Average, Components};
 use super::{Checked, Context, ModelChange};
 
 /// Advances the state, and records it on the way.
@@ -31,6 +32,13 @@ pub struct Run {
     /// Parameters that change at the start of this stage, and hold from here on.
     #[serde(default, skip_serializing_if = "ModelChange::is_empty")]
     pub model: ModelChange,
+    /// A body force, such as `{x: 0.0001}`, which holds from here on: the momentum given to a site
+    /// in a step, at the reduced density 0.5.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub force: Option<Components>,
+    /// Averages of the densities, fluxes and pressure over every step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub average: Option<Average>,
 }
 
 fn twenty() -> NonZeroU64 {
@@ -38,8 +46,14 @@ fn twenty() -> NonZeroU64 {
 }
 
 impl Run {
-    pub(super) fn check(&self, cx: &Context) -> Checked<()> {
+    pub(super) fn check(&mut self, cx: &Context) -> Checked<()> {
         cx.check_state()?;
+        self.force.unwrap_or_default().check_force(cx.shape)?;
+        if let Some(average) = &mut self.average {
+            average
+                .check(cx.shape, self.steps)
+                .map_err(|p| p.within("average"))?;
+        }
         self.model.check(cx.shape.lattice()).map(drop)
     }
 }

@@ -5,3 +5,4 @@ pub mod checkpoint;
 pub mod quench;
 pub mod restart;
 pub mod run;
+pub mod solids;

@@ -7,6 +7,7 @@ use crate::kernel;
 use crate::lattice::{Block, Region, Shape, Species, Vector};
 use crate::model::Mixture;
 use crate::workflow::spec::Pattern;
+use crate::workflow::spec::flow::Motion;
 use crate::workflow::spec::quench::{
     Alignment, Centre, Density, Droplet, Lamellae, Monolayer, ShellAlignment, Vesicle,
 };
@@ -14,19 +15,41 @@ use crate::workflow::spec::quench::{
 /// Draws the part of `pattern` that lies in `region`.
 pub fn fill(pattern: &Pattern, shape: Shape, region: Region, seed: u64) -> Block {
     kernel::quench(shape, region, seed, |at| {
-        let Filling { mixture, direction } = filling(pattern, &shape, at);
-        (mixture, direction)
+        filling(pattern, &shape, at).parts()
     })
+}
+
+/// The same, with a flow or a wave on top of it.
+pub fn fill_moving(
+    pattern: &Pattern,
+    motion: &Motion,
+    shape: Shape,
+    region: Region,
+    seed: u64,
+) -> Block {
+    if *motion == Motion::default() {
+        return fill(pattern, shape, region, seed);
+    }
+    let layers = (motion.wave.as_ref())
+        .map(|wave| wave.along.layers(shape).expect("the plan has checked them"));
+    let bias = |at| {
+        let sine = layers.map_or(0.0, |layers| libm::sin(layers.phase(layers.of(at))));
+        move |i| motion.factor(shape.lattice(), sine, i)
+    };
+    kernel::quench_biased(
+        shape,
+        region,
+        seed,
+        |at| filling(pattern, &shape, at).parts(),
+        bias,
+    )
 }
 
 /// The expected number of amphiphiles of a pattern. Curved layers count with their volume.
 pub fn expected_amphiphiles(pattern: &Pattern, shape: Shape) -> f64 {
     let lattice = shape.lattice();
     let sites = shape.sites() as f64;
-    let within = |radius: f64| match lattice.dimensions() {
-        2 => std::f64::consts::PI * radius.powi(2) / lattice.cell_volume(),
-        _ => 4.0 / 3.0 * std::f64::consts::PI * radius.powi(3),
-    };
+    let within = |radius| lattice.sites_within(radius);
     let share = |species, density: Density| {
         if species == Species::Surfactant {
             density.get()
@@ -61,6 +84,10 @@ struct Filling {
 }
 
 impl Filling {
+    fn parts(self) -> (Mixture, Option<Vector>) {
+        (self.mixture, self.direction)
+    }
+
     fn pure(species: Species, density: Density, direction: Option<Vector>) -> Self {
         let [oil, water, surfactant] =
             Species::ALL.map(|s| if s == species { density.get() } else { 0.0 });
@@ -79,14 +106,15 @@ impl Filling {
 }
 
 fn filling(pattern: &Pattern, shape: &Shape, at: [usize; 3]) -> Filling {
+    let from = |centre: &Centre| offset(centre.coordinates(), shape, at.map(|n| n as f64));
     match pattern {
         Pattern::Mixture(mixture) => Filling {
             mixture: *mixture,
             direction: None,
         },
         Pattern::Lamellae(lamellae) => in_lamellae(lamellae, shape, at),
-        Pattern::Vesicle(vesicle) => in_vesicle(vesicle, offset(&vesicle.centre, shape, at)),
-        Pattern::Droplet(droplet) => in_droplet(droplet, offset(&droplet.centre, shape, at)),
+        Pattern::Vesicle(vesicle) => in_vesicle(vesicle, from(&vesicle.centre)),
+        Pattern::Droplet(droplet) => in_droplet(droplet, from(&droplet.centre)),
     }
 }
 
@@ -139,15 +167,12 @@ fn in_droplet(droplet: &Droplet, offset: Vector) -> Filling {
     }
 }
 
-/// The Cartesian vector to a site from the nearest periodic image of `centre`.
-fn offset(centre: &Centre, shape: &Shape, at: [usize; 3]) -> Vector {
-    let (lattice, size, centre) = (
-        shape.lattice(),
-        shape.size().map(|side| side as f64),
-        centre.coordinates(),
-    );
+/// The Cartesian vector to a point from the nearest periodic image of `centre`, both in site
+/// coordinates.
+pub(super) fn offset(centre: [f64; 3], shape: &Shape, at: [f64; 3]) -> Vector {
+    let (lattice, size) = (shape.lattice(), shape.size().map(|side| side as f64));
     let wrap = |d: f64, side: f64| d - side * (d / side).round();
-    let [x, y, z] = [0, 1, 2].map(|axis| wrap(at[axis] as f64 - centre[axis], size[axis]));
+    let [x, y, z] = [0, 1, 2].map(|axis| wrap(at[axis] - centre[axis], size[axis]));
     if lattice.dimensions() == 3 {
         return Vector::new(x, y, z);
     }
@@ -159,7 +184,7 @@ fn offset(centre: &Centre, shape: &Shape, at: [usize; 3]) -> Vector {
 
 /// The length of `offset`, rounded so that sites at one distance fall on one side of a radius
 /// although √3/2 is inexact.
-fn distance(offset: Vector) -> f64 {
+pub(super) fn distance(offset: Vector) -> f64 {
     const GRID: f64 = (1 << 24) as f64;
     (offset.norm() * GRID).round() / GRID
 }

@@ -3,23 +3,28 @@
 //! A checkpoint is written after every row and snapshot up to its step. Resuming from it discards
 //! all later ones and makes them again, so nothing is repeated or missing.
 
+pub mod averages;
 mod numbered;
 mod observables;
 mod schedule;
+mod tallies;
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use self::numbered::CHECKPOINTS;
 pub use self::numbered::SNAPSHOTS;
 use self::observables::{COLUMNS, check_conserved, observe};
 use self::schedule::Schedule;
+pub use self::tallies::ACCOUNT;
+use self::tallies::Tallies;
 use crate::error::{Error, Result};
 use crate::kernel::Simulation;
 use crate::lattice::{Digest, Shape, Totals};
 use crate::model::Model;
 use crate::parallel::Decomposition;
 use crate::storage::{
-    OutputDir, Table, read_checkpoint, write_checkpoint, write_series, write_snapshot,
+    Header, OutputDir, Table, read_checkpoint, write_checkpoint, write_series, write_snapshot,
 };
 use crate::workflow::engine::{Job, Reason};
 use crate::workflow::spec::{Interval, Run};
@@ -44,7 +49,9 @@ pub struct RunStage<'a> {
     shape: Shape,
     /// Only rank 0's has the rows of earlier jobs.
     table: Table,
+    /// What the totals must be now.
     totals: Totals,
+    tallies: Tallies<'a>,
     /// The step of the newest sound checkpoint.
     saved: Option<u64>,
     clock: Clock,
@@ -90,6 +97,7 @@ impl<'a> RunStage<'a> {
             shape,
             table: Table::new(COLUMNS),
             totals: Totals::default(),
+            tallies: Tallies::new(job.world, Schedule::new(spec, first), shape),
             saved: None,
             clock: Clock::start(),
         }
@@ -118,6 +126,7 @@ impl<'a> RunStage<'a> {
                     )));
                 }
                 Ok(read) => {
+                    self.tallies.restore(&read.0.sums)?;
                     self.saved = Some(step);
                     return Ok(Some(self.job.revive(read)));
                 }
@@ -141,7 +150,13 @@ impl<'a> RunStage<'a> {
                 .say(format_args!("resuming from the checkpoint at step {now}"));
         }
         world.on_root(|| {
-            self.table = self.rows_before(now)?;
+            // The last row of a shorter run is not kept.
+            let keep = |step| step < now && self.schedule.observes(step);
+            let (path, expected) = (
+                self.folder.path().join(OBSERVABLES),
+                self.schedule.observations_before(now),
+            );
+            earlier_rows(&mut self.table, &path, keep, expected)?;
             let mut kept = CHECKPOINTS.steps(self.folder);
             kept.retain(|&step| Some(step) <= self.saved);
             CHECKPOINTS.retain(self.folder, |step| {
@@ -154,33 +169,11 @@ impl<'a> RunStage<'a> {
                 step <= now && self.schedule.snapshots(step)
             })
         })?;
+        self.tallies.begin(self.folder, simulation)?;
         self.totals = world.totals(&simulation.block);
         self.record(simulation)?;
         self.clock.longest_step = self.clock.start.elapsed();
         self.write_table()
-    }
-
-    /// The rows that earlier jobs wrote before step `now`, without the last row of a shorter run.
-    fn rows_before(&self, now: u64) -> Result<Table> {
-        let expected = self.schedule.observations_before(now);
-        let path = self.folder.path().join(OBSERVABLES);
-        let mut table = Table::read(&path)
-            .ok()
-            .filter(|t| t.columns == COLUMNS)
-            .unwrap_or(Table::new(COLUMNS));
-        table.rows.retain(|row| {
-            row[0]
-                .parse()
-                .is_ok_and(|step| step < now && self.schedule.observes(step))
-        });
-        if table.rows.len() as u64 == expected {
-            return Ok(table);
-        }
-        Err(Error::Input(format!(
-            "{} should have {expected} rows before step {now}, but is missing or has been edited. \
-             Restore it, or remove its folder to repeat the stage",
-            path.display()
-        )))
     }
 
     /// Takes steps until a checkpoint is due, and writes it. Returns its digest, and the reason to
@@ -199,6 +192,7 @@ impl<'a> RunStage<'a> {
             }
             let start = Instant::now();
             simulation.advance(&halo);
+            self.totals = self.totals + self.tallies.count(simulation);
             self.record(simulation)?;
             self.job.stop.note_advance();
             self.clock.steps += 1;
@@ -223,7 +217,7 @@ impl<'a> RunStage<'a> {
             }
         }
         if stop.is_some() || self.is_over(simulation) {
-            self.write_series()?;
+            self.write_series(simulation)?;
         }
         Ok((self.checkpoint(simulation)?, stop))
     }
@@ -244,6 +238,7 @@ impl<'a> RunStage<'a> {
         if self.schedule.observes(step) {
             self.table.push(observe(world, simulation, &self.totals));
         }
+        self.tallies.record(step);
         if self.schedule.snapshots(step) {
             let header = self.job.header(simulation);
             write_snapshot(
@@ -258,14 +253,16 @@ impl<'a> RunStage<'a> {
     }
 
     fn write_table(&mut self) -> Result<()> {
-        self.job
-            .world
-            .on_root(|| self.folder.write(OBSERVABLES, &self.table.to_csv()))?;
+        self.job.world.on_root(|| {
+            self.tallies.write(self.folder)?;
+            self.folder.write(OBSERVABLES, &self.table.to_csv())
+        })?;
         self.clock.table_written = Instant::now();
         Ok(())
     }
 
-    fn write_series(&self) -> Result<()> {
+    fn write_series(&self, simulation: &Simulation) -> Result<()> {
+        let has_solids = !simulation.block.media.is_empty();
         self.job.world.on_root(|| {
             let steps = SNAPSHOTS.steps(self.folder).into_iter();
             match &steps
@@ -273,7 +270,7 @@ impl<'a> RunStage<'a> {
                 .collect::<Vec<_>>()[..]
             {
                 [] | [_] => Ok(()),
-                snapshots => write_series(self.folder, SERIES, &self.shape, snapshots),
+                snapshots => write_series(self.folder, SERIES, &self.shape, has_solids, snapshots),
             }
         })
     }
@@ -286,7 +283,10 @@ impl<'a> RunStage<'a> {
             return Ok(world.digest(&simulation.block));
         }
         check_conserved(world, simulation, &self.totals)?;
-        let header = self.job.header(simulation);
+        let header = Header {
+            sums: self.tallies.sums(),
+            ..self.job.header(simulation)
+        };
         let digest = write_checkpoint(
             world,
             self.folder,
@@ -302,4 +302,26 @@ impl<'a> RunStage<'a> {
         self.clock.longest_checkpoint = self.clock.longest_checkpoint.max(Some(start.elapsed()));
         Ok(digest)
     }
+}
+
+/// Fills a table with the `expected` rows that earlier jobs wrote for the steps to `keep`.
+fn earlier_rows(
+    table: &mut Table,
+    path: &Path,
+    keep: impl Fn(u64) -> bool,
+    expected: u64,
+) -> Result<()> {
+    let written = Table::read(path)
+        .ok()
+        .filter(|t| t.columns == table.columns);
+    table.rows = written.map(|written| written.rows).unwrap_or_default();
+    table.rows.retain(|row| row[0].parse().is_ok_and(&keep));
+    if table.rows.len() as u64 == expected {
+        return Ok(());
+    }
+    Err(Error::Input(format!(
+        "{} should have {expected} rows from before the checkpoint, but is missing or has been \
+         edited. Restore it, or remove its folder to repeat the stage",
+        path.display()
+    )))
 }

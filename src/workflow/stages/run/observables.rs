@@ -40,6 +40,7 @@ pub(super) fn observe(world: &World, simulation: &Simulation, totals: &Totals) -
 }
 
 /// Fails unless each species' mass and the momentum are exactly as they were, eqs. (11) and (12).
+/// With a force or solids, the `expected` momentum follows their account.
 pub(super) fn check_conserved(
     world: &World,
     simulation: &Simulation,

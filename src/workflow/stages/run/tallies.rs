@@ -1,0 +1,170 @@
+//! What a run stage adds up at every step: the momentum account, and the averages.
+//!
+//! Both are sums of integers, and the stage's checkpoints hold those that are still open. So the
+//! tables have the same bytes for any number of ranks, and after any interruption.
+
+use super::schedule::Schedule;
+use super::{averages, earlier_rows};
+use crate::analysis::continuum::Census;
+use crate::error::{Error, Result};
+use crate::kernel::{Impulses, Simulation};
+use crate::lattice::{Shape, Totals, Vector};
+use crate::parallel::World;
+use crate::storage::{OutputDir, Table, cell};
+
+/// The name of the table of the momentum account.
+pub const ACCOUNT: &str = "momentum.csv";
+
+const ACCOUNT_COLUMNS: [&str; 7] = [
+    "step",
+    "from_force_x",
+    "from_force_y",
+    "from_force_z",
+    "to_walls_x",
+    "to_walls_y",
+    "to_walls_z",
+];
+
+pub(super) struct Tallies<'a> {
+    world: &'a World,
+    schedule: Schedule<'a>,
+    shape: Shape,
+    /// The momentum from the force, and then to the walls, since the stage's first step.
+    impulses: [i64; 6],
+    /// Present if there is a force or a solid.
+    account: Option<Table>,
+    averages: Option<Averages>,
+}
+
+struct Averages {
+    every: u64,
+    /// The window that is open.
+    census: Census,
+    table: Table,
+}
+
+impl<'a> Tallies<'a> {
+    pub fn new(world: &'a World, schedule: Schedule<'a>, shape: Shape) -> Self {
+        let averages = schedule.spec.average.as_ref().map(|spec| Averages {
+            every: spec.every.get(),
+            census: Census::new(shape.lattice(), spec.bins(shape)),
+            table: Table::new(averages::columns(shape.lattice())),
+        });
+        Self {
+            world,
+            schedule,
+            shape,
+            impulses: [0; 6],
+            account: None,
+            averages,
+        }
+    }
+
+    /// The open sums of all ranks, for a checkpoint. There are none if nothing is tallied.
+    pub fn sums(&mut self) -> Vec<i64> {
+        match &mut self.averages {
+            Some(averages) => [&self.impulses, averages.census.sums(self.world)].concat(),
+            None if self.account.is_some() => self.impulses.to_vec(),
+            None => Vec::new(),
+        }
+    }
+
+    /// Goes on from a checkpoint's [`sums`](Self::sums), unless they are not this stage's.
+    pub fn restore(&mut self, sums: &[i64]) -> Result<()> {
+        let (impulses, open) = sums.split_first_chunk().unwrap_or((&[0; 6], &[]));
+        self.impulses = *impulses;
+        let census = self.averages.as_mut().map(|averages| &mut averages.census);
+        if census.map_or(open.is_empty(), |census| census.restore(open)) {
+            return Ok(());
+        }
+        Err(Error::Input(
+            "the stage's newest checkpoint belongs to a run with another `average`. Move it \
+                 away to resume from an earlier one"
+                .to_owned(),
+        ))
+    }
+
+    /// Takes up the rows that earlier jobs wrote on the way to this state.
+    pub fn begin(&mut self, folder: &OutputDir, simulation: &Simulation) -> Result<()> {
+        let (schedule, now) = (self.schedule, simulation.step);
+        if simulation.force != Vector::ZERO || !simulation.block.media.is_empty() {
+            self.account = Some(Table::new(ACCOUNT_COLUMNS));
+        }
+        self.world.on_root(|| {
+            if let Some(table) = &mut self.account {
+                let keep = |step| step < now && schedule.observes(step);
+                let expected = schedule.observations_before(now);
+                earlier_rows(table, &folder.path().join(ACCOUNT), keep, expected)?;
+            }
+            if let Some(Averages {
+                every,
+                census,
+                table,
+            }) = &mut self.averages
+            {
+                let keep = |step| step <= now && step % *every == 0;
+                let expected = (now / *every - schedule.first / *every) * census.bins() as u64;
+                earlier_rows(table, &folder.path().join(averages::FILE), keep, expected)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Counts the step that has just been taken, and returns what it must add to the totals.
+    pub fn count(&mut self, simulation: &Simulation) -> Totals {
+        if let Some(averages) = &mut self.averages {
+            averages.census.count(self.world, &simulation.block);
+            if simulation.step.is_multiple_of(averages.every) {
+                averages.push(self.world, self.shape, simulation.step);
+                averages.census.clear();
+            }
+        }
+        let mut change = Totals::default();
+        if self.account.is_some() {
+            let Impulses {
+                from_force,
+                to_walls,
+            } = simulation.impulses;
+            let step = self.world.sum([from_force, to_walls].as_flattened());
+            self.impulses = std::array::from_fn(|n| self.impulses[n] + step[n]);
+            change.momentum = [0, 1, 2].map(|axis| step[axis] - step[3 + axis]);
+        }
+        change
+    }
+
+    /// Adds the rows that are due. A last window that is short stays open, for a longer run.
+    pub fn record(&mut self, step: u64) {
+        if let Some(table) = self
+            .account
+            .as_mut()
+            .filter(|_| self.schedule.observes(step))
+        {
+            let (sums, _) = self.impulses.as_chunks::<3>();
+            let cartesian = |sum: &[i64; 3]| self.shape.lattice().embed(sum.map(|p| p as f64)).0;
+            let cells = sums.iter().flat_map(cartesian).map(Some).map(cell);
+            table.push(std::iter::once(step.to_string()).chain(cells));
+        }
+        if let Some(averages) = self
+            .averages
+            .as_mut()
+            .filter(|_| step == self.schedule.last)
+        {
+            averages.push(self.world, self.shape, step);
+        }
+    }
+
+    /// Writes the tables. Only rank 0 may call this.
+    pub fn write(&self, folder: &OutputDir) -> Result<()> {
+        let account = self.account.iter().map(|table| (ACCOUNT, table));
+        let averages = self.averages.iter().map(|own| (averages::FILE, &own.table));
+        (account.chain(averages)).try_for_each(|(name, table)| folder.write(name, &table.to_csv()))
+    }
+}
+
+impl Averages {
+    fn push(&mut self, world: &World, shape: Shape, step: u64) {
+        if let Some(window) = self.census.window(world, step).filter(|_| world.is_root()) {
+            averages::push(&mut self.table, shape.lattice(), window);
+        }
+    }
+}
