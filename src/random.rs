@@ -66,6 +66,13 @@ fn mix(word: u64) -> u64 {
     word ^ word >> 31
 }
 
+/// Word number `index` of the SplitMix64 sequence that starts from a random `key`. It can be
+/// drawn out of turn, which vector code needs.
+#[inline(always)]
+pub fn split_mix(key: u64, index: u64) -> u64 {
+    mix(key.wrapping_add((index + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+}
+
 /// A uniform number strictly between 0 and 1.
 #[inline]
 pub fn uniform(rng: &mut impl Rng) -> f64 {
@@ -85,7 +92,7 @@ mod tests {
     #[test]
     fn mix_is_the_splitmix64_finaliser() {
         // The published first output of SplitMix64 from the seed 0.
-        assert_eq!(mix(0x9e37_79b9_7f4a_7c15), 0xe220_a839_7b1d_cdaf);
+        assert_eq!(split_mix(0, 0), 0xe220_a839_7b1d_cdaf);
     }
 
     #[test]

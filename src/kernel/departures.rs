@@ -34,6 +34,12 @@ impl<'a> Departures<'a> {
         Upstream {
             lattice: self.lattice,
             rows: slots.map(|slot| self.rows.get(slot)),
+            upcoming: [-1, 0, 1].map(|dz| {
+                &self
+                    .rows
+                    .get((slots.at(1, dz) + 1).min(self.starts.len() - 1))
+                    .directors[..]
+            }),
             starts: slots.map(|slot| &self.starts[slot][..]),
         }
     }
@@ -57,6 +63,8 @@ pub struct Upstream<'a> {
     lattice: Lattice,
     /// The rows.
     pub rows: Around<&'a Row>,
+    /// The directors that the next row is likely to be the first to read, for prefetching.
+    pub upcoming: [&'a [Director]; 3],
     /// Where each of their sites' directors start.
     pub starts: Around<&'a [u32]>,
 }

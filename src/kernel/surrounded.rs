@@ -138,6 +138,10 @@ impl<R> Surrounded<'_, R> {
     pub fn slots_around(&self, row: usize) -> Around<usize> {
         let (y, z) = ((row % self.ny) as isize, (row / self.ny) as isize);
         let dz = isize::from(self.lattice == Lattice::Pfchc);
+        if 0 < y && y + 1 < self.ny as isize && dz <= z && z + dz < self.nz as isize {
+            let (stride, plane) = (dz as usize * self.ny, |row| [row - 1, row, row + 1]);
+            return Around([plane(row - stride), plane(row), plane(row + stride)]);
+        }
         let plane = |z| [self.slot(y - 1, z), self.slot(y, z), self.slot(y + 1, z)];
         Around([plane(z - dz), plane(z), plane(z + dz)])
     }

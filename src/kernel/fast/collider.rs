@@ -4,18 +4,19 @@
 //! no fields. *Mixed* sites are moved side by side into slots, so that vector code has no gaps.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use rand::Rng;
 
+use super::compress::CHANNEL_BITS;
 use super::contest::Contest;
 use super::directors::Amphiphiles;
 use super::fields::Pulls;
 use super::isa::Isa;
 use super::orbits::{FamilyTables, distinct_hops, with_set_state};
 use super::plain::choose;
+use super::stencil::Span;
 use super::weights::Weights;
-use super::{BATCH, Lanes, SCRATCH, bits};
+use super::{BATCH, SCRATCH, bits};
 use crate::kernel::simulation::StepStreams;
 use crate::lattice::{Director, Hop, Lattice, Row, Site, Species};
 use crate::model::collision::{Family, ORDERS, families};
@@ -29,37 +30,21 @@ pub struct Scratch {
     weights: Weights,
     contest: Contest,
     amphiphiles: Amphiphiles,
-    slots: Slots,
 }
 
-/// The mixed sites of a batch, those with amphiphiles first.
-struct Slots {
-    /// The place in the batch that each came from.
-    places: Lanes<u8>,
-    sites: Lanes<Site>,
-    streams: Lanes<Stream>,
-    /// How many there are.
-    count: usize,
-    /// How many have amphiphiles.
-    dipolar: usize,
+/// A batch's sites by kind, as masks of their places.
+#[derive(Clone, Copy)]
+struct Kinds {
+    /// With amphiphiles.
+    dipolar: u64,
+    /// With oil and water, but no amphiphile.
+    binary: u64,
+    plain: u64,
 }
 
-impl Default for Slots {
-    fn default() -> Self {
-        Self {
-            places: [0; BATCH],
-            sites: [Site::EMPTY; BATCH],
-            streams: std::array::from_fn(|_| Stream::new(0)),
-            count: 0,
-            dipolar: 0,
-        }
-    }
-}
-
-impl Slots {
-    /// Gives each mixed site a slot, and returns a mask of the plain ones.
+impl Kinds {
     #[inline(always)]
-    fn assign(&mut self, sites: &[Site]) -> u64 {
+    fn of(sites: &[Site]) -> Self {
         let (mut dipolar, mut plain) = (0, 0);
         for (place, site) in (0..BATCH).zip(sites) {
             let (low, high) = (
@@ -70,40 +55,44 @@ impl Slots {
             plain |= u64::from((low == 0) | (high == 0)) << place;
         }
         let binary = !(dipolar | plain) & u64::MAX >> (BATCH - sites.len());
-        (self.dipolar, self.count) = (
-            dipolar.count_ones() as usize,
-            (dipolar | binary).count_ones() as usize,
-        );
-        let (first, second) = self.places.split_at_mut(self.dipolar);
-        first
-            .iter_mut()
-            .zip(bits(dipolar))
-            .for_each(|(slot, place)| *slot = place as u8);
-        second
-            .iter_mut()
-            .zip(bits(binary))
-            .for_each(|(slot, place)| *slot = place as u8);
-        plain
-    }
-
-    fn places(&self) -> &[u8] {
-        &self.places[..self.count]
-    }
-
-    /// Copies the mixed sites into their slots.
-    #[inline(always)]
-    fn load(&mut self, sites: &[Site]) {
-        for (site, &place) in self.sites.iter_mut().zip(&self.places[..self.count]) {
-            *site = sites[usize::from(place)];
+        Self {
+            dipolar,
+            binary,
+            plain,
         }
     }
 
-    /// Starts the streams of the first `count` slots.
+    fn mixed(self) -> u64 {
+        self.dipolar | self.binary
+    }
+
+    /// Visits each slot with the place of its site.
     #[inline(always)]
-    fn seed(&mut self, count: usize, streams: Streams, first_site: u64) {
-        for (stream, &place) in self.streams.iter_mut().zip(&self.places[..count]) {
-            *stream = streams.at(first_site + u64::from(place));
+    fn for_each_slot(self, mut visit: impl FnMut(usize, usize)) {
+        let mut slot = 0;
+        for mask in [self.dipolar, self.binary] {
+            for place in bits(mask) {
+                visit(slot % BATCH, place);
+                slot += 1;
+            }
         }
+    }
+}
+
+/// Where a batch's random numbers come from.
+#[derive(Clone, Copy)]
+struct Dice {
+    streams: Streams,
+    first_site: u64,
+}
+
+impl Dice {
+    /// A site's stream, after its first `used` words.
+    #[inline(always)]
+    fn at(self, place: usize, used: usize) -> Stream {
+        let mut rng = self.streams.at(self.first_site + place as u64);
+        (0..used).for_each(|_| _ = rng.next_u64());
+        rng
     }
 }
 
@@ -114,7 +103,8 @@ pub struct Collider {
     model: Model,
     families: Vec<&'static FamilyTables>,
     distinct_hops: Vec<Hop>,
-    channel_hops: Vec<[f64; 3]>,
+    /// For each channel, the number of its velocity among those.
+    velocities: [u32; 1 << CHANNEL_BITS],
 }
 
 impl Collider {
@@ -123,6 +113,7 @@ impl Collider {
     }
 
     pub fn with_isa(isa: Isa, lattice: Lattice, model: &Model) -> Self {
+        let (distinct_hops, numbers) = distinct_hops(lattice);
         let families = families(lattice, model.collision).iter();
         Self {
             isa,
@@ -131,12 +122,8 @@ impl Collider {
             families: families
                 .map(|family| FamilyTables::of(lattice, family))
                 .collect(),
-            distinct_hops: distinct_hops(lattice).0,
-            channel_hops: lattice
-                .hops()
-                .iter()
-                .map(|hop| hop.map(f64::from))
-                .collect(),
+            distinct_hops,
+            velocities: std::array::from_fn(|i| numbers.get(i).map_or(0, |&number| number.into())),
         }
     }
 
@@ -149,34 +136,45 @@ impl Collider {
         first_site: u64,
     ) {
         self.collide_batches(row, streams, first_site, |span, _, pulls| {
-            for (place, x) in span.enumerate() {
+            for (place, x) in (span.start..).take(span.count).enumerate() {
                 pulls.set(place, self.lattice, &self.model, &fields(x));
             }
         });
     }
 
-    /// Collides a row. `find_pulls` is given a batch's range of x, and whether it has amphiphiles.
+    /// Collides a row. `find_pulls` is given a batch's sites, and whether it has amphiphiles.
     pub(super) fn collide_batches(
         &self,
         row: &mut Row,
         streams: StepStreams,
         first_site: u64,
-        find_pulls: impl Fn(Range<usize>, bool, &mut Pulls),
+        find_pulls: impl Fn(Span, bool, &mut Pulls),
     ) {
         self.make_room(row);
         SCRATCH.with_borrow_mut(|scratch| {
             for (start, sites) in (0..).step_by(BATCH).zip(row.sites.chunks_mut(BATCH)) {
                 let first_site = first_site + start as u64;
-                let plain = self.prepare(scratch, sites, |dipoles, pulls| {
-                    find_pulls(start..start + sites.len(), dipoles, pulls)
+                let dice = |streams| Dice {
+                    streams,
+                    first_site,
+                };
+                let kinds = self.prepare(scratch, sites, |dipoles, pulls| {
+                    find_pulls(
+                        Span {
+                            start,
+                            count: sites.len(),
+                        },
+                        dipoles,
+                        pulls,
+                    )
                 });
-                self.collide_populations(scratch, sites, plain, streams.populations, first_site);
-                if scratch.slots.dipolar > 0 {
+                self.collide_populations(scratch, sites, kinds, dice(streams.populations));
+                if kinds.dipolar != 0 {
                     self.draw_directors(
                         scratch,
                         sites,
-                        streams.directors,
-                        first_site,
+                        kinds,
+                        dice(streams.directors),
                         &mut row.directors,
                     );
                 }
@@ -208,9 +206,9 @@ impl Collider {
         let tables = FamilyTables::of(self.lattice, family);
         let mut sites = [site];
         let odds: Vec<(Site, f64)> = SCRATCH.with_borrow_mut(|scratch| {
-            let plain = self.prepare(scratch, &sites, find_pulls);
+            let kinds = self.prepare(scratch, &sites, find_pulls);
             tables.arrange(&mut sites);
-            if plain != 0 {
+            if kinds.plain != 0 {
                 let outcomes = tables.plain.outcomes(sites[0], set);
                 return outcomes
                     .iter()
@@ -252,34 +250,28 @@ impl Collider {
         }
     }
 
-    /// Sorts a batch's sites and weighs the mixed ones. Returns a mask of the plain ones.
+    /// Sorts a batch's sites and weighs the mixed ones.
     fn prepare(
         &self,
         scratch: &mut Scratch,
         sites: &[Site],
         find_pulls: impl FnOnce(bool, &mut Pulls),
-    ) -> u64 {
-        let Scratch {
-            pulls,
-            weights,
-            slots,
-            ..
-        } = scratch;
-        let plain = self.isa.run(
+    ) -> Kinds {
+        let kinds = self.isa.run(
             #[inline(always)]
-            || slots.assign(sites),
+            || Kinds::of(sites),
         );
-        if slots.count > 0 {
-            find_pulls(slots.dipolar > 0, pulls);
-            weights.compute(
+        if kinds.mixed() != 0 {
+            find_pulls(kinds.dipolar != 0, &mut scratch.pulls);
+            scratch.weights.compute(
                 self.isa,
                 &self.distinct_hops,
-                pulls,
-                slots.places(),
-                slots.dipolar,
+                &scratch.pulls,
+                kinds.dipolar,
+                kinds.binary,
             );
         }
-        plain
+        kinds
     }
 
     /// Collides every set of every site of a batch.
@@ -287,23 +279,16 @@ impl Collider {
         &self,
         scratch: &mut Scratch,
         sites: &mut [Site],
-        plain: u64,
-        streams: Streams,
-        first_site: u64,
+        kinds: Kinds,
+        dice: Dice,
     ) {
-        let isa = self.isa;
-        isa.run(
-            #[inline(always)]
-            || scratch.slots.seed(scratch.slots.count, streams, first_site),
-        );
         for (earlier, tables) in self.families.iter().enumerate() {
-            isa.run(
+            self.isa.run(
                 #[inline(always)]
                 || {
                     tables.arrange(sites);
-                    for place in bits(plain) {
-                        let mut rng = streams.at(first_site + place as u64);
-                        let draw = (0..earlier).fold(rng.next_u64(), |_, _| rng.next_u64());
+                    for place in bits(kinds.plain) {
+                        let draw = dice.at(place, earlier).next_u64();
                         sites[place] = match tables.sets {
                             1 => tables.plain.collide::<1>(sites[place], draw),
                             _ => tables.plain.collide::<3>(sites[place], draw),
@@ -311,10 +296,15 @@ impl Collider {
                     }
                 },
             );
-            if scratch.slots.count > 0 {
-                self.collide_mixed(scratch, tables, sites);
+            match tables.sets {
+                _ if kinds.mixed() == 0 => {}
+                1 => self
+                    .collide_mixed::<1>(scratch, tables, sites, kinds, |place| dice.at(place, 0)),
+                _ => self.collide_mixed::<3>(scratch, tables, sites, kinds, |place| {
+                    dice.at(place, 4 * earlier)
+                }),
             }
-            isa.run(
+            self.isa.run(
                 #[inline(always)]
                 || tables.restore(sites),
             );
@@ -322,38 +312,59 @@ impl Collider {
     }
 
     /// Collides one family's sets at the mixed sites: first all sites' first sets, and so on.
-    fn collide_mixed(&self, scratch: &mut Scratch, tables: &FamilyTables, sites: &mut [Site]) {
+    /// Each site draws a word for the order, if there is one to choose, and a word for each set.
+    fn collide_mixed<const SETS: usize>(
+        &self,
+        scratch: &mut Scratch,
+        tables: &FamilyTables,
+        sites: &mut [Site],
+        kinds: Kinds,
+        stream: impl Fn(usize) -> Stream,
+    ) {
         let Scratch {
-            weights,
-            contest,
-            slots,
-            ..
+            weights, contest, ..
         } = scratch;
-        let count = slots.count.min(BATCH);
-        let mut rounds = [[0; BATCH]; 3];
-        slots.load(sites);
-        if tables.sets > 1 {
-            for slot in 0..count {
-                let order = ORDERS[choose(&mut slots.streams[slot].next_u64(), 6) as usize];
-                [rounds[0][slot], rounds[1][slot], rounds[2][slot]] = order.map(|set| set as u8);
-            }
-        }
-        for sets in &rounds[..tables.sets] {
-            contest.hold(self.isa, tables, weights, &slots.sites[..count], sets);
+        let count = kinds.mixed().count_ones() as usize;
+        let (mut slots, mut sets, mut draws) =
+            ([Site::EMPTY; BATCH], [[0; BATCH]; SETS], [[0; BATCH]; SETS]);
+        self.isa.run(
+            #[inline(always)]
+            || {
+                weights.lay_out(&tables.layout, &self.distinct_hops);
+                kinds.for_each_slot(
+                    #[inline(always)]
+                    |slot, place| {
+                        slots[slot] = sites[place];
+                        let mut rng = stream(place);
+                        let order = if SETS == 1 {
+                            0
+                        } else {
+                            choose(&mut rng.next_u64(), 6)
+                        };
+                        for round in 0..SETS {
+                            sets[round][slot] = ORDERS[order as usize][round] as u8;
+                            draws[round][slot] = rng.next_u64();
+                        }
+                    },
+                );
+            },
+        );
+        for (sets, draws) in sets.iter().zip(&draws) {
+            contest.hold(self.isa, tables, weights, &slots[..count], sets);
             self.isa.run(
                 #[inline(always)]
                 || {
                     for slot in 0..count.min(BATCH) {
-                        let winner = contest.winner(tables, slot, slots.streams[slot].next_u64());
-                        slots.sites[slot] =
-                            with_set_state(slots.sites[slot], sets[slot].into(), winner);
+                        let winner = contest.winner(tables, slot, draws[slot]);
+                        slots[slot] = with_set_state(slots[slot], sets[slot].into(), winner);
                     }
                 },
             );
         }
-        for (&place, &site) in slots.places().iter().zip(&slots.sites) {
-            sites[usize::from(place)] = site;
-        }
+        self.isa.run(
+            #[inline(always)]
+            || kinds.for_each_slot(|slot, place| sites[place] = slots[slot]),
+        );
     }
 
     /// Appends the directors of a collided batch.
@@ -361,34 +372,30 @@ impl Collider {
         &self,
         scratch: &mut Scratch,
         sites: &[Site],
-        streams: Streams,
-        first_site: u64,
+        kinds: Kinds,
+        dice: Dice,
         directors: &mut Vec<Director>,
     ) {
         let Scratch {
             weights,
             amphiphiles,
-            slots,
             ..
         } = scratch;
+        let (mut slots, mut keys) = ([Site::EMPTY; BATCH], [0; BATCH]);
         self.isa.run(
             #[inline(always)]
             || {
-                slots.load(sites);
-                slots.seed(slots.dipolar, streams, first_site);
-                amphiphiles.list(
-                    &self.channel_hops,
-                    &weights.pulls,
-                    &slots.sites[..slots.dipolar],
-                    &mut slots.streams,
-                );
+                for (slot, place) in (0..BATCH).zip(bits(kinds.dipolar)) {
+                    (slots[slot], keys[slot]) = (sites[place], dice.at(place, 0).next_u64());
+                }
             },
         );
+        let slots = &slots[..kinds.dipolar.count_ones() as usize];
+        amphiphiles.list(self.isa, &self.velocities, weights, slots, &keys);
         amphiphiles.orient(
             self.isa,
             self.lattice,
             self.model.director_sampling,
-            &mut slots.streams,
             directors,
         );
     }

@@ -1,74 +1,125 @@
 //! Draws all directors of a batch at once, by the formulas of [`crate::model::directors`].
 //!
-//! One random word gives a director's two uniform numbers, at 32 bits each: finer than the single
-//! precision in which it is stored.
+//! The arithmetic is in single precision, as the directors are stored. One random word gives a
+//! director's two uniform numbers.
 
-use std::f64::consts::PI;
+use std::f32::consts::{E, PI};
 
-use rand::Rng;
-
-use super::fields::Pulls;
+use super::compress::{CHANNEL_BITS, Codes, list_amphiphiles};
 use super::isa::Isa;
-use super::maths::{exp_minus, larger, ln_ratio, sin_cos, smaller, to_float};
-use super::weights::auxiliary_vector;
-use super::{BATCH, Lanes, bits};
-use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site, Species, Vector};
+use super::maths::single::{exp_minus, ln_one_minus, one_minus_exp_minus, sin_cos};
+use super::maths::{larger, smaller};
+use super::weights::{TABLE, Weights};
+use super::{BATCH, Lanes};
+use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site};
 use crate::model::DirectorSampling;
-use crate::model::directors::{perpendiculars, sample_gaussian_angle};
-use crate::random::Stream;
-
-/// The most amphiphiles of a batch.
-const CAPACITY: usize = BATCH * MAX_CHANNELS;
+use crate::model::directors::sample_gaussian_angle;
+use crate::random::{Stream, split_mix};
 
 /// Loops run over whole vectors of this many amphiphiles. The extra ones are stale, and ignored.
-const VECTOR: usize = 8;
+const VECTOR: usize = 16;
+
+/// The most amphiphiles of a batch: a whole number of vectors.
+const CAPACITY: usize = BATCH * MAX_CHANNELS;
 
 /// The amphiphiles of a batch, in site order and then channel order.
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub struct Amphiphiles {
-    /// `±β A_i`, and in the end the director.
-    vectors: [[f64; CAPACITY]; 3],
+    /// The most likely director, and in the end the director.
+    axes: [[f32; CAPACITY]; 3],
+    kappas: [f32; CAPACITY],
+    /// `1 − cos θ`, in 3D.
+    versines: [f32; CAPACITY],
     /// A random word each.
     draws: [u64; CAPACITY],
-    /// The slot of each one's site.
-    slots: [u8; CAPACITY],
+    codes: Codes,
     count: usize,
 }
 
 impl Default for Amphiphiles {
     fn default() -> Self {
         Self {
-            vectors: [[0.0; CAPACITY]; 3],
-            draws: [0; CAPACITY],
-            slots: [0; CAPACITY],
+            axes: [[0.0; _]; _],
+            kappas: [0.0; _],
+            versines: [0.0; _],
+            draws: [0; _],
+            codes: [0; _],
             count: 0,
         }
     }
 }
 
 impl Amphiphiles {
-    /// Lists the amphiphiles of the first slots, and draws a word for each from its site's stream.
-    #[inline(always)]
+    /// Lists the amphiphiles of the first slots, each with its A_i and a random word.
+    ///
+    /// `velocities` numbers each channel's velocity, and `keys` has a random word for each slot.
     pub fn list(
         &mut self,
-        hops: &[[f64; 3]],
-        pulls: &Pulls,
+        isa: Isa,
+        velocities: &[u32; 1 << CHANNEL_BITS],
+        weights: &Weights,
         sites: &[Site],
-        streams: &mut Lanes<Stream>,
+        keys: &Lanes<u64>,
     ) {
-        let mut count = 0;
-        for (slot, (site, stream)) in sites.iter().zip(streams).enumerate() {
-            let mut rng = stream.clone();
-            for bit in bits(site.mask(Species::Surfactant)) {
-                let [x, y, z] = &mut self.vectors;
-                [x[count], y[count], z[count]] = auxiliary_vector(pulls, slot, hops[bit / 2]);
-                self.draws[count] = rng.next_u64();
-                self.slots[count] = slot as u8;
-                count += 1;
-            }
-            *stream = rng;
+        self.count = list_amphiphiles(isa, sites, &mut self.codes);
+        isa.run(
+            #[inline(always)]
+            || self.fetch(velocities, weights, keys),
+        );
+        isa.run(
+            #[inline(always)]
+            || self.normalise(),
+        );
+    }
+
+    /// Copies what each amphiphile needs from the tables of its slot.
+    #[inline(always)]
+    fn fetch(
+        &mut self,
+        velocities: &[u32; 1 << CHANNEL_BITS],
+        weights: &Weights,
+        keys: &Lanes<u64>,
+    ) {
+        let (mut magnitudes, mut rows) = ([0.0; BATCH], [0; 1 << CHANNEL_BITS]);
+        for (single, &double) in magnitudes.iter_mut().zip(&weights.magnitudes) {
+            *single = smaller(double, 1e30) as f32;
         }
-        self.count = count;
+        for (row, velocity) in rows.iter_mut().zip(velocities) {
+            *row = velocity * weights.stride as u32;
+        }
+        let ([xs, ys, zs], [axs, ays, azs]) = (&mut self.axes, &weights.auxiliary_vectors);
+        for n in 0..self.count.min(CAPACITY) {
+            let (slot, channel) = (
+                (self.codes[n] >> CHANNEL_BITS) as usize % BATCH,
+                self.codes[n] as usize % rows.len(),
+            );
+            let place = (rows[channel] as usize + slot) % TABLE;
+            // Keeps the loop scalar: vector gathers take three times as long on many processors.
+            std::hint::black_box(());
+            (xs[n], ys[n], zs[n]) = (axs[place], ays[place], azs[place]);
+            (self.kappas[n], self.draws[n]) = (magnitudes[slot], keys[slot]);
+        }
+    }
+
+    /// Splits each A_i into its direction and κ, and turns its site's word into its own.
+    #[inline(always)]
+    fn normalise(&mut self) {
+        // A shorter A_i, for its slot's magnitude, is rounding error: it gets this κ, along x.
+        const SHORTEST: f32 = 1e-15;
+        let [xs, ys, zs] = &mut self.axes;
+        for n in 0..whole_vectors(self.count) {
+            let (x, y, z) = (xs[n], ys[n], zs[n]);
+            let length = z.mul_add(z, y.mul_add(y, x * x)).sqrt();
+            let (inverse, kappa) = (1.0 / larger(length, SHORTEST), length * self.kappas[n]);
+            (xs[n], ys[n], zs[n], self.kappas[n]) = if length > SHORTEST {
+                (inverse * x, inverse * y, inverse * z, kappa)
+            } else {
+                (1.0, 0.0, 0.0, SHORTEST)
+            };
+        }
+        for n in 0..whole_vectors(self.count) {
+            self.draws[n] = split_mix(self.draws[n], (self.codes[n] % (1 << CHANNEL_BITS)).into());
+        }
     }
 
     /// Appends a director for each listed amphiphile.
@@ -77,133 +128,128 @@ impl Amphiphiles {
         isa: Isa,
         lattice: Lattice,
         sampling: DirectorSampling,
-        streams: &mut Lanes<Stream>,
         directors: &mut Vec<Director>,
     ) {
-        let first = directors.len();
-        directors.resize(first + self.count, [0.0; 3]);
-        let directors = &mut directors[first..];
         match (lattice, sampling) {
             (Lattice::Pfchc, _) => isa.run(
                 #[inline(always)]
-                || self.on_sphere(directors),
+                || self.on_sphere(),
             ),
             (Lattice::Triangular, DirectorSampling::Exact) => isa.run(
                 #[inline(always)]
-                || self.on_circle(streams, directors),
+                || self.on_circle(),
             ),
-            (Lattice::Triangular, DirectorSampling::Gaussian) => {
-                for (n, director) in directors.iter_mut().enumerate() {
-                    let (axis, kappa, _) = polar(self.vectors[0][n], self.vectors[1][n], 0.0);
-                    let angle =
-                        sample_gaussian_angle(kappa, &mut streams[usize::from(self.slots[n])]);
-                    *director = turn(axis, angle).to_f32();
-                }
-            }
+            (Lattice::Triangular, DirectorSampling::Gaussian) => self.near_axis(),
         }
+        let [xs, ys, zs] = &self.axes;
+        let drawn = (0..self.count.min(CAPACITY)).map(|n| [xs[n], ys[n], zs[n]]);
+        isa.run(
+            #[inline(always)]
+            || directors.extend(drawn),
+        );
     }
 
     /// Eq. (38), by the inverse cumulative distribution of eq. (39).
     #[inline(always)]
-    fn on_sphere(&mut self, directors: &mut [Director]) {
-        let [xs, ys, zs] = &mut self.vectors;
-        for n in 0..self.count.next_multiple_of(VECTOR).min(CAPACITY) {
-            let (axis, kappa, inverse_kappa) = polar(xs[n], ys[n], zs[n]);
-            let (r, turns) = uniforms(self.draws[n]);
-            let cumulative = (1.0 - r).mul_add(exp_minus(kappa + kappa), r);
-            let versine = smaller(larger(ln_ratio(1.0, cumulative) * inverse_kappa, 0.0), 2.0);
+    fn on_sphere(&mut self) {
+        // Short loops: in a long one, each operation would wait for the one before.
+        let count = whole_vectors(self.count);
+        for n in 0..count {
+            self.versines[n] = one_minus_exp_minus(2.0 * self.kappas[n]);
+        }
+        for n in 0..count {
+            let (r, _) = uniforms(self.draws[n]);
+            self.versines[n] = smaller(-ln_one_minus(r, self.versines[n]) / self.kappas[n], 2.0);
+        }
+        let [xs, ys, zs] = &mut self.axes;
+        for n in 0..count {
+            let (x, y, z, versine) = (xs[n], ys[n], zs[n], self.versines[n]);
+            let (_, turns) = uniforms(self.draws[n]);
             let sin_theta = (versine * (2.0 - versine)).sqrt();
             let (sin_half, cos_half) = sin_cos(PI * (turns - 0.5));
-            let (sin_phi, cos_phi) = (2.0 * sin_half * cos_half, 1.0 - 2.0 * sin_half * sin_half);
-            let (first, second) = perpendiculars(axis);
-            [xs[n], ys[n], zs[n]] =
-                ((1.0 - versine) * axis + sin_theta * (cos_phi * first + sin_phi * second)).0;
-        }
-        for (n, director) in (0..CAPACITY).zip(directors) {
-            *director = [xs[n] as f32, ys[n] as f32, zs[n] as f32];
+            let first = sin_theta * (2.0 * sin_half * cos_half);
+            let second = sin_theta * (cos_half - sin_half) * (cos_half + sin_half);
+
+            // Reflect (first, second, ∓cos θ) in the plane that takes ∓z to the axis.
+            let sign = 1.0_f32.copysign(z);
+            let (height, normal_z) = (sign * (versine - 1.0), z + sign);
+            let along = height.mul_add(normal_z, second.mul_add(y, first * x)) / (sign * normal_z);
+            (xs[n], ys[n], zs[n]) = (
+                x.mul_add(-along, first),
+                y.mul_add(-along, second),
+                normal_z.mul_add(-along, height),
+            );
         }
     }
 
     /// Eq. (37), by rejection in rounds: the rejected move to the front and propose again.
     #[inline(always)]
-    fn on_circle(&mut self, streams: &mut Lanes<Stream>, directors: &mut [Director]) {
-        const MOST: usize = (BATCH * Lattice::Triangular.channels()).next_multiple_of(VECTOR);
-        let [xs, ys, _] = &mut self.vectors;
+    fn on_circle(&mut self) {
+        const MOST: usize = BATCH * Lattice::Triangular.channels();
+        let (mut cosines, mut sines, mut rejected) = ([0.0; MOST], [0.0; MOST], [0_u32; MOST]);
+        let mut angles = [(0.0, 0.0); MOST];
         let mut waiting = self.count.min(MOST);
-        let mut owners: [u16; MOST] = const { indices() };
-        let (mut new_xs, mut new_ys, mut rejected) =
-            ([0.0_f32; MOST], [0.0_f32; MOST], [false; MOST]);
-        while waiting > 0 {
-            for n in 0..waiting.next_multiple_of(VECTOR).min(MOST) {
-                let (axis, kappa, _) = polar(xs[n], ys[n], 0.0);
-                let (turns, chance) = uniforms(self.draws[n]);
+        self.codes
+            .iter_mut()
+            .zip(0..waiting as u32)
+            .for_each(|(owner, n)| *owner = n);
+        for round in 0.. {
+            for n in 0..whole_vectors(waiting).min(MOST) {
+                // Beyond this κ the angle is zero in single precision, and κ² would overflow.
+                let kappa = smaller(self.kappas[n], 1e18);
+                let (chance, turns) = uniforms(split_mix(self.draws[n], round));
                 let offset = 0.5 + 0.25 / (kappa.mul_add(kappa, 0.25).sqrt() + kappa);
                 let (sin_u, run) = sin_cos(PI * (turns - 0.5));
                 let rise = (offset / (offset + 2.0 * kappa)).sqrt() * sin_u;
                 let twice_over_square = 2.0 / run.mul_add(run, rise * rise);
                 let versine = rise * rise * twice_over_square;
                 let t = kappa.mul_add(versine, offset);
-                rejected[n] = chance >= t * std::f64::consts::E * exp_minus(t);
-                [new_xs[n], new_ys[n], _] =
-                    turn(axis, (1.0 - versine, run * rise * twice_over_square)).to_f32();
+                rejected[n] = u32::from(chance >= t * E * exp_minus(t));
+                (cosines[n], sines[n]) = (1.0 - versine, run * rise * twice_over_square);
             }
             let mut left = 0;
             for n in 0..waiting {
-                directors[usize::from(owners[n])] = [new_xs[n], new_ys[n], 0.0];
-                (xs[left], ys[left], owners[left]) = (xs[n], ys[n], owners[n]);
-                left += usize::from(rejected[n]);
+                angles[self.codes[n] as usize] = (cosines[n], sines[n]);
+                (self.kappas[left], self.draws[left], self.codes[left]) =
+                    (self.kappas[n], self.draws[n], self.codes[n]);
+                left += rejected[n] as usize;
             }
             waiting = left;
-            for (draw, &owner) in self.draws.iter_mut().zip(&owners[..waiting]) {
-                *draw = streams[usize::from(self.slots[usize::from(owner)])].next_u64();
+            if waiting == 0 {
+                break;
             }
         }
+        for (n, &angle) in angles.iter().enumerate().take(self.count) {
+            self.turn(n, angle);
+        }
+    }
+
+    /// The Gaussian limit of eq. (37).
+    fn near_axis(&mut self) {
+        for n in 0..self.count {
+            let state = u128::from(self.draws[n]) << 64 | u128::from(split_mix(self.draws[n], 0));
+            let (cos, sin) = sample_gaussian_angle(self.kappas[n].into(), &mut Stream::new(state));
+            self.turn(n, (cos as f32, sin as f32));
+        }
+    }
+
+    /// Turns an axis in the plane by the angle with this cosine and sine.
+    #[inline(always)]
+    fn turn(&mut self, n: usize, (cos, sin): (f32, f32)) {
+        let [xs, ys, zs] = &mut self.axes;
+        (xs[n], ys[n], zs[n]) = (cos * xs[n] - sin * ys[n], cos * ys[n] + sin * xs[n], 0.0);
     }
 }
 
-const fn indices<const N: usize>() -> [u16; N] {
-    let (mut indices, mut n) = ([0; N], 0);
-    while n < N {
-        indices[n] = n as u16;
-        n += 1;
-    }
-    indices
+#[inline(always)]
+fn whole_vectors(count: usize) -> usize {
+    count.div_ceil(VECTOR).min(CAPACITY / VECTOR) * VECTOR
 }
 
-/// A vector's direction, its length κ, and 1/κ.
-///
-/// A vector shorter than 1e-8 is replaced by one of that length along x. That changes no density
-/// by more than a few parts in 1e8, and leaves no case of 0/0.
+/// Two uniform numbers strictly between 0 and 1, each the middle of one of 2²³ equal steps.
 #[inline(always)]
-fn polar(x: f64, y: f64, z: f64) -> (Vector, f64, f64) {
-    const SHORTEST: f64 = 1e-8;
-    let square = z.mul_add(z, y.mul_add(y, x * x));
-    let kappa = larger(square.sqrt(), SHORTEST);
-    let (x, y, z) = if kappa > SHORTEST {
-        (x, y, z)
-    } else {
-        (SHORTEST, 0.0, 0.0)
-    };
-    let inverse = 1.0 / kappa;
-    (inverse * Vector::new(x, y, z), kappa, inverse)
-}
-
-/// A vector of the plane, turned by the angle with this cosine and sine.
-#[inline(always)]
-fn turn(Vector([x, y, _]): Vector, (cos, sin): (f64, f64)) -> Vector {
-    Vector::new(cos * x - sin * y, cos * y + sin * x, 0.0)
-}
-
-/// Two uniform numbers strictly between 0 and 1, from the halves of a word.
-#[inline(always)]
-fn uniforms(draw: u64) -> (f64, f64) {
-    const STEP: f64 = 1.0 / (1_u64 << 32) as f64;
-    let (high, low) = (
-        to_float((draw >> 32) as i64),
-        to_float((draw & 0xffff_ffff) as i64),
-    );
-    (
-        high.mul_add(STEP, STEP / 2.0),
-        low.mul_add(STEP, STEP / 2.0),
-    )
+fn uniforms(draw: u64) -> (f32, f32) {
+    let uniform =
+        |bits: u32| f32::from_bits(1.0_f32.to_bits() | bits >> 9) - (1.0 - f32::EPSILON / 2.0);
+    (uniform((draw >> 32) as u32), uniform(draw as u32))
 }

@@ -1,9 +1,7 @@
 //! The fields of eqs. (23)–(26), and the three combinations of them that a collision feels.
 
-use std::ops::Range;
-
 use super::isa::Isa;
-use super::stencil::{Window, embed, project};
+use super::stencil::{Span, Window, embed, project};
 use super::transport::Sources;
 use super::{BATCH, Lanes};
 use crate::kernel::line::Line;
@@ -63,7 +61,18 @@ impl Primary {
         let [ex, ey, ez] = self.colour_field.each_mut().map(|line| line.open(width));
         isa.run(
             #[inline(always)]
-            || colour_field::<D>(&charges, &(0..width), ex, ey, ez),
+            || {
+                colour_field::<D>(
+                    &charges,
+                    Span {
+                        start: 0,
+                        count: width,
+                    },
+                    ex,
+                    ey,
+                    ez,
+                )
+            },
         );
         self.colour_field.iter_mut().for_each(Line::close);
 
@@ -88,12 +97,12 @@ impl Primary {
 #[inline(always)]
 fn colour_field<const D: usize>(
     charges: &Around<&[i8]>,
-    span: &Range<usize>,
+    span: Span,
     ex: &mut [i16],
     ey: &mut [i16],
     ez: &mut [i16],
 ) {
-    let (q, count) = (Window::new(charges, span), span.len());
+    let (q, count) = (Window::new(charges, span), span.count);
     let (ex, ey, ez) = (&mut ex[..count], &mut ey[..count], &mut ez[..count]);
     for x in 0..count {
         ex[x] = q.first_moment::<D, i16>(x, 0);
@@ -105,13 +114,16 @@ fn colour_field<const D: usize>(
 /// `scale × Σ_i c_i · σ(x + c_i)`.
 #[inline(always)]
 fn divergence<const D: usize>(dipoles: &[Around<&[f64]>; 3], scale: f64, s: &mut [f64]) {
-    let span = 0..s.len();
+    let span = Span {
+        start: 0,
+        count: s.len(),
+    };
     let (a, b, c) = (
-        Window::new(&dipoles[0], &span),
-        Window::new(&dipoles[1], &span),
-        Window::new(&dipoles[2], &span),
+        Window::new(&dipoles[0], span),
+        Window::new(&dipoles[1], span),
+        Window::new(&dipoles[2], span),
     );
-    for x in span {
+    for x in 0..span.count {
         s[x] = scale
             * (a.first_moment::<D, f64>(x, 0)
                 + b.first_moment::<D, f64>(x, 1)
@@ -125,10 +137,9 @@ fn divergence<const D: usize>(dipoles: &[Around<&[f64]>; 3], scale: f64, s: &mut
 pub struct Pulls {
     /// `±β (αE + μP)`, by its scalar product with each of the lattice's axes.
     pub on_colour: [Lanes<f64>; 3],
-    /// `±β A_i` of a particle at rest, in Cartesian components.
-    pub on_dipoles: [Lanes<f64>; 3],
-    /// For each of the lattice's axes, what a step along it adds to `±β A_i`.
-    pub per_step: [[Lanes<f64>; 3]; 3],
+    /// `±β A_i` of a particle at rest, and what a step along each of the lattice's axes adds to
+    /// it, in Cartesian components.
+    pub on_dipoles: [[Lanes<f64>; 3]; 4],
 }
 
 impl Default for Pulls {
@@ -136,8 +147,7 @@ impl Default for Pulls {
         let zeros = [[0.0; BATCH]; 3];
         Self {
             on_colour: zeros,
-            on_dipoles: zeros,
-            per_step: [zeros; 3],
+            on_dipoles: [zeros; 4],
         }
     }
 }
@@ -152,9 +162,11 @@ impl Pulls {
         for axis in 0..3 {
             let step = lattice.embed(std::array::from_fn(|a| f64::from(a == axis)));
             self.on_colour[axis][x] = beta * field_on_colour(model, fields).dot(step);
-            self.on_dipoles[axis][x] = dipole_factor * field_on_dipoles(model, fields).0[axis];
+            self.on_dipoles[0][axis][x] = dipole_factor * field_on_dipoles(model, fields).0[axis];
             let change = dipole_factor * gradient_on_dipoles(model, fields).dot(step);
-            (0..3).for_each(|component| self.per_step[axis][component][x] = change.0[component]);
+            (0..3).for_each(|component| {
+                self.on_dipoles[1 + axis][component][x] = change.0[component]
+            });
         }
     }
 }
@@ -183,15 +195,7 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
     }
 
     /// Computes the pulls on the sites `span`: on their dipoles only if they have any.
-    pub fn pulls(
-        &self,
-        isa: Isa,
-        model: &Model,
-        span: Range<usize>,
-        dipoles: bool,
-        pulls: &mut Pulls,
-    ) {
-        let span = &(span.start..span.start + span.len().min(BATCH));
+    pub fn pulls(&self, isa: Isa, model: &Model, span: Span, dipoles: bool, pulls: &mut Pulls) {
         let mut e = [[0; BATCH]; 3];
         let [ex, ey, ez] = &mut e;
         isa.run(
@@ -266,13 +270,13 @@ fn project_axial<const D: usize>([u, v, w]: [f64; 3]) -> [f64; 3] {
     }
 }
 
-/// `on_colour` and `on_dipoles`, from E and from P of eq. (24).
+/// `on_colour`, and `on_dipoles` at rest, from E and from P of eq. (24).
 #[inline(always)]
 fn vector_pulls<const D: usize>(
     model: &Model,
     e: &[Lanes<i16>; 3],
     s: &Around<&[f64]>,
-    span: &Range<usize>,
+    span: Span,
     pulls: &mut Pulls,
 ) {
     let &Model {
@@ -283,9 +287,9 @@ fn vector_pulls<const D: usize>(
         sigma,
         ..
     } = model;
+    let span = within_batch(span);
     let (beta, s) = (model.exponent_factor(), Window::new(s, span));
-    assert!(span.len() <= BATCH);
-    for x in 0..span.len() {
+    for x in 0..span.count {
         let e = each_axis(
             #[inline(always)]
             |a| f64::from(e[a][x]),
@@ -311,7 +315,7 @@ fn vector_pulls<const D: usize>(
             ),
         );
         store(
-            &mut pulls.on_dipoles,
+            &mut pulls.on_dipoles[0],
             x,
             each_axis(
                 #[inline(always)]
@@ -326,20 +330,41 @@ fn vector_pulls<const D: usize>(
 #[inline(always)]
 fn colour_gradient<const D: usize>(
     e: &[Around<&[i16]>; 3],
-    span: &Range<usize>,
+    span: Span,
     gradient: &mut [Lanes<i16>; 6],
 ) {
-    assert!(span.len() <= BATCH);
-    for (b, e) in e.iter().enumerate().take(D) {
-        let e = Window::new(e, span);
-        let mut column = [[0; BATCH]; 3];
-        for x in 0..span.len() {
-            [column[0][x], column[1][x], column[2][x]] = each_axis(
-                #[inline(always)]
-                |a| e.first_moment::<D, i16>(x, a),
-            );
-        }
-        (0..=b).for_each(|a| gradient[packed(a, b)] = column[a]);
+    let span = within_batch(span);
+    let (ex, ey, ez) = (
+        Window::new(&e[0], span),
+        Window::new(&e[1], span),
+        Window::new(&e[2], span),
+    );
+    difference::<D>(&ex, 0, &mut gradient[packed(0, 0)][..span.count]);
+    difference::<D>(&ey, 0, &mut gradient[packed(0, 1)][..span.count]);
+    difference::<D>(&ey, 1, &mut gradient[packed(1, 1)][..span.count]);
+    difference::<D>(&ez, 0, &mut gradient[packed(0, 2)][..span.count]);
+    difference::<D>(&ez, 1, &mut gradient[packed(1, 2)][..span.count]);
+    difference::<D>(&ez, 2, &mut gradient[packed(2, 2)][..span.count]);
+}
+
+/// One component of a field's first moment.
+#[inline(always)]
+#[expect(
+    clippy::needless_range_loop,
+    reason = "one index bounds the window too"
+)]
+fn difference<const D: usize>(field: &Window<i16>, axis: usize, values: &mut [i16]) {
+    for x in 0..values.len() {
+        values[x] = field.first_moment::<D, i16>(x, axis);
+    }
+}
+
+/// The same span, in a form that shows the compiler that it fits a batch.
+#[inline(always)]
+fn within_batch(span: Span) -> Span {
+    Span {
+        count: span.count.min(BATCH),
+        ..span
     }
 }
 
@@ -349,20 +374,20 @@ const fn packed(a: usize, b: usize) -> usize {
     if a == b { a } else { a + b + 2 }
 }
 
-/// `per_step`, from ℰ and from 𝒫 of eq. (26).
+/// The steps of `on_dipoles`, from ℰ and from 𝒫 of eq. (26).
 #[inline(always)]
 fn tensor_pulls<const D: usize>(
     model: &Model,
     gradient: &[Lanes<i16>; 6],
     s: &Around<&[f64]>,
-    span: &Range<usize>,
+    span: Span,
     pulls: &mut Pulls,
 ) {
     let &Model { epsilon, zeta, .. } = model;
     let factor = model.exponent_factor() * model.sigma * model.gradient_scale;
+    let span = within_batch(span);
     let s = Window::new(s, span);
-    assert!(span.len() <= BATCH);
-    for x in 0..span.len() {
+    for x in 0..span.count {
         let rows = each_axis(
             #[inline(always)]
             |a| {
@@ -375,7 +400,7 @@ fn tensor_pulls<const D: usize>(
                 ))
             },
         );
-        let [first, second, third] = &mut pulls.per_step;
+        let [_, first, second, third] = &mut pulls.on_dipoles;
         store(first, x, embed::<D>([rows[0][0], rows[1][0], rows[2][0]]));
         store(second, x, embed::<D>([rows[0][1], rows[1][1], rows[2][1]]));
         store(third, x, embed::<D>([rows[0][2], rows[1][2], rows[2][2]]));

@@ -51,10 +51,12 @@ impl Isa {
         }
     }
 
-    /// Whether the AVX-512 foundation may be used, with all that [`run`](Self::run) enables.
+    /// The loops written for AVX-512, if that is this instruction set.
     #[cfg(target_arch = "x86_64")]
-    pub(super) fn has_avx512(self) -> bool {
-        self.0 == Level::Avx512
+    #[inline(always)]
+    pub(super) fn avx512(self) -> Option<super::avx512::Avx512> {
+        // SAFETY: only `available` makes this level, after detecting its features.
+        (self.0 == Level::Avx512).then(|| unsafe { super::avx512::Avx512::new_unchecked() })
     }
 
     /// Runs code compiled for this instruction set. The closure and all that it calls must be
@@ -73,17 +75,17 @@ impl Isa {
     }
 }
 
-/// Asks for a value's cache line, without waiting for it.
+/// Asks for the cache line at any address, without waiting for it.
 #[inline(always)]
-pub fn prefetch<T>(value: &T) {
+pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has this instruction, and it changes no memory.
+    // SAFETY: every x86-64 processor has this instruction, and it neither writes nor faults.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
+    let _ = address;
 }
 
 #[inline(never)]

@@ -24,29 +24,36 @@ macro_rules! series {
     };
 }
 
-/// `Σ_k terms[k] x^k`, for an even number of terms. Even and odd powers are summed side by side,
-/// which halves the chain of dependent operations.
+/// `Σ_k terms[k] x^k`, for an even number of terms, in the precision of x. Even and odd powers are
+/// summed side by side, which halves the chain of dependent operations.
+macro_rules! polynomial {
+    ($terms:expr, $x:expr, $float:ty) => {{
+        let (terms, x) = ($terms, $x);
+        let mut k = terms.len() - 2;
+        let (mut even, mut odd) = (terms[k] as $float, terms[k + 1] as $float);
+        while k > 0 {
+            k -= 2;
+            even = even.mul_add(x * x, terms[k] as $float);
+            odd = odd.mul_add(x * x, terms[k + 1] as $float);
+        }
+        odd.mul_add(x, even)
+    }};
+}
+
 #[inline(always)]
 fn polynomial<const N: usize>(terms: [f64; N], x: f64) -> f64 {
-    let square = x * x;
-    let (mut even, mut odd, mut k) = (terms[N - 2], terms[N - 1], N - 2);
-    while k > 0 {
-        k -= 2;
-        even = even.mul_add(square, terms[k]);
-        odd = odd.mul_add(square, terms[k + 1]);
-    }
-    odd.mul_add(x, even)
+    polynomial!(terms, x, f64)
 }
 
 /// The larger of two numbers, neither of them NaN, in one instruction.
 #[inline(always)]
-pub fn larger(a: f64, b: f64) -> f64 {
+pub fn larger<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 
 /// The smaller of two numbers, neither of them NaN, in one instruction.
 #[inline(always)]
-pub fn smaller(a: f64, b: f64) -> f64 {
+pub fn smaller<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
 }
 
@@ -82,7 +89,7 @@ pub fn exp_minus(x: f64) -> f64 {
 
 /// `ln(a / b)` for positive normal numbers, as `n ln 2 + 2 artanh s`, with one division.
 #[inline(always)]
-pub fn ln_ratio(a: f64, b: f64) -> f64 {
+fn ln_ratio(a: f64, b: f64) -> f64 {
     let octaves = (a.to_bits().wrapping_sub(b.to_bits()) as i64).wrapping_add(1 << 51) >> 52;
     let b = f64::from_bits(b.to_bits().wrapping_add((octaves << 52) as u64));
     let s = (a - b) / (a + b);
@@ -90,22 +97,26 @@ pub fn ln_ratio(a: f64, b: f64) -> f64 {
     (s + s).mul_add(artanh_over_s, to_float(octaves) * LN_2)
 }
 
-/// The sine and cosine of an angle between −π/2 and π/2.
-#[inline(always)]
-pub fn sin_cos(angle: f64) -> (f64, f64) {
-    let square = angle * angle;
-    (
-        angle * polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k + 1.0))), square),
-        polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k - 1.0))), square),
-    )
-}
-
 /// `ln(sinh κ / κ)`, eq. (35).
 #[inline(always)]
 pub fn ln_sinhc(kappa: f64) -> f64 {
     // Below this the function is under 2e-11, and the subtraction would lose more than that.
     let kappa = larger(kappa, 1e-5);
-    kappa + ln_ratio(1.0 - exp_minus(kappa + kappa), kappa + kappa)
+    let tail = if kappa > LARGE_KAPPA {
+        0.0
+    } else {
+        exp_minus(kappa + kappa)
+    };
+    kappa + ln_ratio(1.0 - tail, kappa + kappa)
+}
+
+/// Beyond this, `exp(−2κ)` is under 4e-11.
+pub const LARGE_KAPPA: f64 = 12.0;
+
+/// [`ln_sinhc`] beyond [`LARGE_KAPPA`].
+#[inline(always)]
+pub fn ln_sinhc_of_large(kappa: f64) -> f64 {
+    kappa + ln_ratio(1.0, kappa + kappa)
 }
 
 /// `ln I0(κ)`, eq. (33): the power series up to κ = 12, the asymptotic one beyond.
@@ -124,6 +135,68 @@ pub fn ln_bessel_i0(kappa: f64) -> f64 {
         (kappa, asymptotic, TAU * kappa)
     };
     ln_ratio(sum * sum, divisor).mul_add(0.5, exponent)
+}
+
+/// The functions that directors need, to within a few roundings of single precision.
+pub mod single {
+    use std::f32::consts::{LN_2, LOG2_E};
+
+    use super::smaller;
+
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+
+    #[inline(always)]
+    fn polynomial<const N: usize>(terms: [f64; N], x: f32) -> f32 {
+        polynomial!(terms, x, f32)
+    }
+
+    /// A power of two p and a small number s with `exp(−x) = p (1 + s)`, for 0 ≤ x ≤ 40.
+    #[inline(always)]
+    fn split_exp_minus(x: f32) -> (f32, f32) {
+        let x = smaller(x, 40.0);
+        let shifted = x.mul_add(-LOG2_E, ROUNDER);
+        let remainder = (shifted - ROUNDER).mul_add(-LN_2, -x);
+        let power = f32::from_bits(1.0_f32.to_bits().wrapping_add(shifted.to_bits() << 23));
+        (
+            power,
+            remainder * polynomial(series!(8, |k| 1.0 / (k + 1.0)), remainder),
+        )
+    }
+
+    /// `exp(−x)` for x ≥ 0. Beyond 40 it stays at `exp(−40)`.
+    #[inline(always)]
+    pub fn exp_minus(x: f32) -> f32 {
+        let (power, small) = split_exp_minus(x);
+        power.mul_add(small, power)
+    }
+
+    /// `1 − exp(−x)` for x ≥ 0, without cancellation at small x.
+    #[inline(always)]
+    pub fn one_minus_exp_minus(x: f32) -> f32 {
+        let (power, small) = split_exp_minus(x);
+        power.mul_add(-small, 1.0 - power)
+    }
+
+    /// `ln(1 − ab)` for 0 ≤ ab < 1, without cancellation at either end.
+    #[inline(always)]
+    pub fn ln_one_minus(a: f32, b: f32) -> f32 {
+        let value = a.mul_add(-b, 1.0);
+        let exponent = value.to_bits().wrapping_add(1 << 22) >> 23;
+        let power = f32::from_bits(exponent << 23);
+        let s = a.mul_add(-b, 1.0 - power) / (value + power);
+        let artanh_over_s = polynomial(series!(6, |k| (2.0 * k - 1.0) / (2.0 * k + 1.0)), s * s);
+        (s + s).mul_add(artanh_over_s, (exponent as i32 - 127) as f32 * LN_2)
+    }
+
+    /// The sine and cosine of an angle between −π/2 and π/2.
+    #[inline(always)]
+    pub fn sin_cos(angle: f32) -> (f32, f32) {
+        let square = angle * angle;
+        (
+            angle * polynomial(series!(6, |k| -1.0 / (2.0 * k * (2.0 * k + 1.0))), square),
+            polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k - 1.0))), square),
+        )
+    }
 }
 
 #[cfg(test)]
@@ -155,9 +228,32 @@ mod tests {
                 epsilon = 3e-10
             );
         }
-        for angle in (-1000..=1000).map(|n| f64::from(n) * TAU / 4000.0) {
-            assert_abs_diff_eq!(sin_cos(angle).0, angle.sin(), epsilon = 1e-10);
-            assert_abs_diff_eq!(sin_cos(angle).1, angle.cos(), epsilon = 1e-10);
+    }
+
+    #[test]
+    fn single_precision_series_match_the_library_functions() {
+        let close = |value: f32, exact: f64| {
+            assert_relative_eq!(f64::from(value), exact, epsilon = 0.0, max_relative = 4e-7)
+        };
+        for x in magnitudes().map(|x| x as f32) {
+            let exact = f64::from(x);
+            close(single::exp_minus(x), (-exact.min(40.0)).exp());
+            close(single::one_minus_exp_minus(x), -(-exact).exp_m1());
+            for a in [x, 1.0 - x].into_iter().filter(|a| (0.0..1.0).contains(a)) {
+                close(single::ln_one_minus(a, 1.0), (-f64::from(a)).ln_1p());
+            }
+        }
+        for angle in (-1000..=1000).map(|n| n as f32 * TAU as f32 / 4000.0) {
+            assert_abs_diff_eq!(
+                f64::from(single::sin_cos(angle).0),
+                f64::from(angle).sin(),
+                epsilon = 2e-7
+            );
+            assert_abs_diff_eq!(
+                f64::from(single::sin_cos(angle).1),
+                f64::from(angle).cos(),
+                epsilon = 2e-7
+            );
         }
     }
 

@@ -10,7 +10,10 @@
 //! All arithmetic that decides an outcome is in integers, or in correctly rounded operations in
 //! a fixed order. So every instruction set draws the same trajectory.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod collider;
+mod compress;
 mod contest;
 mod directors;
 mod fields;
@@ -166,6 +169,11 @@ const fn lattice_of<const D: usize>() -> Lattice {
     } else {
         Lattice::Pfchc
     }
+}
+
+/// An array of zeros on the heap. Its pages take no memory until they are written.
+fn boxed<const N: usize>() -> Box<[u64; N]> {
+    vec![0; N].try_into().expect("the vector has N elements")
 }
 
 /// The places of a word's set bits, lowest first.

@@ -14,15 +14,17 @@ use crate::model::collision::{Family, GROUPS, PLANES, TRIANGLE};
 /// Classes are stored in whole chunks of this many orbits.
 pub const CHUNK: usize = 8;
 
-/// The number of pairs in a set. The last is the pair of rest channels, unused in 2D.
-pub const PAIRS: usize = 5;
+/// No class has more chunks.
+pub const LARGEST_CLASS: usize = 160;
 
 /// An orbit is its state, and above these bits the base-2 logarithm of its number of states.
-pub const STATE_BITS: usize = 4 * PAIRS;
+pub const STATE_BITS: usize = 20;
 
-/// A nibble of the last pair that no orbit has, as its first channel's code is the lower one.
-/// It fills a class's last chunk, and is given the weight zero.
-pub const FILLER_NIBBLE: usize = 0b01_00;
+/// Marks the copies of an orbit that fill a class's last chunk.
+pub const FILLER: u32 = 1 << 23;
+
+/// An orbit has no higher bits.
+pub const ORBIT_BITS: u64 = 24;
 
 /// The channels whose contents index each half of the table of keys.
 const HALF: usize = 5;
@@ -32,12 +34,35 @@ const HALF: usize = 5;
 #[repr(align(32))]
 pub struct Chunk(pub [u32; CHUNK]);
 
+/// Where a family's moving channels find their shares of the log weight: in rows, set after set.
+pub struct Layout {
+    /// Whether a set's first two pairs are twins, and so need only one row each.
+    pub has_twins: bool,
+    /// For each row, the number of its velocity among [`distinct_hops`].
+    pub velocities: Vec<usize>,
+}
+
+impl Layout {
+    /// The most rows.
+    pub const ROWS: usize = 24;
+
+    /// The row of one of a set's first eight channels.
+    #[inline(always)]
+    pub fn row<const TWINS: bool>(set: u8, channel: usize) -> usize {
+        let set = usize::from(set).min(2);
+        match (TWINS, channel) {
+            (true, 0..4) => 6 * set + channel / 2,
+            (true, _) => 6 * set + channel - 2,
+            (false, _) => 8 * set + channel,
+        }
+    }
+}
+
 /// All that the fast collision needs to know of one family of sets.
 pub struct FamilyTables {
     /// The number of sets.
     pub sets: usize,
-    /// For each set's ten channels, the number of their velocity among [`distinct_hops`].
-    pub velocities: [[u8; 2 * PAIRS]; 3],
+    pub layout: Layout,
     /// The classes of states with a single species.
     pub plain: PlainTable,
     /// The site's channels, set after set and the rest channels last. `None` if that is their order.
@@ -76,17 +101,15 @@ impl FamilyTables {
             hops.get(2 * pair + 1)
                 .is_some_and(|&second| hops[2 * pair] == second)
         };
-        let twins = (0..PAIRS).filter(is_twin).map(|pair| 1 << (4 * pair)).sum();
+        let twins = (0..STATE_BITS / 4)
+            .filter(is_twin)
+            .map(|pair| 1 << (4 * pair))
+            .sum();
 
         let (_, numbers) = distinct_hops(lattice);
-        let mut velocities = [[0; 2 * PAIRS]; 3];
-        for (velocities, set) in velocities.iter_mut().zip(family.sets) {
-            velocities
-                .iter_mut()
-                .zip(*set)
-                .for_each(|(velocity, &i)| *velocity = numbers[i]);
-        }
         let moving = family.sets.iter().flat_map(|set| set.iter().take(8));
+        let mut velocities: Vec<usize> = moving.clone().map(|&i| numbers[i].into()).collect();
+        velocities.dedup();
         let arrangement: Vec<usize> = moving
             .chain(family.sets[0].iter().skip(8))
             .copied()
@@ -94,7 +117,10 @@ impl FamilyTables {
 
         let mut tables = Self {
             sets: family.sets.len(),
-            velocities,
+            layout: Layout {
+                has_twins: hops[0] == hops[1],
+                velocities,
+            },
             plain: PlainTable::new(&hops),
             arrangement: (!arrangement.is_sorted()).then_some(arrangement),
             twins,
@@ -122,10 +148,14 @@ impl FamilyTables {
 
         self.starts = vec![0; keys + 1];
         for (key, size) in sizes.iter().enumerate() {
+            assert!(*size <= LARGEST_CLASS * CHUNK);
             self.starts[key + 1] = self.starts[key] + size.div_ceil(CHUNK) as u32;
         }
-        let filler = (FILLER_NIBBLE << (STATE_BITS - 4)) as u32;
-        self.chunks = vec![Chunk([filler; CHUNK]); self.starts[keys] as usize];
+        self.chunks = vec![Chunk([0; CHUNK]); self.starts[keys] as usize];
+        for &orbit in &orbits {
+            let end = self.starts[self.key(orbit) + 1] as usize;
+            self.chunks[end - 1] = Chunk([orbit | FILLER; CHUNK]);
+        }
         for &orbit in &orbits {
             let key = self.key(orbit);
             sizes[key] -= 1;

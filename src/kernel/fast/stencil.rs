@@ -3,19 +3,25 @@
 //! Those components are 0 or ±1, so the sums need no multiplication. The equations of the paper
 //! are in Cartesian components, which in 2D follow by [`embed`].
 
-use std::ops::{Add, Range, Sub};
+use std::ops::{Add, Sub};
 
 use super::lattice_of;
 use crate::kernel::surrounded::Around;
+
+/// Consecutive sites of a row.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub start: usize,
+    pub count: usize,
+}
 
 /// A field around a run of sites: one slice for each of the 27 offsets.
 pub struct Window<'a, T>([Around<&'a [T]>; 3]);
 
 impl<'a, T: Copy> Window<'a, T> {
-    /// The window on the sites `span`, from nine padded lines.
+    /// The window on a span of sites, from nine padded lines.
     #[inline(always)]
-    pub fn new(lines: &Around<&'a [T]>, span: &Range<usize>) -> Self {
-        let (start, count) = (span.start, span.len());
+    pub fn new(lines: &Around<&'a [T]>, Span { start, count }: Span) -> Self {
         Self([
             lines.map(
                 #[inline(always)]

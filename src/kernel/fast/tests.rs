@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::stencil::Span;
 use super::{Buffers, Collider, Isa, lattice_of};
 use crate::kernel::simulation::{Step, StepStreams};
 use crate::kernel::tests::{TERNARY, quench, run};
@@ -77,7 +78,13 @@ fn largest_distance<const D: usize>(simulation: &Simulation, model: &Model) -> f
                                 &fields[number * row.sites.len() + x],
                             ),
                             fast.outcomes_under(family, set, site, |dipoles, pulls| {
-                                around.pulls(isa, model, x..x + 1, dipoles, pulls)
+                                around.pulls(
+                                    isa,
+                                    model,
+                                    Span { start: x, count: 1 },
+                                    dipoles,
+                                    pulls,
+                                )
                             }),
                         );
                         assert!(distance.is_finite());

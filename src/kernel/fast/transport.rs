@@ -73,13 +73,18 @@ pub fn propagate_row<const D: usize>(
     };
     let (used, unused) = sources.dipole.split_at_mut(lines);
     unused.iter_mut().for_each(Line::clear);
-    if has_amphiphiles {
-        isa.run(
+    match lines {
+        0 => {}
+        1 => isa.run(
             #[inline(always)]
-            || sum_directors::<D>(upstream, arrived, used),
-        );
-        used.iter_mut().for_each(Line::close);
+            || sum_directors::<D, true>(upstream, arrived, used),
+        ),
+        _ => isa.run(
+            #[inline(always)]
+            || sum_directors::<D, false>(upstream, arrived, used),
+        ),
     }
+    used.iter_mut().for_each(Line::close);
 }
 
 /// The bits of the channels with each velocity, indexed by dz + 1, dy + 1 and dx + 1.
@@ -173,6 +178,7 @@ fn sum_charges(sites: &[Site], charges: &mut [i8]) -> bool {
 
 /// Where one channel's particles come from.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 struct Inlet<'a> {
     sites: &'a [Site],
     starts: &'a [u32],
@@ -183,7 +189,11 @@ struct Inlet<'a> {
 
 /// Sums the arriving directors into one line of S, or into a line of σ for each axis.
 #[inline(always)]
-fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &mut [Line<f64>]) {
+fn sum_directors<const D: usize, const AS_SCALAR: bool>(
+    upstream: &Upstream,
+    arrived: &[Site],
+    lines: &mut [Line<f64>],
+) {
     let lattice = lattice_of::<D>();
     let mut inlets = [Inlet::default(); MAX_CHANNELS];
     for (inlet, &[dx, dy, dz]) in inlets.iter_mut().zip(lattice.hops()) {
@@ -196,25 +206,7 @@ fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &
         };
     }
 
-    // Rows are visited with y rising, so these have not been read lately.
-    for dz in -1..=1 {
-        upstream
-            .rows
-            .at(1, dz)
-            .directors
-            .iter()
-            .step_by(5)
-            .for_each(prefetch);
-        upstream
-            .starts
-            .at(1, dz)
-            .iter()
-            .step_by(16)
-            .for_each(prefetch);
-    }
-
     let width = arrived.len();
-    let as_scalar = lines.len() == 1;
     let mut outputs: [&mut [f64]; 3] = Default::default();
     for (output, line) in outputs.iter_mut().zip(lines) {
         *output = line.open(width);
@@ -224,11 +216,20 @@ fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &
             if x + 1 == width { 0 } else { x + 1 },
             x,
             x.checked_sub(1).unwrap_or(width - 1),
+            x,
         ];
+        // A cache line for each site covers the next row's directors at typical densities.
+        for directors in upstream.upcoming {
+            prefetch(
+                directors
+                    .as_ptr()
+                    .wrapping_add((5 * x).min(directors.len())),
+            );
+        }
         let (mut total, mut scalar) = (Vector::ZERO, 0.0);
         for bit in bits(site.mask(Species::Surfactant)) {
             let (i, inlet) = (bit / 2, &inlets[bit / 2]);
-            let column = columns[inlet.column];
+            let column = columns[inlet.column % 4];
             let amphiphiles = inlet.sites[column].mask(Species::Surfactant);
             let director = Vector::from(*if amphiphiles >> bit & 1 == 1 {
                 let rank = (amphiphiles & ((1 << bit) - 1)).count_ones();
@@ -236,13 +237,13 @@ fn sum_directors<const D: usize>(upstream: &Upstream, arrived: &[Site], lines: &
             } else {
                 upstream.bounced_director(x, i)
             });
-            if as_scalar {
+            if AS_SCALAR {
                 scalar += lattice.velocities()[i].dot(director);
             } else {
                 total = total + director;
             }
         }
-        if as_scalar {
+        if AS_SCALAR {
             outputs[0][x] = scalar;
         } else {
             let projections = super::stencil::project::<D>(total.0);
