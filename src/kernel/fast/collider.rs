@@ -215,6 +215,7 @@ impl Collider {
                     .map(|&outcome| (outcome, 1.0 / outcomes.len() as f64))
                     .collect();
             }
+            scratch.weights.lay_out(&tables.layout, &self.distinct_hops);
             scratch.contest.hold(
                 self.isa,
                 tables,

@@ -193,7 +193,7 @@ pub mod single {
     pub fn sin_cos(angle: f32) -> (f32, f32) {
         let square = angle * angle;
         (
-            angle * polynomial(series!(6, |k| -1.0 / (2.0 * k * (2.0 * k + 1.0))), square),
+            angle * polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k + 1.0))), square),
             polynomial(series!(8, |k| -1.0 / (2.0 * k * (2.0 * k - 1.0))), square),
         )
     }

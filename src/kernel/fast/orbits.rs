@@ -14,8 +14,8 @@ use crate::model::collision::{Family, GROUPS, PLANES, TRIANGLE};
 /// Classes are stored in whole chunks of this many orbits.
 pub const CHUNK: usize = 8;
 
-/// No class has more chunks.
-pub const LARGEST_CLASS: usize = 160;
+/// The chunks of the largest class: a plane's, with 2,660 orbits.
+pub const LARGEST_CLASS: usize = 333;
 
 /// An orbit is its state, and above these bits the base-2 logarithm of its number of states.
 pub const STATE_BITS: usize = 20;

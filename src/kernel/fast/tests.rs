@@ -8,8 +8,8 @@ use crate::kernel::simulation::{Step, StepStreams};
 use crate::kernel::tests::{TERNARY, quench, run};
 use crate::kernel::{KernelKind, Periodic, Simulation, Walls, reference};
 use crate::lattice::{Lattice, Site, Species};
-use crate::model::collision::families;
-use crate::model::{Collision, DipoleSource, DirectorSampling, Model, Sign};
+use crate::model::collision::{families, insert};
+use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Sign};
 
 const MIXTURES: [[f64; 3]; 4] = [
     TERNARY,
@@ -129,6 +129,32 @@ fn outcome_probabilities_match_the_references() {
 fn outcome_probabilities_match_the_references_at_length() {
     compare_probabilities([17, 15, 15]);
     compare_probabilities([65, 59]);
+}
+
+/// Real runs seldom reach the largest classes, so this visits every one.
+#[test]
+fn without_fields_every_member_of_every_class_is_equally_likely() {
+    for lattice in [Lattice::Triangular, Lattice::Pfchc] {
+        let collider = Collider::new(lattice, &Model::canonical(lattice));
+        for family in families(lattice, Collision::GroupsAndPlanes) {
+            let set = family.sets.len() - 1;
+            let channels = family.sets[set];
+            let site = |state: u32| insert(channels, Site::EMPTY, Site(state.into()));
+            for state in 0..1 << (2 * channels.len()) {
+                let class = family.tables().outcomes(Site(state.into()));
+                if state == class[0] {
+                    let expected = class
+                        .iter()
+                        .map(|&member| (site(member), 1.0 / class.len() as f64));
+                    let found = collider.outcomes(family, set, site(state), &Fields::default());
+                    assert!(
+                        total_variation(expected.collect(), found) < 1e-9,
+                        "{state:#x}"
+                    );
+                }
+            }
+        }
+    }
 }
 
 fn with_walls(mut simulation: Simulation) -> Simulation {
