@@ -141,6 +141,15 @@ fn the_gaussian_option_has_the_moments_of_a_wrapped_gaussian() {
 }
 
 #[test]
+fn the_gaussian_option_follows_box_and_muller_draw_for_draw() {
+    let numbers = &mut stream();
+    let normal = (-2.0 * uniform(numbers).ln()).sqrt() * (TAU * uniform(numbers)).cos();
+    let (sin, cos) = (normal / 3.0).sin_cos();
+    let drawn = <[f64; 2]>::from(sample_gaussian_angle(9.0, &mut stream()));
+    assert_abs_diff_eq!(drawn[..], [cos, sin], epsilon = 1e-14);
+}
+
+#[test]
 fn a_2d_director_is_the_peak_turned_by_the_sampled_angle() {
     let (auxiliary, kappa, bearing) = (Vector::new(3.0, 4.0, 0.0), 2.5, 4.0_f64.atan2(3.0));
     for director_sampling in [DirectorSampling::Exact, DirectorSampling::Gaussian] {
