@@ -15,7 +15,7 @@ PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path 
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: demo build test lint build-packages test-packages
+.PHONY: demo build test validation lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -28,6 +28,11 @@ build: build-packages
 
 test: lint
 	cargo test --locked --features mpi
+
+# The full statistical suite, whose table is kept, and the suite's own tests in a release build.
+validation: build
+	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt
+	cargo test --locked --release --features mpi --lib validation:: -- --include-ignored --show-output
 
 lint: test-packages $(VENV)/installed
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy

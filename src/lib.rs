@@ -12,4 +12,5 @@ mod parallel;
 mod random;
 mod render;
 mod storage;
+mod validation;
 mod workflow;

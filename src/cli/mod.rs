@@ -9,6 +9,7 @@ mod new;
 mod run;
 mod schema;
 mod status;
+mod validate;
 mod version;
 
 use std::io::{self, Write};
@@ -42,6 +43,7 @@ enum Command {
     Status(status::Args),
     Inspect(inspect::Args),
     New(new::Args),
+    Validate(validate::Args),
     Schema(schema::Args),
     Completions(completions::Args),
 }
@@ -54,6 +56,7 @@ impl Command {
             Self::Status(args) => status::execute(args),
             Self::Inspect(args) => inspect::execute(args),
             Self::New(args) => new::execute(args),
+            Self::Validate(args) => validate::execute(args),
             Self::Schema(args) => schema::execute(args),
             Self::Completions(args) => completions::execute(args),
         }

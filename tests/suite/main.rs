@@ -3,3 +3,4 @@
 mod language;
 mod run;
 mod support;
+mod validate;

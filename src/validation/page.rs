@@ -1,0 +1,63 @@
+//! The suite's results as a page, with each histogram over its exact curve.
+
+use super::check::Effort;
+use super::report::{Entry, HEADER, Report};
+use crate::render::{Content, Frame, Page, Section, Verdict};
+
+/// The text of the HTML file.
+pub fn page(report: &Report) -> String {
+    let flag = if report.suite == Effort::Full {
+        " --full"
+    } else {
+        ""
+    };
+    let facts = [
+        ("Program", format!("amphigas {}", report.version)),
+        (
+            "Command",
+            format!("amphigas validate{flag} --seed {}", report.seed),
+        ),
+        (
+            "Equations",
+            "Boghosian, Coveney and Love, arXiv:cond-mat/9907298".to_owned(),
+        ),
+    ];
+    let introduction = vec![
+        Content::Verdict(verdict(report.passed), report.summary()),
+        Content::Facts(facts.map(|(name, value)| (name.to_owned(), value)).into()),
+    ];
+    let mut page = Page::new("Statistical validation", introduction);
+    for entries in report.checks.chunk_by(|a, b| a.topic == b.topic) {
+        page.push(section(entries));
+    }
+    page.html()
+}
+
+fn verdict(passed: bool) -> Verdict {
+    Verdict {
+        passed,
+        text: if passed { "pass" } else { "fail" }.to_owned(),
+    }
+}
+
+/// The section of one topic.
+fn section(entries: &[Entry]) -> Section {
+    let topic = entries[0].topic;
+    let mut content = vec![
+        Content::Paragraph(topic.method.to_owned()),
+        Content::Table {
+            header: HEADER.map(str::to_owned).into(),
+            rows: entries.iter().map(|entry| entry.cells().into()).collect(),
+        },
+    ];
+    for entry in entries {
+        content.extend(entry.finding.plots.iter().map(|plot| Content::Figure {
+            caption: entry.title.clone(),
+            frames: vec![Frame::svg("", &plot.drawing().svg())],
+        }));
+    }
+    Section {
+        verdict: Some(verdict(entries.iter().all(|entry| entry.passed))),
+        ..Section::new(topic.heading, content)
+    }
+}

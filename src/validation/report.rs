@@ -1,0 +1,185 @@
+//! The suite's results, as a table and as JSON.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::FALSE_ALARM_RATE;
+use super::check::{Effort, Evidence, Finding, Topic};
+use crate::error::{Error, Result};
+use crate::kernel::KernelKind;
+
+/// The table's columns.
+pub const HEADER: [&str; 8] = [
+    "check",
+    "kernel",
+    "equation",
+    "samples",
+    "statistic",
+    "d.o.f.",
+    "p-value",
+    "verdict",
+];
+
+/// One check's result.
+#[derive(Serialize)]
+pub struct Entry {
+    #[serde(skip)]
+    pub topic: &'static Topic,
+    #[serde(skip)]
+    pub title: String,
+    pub check: String,
+    pub kernel: Option<KernelKind>,
+    pub equation: &'static str,
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub passed: bool,
+}
+
+impl Entry {
+    /// The entry's row of the table.
+    pub fn cells(&self) -> [String; 8] {
+        let [statistic, degrees, p_value] = match self.finding.evidence {
+            Evidence::Test(test) => [
+                format!("{} = {:.2}", test.distribution, test.statistic),
+                match test.denominator_degrees {
+                    Some(second) => format!("{}, {second}", test.degrees_of_freedom),
+                    None => test.degrees_of_freedom.to_string(),
+                },
+                number(test.p_value),
+            ],
+            Evidence::Comparison(compared) => {
+                let [value, expected, tolerance] =
+                    [compared.value, compared.expected, compared.tolerance].map(number);
+                [
+                    format!("{value} ({expected} ± {tolerance})"),
+                    String::new(),
+                    String::new(),
+                ]
+            }
+        };
+        let samples = Some(self.finding.samples).filter(|&samples| samples > 0);
+        let cells = [
+            self.check.clone(),
+            self.kernel
+                .map(|kernel| kernel.to_string())
+                .unwrap_or_default(),
+            self.equation.to_owned(),
+            samples
+                .map(|samples| samples.to_string())
+                .unwrap_or_default(),
+            statistic,
+            degrees,
+            p_value,
+            if self.passed { "pass" } else { "FAIL" }.to_owned(),
+        ];
+        cells.map(|cell| {
+            if cell.is_empty() {
+                "–".to_owned()
+            } else {
+                cell
+            }
+        })
+    }
+}
+
+/// Four decimals, or two digits and an exponent for what is too small for them.
+fn number(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        ..0.001 => format!("{value:.1e}"),
+        _ => format!("{value:.4}"),
+    }
+}
+
+/// Everything that one run of the suite found.
+#[derive(Serialize)]
+pub struct Report {
+    pub(super) version: &'static str,
+    pub(super) suite: Effort,
+    pub(super) seed: u64,
+    false_alarm_rate: f64,
+    /// The smallest p-value that passes.
+    threshold: f64,
+    /// Whether every check passed.
+    pub(super) passed: bool,
+    pub(super) checks: Vec<Entry>,
+}
+
+impl Report {
+    pub(super) fn new(suite: Effort, seed: u64, threshold: f64, checks: Vec<Entry>) -> Self {
+        Self {
+            version: env!("CARGO_PKG_VERSION"),
+            suite,
+            seed,
+            false_alarm_rate: FALSE_ALARM_RATE,
+            threshold,
+            passed: checks.iter().all(|entry| entry.passed),
+            checks,
+        }
+    }
+
+    /// Turns the results into the command's own.
+    ///
+    /// # Errors
+    /// If a check failed. The message names each one that did.
+    pub fn verdict(&self) -> Result<()> {
+        if self.passed {
+            return Ok(());
+        }
+        Err(Error::Failed(format!(
+            "these checks failed:\n  {}\nA false alarm goes away with another --seed; a fault does not",
+            self.failures().join("\n  ")
+        )))
+    }
+
+    /// The titles of the checks that failed.
+    fn failures(&self) -> Vec<&str> {
+        let failed = self.checks.iter().filter(|entry| !entry.passed);
+        failed.map(|entry| entry.title.as_str()).collect()
+    }
+
+    /// The verdict and its rule.
+    pub(super) fn summary(&self) -> String {
+        format!(
+            "{} of {} checks pass with seed {}. A test fails below p = {}, so a correct program \
+             fails the suite with a chance of {FALSE_ALARM_RATE}.",
+            self.checks.len() - self.failures().len(),
+            self.checks.len(),
+            self.seed,
+            number(self.threshold),
+        )
+    }
+}
+
+/// Writes the table and the summary.
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut rows = vec![HEADER.map(str::to_owned)];
+        rows.extend(self.checks.iter().map(Entry::cells));
+        let width = |column: usize| {
+            rows.iter()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        };
+        let [a, b, c, d, e, f, g] = std::array::from_fn(width);
+        for [
+            check,
+            kernel,
+            equation,
+            samples,
+            statistic,
+            degrees,
+            p_value,
+            verdict,
+        ] in &rows
+        {
+            writeln!(
+                formatter,
+                "{check:a$}  {kernel:b$}  {equation:c$}  {samples:>d$}  {statistic:>e$}  {degrees:>f$}  {p_value:>g$}  {verdict}"
+            )?;
+        }
+        write!(formatter, "\n{}", self.summary())
+    }
+}

@@ -1,0 +1,276 @@
+//! The suite's power: each planted fault must fail it at the sizes of the quick suite.
+
+use std::f64::consts::TAU;
+
+use rand::Rng;
+
+use crate::kernel::{KernelKind, Simulation};
+use crate::lattice::{Block, Row, Site, Species, Tensor};
+use crate::model::collision::Family;
+use crate::model::directors::{most_likely_director, perpendiculars, sample_angle};
+use crate::model::hamiltonian::auxiliary_vector;
+use crate::model::weights::concentration;
+use crate::model::{DipoleSource, Model, Sign};
+use crate::random::{Purpose, Streams, uniform};
+use crate::validation::check::Check;
+use crate::validation::oracle::Scene;
+use crate::validation::subject::{Draw, Subject};
+use crate::validation::{Effort, Suite, checks};
+
+/// The reference kernel with one thing wrong.
+#[derive(Clone, Copy, Debug)]
+enum Fault {
+    ReversedSign,
+    KappaTwoPercentHigh,
+    /// The colatitude follows `exp(κ cos θ)` alone.
+    NoSine,
+    /// Populations are weighed without the I0 or sinh factor.
+    NoDirectorIntegral,
+    NoColourTensor,
+    NoDipolarTensor,
+    /// A site never stays as it is.
+    DroppedOutcome,
+    /// Each odd site has the stream of the site before it.
+    SharedStream,
+    SiteIndexOf32Bits,
+    /// A site's second director is a copy of its first.
+    CopiedDirector,
+    OtherDipoleSource,
+    /// β = 0 is taken as 1.
+    NeverIdeal,
+}
+
+const SOUND: KernelKind = KernelKind::Reference;
+
+impl Fault {
+    fn model(self, mut model: Model) -> Model {
+        match self {
+            Self::ReversedSign if model.sign == Sign::Printed => model.sign = Sign::Corrected,
+            Self::ReversedSign => model.sign = Sign::Printed,
+            Self::KappaTwoPercentHigh => {
+                model.epsilon *= 1.02;
+                model.zeta *= 1.02;
+            }
+            // This changes the directors too, but its checks observe populations alone.
+            Self::NoDirectorIntegral => model.sigma = 0.0,
+            Self::OtherDipoleSource => model.dipole_source = DipoleSource::Site,
+            Self::NeverIdeal => model.beta = 1.0,
+            _ => {}
+        }
+        model
+    }
+
+    fn scene(self, mut scene: Scene) -> Scene {
+        match self {
+            Self::NoColourTensor => scene.fields.colour_gradient = Tensor::ZERO,
+            Self::NoDipolarTensor => scene.fields.dipolar_gradient = Tensor::ZERO,
+            _ => scene.model = self.model(scene.model),
+        }
+        scene
+    }
+
+    fn collide_site(self, scene: &Scene, site: Site, mut draw: Draw) -> Row {
+        match self {
+            Self::SharedStream => draw.first_site &= !1,
+            Self::SiteIndexOf32Bits => draw.first_site &= u64::from(u32::MAX),
+            _ => {}
+        }
+        let mut row = Row {
+            sites: vec![site],
+            directors: Vec::new(),
+        };
+        SOUND.collide(scene, &mut row, draw);
+        match self {
+            Self::DroppedOutcome if row.sites == [site] => {
+                return self.collide_site(
+                    scene,
+                    site,
+                    Draw {
+                        step: draw.step + 1,
+                        ..draw
+                    },
+                );
+            }
+            Self::CopiedDirector => row.directors[1] = row.directors[0],
+            Self::NoSine => {
+                let rng =
+                    &mut Streams::new(draw.seed, draw.step, Purpose::Directors).at(draw.first_site);
+                let channels = row.sites[0].channels_of(Species::Surfactant);
+                for (i, director) in channels.zip(&mut row.directors) {
+                    let auxiliary = auxiliary_vector(
+                        &scene.model,
+                        &scene.fields,
+                        scene.lattice.velocities()[i],
+                    );
+                    let peak = most_likely_director(&scene.model, auxiliary);
+                    let (cos, sin) = sample_angle(concentration(&scene.model, auxiliary), rng);
+                    let ((first, second), phi) = (perpendiculars(peak), TAU * uniform(rng));
+                    *director =
+                        (cos * peak + sin * (phi.cos() * first + phi.sin() * second)).to_f32();
+                }
+            }
+            _ => {}
+        }
+        row
+    }
+}
+
+impl Subject for Fault {
+    /// It takes the place of the kernel that has every check.
+    fn kernel(&self) -> KernelKind {
+        KernelKind::Fast
+    }
+
+    fn collide(&self, scene: &Scene, row: &mut Row, draw: Draw) {
+        let scene = self.scene(*scene);
+        for (site, first_site) in row.sites.iter_mut().zip(draw.first_site..) {
+            let collided = self.collide_site(&scene, *site, Draw { first_site, ..draw });
+            *site = collided.sites[0];
+            row.directors.extend(collided.directors);
+        }
+    }
+
+    fn outcomes(&self, scene: &Scene, family: &Family, set: usize, site: Site) -> Vec<(Site, f64)> {
+        let mut outcomes = SOUND.outcomes(&self.scene(*scene), family, set, site);
+        outcomes.retain(|&(outcome, _)| !matches!(self, Self::DroppedOutcome) || outcome != site);
+        outcomes
+    }
+
+    fn simulation(&self, block: Block, model: Model, seed: u64) -> Simulation {
+        SOUND.simulation(block, self.model(model), seed)
+    }
+}
+
+/// Runs each of the named checks under the quick suite's threshold and default seed.
+fn assert_fails(checks: impl Fn() -> Vec<Check>, names: &[&str]) {
+    for name in names {
+        let mut suite = Suite {
+            checks: checks(),
+            ..Suite::new(Effort::Quick)
+        };
+        suite.checks.retain(|check| check.question.name == *name);
+        assert_eq!(suite.count(), 1, "there is no check {name:?}");
+        let report = suite.run(1, || ()).unwrap();
+        println!("{report}");
+        let error = report.verdict().expect_err(name);
+        assert_eq!(error.exit_code(), 1);
+        assert!(error.to_string().contains(name), "{error}");
+    }
+}
+
+fn assert_caught(fault: &'static Fault, names: &[&str]) {
+    assert_fails(|| checks::of_subjects(&[fault]), names);
+}
+
+#[test]
+fn a_reversed_sign() {
+    assert_caught(
+        &Fault::ReversedSign,
+        &[
+            "2D directors, κ = 0.1",
+            "2D populations, binary, weak fields",
+        ],
+    );
+}
+
+#[test]
+fn kappa_off_by_two_percent() {
+    let checks = [
+        "2D directors, κ = 100",
+        "3D directors, κ = 1e7",
+        "3D group outcome probabilities",
+    ];
+    assert_caught(&Fault::KappaTwoPercentHigh, &checks);
+}
+
+#[test]
+fn a_missing_sine() {
+    assert_caught(&Fault::NoSine, &["3D directors, κ = 1"]);
+}
+
+#[test]
+fn the_bessel_or_sinh_factor_left_out() {
+    let checks = [
+        "2D populations, ternary, weak fields",
+        "3D groups populations, ternary, weak fields",
+    ];
+    assert_caught(&Fault::NoDirectorIntegral, &checks);
+}
+
+#[test]
+fn a_missing_tensor_term() {
+    for fault in [&Fault::NoColourTensor, &Fault::NoDipolarTensor] {
+        assert_caught(
+            fault,
+            &[
+                "2D populations, ternary, strong fields",
+                "3D plane outcome probabilities",
+            ],
+        );
+    }
+}
+
+#[test]
+fn an_outcome_dropped_from_a_class() {
+    let checks = [
+        "2D populations, ternary, weak fields",
+        "3D group outcome probabilities",
+    ];
+    assert_caught(&Fault::DroppedOutcome, &checks);
+}
+
+#[test]
+fn two_sites_sharing_a_stream() {
+    for fault in [&Fault::SharedStream, &Fault::SiteIndexOf32Bits] {
+        assert_caught(fault, &["collisions at related sites, steps and seeds"]);
+    }
+}
+
+#[test]
+fn a_site_index_rounded_to_single_precision() {
+    let pairs = |seed, n: u64| {
+        let rounded = [0, 1].map(|next| ((1 << 24) + 2 * n + next) as f32 as u64);
+        rounded.map(|site| {
+            Streams::new(seed, 1, Purpose::Populations)
+                .at(site)
+                .next_u64()
+        })
+    };
+    assert_fails(
+        || vec![checks::streams::of_pairs("rounded sites", pairs)],
+        &["streams of rounded sites"],
+    );
+}
+
+#[test]
+fn two_directors_of_a_site_that_depend_on_each_other() {
+    assert_caught(
+        &Fault::CopiedDirector,
+        &["3D directors of one site are independent"],
+    );
+}
+
+#[test]
+fn the_wrong_dipolar_field() {
+    assert_caught(
+        &Fault::OtherDipoleSource,
+        &["3D step, ternary, S from the neighbours"],
+    );
+}
+
+#[test]
+fn a_gas_that_is_not_ideal() {
+    let checks = [
+        "2D at β = 0, independent channels",
+        "2D at β = 0, flat S(k)",
+    ];
+    assert_caught(&Fault::NeverIdeal, &checks);
+}
+
+#[test]
+fn a_kernel_with_other_dynamics() {
+    assert_caught(
+        &Fault::NoDirectorIntegral,
+        &["2D ternary ⟨k⟩(t) against the reference"],
+    );
+}
