@@ -1,6 +1,7 @@
 # make demo    builds the program and runs the quick-start workflow
 # make build   leaves target/release/amphigas, built with MPI
 # make test    runs every check
+# make kills, test-mpich and test-serial are longer checks; docs/clusters.md describes them
 #
 # Each first installs the system packages that it lacks, so a machine needs only Rust.
 
@@ -15,7 +16,7 @@ PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path 
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: demo build test validation lint build-packages test-packages
+.PHONY: demo build test kills test-mpich test-serial validation lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -33,6 +34,18 @@ test: lint
 validation: build
 	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt
 	cargo test --locked --release --features mpi --lib validation:: -- --include-ignored --show-output
+
+kills: build-packages
+	cargo test --locked --features mpi --test suite -- --ignored --nocapture run::kills
+
+# Debian keeps Open MPI as the default `mpirun` when both are installed.
+test-mpich: build-packages
+	@scripts/install-packages mpich libmpich-dev
+	MPICC=mpicc.mpich AMPHIGAS_TEST_MPIRUN=mpirun.mpich \
+		cargo test --locked --features mpi --target-dir target/mpich --test suite run::mpi
+
+test-serial: test-packages $(VENV)/installed
+	cargo test --locked --test suite run::
 
 lint: test-packages $(VENV)/installed
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy

@@ -23,12 +23,11 @@ pub(super) fn outer_axes(shape: &Shape, region: &Region) -> Vec<Range<usize>> {
 
 /// The shape of a scalar field.
 pub(super) fn field_shape(shape: &Shape) -> Vec<usize> {
-    let outer = outer_axes(shape, &Region::whole(shape));
-    outer
-        .iter()
-        .map(Range::len)
-        .chain([shape.size()[0]])
-        .collect()
+    let sides: Vec<usize> = h5::grid(shape)
+        .into_iter()
+        .filter(|&side| side > 1)
+        .collect();
+    if sides.is_empty() { vec![1] } else { sides }
 }
 
 /// Describes a box with a point at each site, and returns the group for its fields.
@@ -37,12 +36,9 @@ pub(super) fn field_shape(shape: &Shape) -> Vec<usize> {
 pub(super) fn image(file: &File, shape: &Shape, steps: Option<&[u64]>) -> hdf5::Result<Group> {
     let root = h5::group(file, "VTKHDF")?;
     let kind = FixedAscii::<9>::from_ascii("ImageData").map_err(|cause| cause.to_string())?;
-    // The reader also wants a flat axis last, so in a box one site thick along y it takes z first.
-    let order = if matches!(shape.size(), [_, 1, nz] if nz > 1) {
-        [0, 2, 1]
-    } else {
-        [0, 1, 2]
-    };
+    // Older readers drop only trailing axes, so the sides of one site go last.
+    let mut order = [0, 1, 2];
+    order.sort_by_key(|&axis| shape.size()[axis] == 1);
     let extent = order.map(|axis| [0, shape.size()[axis] as i64 - 1]);
     // The direction matrix has the lattice's axes as columns, which shears a 2D box to a rhombus.
     let axes = order.map(|axis| shape.position([0, 1, 2].map(|d| usize::from(d == axis))).0);

@@ -11,7 +11,8 @@ def state(shape: tuple[int, ...], channels: int) -> tuple[np.ndarray, np.ndarray
     random = np.random.default_rng(1)
     contents = random.integers(0, 4, (*shape, channels))
     directors = random.normal(size=((contents == 3).sum(), 3))
-    directors[:, 2] *= channels > 7
+    if channels == 7:
+        directors[:, 2] = 0
     directors /= np.linalg.norm(directors, axis=1, keepdims=True)
     return (contents << 2 * np.arange(channels)).sum(axis=-1), directors
 
@@ -48,7 +49,7 @@ write("long", sites, changed(directors, 7, [0, 2, 0]))
 write("nan", sites, changed(directors, 9, np.nan))
 write("columns", sites, directors.T)
 write("text", sites, "up")
-write("lzf", sites, directors, compression="lzf")
+write("lzf", 0 * sites, None, compression="lzf")
 with h5py.File("huge-populations.h5", "w") as file:
     file.create_dataset("populations", (10**6,) * 3, "u8", chunks=(1, 1, 100))
 with h5py.File("huge-directors.h5", "w") as file:

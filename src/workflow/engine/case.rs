@@ -158,7 +158,7 @@ impl Runner<'_> {
         self.job.progress.begin_stage(self.name(index));
         self.job.world.on_root(|| {
             out.clear()?;
-            let of = &StageOutcome::new(self.folder.path(), &source);
+            let of = &StageOutcome::new(self.job.world, self.folder.path(), &source);
             let input = AnalysisInput {
                 shape: self.case.shape,
                 of,

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::lattice::Shape;
 use crate::model::Model;
+use crate::parallel::World;
 use crate::storage::OutputDir;
 use crate::workflow::plan::Plan;
 use crate::workflow::stages::run::SNAPSHOTS;
@@ -62,7 +63,7 @@ pub struct StageOutcome {
     pub digest: Option<String>,
     /// The time spent on it, over all jobs.
     pub seconds: f64,
-    /// Its snapshots that are on the disk, by rising step. Only rank 0 is sure to see them.
+    /// Its snapshots that are on the disk, by rising step. Only rank 0 looks for them.
     pub snapshots: Vec<(u64, PathBuf)>,
 }
 
@@ -92,7 +93,13 @@ impl RunOutcome {
                 .on_root(|| CaseRecord::load(&folder))?
                 .unwrap_or_default();
             let stages = (case.stages.iter())
-                .map(|stage| Some(StageOutcome::new(&folder, record.get(stage.name.as_str())?)))
+                .map(|stage| {
+                    Some(StageOutcome::new(
+                        job.world,
+                        &folder,
+                        record.get(stage.name.as_str())?,
+                    ))
+                })
                 .collect::<Option<_>>()
                 .ok_or_else(|| {
                     Error::Failed(format!(
@@ -120,9 +127,11 @@ impl RunOutcome {
 }
 
 impl StageOutcome {
-    pub(super) fn new(case_folder: &Path, record: &StageRecord) -> Self {
+    pub(super) fn new(world: &World, case_folder: &Path, record: &StageRecord) -> Self {
         let folder = case_folder.join(&record.name);
-        let steps = SNAPSHOTS.steps(&OutputDir::at(&folder));
+        let steps = world
+            .is_root()
+            .then(|| SNAPSHOTS.steps(&OutputDir::at(&folder)));
         Self {
             name: record.name.clone(),
             first_step: record.first_step,
@@ -133,6 +142,7 @@ impl StageOutcome {
             seconds: record.seconds,
             snapshots: steps
                 .into_iter()
+                .flatten()
                 .map(|step| (step, folder.join(SNAPSHOTS.name(step))))
                 .collect(),
             folder,

@@ -181,7 +181,7 @@ impl<'a> Progress<'a> {
         if let Some(bar) = &current.bar {
             bar.set_position(step - span.start());
             bar.set_message(pace.words());
-        } else if Instant::now() >= current.next_line {
+        } else if Instant::now() >= current.next_line && step < *span.end() {
             let gap = (start.elapsed() / 4).clamp(*LINE_GAP.start(), *LINE_GAP.end());
             current.next_line = Instant::now() + gap;
             drop(current);

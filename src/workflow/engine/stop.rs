@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, signal_name};
 
@@ -40,8 +40,8 @@ pub enum Reason {
 }
 
 impl Stop {
-    /// Stops on SIGTERM, SIGINT and SIGUSR1, and in time to end within `wall_time` from now. A
-    /// second SIGTERM or SIGINT ends the process at once.
+    /// Stops on SIGTERM, SIGINT, SIGUSR1 and SIGUSR2, and in time to end within `wall_time` from
+    /// now. A second SIGTERM or SIGINT ends the process at once.
     ///
     /// This takes over those signals for the rest of the process, so call it once, and early.
     pub fn on_signals(wall_time: Option<Duration>) -> Result<Self> {
@@ -54,12 +54,13 @@ impl Stop {
         let shared = Arc::clone(&stop.shared);
         let listen = || {
             // Once SIGXFSZ is caught, a file over the size limit is an error like a full disk.
-            let mut signals = Signals::new([SIGTERM, SIGINT, SIGUSR1, SIGXFSZ])?;
+            let mut signals = Signals::new([SIGTERM, SIGINT, SIGUSR1, SIGUSR2, SIGXFSZ])?;
             std::thread::Builder::new().spawn(move || {
                 let mut first = None;
                 for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
                     let _ = shared.signal.compare_exchange(0, signal, Relaxed, Relaxed);
-                    if signal != SIGUSR1 && first.get_or_insert_with(Instant::now).elapsed() > ECHO
+                    if matches!(signal, SIGTERM | SIGINT)
+                        && first.get_or_insert_with(Instant::now).elapsed() > ECHO
                     {
                         let _ = emulate_default_handler(signal);
                     }

@@ -1,7 +1,7 @@
 //! What an earlier release stored must open, whole, in this one.
 //!
-//! `golden/format-1` is a run folder, less its report. Never regenerate it: a new format version
-//! gets a folder beside it.
+//! `golden/format-1` is a run folder, less its report, and `golden/format-1.json` is what `inspect`
+//! said of its named checkpoint. Never regenerate them: a new format gets a folder beside them.
 
 use super::RUN;
 use crate::support::{Running, Scratch, source};
@@ -20,16 +20,15 @@ fn golden() -> Scratch {
 #[test]
 fn a_stored_checkpoint_opens() {
     let facts = golden().inspect("out/saved/checkpoint.h5");
-    assert_eq!(facts["digest"], "DIGEST");
-    assert_eq!(facts["size"], serde_json::json!([6, 5, 4]));
-    assert_eq!(
-        (facts["step"].as_u64(), facts["seed"].as_u64()),
-        (Some(4), Some(u64::MAX))
-    );
-    assert_eq!(
-        (facts["model"]["beta"].as_f64(), facts["kernel"].as_str()),
-        (Some(0.5), Some("reference"))
-    );
+    let stored = std::fs::read(source("golden/format-1.json")).unwrap();
+    let stored: serde_json::Map<_, _> = serde_json::from_slice(&stored).unwrap();
+    assert!(stored.contains_key("digest"));
+    for (key, value) in stored.iter().filter(|(key, _)| *key != "model") {
+        assert_eq!(facts[key], *value);
+    }
+    for (key, value) in stored["model"].as_object().unwrap() {
+        assert_eq!(facts["model"][key], *value);
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Signals and the wall time.
 
 use super::{ALONE_AND_UNDER_MPI, RUN, endless, signal, small, workflow};
-use crate::support::{Ended, Scratch};
+use crate::support::{Ended, Running, Scratch, wait_until};
 
 /// Checks that an [`endless`] run has stopped at a checkpoint, and goes on from it exactly.
 #[track_caller]
@@ -28,7 +28,7 @@ pub fn assert_resumable(scratch: &Scratch, ended: Ended, reason: &str) {
 
 #[test]
 fn a_signal_stops_the_run_at_a_checkpoint() {
-    for name in ["TERM", "INT", "USR1"] {
+    for name in ["TERM", "INT", "USR1", "USR2"] {
         let scratch = endless();
         let job = scratch.start_endless(1);
         signal(name, &[job.id()]);
@@ -38,6 +38,26 @@ fn a_signal_stops_the_run_at_a_checkpoint() {
             &format!("received SIG{name}"),
         );
     }
+}
+
+#[test]
+fn a_second_signal_ends_a_job_that_is_stuck() {
+    let scratch = endless();
+    // Writing to a pipe that nobody reads blocks for ever, as a hung file server would.
+    std::fs::create_dir(scratch.path("out")).unwrap();
+    Running::start(&mut scratch.command("mkfifo", "out/.run.json.partial"))
+        .wait()
+        .exits(0);
+    let mut job = scratch.start(1, RUN);
+    job.until("it has the folder", || {
+        scratch.path("out/.amphigas-lock").exists()
+    });
+    wait_until("it has ended", || {
+        signal("INT", &[job.id()]);
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        job.has_ended()
+    });
+    assert_eq!(job.wait().code, None);
 }
 
 #[test]
