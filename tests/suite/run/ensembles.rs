@@ -8,7 +8,7 @@ use crate::support::Scratch;
 fn ensemble() -> Scratch {
     let stages = [
         "go, run: {steps: 3, checkpoint_every: 1}",
-        "spectra, analysis: {structure_factor: {}}",
+        "saved, checkpoint: {}",
     ];
     Scratch::with_workflow(
         &(workflow("8, 6", &stages) + "replicas: 2\nsweep: {model.beta: [0.5, 2]}\n"),

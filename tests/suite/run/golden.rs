@@ -34,8 +34,11 @@ fn a_stored_checkpoint_opens() {
 #[test]
 fn stored_snapshots_are_analysed() {
     let scratch = golden();
-    let analysis = "- {name: spectra, analysis: {structure_factor: {}}}\n";
-    scratch.write("w.yaml", scratch.read("w.yaml") + analysis);
+    let analysis = "- {name: spectra, analysis: {structure_factor: {}}}\nreplicas:";
+    scratch.write(
+        "w.yaml",
+        scratch.read("w.yaml").replace("replicas:", analysis),
+    );
     assert!(
         !scratch.amphigas(RUN).exits(0).stderr.contains("go:"),
         "the run is not repeated"
