@@ -19,4 +19,4 @@ pub use estimate::Estimate;
 pub use field::{Field, Quantity};
 pub use interface::Interface;
 pub use profile::{Profile, persistence};
-pub use spectrum::{Spectrum, modes};
+pub use spectrum::{Shell, Spectrum, modes};

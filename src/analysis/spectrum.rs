@@ -48,7 +48,7 @@ pub struct Shell {
 
 impl Spectrum {
     /// The spectrum of a field that one process holds.
-    pub fn of(field: &Field) -> Self {
+    pub(crate) fn of(field: &Field) -> Self {
         let shape = field.shape();
         Self::of_region(
             &World::single(),

@@ -2,6 +2,7 @@
 //!
 //! Results go to standard output, and progress and messages to standard error.
 
+mod bench;
 mod check;
 mod completions;
 mod inspect;
@@ -42,6 +43,7 @@ enum Command {
     Check(check::Args),
     Status(status::Args),
     Inspect(inspect::Args),
+    Bench(bench::Args),
     New(new::Args),
     Validate(validate::Args),
     Schema(schema::Args),
@@ -55,6 +57,7 @@ impl Command {
             Self::Check(args) => check::execute(args),
             Self::Status(args) => status::execute(args),
             Self::Inspect(args) => inspect::execute(args),
+            Self::Bench(args) => bench::execute(args),
             Self::New(args) => new::execute(args),
             Self::Validate(args) => validate::execute(args),
             Self::Schema(args) => schema::execute(args),

@@ -1,6 +1,8 @@
 //! Tests through the program and the public API, with a module for each topic.
 
+mod bench;
 mod language;
+mod library;
 mod run;
 mod support;
 mod validate;

@@ -1,5 +1,10 @@
 //! The fields of eqs. (23)–(26), and the three combinations of them that a collision feels.
 
+#![expect(
+    clippy::needless_range_loop,
+    reason = "the index also reads the windows"
+)]
+
 use super::isa::Isa;
 use super::stencil::{Span, Window, embed, project};
 use super::transport::Sources;
@@ -349,10 +354,6 @@ fn colour_gradient<const D: usize>(
 
 /// One component of a field's first moment.
 #[inline(always)]
-#[expect(
-    clippy::needless_range_loop,
-    reason = "one index bounds the window too"
-)]
 fn difference<const D: usize>(field: &Window<i16>, axis: usize, values: &mut [i16]) {
     for x in 0..values.len() {
         values[x] = field.first_moment::<D, i16>(x, axis);

@@ -1,0 +1,129 @@
+//! The benchmark's results, as a table and as JSON.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::Settings;
+use crate::kernel::Isa;
+
+/// What a figure is meant to be.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+    #[serde(untagged)]
+    Nothing,
+}
+
+#[derive(Serialize)]
+struct Figure {
+    case: String,
+    name: String,
+    value: f64,
+    unit: &'static str,
+    target: Target,
+    met: Option<bool>,
+}
+
+/// All measurements, and the machine that they were taken on.
+#[derive(Serialize)]
+pub struct Figures {
+    version: &'static str,
+    processor: String,
+    cores: usize,
+    instruction_set: &'static str,
+    warm_up: u64,
+    figures: Vec<Figure>,
+}
+
+impl Figures {
+    pub(super) fn new(settings: &Settings) -> Self {
+        let about = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let name = about
+            .lines()
+            .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+        Self {
+            version: env!("CARGO_PKG_VERSION"),
+            processor: name
+                .map_or(std::env::consts::ARCH, |(_, name)| name)
+                .to_owned(),
+            cores: std::thread::available_parallelism().map_or(1, usize::from),
+            instruction_set: Isa::default().name(),
+            warm_up: settings.warm_up,
+            figures: Vec::new(),
+        }
+    }
+
+    pub(super) fn add(
+        &mut self,
+        case: &str,
+        name: &str,
+        value: f64,
+        unit: &'static str,
+        target: Target,
+    ) {
+        let met = match target {
+            Target::AtLeast(least) => Some(value >= least),
+            Target::AtMost(most) => Some(value <= most),
+            Target::Nothing => None,
+        };
+        self.figures.push(Figure {
+            case: case.into(),
+            name: name.into(),
+            value,
+            unit,
+            target,
+            met,
+        });
+    }
+}
+
+impl fmt::Display for Figures {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            version,
+            processor,
+            cores,
+            instruction_set,
+            warm_up,
+            ..
+        } = self;
+        write!(
+            formatter,
+            "amphigas {version} on {processor}, {cores} cores, {instruction_set}; {warm_up} steps of warm-up"
+        )?;
+        for case in self.figures.chunk_by(|a, b| a.case == b.case) {
+            write!(formatter, "\n\n{}", case[0].case)?;
+            for figure in case {
+                write!(formatter, "\n  {figure}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            name, value, unit, ..
+        } = self;
+        let value = match value {
+            1e4.. => format!("{:.3} million", value / 1e6),
+            1e2.. => format!("{value:.0}"),
+            _ => format!("{value:.2}"),
+        };
+        let verdict = if self.met == Some(true) {
+            "met"
+        } else {
+            "MISSED"
+        };
+        write!(formatter, "{name:<34}{value:>16} ")?;
+        match self.target {
+            Target::AtLeast(least) => write!(formatter, "{unit:<15} at least {least}: {verdict}"),
+            Target::AtMost(most) => write!(formatter, "{unit:<15} at most {most}: {verdict}"),
+            Target::Nothing => write!(formatter, "{unit}"),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Speed and memory, measured on the machine at hand and set beside the project's targets.
+
+mod figures;
+mod fluid;
+mod rates;
+mod worker;
+
+use std::time::Instant;
+
+pub use self::figures::Figures;
+use self::figures::Target::{AtLeast, AtMost, Nothing};
+use self::fluid::Fluid;
+use self::rates::{Stepper, interleaved, on_threads};
+pub use self::worker::Task;
+use crate::error::Result;
+use crate::kernel::{Isa, KernelKind, Periodic};
+use crate::lattice::{Block, Region};
+
+/// The paper's rate on each processor: 3.3 steps a minute of a binary 64³ box on eight.
+const PAPER_RATE: f64 = 3.3 / 60.0 * 64.0 * 64.0 * 64.0 / 8.0;
+
+const RATE: &str = "site updates/s";
+
+/// A group of measurements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Part {
+    /// Both kernels on one core, each instruction set, propagation alone, and observing
+    Speed,
+    /// Two threads, two ranks, and a box of four times the side
+    Scaling,
+    /// Start-up time, and the peak memory of whole runs
+    Memory,
+    /// Peak memory at eight times the side, and on four ranks; takes 4 GB and some minutes
+    Large,
+}
+
+/// What to measure.
+pub struct Settings {
+    pub parts: Vec<Part>,
+    /// The side of the basic box.
+    pub side: usize,
+    /// The steps between the quench and the timing.
+    pub warm_up: u64,
+}
+
+/// Takes the measurements, and tells `progress` what it is at.
+pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> {
+    let mut figures = Figures::new(settings);
+    let wanted = |part| settings.parts.contains(&part);
+    for fluid in Fluid::ALL {
+        let scaling = wanted(Part::Scaling) && matches!(fluid, Fluid::Binary | Fluid::Bicontinuous);
+        if wanted(Part::Speed) || scaling {
+            progress(&format!("timing {fluid}"));
+            let shape = fluid.shape(settings.side)?;
+            let block = fluid.warmed(shape, Region::whole(&shape), settings.warm_up, &Periodic)?;
+            if wanted(Part::Speed) {
+                on_threads(1)?.install(|| speed(fluid, &block, &mut figures));
+            }
+            if scaling {
+                scale(fluid, &block, settings, &mut figures)?;
+            }
+        }
+    }
+    if wanted(Part::Memory) {
+        progress("measuring start-up and memory");
+        memory(settings.side, &mut figures)?;
+    }
+    if wanted(Part::Large) {
+        progress("measuring large boxes");
+        large(settings.side, &mut figures)?;
+    }
+    Ok(figures)
+}
+
+fn speed(fluid: Fluid, block: &Block, figures: &mut Figures) {
+    let case = format!("{fluid}, {}", block.shape);
+    let mut add = |name: &str, value, unit, target| figures.add(&case, name, value, unit, target);
+    let mut fast = Stepper::new(block.clone(), KernelKind::Fast);
+    let mut reference = Stepper::new(block.clone(), KernelKind::Reference);
+    let [fast_rate, reference_rate] =
+        interleaved(5, [&mut || fast.steps(5), &mut || reference.steps(1)]);
+    add("fast kernel", fast_rate, RATE, Nothing);
+    add("reference kernel", reference_rate, RATE, Nothing);
+    add(
+        "fast over reference",
+        fast_rate / reference_rate,
+        "×",
+        AtLeast(fluid.target_ratio()),
+    );
+    if fluid == Fluid::Binary {
+        add("the paper's code, as it states", PAPER_RATE, RATE, Nothing);
+    }
+    let [propagation, observation] = [fast.propagations(5), fast.observations(5)];
+    add("propagation alone", propagation, RATE, Nothing);
+    add(
+        "observing every 20 steps",
+        100.0 * fast_rate / (20.0 * observation),
+        "%",
+        AtMost(10.0),
+    );
+    for isa in Isa::available()
+        .into_iter()
+        .filter(|&isa| isa != Isa::default())
+    {
+        fast.use_isa(isa);
+        add(
+            &format!("fast kernel, {}", isa.name()),
+            fast.steps(3),
+            RATE,
+            Nothing,
+        );
+    }
+}
+
+fn scale(fluid: Fluid, block: &Block, settings: &Settings, figures: &mut Figures) -> Result<()> {
+    let case = format!("{fluid}, {}", block.shape);
+    let (one, two) = (on_threads(1)?, on_threads(2)?);
+    let [mut alone, mut paired] = [(); 2].map(|()| Stepper::new(block.clone(), KernelKind::Fast));
+    let mut alone = || one.install(|| alone.steps(5));
+    let [single, double] = interleaved(7, [&mut alone, &mut || two.install(|| paired.steps(5))]);
+    figures.add(
+        &case,
+        "two threads over one",
+        double / single,
+        "×",
+        AtLeast(1.8),
+    );
+
+    if cfg!(feature = "mpi") {
+        let task = Task::Rate {
+            fluid,
+            side: settings.side,
+            warm_up: settings.warm_up,
+        };
+        let ratio = task.spawn(2)?[0];
+        figures.add(&case, "two ranks over one", ratio, "×", AtLeast(1.8));
+    }
+
+    let tiled = rates::tiled(block, 4)?;
+    let name = format!("cost of a site at {}", tiled.shape);
+    let mut tiled = Stepper::new(tiled, KernelKind::Fast);
+    let [small, large] = interleaved(3, [&mut alone, &mut || one.install(|| tiled.steps(1))]);
+    figures.add(&case, &name, small / large, "×", AtMost(1.3));
+    Ok(())
+}
+
+fn memory(side: usize, figures: &mut Figures) -> Result<()> {
+    let start = Instant::now();
+    Task::Run {
+        fluid: Fluid::Bicontinuous,
+        side: 4,
+        steps: 1,
+    }
+    .spawn(1)?;
+    figures.add(
+        "bicontinuous, 4×4×4",
+        "a whole run of one step",
+        start.elapsed().as_secs_f64(),
+        "s",
+        AtMost(0.3),
+    );
+    peak(Fluid::Binary, 4 * side, 20, figures)?;
+    peak(Fluid::Bicontinuous, 2 * side, 60, figures).map(drop)
+}
+
+fn large(side: usize, figures: &mut Figures) -> Result<()> {
+    peak(Fluid::Binary, 8 * side, 1, figures)?;
+    let (fluid, side, steps) = (Fluid::Bicontinuous, 4 * side, 2);
+    let alone = peak(fluid, side, steps, figures)?;
+    if cfg!(feature = "mpi") {
+        let largest = Task::Run { fluid, side, steps }
+            .spawn(4)?
+            .into_iter()
+            .fold(0.0, f64::max);
+        let case = format!("{fluid}, {}", fluid.shape(side)?);
+        figures.add(
+            &case,
+            "largest of four ranks over one",
+            100.0 * largest / alone,
+            "%",
+            AtMost(40.0),
+        );
+    }
+    Ok(())
+}
+
+/// Records the peak memory of a whole run for each site, and returns it in bytes.
+fn peak(fluid: Fluid, side: usize, steps: u64, figures: &mut Figures) -> Result<f64> {
+    let (shape, bytes) = (
+        fluid.shape(side)?,
+        Task::Run { fluid, side, steps }.spawn(1)?[0],
+    );
+    let limit = if fluid == Fluid::Binary { 32.0 } else { 160.0 };
+    figures.add(
+        &format!("{fluid}, {shape}"),
+        "peak memory",
+        bytes / shape.sites() as f64,
+        "bytes/site",
+        AtMost(limit),
+    );
+    Ok(bytes)
+}

@@ -1,0 +1,169 @@
+//! Measurements that need a process of their own: peak memory, start-up, and several ranks.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde::{Deserialize, Serialize};
+
+use super::fluid::Fluid;
+use super::rates::{Stepper, interleaved, rate, simulation};
+use crate::error::{Error, Result};
+use crate::kernel::KernelKind;
+use crate::lattice::{Block, Region};
+use crate::parallel::{Decomposition, World};
+use crate::workflow::engine::{self, RunOptions};
+use crate::workflow::plan::Plan;
+
+/// A job for a fresh copy of the program, which answers with a list of numbers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Task {
+    /// Answers with the rate of all ranks together over the rate of the first alone.
+    Rate {
+        fluid: Fluid,
+        side: usize,
+        warm_up: u64,
+    },
+    /// Runs a workflow that observes and writes snapshots and a checkpoint. Answers with each
+    /// rank's peak memory in bytes.
+    Run {
+        fluid: Fluid,
+        side: usize,
+        steps: u64,
+    },
+}
+
+impl Task {
+    /// Has the task done, under `mpirun` if by several ranks.
+    pub(super) fn spawn(self, ranks: usize) -> Result<Vec<f64>> {
+        let failed = |cause: &dyn std::fmt::Display| {
+            Error::Failed(format!("cannot measure {self:?} on {ranks} ranks: {cause}"))
+        };
+        let program = std::env::current_exe().map_err(|cause| failed(&cause))?;
+        let mut command = Command::new(if ranks > 1 {
+            Path::new("mpirun")
+        } else {
+            &program
+        });
+        if ranks > 1 {
+            command.args(["-n", &ranks.to_string()]).arg(&program);
+            // Open MPI otherwise refuses a container's root user, and more ranks than cores.
+            let permissions = [
+                "OMPI_ALLOW_RUN_AS_ROOT",
+                "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
+                "OMPI_MCA_rmaps_base_oversubscribe",
+            ];
+            command.envs(permissions.map(|name| (name, "1")));
+        }
+        let task = serde_json::to_string(&self).map_err(|cause| failed(&cause))?;
+        command
+            .args(["bench", "--task", &task])
+            .stderr(Stdio::inherit());
+        let output = command.output().map_err(|cause| {
+            failed(&format_args!(
+                "{} did not start: {cause}",
+                command.get_program().display()
+            ))
+        })?;
+        if !output.status.success() {
+            return Err(failed(&output.status));
+        }
+        serde_json::from_slice(&output.stdout).map_err(|cause| failed(&cause))
+    }
+
+    /// The threads of each rank that does the task, or `None` for the default.
+    pub fn threads(self) -> Option<usize> {
+        matches!(self, Self::Rate { .. }).then_some(1)
+    }
+
+    /// Does the task, on every rank.
+    pub fn perform(self, world: &World) -> Result<Vec<f64>> {
+        match self {
+            Self::Rate {
+                fluid,
+                side,
+                warm_up,
+            } => speed_up(world, fluid, side, warm_up).map(|ratio| vec![ratio]),
+            Self::Run { fluid, side, steps } => {
+                run(world, fluid, side, steps)?;
+                Ok(world.all_gather(&[peak_memory()?]).concat())
+            }
+        }
+    }
+}
+
+fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<f64> {
+    let shape = fluid.shape(side)?;
+    let decomposition = Decomposition::new(shape, world.size())?;
+    let halo = decomposition.halo(world);
+    let block = fluid.warmed(shape, decomposition.region(world.rank()), warm_up, &halo)?;
+
+    let mut rows = Vec::new();
+    world.drain(&block, |piece| {
+        rows.extend(piece.rows(side));
+        Ok(())
+    })?;
+    let whole = || {
+        Block::from_rows(shape, Region::whole(&shape), |y, z| {
+            rows[z * side + y].clone()
+        })
+    };
+    let mut alone = world
+        .is_root()
+        .then(|| Stepper::new(whole(), KernelKind::Fast));
+    let mut part = simulation(block, KernelKind::Fast);
+    let mut together = || rate(shape, 5, || part.advance(&halo));
+    let mut first_alone = || {
+        let measured = world.on_root(|| Ok(alone.as_mut().map(|alone| alone.steps(5))));
+        measured.ok().flatten().unwrap_or(f64::NAN)
+    };
+    let [all, one] = interleaved(7, [&mut together, &mut first_alone]);
+    Ok(all / one)
+}
+
+fn run(world: &World, fluid: Fluid, side: usize, steps: u64) -> Result<()> {
+    let [oil, water, surfactant] = fluid.densities();
+    let text = format!(
+        "seed: 1\n\
+         lattice: {{size: {:?}}}\n\
+         stages:\n\
+         - {{name: mix, quench: {{oil: {oil}, water: {water}, surfactant: {surfactant}}}}}\n\
+         - {{name: evolve, run: {{steps: {steps}}}}}\n",
+        fluid.shape(side)?.sides()
+    );
+    let mut scratch = None;
+    let folder = world.on_root(|| {
+        let made = tempfile::tempdir().map_err(|cause| {
+            Error::Failed(format!(
+                "cannot make a temporary folder: {cause}. Set TMPDIR"
+            ))
+        })?;
+        Ok(scratch.insert(made).path().to_owned())
+    })?;
+    let plan = Plan::from_text("bench", &text, &folder, &[])?;
+    let options = RunOptions {
+        quiet: true,
+        ..RunOptions::default()
+    };
+    engine::execute(&plan, &folder.join("run"), &options, world).map(drop)
+}
+
+/// The most memory that this process has had resident, in bytes.
+fn peak_memory() -> Result<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .strip_suffix("kB")?
+            .trim()
+            .parse::<f64>()
+            .ok()
+    });
+    let missing = || {
+        Error::Failed(
+            "peak memory is read from /proc, which this system lacks. Use --only speed,scaling"
+                .into(),
+        )
+    };
+    kibibytes
+        .map(|kibibytes| 1024.0 * kibibytes)
+        .ok_or_else(missing)
+}

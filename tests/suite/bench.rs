@@ -1,0 +1,34 @@
+//! `amphigas bench` at a tiny size. It checks what is reported, never how fast.
+
+use crate::support::Scratch;
+
+#[test]
+fn the_benchmark_reports_every_figure() {
+    let arguments = "bench --json --side 4 --warm-up 2 --only speed,scaling,memory,large";
+    let report = Scratch::new().amphigas(arguments).exits(0).json();
+    let figures = report["figures"].as_array().unwrap();
+    let values = |name: &str| -> Vec<f64> {
+        let named = figures.iter().filter(|figure| figure["name"] == name);
+        named
+            .map(|figure| figure["value"].as_f64().unwrap())
+            .collect()
+    };
+    assert!(
+        figures
+            .iter()
+            .all(|figure| figure["value"].as_f64().unwrap() > 0.0)
+    );
+    let (fast, reference) = (values("fast kernel"), values("reference kernel"));
+    let ratios: Vec<f64> = fast
+        .iter()
+        .zip(reference)
+        .map(|(fast, reference)| fast / reference)
+        .collect();
+    assert_eq!(ratios.len(), 4);
+    assert_eq!(values("fast over reference"), ratios);
+    assert_eq!(values("peak memory").len(), 4);
+    assert_eq!(
+        values("two ranks over one").len(),
+        if cfg!(feature = "mpi") { 2 } else { 0 }
+    );
+}
