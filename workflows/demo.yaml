@@ -19,6 +19,9 @@ stages:
   - name: pictures
     analysis:
       structure_factor: {field: colour}
+      pictures:
+        - surfaces: [{field: colour}]   # the surface between oil and water
+      slices: {}            # the composition on the middle plane
 
 cases:                      # each runs all the stages, in a folder of its own
   oil-and-water:

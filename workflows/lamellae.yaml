@@ -23,7 +23,8 @@ stages:
 
   - name: pictures
     analysis:
-      structure_factor: {field: colour}
+      profile: {along: x}
+      slices: {}
 
 cases:
   coated:

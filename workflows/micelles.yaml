@@ -16,6 +16,10 @@ stages:
   - name: pictures
     analysis:
       structure_factor: {field: surfactant}
+      clusters: {field: surfactant}
+      pictures:
+        - steps: last
+          surfaces: [{field: surfactant, level: 5}]
 
 cases:                      # two keys change together, to keep the total density at 0.5
   monomers:

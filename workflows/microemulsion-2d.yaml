@@ -16,6 +16,7 @@ stages:
   - name: pictures
     analysis:
       structure_factor: {field: colour}
+      slices: {}            # the whole box
 
 cases:
   microemulsion:            # the stages as they stand

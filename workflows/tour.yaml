@@ -45,3 +45,9 @@ stages:                     # each has a name, which is also its folder
     analysis:
       of: coarsen           # a run stage; by default the last one
       structure_factor: {field: colour}   # colour, oil, water or surfactant
+      slices: {}            # the composition on the middle plane
+      pictures:
+        - surfaces: [{field: colour}]     # the surface between oil and water
+
+  - name: melting
+    analysis: {of: warm}    # with nothing named, the structure factor and slices

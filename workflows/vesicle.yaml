@@ -25,4 +25,7 @@ stages:
 
   - name: pictures
     analysis:
-      structure_factor: {field: surfactant}
+      profile: {along: radius, field: surfactant}
+      pictures:
+        - surfaces: [{field: surfactant, level: 5}]
+          cut: half

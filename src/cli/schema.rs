@@ -1,6 +1,9 @@
 //! `amphigas schema`.
 
+use schemars::Schema;
 use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use serde_json::Value;
 
 use crate::error::Result;
 use crate::workflow::spec::WorkflowSpec;
@@ -10,8 +13,22 @@ use crate::workflow::spec::WorkflowSpec;
 pub struct Args {}
 
 pub fn execute(_: Args) -> Result<()> {
-    let schema = SchemaSettings::draft07()
+    let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(allow_fractions));
+    let schema = settings
         .into_generator()
         .into_root_schema_for::<WorkflowSpec>();
     super::print(format_args!("{:#}", schema.as_value()))
+}
+
+/// Lets a real number be written as `1/12`, which to an editor is text.
+fn allow_fractions(schema: &mut Schema) {
+    let mut types = match schema.get("type") {
+        Some(Value::Array(types)) => types.clone(),
+        lone => lone.into_iter().cloned().collect(),
+    };
+    if types.contains(&"number".into()) {
+        types.push("string".into());
+        schema.insert("type".into(), types.into());
+        schema.insert("pattern".into(), "^[-+]?[0-9.]+ */ *[0-9.]+$".into());
+    }
 }

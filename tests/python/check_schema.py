@@ -26,6 +26,9 @@ def main(schema_path: Path, root: Path) -> None:
     for path in examples:
         print(path)
         validator.validate(yaml.safe_load(path.read_text()))
+    workflow = yaml.safe_load(examples[0].read_text())
+    validator.validate(workflow | {"model": {"gradient_scale": "1/12"}})
+    assert not validator.is_valid(workflow | {"model": {"gradient_scale": "small"}})
     for name in MISTAKES:
         path = root / "tests/fixtures/refused" / f"{name}.yaml"
         assert not validator.is_valid(yaml.safe_load(path.read_text())), name

@@ -268,7 +268,7 @@ impl Schema {
                 "write {}, with a colon and a space",
                 quote(&format!("{}: {}", key.trim(), value.trim()))
             ),
-            (None, [owner]) => format!("move it inside `{owner}`, where it belongs"),
+            (None, [_, ..]) => format!("move it inside `{}`", owners.join("` or `")),
             (None, _) => suggestion(
                 word,
                 &keys.iter().map(|key| key.name.as_str()).collect::<Vec<_>>(),
