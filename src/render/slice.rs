@@ -170,7 +170,10 @@ impl Slice {
             .map(|&d| Vector::from(d).norm())
             .fold(1.0, f64::max);
         for (index, &director) in self.directors.iter().enumerate() {
-            let Vector(director) = 0.9 * layout.scale / strongest * Vector::from(director);
+            let director = Vector::from(director);
+            // An arrow's area, and not its length, is in proportion to the director.
+            let Vector(director) =
+                0.8 * layout.scale / (strongest * director.norm()).sqrt() * director;
             let [dx, dy] = [director[across], -director[up]];
             if dx.hypot(dy) > 0.15 * layout.scale {
                 let [x, y] = layout.place([(index % columns) as f64, (index / columns) as f64]);

@@ -1,5 +1,6 @@
 //! Tests through the program and the public API, with a module for each topic.
 
+mod analysis;
 mod bench;
 mod language;
 mod library;

@@ -7,7 +7,7 @@ use crate::lattice::Vector;
 use crate::render::Colour;
 
 /// The share of the background that is mixed in at the box's farthest corner.
-const FOG: f64 = 0.3;
+const FOG: f64 = 0.25;
 
 /// Red, green and blue, in proportion to the light's power.
 pub type Radiance = Vector;
@@ -66,20 +66,20 @@ impl Lighting {
                 .map(|channel| (f64::from(channel) / 255.0).powi(2)),
         );
         let facing = |light: Vector| hit.normal.dot(light).max(0.0);
-        let open = || self.occlusion.openness(ray.at(hit.t), hit.normal);
+        let open = self.occlusion.openness(ray.at(hit.t), hit.normal);
         let lit = match hit.finish {
             Finish::Flat => paint,
-            Finish::Matt => (0.45 + 0.55 * open()) * (0.68 + 0.42 * facing(self.key)) * paint,
+            Finish::Matt => (0.5 + 0.5 * open) * (0.62 + 0.52 * facing(self.key)) * paint,
             Finish::Glossy => {
-                let open = open();
-                let diffuse = 0.24 + 0.82 * facing(self.key) + 0.24 * facing(self.fill);
+                let diffuse = 0.26 + 0.84 * facing(self.key) + 0.26 * facing(self.fill);
                 let mirrored = facing(unit(self.key - ray.direction));
-                let highlight = 0.22 * mirrored.powi(60) + 0.04 * mirrored.powi(8);
-                (0.08 + 0.92 * open * open) * (diffuse * paint + highlight * BACKGROUND)
+                let highlight = 0.16 * mirrored.powi(48) + 0.025 * mirrored.powi(8);
+                (0.1 + 0.9 * open * open) * (diffuse * paint + highlight * BACKGROUND)
             }
         };
+        // Fog is lit by the sky too, so the depth of a pore stays dark and does not turn grey.
         let depth = (hit.t - self.depths[0]) / (self.depths[1] - self.depths[0]);
-        let fog = FOG * depth.clamp(0.0, 1.0).powi(3);
+        let fog = FOG * (depth.clamp(0.0, 1.0) * open).powi(3);
         (1.0 - fog) * lit + fog * BACKGROUND
     }
 }

@@ -71,7 +71,7 @@ impl Surface {
             .find_map(|[entry, exit]| {
                 let inside = self.volume.contains(ray.at(entry.t));
                 if inside && underside.is_none() {
-                    let colour = colour.mix(Colour::WHITE, 0.22);
+                    let colour = colour.mix(Colour::WHITE, 0.3);
                     return Some(flat_hit(ray, entry.t, entry.axis, colour));
                 }
                 let t = self.volume.crossing(ray, entry.t, exit.t.min(limit))?;
@@ -103,7 +103,13 @@ impl Surface {
                 }
             };
         if blocks {
-            self.look.opacity.powi(2) as f32
+            // A sheet stands for something thin, so it casts only half a shadow.
+            let density = if self.look.underside.is_some() {
+                0.5
+            } else {
+                1.0
+            };
+            (density * self.look.opacity.powi(2)) as f32
         } else {
             0.0
         }
@@ -123,7 +129,13 @@ fn flat_hit(ray: &Ray, t: f64, axis: usize, colour: Colour) -> Hit {
 
 fn plane_hit(slice: &Slice, cuboid: &Cuboid, ray: &Ray) -> Option<Hit> {
     let axis = slice.normal;
-    let t = (slice.at as f64 + 0.5 - ray.origin.0[axis]) / ray.direction.0[axis];
+    // The first and the last sites are drawn on the box's faces, to leave no gap at its edges.
+    let position = match slice.at as f64 {
+        0.0 => 1e-6,
+        at if at + 1.0 == cuboid.high.0[axis] => at + 1.0 - 1e-6,
+        at => at + 0.5,
+    };
+    let t = (position - ray.origin.0[axis]) / ray.direction.0[axis];
     let point = ray.at(t);
     let colour = || slice.blended(slice.axes().map(|axis| point.0[axis] - 0.5));
     cuboid

@@ -65,7 +65,7 @@ impl Occlusion {
 
     /// The share of the sky's light that reaches a surface.
     pub fn openness(&self, point: Vector, normal: Vector) -> f64 {
-        let outside = self.light.coordinates(point) + 1.3 * normal;
+        let outside = self.light.coordinates(point) + 1.8 * normal;
         let [mean, x, y, z] =
             [0, 1, 2, 3].map(|i| self.light.interpolate(outside, |light| light[i]));
         (f64::from(mean) + normal.dot([x, y, z].into())).clamp(0.0, 1.0)
@@ -115,6 +115,6 @@ mod tests {
         let ground = |Vector([x, _, z])| z < 10.0 || (z < 30.0 && (x - 28.0).abs() > 3.0);
         let occlusion = Occlusion::new(Vector([56.0; 3]), |point| f32::from(ground(point)));
         let upward = |x, z| occlusion.openness(Vector::new(x, 28.0, z), Vector::new(0.0, 0.0, 1.0));
-        assert!(upward(12.0, 30.0) > 0.8 && upward(28.0, 10.0) < 0.5);
+        assert!(upward(12.0, 30.0) > 0.9 && upward(28.0, 10.0) < 0.5);
     }
 }

@@ -6,7 +6,7 @@ use crate::analysis::Field;
 use crate::lattice::Vector;
 
 /// A small box is resampled to about this many nodes a side, so that its surfaces show no facets.
-const NODES: usize = 200;
+const NODES: usize = 140;
 /// The side, in nodes, of the bricks that a ray skips when the surface is not in them.
 const BRICK: usize = 4;
 /// A ray's step in the other bricks, in nodes.
