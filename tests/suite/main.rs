@@ -3,7 +3,9 @@
 mod analysis;
 mod bench;
 mod language;
+mod layers;
 mod library;
+mod manual;
 mod run;
 mod support;
 mod validate;

@@ -7,7 +7,7 @@ use super::{Buffers, Collider, Isa, lattice_of};
 use crate::kernel::simulation::{Step, StepStreams};
 use crate::kernel::tests::{TERNARY, quench, run};
 use crate::kernel::{KernelKind, Periodic, Simulation, Walls, reference};
-use crate::lattice::{Lattice, Site, Species};
+use crate::lattice::{Lattice, Shape, Site, Species};
 use crate::model::collision::{families, insert};
 use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Sign};
 
@@ -251,4 +251,25 @@ fn every_instruction_set_draws_the_same_trajectory() {
             }
         }
     }
+}
+
+/// A guard against change, which proves nothing else. New digests need a new [`super::REVISION`].
+#[test]
+fn this_revision_draws_the_trajectories_that_it_always_has() {
+    let mut digests = vec![format!("revision {}", super::REVISION)];
+    for sides in [&[9, 7, 5][..], &[70, 6]] {
+        let lattice = Shape::new(sides).unwrap().lattice();
+        for (reading, mixture) in readings(lattice)
+            .into_iter()
+            .step_by(2)
+            .zip(MIXTURES.iter().cycle())
+        {
+            let mut simulation = quench(sides, *mixture, KernelKind::Fast);
+            simulation.model = reading;
+            digests.push(run(&mut simulation, 20).to_string());
+        }
+    }
+    insta::with_settings!({snapshot_path => "../../../golden/fast-kernel", prepend_module_to_snapshot => false}, {
+        insta::assert_snapshot!("digests", digests.join("\n"));
+    });
 }
