@@ -7,6 +7,7 @@ mod check;
 mod completions;
 mod inspect;
 mod new;
+mod paper;
 mod run;
 mod schema;
 mod status;
@@ -44,6 +45,7 @@ enum Command {
     Status(status::Args),
     Inspect(inspect::Args),
     Bench(bench::Args),
+    Paper(paper::Args),
     New(new::Args),
     Validate(validate::Args),
     Schema(schema::Args),
@@ -58,6 +60,7 @@ impl Command {
             Self::Status(args) => status::execute(args),
             Self::Inspect(args) => inspect::execute(args),
             Self::Bench(args) => bench::execute(args),
+            Self::Paper(args) => paper::execute(args),
             Self::New(args) => new::execute(args),
             Self::Validate(args) => validate::execute(args),
             Self::Schema(args) => schema::execute(args),

@@ -8,6 +8,7 @@ mod check;
 mod checks;
 mod oracle;
 mod page;
+pub mod paper;
 mod report;
 mod statistics;
 mod subject;

@@ -18,7 +18,7 @@ use crate::workflow::spec::{Action, Stage};
 use crate::workflow::stages::{checkpoint, run};
 
 /// The file name of the workflow with everything spelled out.
-pub(super) const WORKFLOW: &str = "workflow.yaml";
+pub const WORKFLOW: &str = "workflow.yaml";
 
 /// A run folder that this job alone may write.
 pub(super) struct RunFolder {

@@ -16,11 +16,13 @@ mod stop;
 
 use std::path::Path;
 
+pub use self::folder::WORKFLOW;
 use self::folder::{Opening, RunFolder};
 pub use self::job::Job;
 pub use self::outcome::{AnalysisInput, CaseOutcome, RunOutcome, StageOutcome};
 use self::progress::Progress;
-pub use self::status::Status;
+pub use self::progress::span;
+pub use self::status::{Status, steps_left};
 pub use self::stop::{Reason, Stop};
 use super::plan::Plan;
 use super::preflight::{Inputs, check_memory};

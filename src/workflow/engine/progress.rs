@@ -69,7 +69,7 @@ impl Pace {
 }
 
 /// A length of time, as precisely as a person cares.
-pub(super) fn span(seconds: f64) -> String {
+pub fn span(seconds: f64) -> String {
     match seconds.round() as u64 {
         _ if seconds < 1.0 && seconds > 0.0 => format!("{:.0} ms", (seconds * 1e3).ceil()),
         ..60 if seconds.fract() == 0.0 => format!("{seconds} s"),

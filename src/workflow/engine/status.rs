@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::storage::FolderLock;
 use crate::workflow::plan::{Case, Plan};
+use crate::workflow::spec::{Action, Stage};
 
 /// A run folder's state. It displays as a page for people, and serialises for scripts.
 #[derive(Debug, Serialize)]
@@ -47,6 +48,23 @@ struct StageStatus {
     /// The step up to which its work is saved, if it has begun.
     saved_step: Option<u64>,
     seconds: f64,
+}
+
+/// The time steps of a case that the run `folder` does not hold yet: all, if there is no folder or
+/// its records cannot be read.
+pub fn steps_left(case: &Case, folder: Option<&Path>) -> u64 {
+    let record = folder.and_then(|folder| CaseRecord::load(&folder.join(&case.folder)).ok()?);
+    let left = |stage: &Stage| {
+        let Action::Run(run) = &stage.action else {
+            return 0;
+        };
+        let saved = record
+            .as_ref()
+            .and_then(|record| record.get(stage.name.as_str()));
+        run.steps
+            .saturating_sub(saved.map_or(0, |saved| saved.step.saturating_sub(saved.first_step)))
+    };
+    case.stages.iter().map(left).sum()
 }
 
 impl Status {

@@ -127,6 +127,11 @@ impl Plan {
         self.source.name()
     }
 
+    /// The workflow's `seed`, from which the cases derive theirs.
+    pub fn seed(&self) -> u64 {
+        self.spelled["seed"].as_u64().unwrap_or(self.cases[0].seed)
+    }
+
     /// The workflow with every default and override spelled out, and every path absolute. Reading
     /// it gives this plan again. A default that differs between cases is left to each case.
     pub fn to_yaml(&self) -> String {

@@ -5,6 +5,7 @@ mod provenance;
 
 use std::path::Path;
 
+pub use self::provenance::details;
 use super::engine::{REPORT, RunOutcome, StageOutcome};
 use super::plan::Plan;
 use super::results::{Figure, Film, PointResults, Results, Sweep, evenly};
@@ -52,10 +53,7 @@ pub fn write(plan: &Plan, outcome: &RunOutcome, root: &OutputDir) -> Result<()> 
             ));
         }
     }
-    page.push(Section::new(
-        "Provenance",
-        provenance::details(plan, outcome),
-    ));
+    page.push(Section::new("Provenance", details(plan, outcome)));
     root.write(REPORT, page.html().as_bytes())
 }
 

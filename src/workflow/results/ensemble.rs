@@ -7,7 +7,8 @@ use crate::workflow::engine::{CaseOutcome, RunOutcome};
 use crate::workflow::plan::{Case, Plan, Point};
 use crate::workflow::spec::{Action, Stage};
 
-const SUMMARY: &str = "summary";
+/// The folder of the means over replicas and the comparisons across a sweep.
+pub const SUMMARY: &str = "summary";
 
 /// What each point of a sweep found. A run with no sweep has one point.
 pub struct Results<'a> {

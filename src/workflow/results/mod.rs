@@ -10,7 +10,7 @@ mod sweep;
 
 pub use chart::{Chart, Figure};
 pub use dataset::{Dataset, Row};
-pub use ensemble::{PointResults, Results, summarise};
+pub use ensemble::{PointResults, Results, SUMMARY, summarise};
 pub use findings::{Film, Findings};
 pub use sweep::{Comparison, Sweep};
 

@@ -1,0 +1,341 @@
+//! What a reproduction leaves beside its runs: `figures`, `claims.csv` and `report.html`.
+
+use std::fs;
+
+use super::experiment::Size;
+use super::figures::{FIGURES, Figure, Pictures, Subject};
+use super::graphs::Graph;
+use super::judgement::{Condition, Judgement, Trial, Verdict};
+use super::samples::{Run, Runs};
+use crate::error::{Error, Result};
+use crate::render::{self, Content, Frame, Page, Section};
+use crate::storage::{OutputDir, Table, cell};
+use crate::workflow::engine::{REPORT, span};
+use crate::workflow::plan::{brief, spell};
+use crate::workflow::results::Findings;
+
+const FIGURE_FILES: &str = "figures";
+
+/// Writes every figure that the `runs` allow, and returns the verdicts as text.
+pub fn write(runs: &Runs, judgements: &[Judgement], size: Size, out: &OutputDir) -> Result<String> {
+    if out.names().contains(FIGURE_FILES) {
+        out.remove(FIGURE_FILES)?;
+    }
+    let files = out.subdir(FIGURE_FILES)?;
+    let verdicts = verdicts(judgements);
+    let title = match size {
+        Size::Full => "The paper's figures and claims",
+        Size::Quick => "The paper's figures and claims: a quick run",
+        Size::Tiny => "The paper's figures and claims: a tiny run",
+    };
+    let mut page = Page::new(title, introduction(runs, &verdicts, size));
+    for figure in FIGURES.iter().filter(|figure| runs.has(figure.workflows)) {
+        page.push(section(figure, runs, judgements, size, &files)?);
+    }
+    out.write("claims.csv", &measurements(judgements).to_csv())?;
+    out.write(REPORT, page.html().as_bytes())?;
+
+    let mut lines = Vec::from_iter(caveat(size).map(str::to_owned));
+    lines.extend(judgements.iter().map(|judgement| {
+        let claim = judgement.claim;
+        format!(
+            "{:>2}  {:<14}  {}",
+            claim.number,
+            judgement.verdict(),
+            claim.statement
+        )
+    }));
+    Ok(lines.join("\n"))
+}
+
+fn caveat(size: Size) -> Option<&'static str> {
+    match size {
+        Size::Full => None,
+        Size::Quick => Some(
+            "Quick run: the boxes are smaller and the runs shorter than the paper's, so the verdicts are only a guide.",
+        ),
+        Size::Tiny => {
+            Some("Tiny run: it only exercises the workflows, and its verdicts mean nothing.")
+        }
+    }
+}
+
+/// The notice that heads a page whose runs are smaller than the paper's.
+pub fn warning(size: Size) -> Option<Content> {
+    let badge = render::Verdict {
+        passed: false,
+        text: "not the paper's sizes".to_owned(),
+    };
+    caveat(size).map(|text| Content::Verdict(badge, text.to_owned()))
+}
+
+fn introduction(runs: &Runs, verdicts: &Table, size: Size) -> Vec<Content> {
+    let first = &runs.0[0];
+    let model = spell(&first.plan.cases[0].model);
+    let keys = [
+        "sign",
+        "dipole_source",
+        "dipole_scale",
+        "gradient_scale",
+        "collision",
+    ];
+    let reading = keys.map(|key| format!("{key}: {}", brief(&model[key])));
+    let program = format!(
+        "amphigas {}, {} kernel revision {}",
+        env!("CARGO_PKG_VERSION"),
+        first.outcome.kernel,
+        first.outcome.kernel_revision
+    );
+    let mut content = Vec::from_iter(warning(size));
+    content.push(Content::Paragraph(
+        "Boghosian, Coveney and Love, “A three-dimensional lattice gas model for amphiphilic fluid \
+         dynamics”, arXiv:cond-mat/9907298. A claim is reproduced if its runs meet every condition \
+         of a criterion that was fixed beforehand, and its control does not. The drift of ⟨k⟩ is \
+         its relative change from the second quarter of a run to the last."
+            .to_owned(),
+    ));
+    content.push(Content::Facts(vec![
+        ("Reading of the model".to_owned(), reading.join(", ")),
+        ("Program".to_owned(), program),
+        (
+            "Run time".to_owned(),
+            span(runs.0.iter().map(|run| run.outcome.seconds).sum()),
+        ),
+    ]));
+    if !verdicts.rows.is_empty() {
+        content.push(Content::Table {
+            header: verdicts.columns.clone(),
+            rows: verdicts.rows.clone(),
+        });
+    }
+    content
+}
+
+fn verdicts(judgements: &[Judgement]) -> Table {
+    let mut table = Table::new(["claim", "verdict", "figure", "control"]);
+    for judgement in judgements {
+        let claim = judgement.claim;
+        let figure = FIGURES
+            .iter()
+            .find(|figure| figure.claims.contains(&claim.number));
+        table.push([
+            format!("{}. {}", claim.number, claim.statement),
+            judgement.verdict().to_string(),
+            figure.map_or("", |figure| figure.name).to_owned(),
+            format!("{}: {}", claim.control.1, judgement.control_outcome()),
+        ]);
+    }
+    table
+}
+
+/// Every number that a verdict rests on.
+fn measurements(judgements: &[Judgement]) -> Table {
+    let columns = [
+        "claim", "verdict", "role", "case", "quantity", "value", "least", "most", "met",
+    ];
+    let mut table = Table::new(columns);
+    let number = |value: f64| cell(value.is_finite().then_some(value));
+    for judgement in judgements {
+        let subjects = judgement.subjects.iter().map(|trial| ("subject", trial));
+        for (role, trial) in subjects.chain([("control", &judgement.control)]) {
+            for condition in &trial.conditions {
+                table.push([
+                    judgement.claim.number.to_string(),
+                    judgement.verdict().to_string(),
+                    role.to_owned(),
+                    trial.sample.clone(),
+                    condition.what.to_owned(),
+                    number(condition.value),
+                    number(condition.least),
+                    number(condition.most),
+                    condition.is_met().to_string(),
+                ]);
+            }
+        }
+    }
+    table
+}
+
+fn badge(verdict: Verdict) -> render::Verdict {
+    render::Verdict {
+        passed: verdict == Verdict::Reproduced,
+        text: verdict.to_string(),
+    }
+}
+
+/// A claim's verdict, over a table with a row for each sample and a column for each condition.
+pub fn evidence(judgement: &Judgement) -> [Content; 2] {
+    let claim = judgement.claim;
+    let row = |name: String, cells: &mut dyn Iterator<Item = String>| {
+        Vec::from_iter([name].into_iter().chain(cells))
+    };
+    let marked = |condition: &Condition| {
+        format!(
+            "{} {}",
+            condition.measured(),
+            if condition.is_met() { "✓" } else { "✗" }
+        )
+    };
+    let measured =
+        |name: String, trial: &Trial| row(name, &mut trial.conditions.iter().map(marked));
+    let conditions = || judgement.control.conditions.iter();
+
+    let mut rows = vec![row(
+        "required".into(),
+        &mut conditions().map(Condition::requirement),
+    )];
+    rows.extend(
+        judgement
+            .subjects
+            .iter()
+            .map(|trial| measured(trial.sample.clone(), trial)),
+    );
+    rows.push(measured(
+        format!("control: {}", claim.control.1),
+        &judgement.control,
+    ));
+    let header = row(
+        "case".into(),
+        &mut conditions().map(|condition| condition.what.to_owned()),
+    );
+    [
+        Content::Verdict(
+            badge(judgement.verdict()),
+            format!("Claim {}. {}.", claim.number, claim.statement),
+        ),
+        Content::Table { header, rows },
+    ]
+}
+
+/// Writes the files of one figure, and returns its part of the report.
+fn section(
+    figure: &Figure,
+    runs: &Runs,
+    judgements: &[Judgement],
+    size: Size,
+    files: &OutputDir,
+) -> Result<Section> {
+    let mut content = Vec::new();
+    for panel in figure.panels {
+        let stem = figure.stem(panel);
+        match &panel.1 {
+            Subject::Pictures(spec) => content.extend(pictures(spec, runs, size, &stem, files)?),
+            Subject::Curves(curves) => content.push(plot(curves.graph(runs)?, &stem, files)?),
+            Subject::Graph(graph) => content.push(plot(graph(runs)?, &stem, files)?),
+        }
+    }
+    let own = || {
+        judgements
+            .iter()
+            .filter(|judged| figure.claims.contains(&judged.claim.number))
+    };
+    content.extend(own().flat_map(evidence));
+    content.extend(
+        figure
+            .workflows
+            .iter()
+            .map(|name| provenance(runs.get(name))),
+    );
+
+    let mut section = Section::new(&format!("{}. {}", figure.label(), figure.title), content);
+    let worst = own()
+        .map(Judgement::verdict)
+        .min_by_key(|&verdict| verdict == Verdict::Reproduced);
+    section.verdict = worst.map(badge);
+    Ok(section)
+}
+
+fn plot(
+    Graph {
+        caption,
+        drawing,
+        table,
+    }: Graph,
+    stem: &str,
+    files: &OutputDir,
+) -> Result<Content> {
+    let svg = drawing.svg();
+    files.write(&format!("{stem}.svg"), svg.as_bytes())?;
+    files.write(&format!("{stem}.png"), &drawing.png())?;
+    files.write(&format!("{stem}.csv"), &table.to_csv())?;
+    Ok(Content::Figure {
+        caption,
+        frames: vec![Frame::svg("", &svg)],
+    })
+}
+
+/// Copies the pictures that a figure shows. In the report, the last is on a slider with all steps.
+fn pictures(
+    spec: &Pictures,
+    runs: &Runs,
+    size: Size,
+    stem: &str,
+    files: &OutputDir,
+) -> Result<Vec<Content>> {
+    let folder = runs.sample(spec.sample)?.folder.join("measure");
+    let findings = Findings::read(&folder)?;
+    let Some(film) = findings.films.iter().find(|film| film.name == spec.film) else {
+        return Ok(Vec::new());
+    };
+    let workflow = spec.sample.split('/').next().unwrap_or_default();
+    let is_shown = |step: u64| {
+        let mut earlier = spec.earlier.iter();
+        earlier.any(|&paper| runs.get(workflow).experiment.step(paper, size) == step)
+    };
+    let (mut content, mut frames) = (Vec::new(), Vec::new());
+    for &step in &film.steps {
+        let path = folder.join(film.file_name(step));
+        let png = fs::read(&path)
+            .map_err(|cause| Error::Failed(format!("cannot read {}: {cause}", path.display())))?;
+        let frame = Frame::png(&format!("step {step}"), &png);
+        if is_shown(step) || Some(&step) == film.steps.last() {
+            files.write(&format!("{stem}-step-{step}.png"), &png)?;
+        }
+        if is_shown(step) {
+            let caption = format!("{} Step {step}.", spec.lead);
+            content.push(Content::Figure {
+                caption,
+                frames: vec![frame.clone()],
+            });
+        }
+        frames.push(frame);
+    }
+    content.push(Content::Figure {
+        caption: format!("{} {}", spec.lead, film.caption),
+        frames,
+    });
+    Ok(content)
+}
+
+/// A workflow's seed and run time, which unfold into its cases and its text.
+fn provenance(run: &Run) -> Content {
+    let summary = format!(
+        "{}: seed {}, {}",
+        run.experiment.path(),
+        run.plan.seed(),
+        span(run.outcome.seconds)
+    );
+    Content::Folded(
+        summary,
+        crate::workflow::report::details(&run.plan, &run.outcome),
+    )
+}
+
+/// A table as lines of text, with its columns lined up.
+pub fn aligned(table: &Table) -> String {
+    let lines = || [&table.columns].into_iter().chain(&table.rows);
+    let width = |column: usize| {
+        lines()
+            .map(|line| line[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let line = |cells: &Vec<String>| {
+        let cells = cells
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("{cell:<0$}", width(column)));
+        Vec::from_iter(cells).join("  ").trim_end().to_owned()
+    };
+    Vec::from_iter(lines().map(line)).join("\n")
+}

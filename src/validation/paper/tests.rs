@@ -1,0 +1,106 @@
+//! That the tables of workflows, figures and claims agree with each other and with the paper.
+
+use std::collections::BTreeSet;
+
+use super::figures::Subject;
+use super::*;
+
+fn plan(name: &str, size: Size) -> Plan {
+    let experiment = EXPERIMENTS
+        .iter()
+        .find(|experiment| experiment.name == name)
+        .unwrap();
+    experiment
+        .plan(&Setup {
+            size,
+            pictures: true,
+            sets: Vec::new(),
+        })
+        .unwrap()
+}
+
+#[test]
+fn every_workflow_is_embedded_used_and_valid_at_every_size() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("workflows/paper");
+    let stem = |path: PathBuf| path.file_stem().unwrap().to_str().unwrap().to_owned();
+    let files: BTreeSet<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|file| stem(file.unwrap().path()))
+        .collect();
+    let embedded: BTreeSet<_> = EXPERIMENTS.iter().map(|own| own.name.to_owned()).collect();
+    let used = FIGURES.iter().flat_map(|figure| figure.workflows);
+    assert_eq!(files, embedded);
+    assert_eq!(files, used.map(|&name| name.to_owned()).collect());
+
+    for name in files {
+        let [full, quick, _] = [Size::Full, Size::Quick, Size::Tiny].map(|size| plan(&name, size));
+        let is_fresh = |case: &crate::workflow::plan::Case| {
+            quick.cases.iter().all(|own| own.seed != case.seed)
+        };
+        assert!(full.cases.iter().all(is_fresh), "{name}");
+    }
+}
+
+#[test]
+fn each_claim_has_one_figure_that_runs_all_it_reads() {
+    for (number, claim) in (1..).zip(&CLAIMS) {
+        assert_eq!(claim.number, number);
+        let figures: Vec<_> = FIGURES
+            .iter()
+            .filter(|figure| figure.claims.contains(&number))
+            .collect();
+        assert_eq!(figures.len(), 1, "claim {number}");
+        assert!(
+            claim
+                .workflows
+                .iter()
+                .all(|name| figures[0].workflows.contains(name))
+        );
+    }
+}
+
+#[test]
+fn the_panels_have_the_boxes_and_steps_of_the_paper() {
+    let printed: [(&[usize], u64); 13] = [
+        (&[64], 4000),
+        (&[], 0),
+        (&[32, 64], 1000),
+        (&[64], 1000),
+        (&[32], 1000),
+        (&[64], 1000),
+        (&[48], 500),
+        (&[40], 1000),
+        (&[64], 4000),
+        (&[64], 4000),
+        (&[64], 4000),
+        (&[64], 4000),
+        (&[128], 200),
+    ];
+    for (figure, (sides, steps)) in FIGURES.iter().zip(printed) {
+        for panel in figure.panels {
+            let place = match &panel.1 {
+                Subject::Pictures(pictures) => pictures.sample,
+                Subject::Curves(curves) => curves.samples[0].0,
+                Subject::Graph(_) => continue,
+            };
+            let (workflow, name) = place.split_once('/').unwrap_or((place, ""));
+            let plan = plan(workflow, Size::Full);
+            let case = plan
+                .cases
+                .iter()
+                .find(|case| plan.points[case.point].label == name)
+                .unwrap();
+            assert!(
+                sides.iter().any(|&side| case.shape.size() == [side; 3]),
+                "{place}"
+            );
+            assert_eq!(steps_left(case, None), steps, "{place}");
+        }
+    }
+    let spinodal = plan("spinodal", Size::Full);
+    assert_eq!(
+        (spinodal.replicas, spinodal.cases[0].shape.size()),
+        (10, [128; 3])
+    );
+}
