@@ -31,6 +31,8 @@ pub enum Purpose {
     Force = 7,
     /// The placement of solid obstacles.
     Solids = 8,
+    /// The collisions from which a viscosity is predicted.
+    Prediction = 9,
 }
 
 /// The streams of all sites, for one seed, step and purpose.

@@ -1,42 +1,52 @@
 //! A body force, which is not part of the paper's model.
 //!
-//! After the collision, a particle that moves against the force F may be turned round into the
-//! opposite channel, if that is empty. A turn into channel i is tried with the probability
-//! 4 c_i·F / Σ c_x², and gives the momentum 2c_i. A fluid at rest with the reduced density d so
-//! gains 4d(1 − d) F per site and step: F itself at the paper's d = 1/2.
+//! After the collision, each fluid site is due a turn into channel i with the probability
+//! c_i·F / Σ c_x², for each channel that points along the force F. A turn moves a particle there
+//! from the opposite channel, and gives the momentum 2c_i, so a site gains F on average.
+//!
+//! A site that has no such particle, or no room for it, leaves its turn to the nearest site of its
+//! row that has. Without that, the force would weaken wherever the fluid is fast, dense or dilute.
 
+use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::lattice::{Block, Lattice, Row, Species, Vector};
-use crate::random::{Streams, uniform};
+use crate::lattice::{Block, Lattice, Medium, Row, Site, Species, Vector};
+use crate::random::{Stream, Streams, uniform};
 
-/// The strongest force. A site has at most one try in a step, and this keeps its chance below 1.
+/// The strongest force. It takes a fluid from rest to the speed of sound in under a hundred steps.
 pub const MAX_FORCE: f64 = 0.1;
+
+/// How far along the row a turn is passed on. It never passes a solid.
+const REACH: usize = 32;
 
 /// Applies the force to a block, and returns the momentum given, on the lattice's axes.
 pub(super) fn apply(force: Vector, block: &mut Block, streams: Streams) -> [i64; 3] {
-    let (shape, region) = (&block.shape, &block.region);
-    let tries = Tries::new(shape.lattice(), force);
+    let (shape, region, media) = (&block.shape, &block.region, &block.media);
+    let (turns, width) = (Turns::new(shape.lattice(), force), shape.size()[0]);
     let rows = block.rows.par_iter_mut().enumerate();
-    rows.map(|(number, row)| tries.in_row(row, streams, region.first_site(shape, number)))
-        .reduce(|| [0; 3], super::impulses::sum)
+    rows.map(|(number, row)| {
+        let media = media.chunks(width).nth(number).unwrap_or_default();
+        // No decomposition cuts a row, so it can draw from the stream of its first site.
+        turns.in_row(row, media, streams.at(region.first_site(shape, number)))
+    })
+    .reduce(|| [0; 3], super::impulses::sum)
 }
 
-/// The turns that a site may try.
-struct Tries {
+/// The turns that a site may be due.
+struct Turns {
     lattice: Lattice,
     /// Each channel that points along the force, with the running sum of the probabilities.
     into: Vec<(usize, f64)>,
-    /// The probability of any try.
+    /// The probability of any turn.
     chance: f64,
 }
 
-impl Tries {
+impl Turns {
     fn new(lattice: Lattice, force: Vector) -> Self {
         let (mut into, mut chance) = (Vec::new(), 0.0);
         for (i, c) in lattice.velocities().iter().enumerate() {
             if c.dot(force) > 0.0 {
-                chance += 4.0 * c.dot(force) / lattice.second_moment();
+                chance += c.dot(force) / lattice.second_moment();
                 into.push((i, chance));
             }
         }
@@ -47,47 +57,60 @@ impl Tries {
         }
     }
 
-    /// Tries are rare, so the row draws the geometric gaps between them. It uses the stream of
-    /// its first site; no decomposition cuts a row.
-    fn in_row(&self, row: &mut Row, streams: Streams, first_site: u64) -> [i64; 3] {
-        let (mut rng, mut given) = (streams.at(first_site), [0; 3]);
-        let Some(&last) = self.into.last() else {
+    /// Turns are rare, so a row draws the geometric gaps between them.
+    fn in_row(&self, row: &mut Row, media: &[Medium], mut rng: Stream) -> [i64; 3] {
+        let (mut given, mut due) = ([0; 3], 0_usize);
+        let Some(last) = self.into.last() else {
             return given;
         };
-        let ln_miss = libm::log1p(-self.chance);
-        // The sites before `counted` hold `directors` amphiphiles.
-        let (mut x, mut counted, mut directors) = (0_usize, 0, 0);
+        let (ln_none, width) = (libm::log1p(-self.chance), row.sites.len());
         loop {
-            x = x.saturating_add((libm::log(uniform(&mut rng)) / ln_miss) as usize);
-            let Some(&site) = row.sites.get(x) else {
+            due = due.saturating_add((libm::log(uniform(&mut rng)) / ln_none) as usize);
+            if due >= width {
                 return given;
-            };
+            }
             let pick = self.chance * uniform(&mut rng);
-            let (to, _) = *self
-                .into
-                .iter()
-                .find(|(_, sum)| pick < *sum)
-                .unwrap_or(&last);
+            let &(to, _) = (self.into.iter().find(|(_, sum)| pick < *sum)).unwrap_or(last);
             let from = self.lattice.opposite(to);
-            if let (Some(species), None) = (site.get(from), site.get(to)) {
-                let turned = site.with(from, None).with(to, Some(species));
-                if species == Species::Surfactant {
-                    let passed = row.sites[counted..x].iter();
-                    directors += passed.map(|s| s.count(species) as usize).sum::<usize>();
-                    counted = x;
-                    let (old, new) = (site.director_rank(from), turned.director_rank(to));
-                    let own = &mut row.directors[directors..];
-                    if old < new {
-                        own[old..=new].rotate_left(1);
-                    } else {
-                        own[new..=old].rotate_right(1);
-                    }
-                }
-                row.sites[x] = turned;
+            let can_turn = |site: Site| site.get(from).is_some() && site.get(to).is_none();
+            // The distance and place of the first site that can, in strides of 1 or −1.
+            let nearest = |stride: usize| {
+                let places = (0..=REACH.min(width / 2)).map(|n| (n, (due + n * stride) % width));
+                places
+                    .take_while(|&(_, x)| !media.get(x).is_some_and(|medium| medium.is_solid()))
+                    .find(|&(_, x)| can_turn(row.sites[x]))
+            };
+            let strides = if rng.random() {
+                [1, width - 1]
+            } else {
+                [width - 1, 1]
+            };
+            if let Some((_, x)) = strides
+                .into_iter()
+                .filter_map(nearest)
+                .min_by_key(|&(n, _)| n)
+            {
+                turn(row, x, from, to);
                 let hop = self.lattice.hops()[to];
                 given = super::impulses::sum(given, hop.map(|c| 2 * i64::from(c)));
             }
-            x += 1;
+            due += 1;
+        }
+    }
+}
+
+/// Moves a particle of one site, with its director, into an empty channel.
+fn turn(row: &mut Row, x: usize, from: usize, to: usize) {
+    let site = row.sites[x];
+    row.sites[x] = site.with(from, None).with(to, site.get(from));
+    if site.get(from) == Some(Species::Surfactant) {
+        let earlier = row.sites[..x].iter().map(|s| s.count(Species::Surfactant));
+        let own = &mut row.directors[earlier.sum::<u32>() as usize..];
+        let (old, new) = (site.director_rank(from), row.sites[x].director_rank(to));
+        if old < new {
+            own[old..=new].rotate_left(1);
+        } else {
+            own[new..=old].rotate_right(1);
         }
     }
 }
@@ -107,7 +130,7 @@ mod tests {
     }
 
     #[test]
-    fn a_fluid_at_rest_gains_four_d_one_minus_d_times_the_force() {
+    fn a_site_gains_the_force_at_any_density() {
         let cases: [(&[usize], _, f64); 2] = [
             (&[500, 400], Vector::new(0.06, -0.08, 0.0), 0.5),
             (&[500, 20, 20], Vector::new(-0.04, 0.04, 0.07), 0.2),
@@ -119,14 +142,14 @@ mod tests {
             let gain = lattice.embed(given.map(|p| p as f64)) / sites;
             // Under a tenth of the sites turn a particle, each giving at most 2 along an axis.
             let five_errors = 5.0 * (0.1 * 4.0 / sites).sqrt();
-            let miss = gain - 4.0 * d * (1.0 - d) * force;
+            let miss = gain - force;
             assert!(miss.0.iter().all(|m| m.abs() < five_errors), "{gain:?}");
         }
     }
 
     #[test]
     fn a_turned_particle_keeps_its_species_and_its_director() {
-        for sides in [&[300, 8][..], &[100, 4, 4]] {
+        for sides in [&[300, 40][..], &[100, 10, 10]] {
             let before = mixture(sides, [0.1, 0.1, 0.3]);
             let (mut after, lattice) = (before.clone(), before.shape.lattice());
             let force = Vector::new(-0.07, 0.07, 0.0);

@@ -16,6 +16,7 @@ impl Colour {
     pub const GRID: Self = Self([228, 231, 235]);
     pub const OIL: Self = Self([214, 52, 42]);
     pub const WATER: Self = Self([44, 108, 208]);
+    pub const SOLID: Self = Self([112, 106, 98]);
     pub const SURFACTANT: Self = Self([58, 176, 72]);
 
     /// The colour of a plot's `index`th series: Okabe and Ito's palette, which readers with

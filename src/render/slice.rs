@@ -22,6 +22,8 @@ pub struct Slice {
     /// Oil, water and surfactant at each site of the plane.
     amounts: Vec<[f32; 3]>,
     directors: Vec<Director>,
+    /// 1 at each solid site; empty if the box has none.
+    solid: Vec<i8>,
 }
 
 impl Slice {
@@ -34,6 +36,7 @@ impl Slice {
             at,
             amounts: vec![[0.0; 3]; sites],
             directors: Vec::new(),
+            solid: Vec::new(),
         }
     }
 
@@ -48,6 +51,15 @@ impl Slice {
     /// Adds an arrow for each site's total director.
     pub fn add_arrows(&mut self, directors: &Field<Director>) {
         self.directors = self.cut(directors);
+    }
+
+    /// Draws the sites at which this field is 1 as solid.
+    pub fn add_solids(&mut self, solid: &Field) {
+        self.solid = self.cut(solid);
+    }
+
+    fn is_solid(&self, index: usize) -> bool {
+        self.solid.get(index) == Some(&1)
     }
 
     fn cut<T: Copy + Send + Sync>(&self, field: &Field<T>) -> Vec<T> {
@@ -82,6 +94,9 @@ impl Slice {
 
     /// The colour at lattice coordinates in the plane, interpolated between the sites.
     pub(super) fn blended(&self, [u, v]: [f64; 2]) -> Colour {
+        if !self.solid.is_empty() && self.is_solid(self.nearest([u, v])) {
+            return Colour::SOLID;
+        }
         let share = |site: [i32; 2]| {
             let [du, dv] = [u - f64::from(site[0]), v - f64::from(site[1])];
             (1.0 - du.abs()) * (1.0 - dv.abs()) * Vector::from(self.amounts[self.index(site)])
@@ -112,7 +127,14 @@ impl Slice {
         let colours: Vec<Colour> = self
             .amounts
             .iter()
-            .map(|&n| composition(n.into()))
+            .enumerate()
+            .map(|(index, &n)| {
+                if self.is_solid(index) {
+                    Colour::SOLID
+                } else {
+                    composition(n.into())
+                }
+            })
             .collect();
         // Each pixel is the mean of the colours at its four corners.
         let corners = Image::from_fn(width + 1, height + 1, |x, y| {
@@ -134,7 +156,7 @@ impl Slice {
         let [columns, rows] = self.size().map(|side| side as f64);
         let edge = |u: f64, v: f64| layout.place([u * columns - 0.5, v * rows - 0.5]);
         let mut drawing = Drawing::new([
-            edge(1.0, 1.0)[0].max(300.0) + 16.0,
+            edge(1.0, 1.0)[0].max(if self.solid.is_empty() { 300.0 } else { 370.0 }) + 16.0,
             edge(0.0, 0.0)[1] + 30.0,
         ]);
         let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)];
@@ -153,6 +175,7 @@ impl Slice {
         for (name, colour) in ["oil", "water", "surfactant"]
             .into_iter()
             .zip(SPECIES_COLOURS)
+            .chain((!self.solid.is_empty()).then_some(("solid", Colour::SOLID)))
         {
             drawing.tile([x, 11.0], [x + 12.0, 23.0], colour);
             drawing.text(Text::new(name, [x + 17.0, 22.0], Anchor::Start, TEXT));

@@ -23,6 +23,15 @@ pub const EXAMPLES: &[Example] = examples![
     "lamellae",
     "vesicle",
     "sweep",
+    "viscosity",
+    "sound",
+    "surface-tension",
+    "surfactant-tension",
+    "laplace",
+    "growth",
+    "slit",
+    "porous",
+    "wetting",
 ];
 
 impl Example {

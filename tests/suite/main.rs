@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bench;
+mod continuum;
 mod language;
 mod layers;
 mod library;

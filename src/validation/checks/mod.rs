@@ -3,6 +3,7 @@
 //! Every state, field, reading and sample size is spelled out, so the suite does not move when a
 //! default does.
 
+mod continuum;
 mod directors;
 mod ensembles;
 mod gaussian;
@@ -25,6 +26,7 @@ pub fn all() -> Vec<Check> {
     checks.extend(streams::of_generators());
     checks.extend(quench::checks());
     checks.push(gaussian::distance());
+    checks.extend(continuum::checks());
     // A topic's checks stand together.
     let topics = Vec::from_iter(checks.iter().map(|check| check.question.topic));
     checks.sort_by_key(|check| {

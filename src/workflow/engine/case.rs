@@ -164,7 +164,13 @@ impl Runner<'_> {
                 of,
                 out: &out,
             };
-            analysis::run(spec, &input)
+            let place = self.case.folder.join(self.name(index));
+            for note in analysis::run(spec, &input)? {
+                self.job
+                    .world
+                    .note(format_args!("warning: {}: {note}", place.display()));
+            }
+            Ok(())
         })?;
         self.job.stop.note_advance();
         let (name, recipe) = (self.name(index).into(), self.recipes[index].clone());

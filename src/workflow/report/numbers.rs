@@ -1,6 +1,5 @@
 //! Tables of numbers, rounded for reading. The CSV files have every digit.
 
-use crate::analysis::Estimate;
 use crate::render::Content;
 use crate::workflow::results::{Comparison, Dataset, Sweep, evenly};
 
@@ -9,7 +8,12 @@ const MOST_ROWS: usize = 41;
 
 /// A dataset, folded away unless it is a single row of results.
 pub fn table(dataset: &Dataset) -> Content {
-    let text = |row: usize, column: &str| dataset.get(row, column).map(rounded).unwrap_or_default();
+    let text = |row: usize, column: &str| {
+        dataset
+            .get(row, column)
+            .map(|found| found.to_string())
+            .unwrap_or_default()
+    };
     let all: Vec<usize> = (0..dataset.len()).collect();
     if dataset.keys().is_empty() {
         return Content::Facts(
@@ -49,7 +53,7 @@ pub fn headlines(sweep: &Sweep, stage: &[Comparison]) -> Option<Content> {
                     row.push(
                         comparison
                             .last(point, column)
-                            .map(rounded)
+                            .map(|found| found.to_string())
                             .unwrap_or_default(),
                     );
                 }
@@ -57,34 +61,4 @@ pub fn headlines(sweep: &Sweep, stage: &[Comparison]) -> Option<Content> {
         }
     }
     (header.len() > sweep.dimensions.len()).then_some(Content::Table { header, rows })
-}
-
-/// A value to four figures, or to the second figure of its error. A whole number stays whole.
-pub fn rounded(Estimate { value, error }: Estimate) -> String {
-    let exponent = |number: f64| number.abs().log10().floor() as i32;
-    let text = match error.filter(|&error| error > 0.0) {
-        Some(error) if exponent(error) < -7 => format!("{value:.3e} ± {error:.1e}"),
-        Some(error) => {
-            let decimals = (1 - exponent(error)).max(0) as usize;
-            format!("{value:.decimals$} ± {error:.decimals$}")
-        }
-        None if value.fract() == 0.0 => format!("{value}"),
-        None if exponent(value) < -4 => format!("{value:.3e}"),
-        None => format!("{value:.*}", (3 - exponent(value)).max(0) as usize),
-    };
-    text.replace('-', "−")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_value_is_shown_to_the_precision_of_its_error() {
-        let text = |value, error| rounded(Estimate { value, error });
-        assert_eq!(text(0.382_71, Some(0.012_34)), "0.383 ± 0.012");
-        assert_eq!(text(-1234.6, Some(150.2)), "−1235 ± 150");
-        assert_eq!(text(0.382_71, None), "0.3827");
-        assert_eq!(text(425_984.0, Some(0.0)), "425984");
-    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Chart;
+use super::{Chart, Relation};
 use crate::analysis::Estimate;
 use crate::error::{Error, Result};
 use crate::storage::{Table, cell};
@@ -27,6 +27,9 @@ pub struct Dataset {
     pub charts: Vec<Chart>,
     /// The columns whose last values are plotted across a sweep, with their axis labels.
     pub headlines: Vec<(String, String)>,
+    /// The pairs of columns whose last values are plotted against each other across a sweep.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub relations: Vec<Relation>,
     #[serde(skip)]
     columns: Vec<String>,
     /// A missing value is NaN.
@@ -74,6 +77,7 @@ impl Dataset {
             poolable: true,
             charts: Vec::new(),
             headlines: Vec::new(),
+            relations: Vec::new(),
             columns: keys.iter().map(|&key| key.to_owned()).collect(),
             rows: Vec::new(),
         }
@@ -101,6 +105,11 @@ impl Dataset {
 
     pub fn headline(mut self, column: &str, label: impl Into<String>) -> Self {
         self.headlines.push((column.to_owned(), label.into()));
+        self
+    }
+
+    pub fn relation(mut self, relation: Relation) -> Self {
+        self.relations.push(relation);
         self
     }
 

@@ -6,12 +6,14 @@ mod dataset;
 mod ensemble;
 mod findings;
 mod observables;
+mod relation;
 mod sweep;
 
-pub use chart::{Chart, Figure};
+pub use chart::{Chart, Figure, Style};
 pub use dataset::{Dataset, Row};
 pub use ensemble::{PointResults, Results, SUMMARY, summarise};
 pub use findings::{Film, Findings};
+pub use relation::Relation;
 pub use sweep::{Comparison, Sweep};
 
 /// At most `most` of the items, evenly spread, with the first and the last among them.

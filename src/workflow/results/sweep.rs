@@ -1,7 +1,8 @@
 //! Tables and plots across the points of a sweep.
 
 use super::chart::replica_words;
-use super::{Dataset, Figure, PointResults};
+use super::relation::Curve;
+use super::{Dataset, Figure, PointResults, Relation};
 use crate::analysis::Estimate;
 use crate::error::Result;
 use crate::render::{Colour, Drawing, HeatMap, Plot, Series};
@@ -108,6 +109,11 @@ impl<'a> Sweep<'a> {
             self.figures(comparison)
                 .iter()
                 .try_for_each(|figure| figure.write(&folder))?;
+            for (relation, curves) in self.relations(comparison) {
+                if let Some(table) = relation.table(&curves) {
+                    folder.write(&format!("{}.csv", relation.name), &table.to_csv())?;
+                }
+            }
         }
         out.write("sweep.csv", &self.last_values(&comparisons).to_csv())
     }
@@ -179,7 +185,9 @@ impl<'a> Sweep<'a> {
 
     /// The points' curves over each other, and each headline's last value against what varies.
     pub fn figures(&self, comparison: &Comparison) -> Vec<Figure> {
-        let mut figures = Vec::new();
+        let relations = self.relations(comparison);
+        let mut figures =
+            Vec::from_iter(relations.map(|(relation, curves)| relation.figure(&curves)));
         if self.points.len() <= MOST_CURVES {
             let labelled: Vec<_> = (self.points.iter().zip(&comparison.versions))
                 .filter_map(|(point, version)| Some((point.point.label.as_str(), (*version)?)))
@@ -222,6 +230,46 @@ impl<'a> Sweep<'a> {
         figures
     }
 
+    /// Each relation whose cause is swept, with a curve for each combination of the other keys.
+    fn relations<'c>(
+        &self,
+        comparison: &'c Comparison,
+    ) -> impl Iterator<Item = (&'c Relation, Vec<Curve>)> {
+        comparison.first.relations.iter().filter_map(|relation| {
+            let mut settings = self.points.iter().flat_map(|point| &point.point.settings);
+            let by_case = settings.any(|setting| relation.follows(&setting.key))
+                && self.dimensions[0] == "case";
+            let along = (self.dimensions.iter().position(|key| relation.follows(key)))
+                .or(by_case.then_some(0))?;
+            let others = self.others(along);
+            let curve = |group: &String| {
+                let [x, y] = &relation.columns;
+                let pair = |p| Some((comparison.last(p, x)?.value, comparison.last(p, y)?));
+                let members = (0..others.len()).filter(|&p| others[p] == *group);
+                let mut points: Vec<_> = members.filter_map(pair).collect();
+                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                (!points.is_empty()).then(|| (group.clone(), points))
+            };
+            let curves: Vec<_> = distinct(&others).into_iter().filter_map(curve).collect();
+            (!curves.is_empty()).then_some((relation, curves))
+        })
+    }
+
+    /// For each point, its values in all dimensions but one, as a label.
+    fn others(&self, along: usize) -> Vec<String> {
+        let label = |point: &PointResults| {
+            let mut parts: Vec<_> = point
+                .point
+                .folder
+                .iter()
+                .map(|part| part.to_string_lossy())
+                .collect();
+            parts.remove(along);
+            parts.join(", ")
+        };
+        self.points.iter().map(label).collect()
+    }
+
     /// The values of one dimension: in rising order if they are numbers, and else as listed.
     fn values(&self, dimension: usize) -> (Vec<String>, Option<Vec<f64>>) {
         let mut names = distinct(
@@ -252,16 +300,7 @@ impl<'a> Sweep<'a> {
             }
             Some(_) => {}
         }
-        let others = |point: usize| {
-            let mut parts: Vec<_> = self.points[point].point.folder.iter().collect();
-            parts.remove(along);
-            parts
-                .iter()
-                .map(|part| part.to_string_lossy())
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let others: Vec<String> = (0..values.len()).map(others).collect();
+        let others = self.others(along);
         let groups = distinct(&others);
         for (number, &group) in groups.iter().enumerate() {
             let at = |(rank, name): (usize, &String)| {

@@ -32,8 +32,8 @@ pub struct Run {
     /// Parameters that change at the start of this stage, and hold from here on.
     #[serde(default, skip_serializing_if = "ModelChange::is_empty")]
     pub model: ModelChange,
-    /// A body force, such as `{x: 0.0001}`, which holds from here on: the momentum given to a site
-    /// in a step, at the reduced density 0.5.
+    /// A body force, such as `{x: 0.0001}`, which holds from here on: the momentum given to a
+    /// fluid site in a step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub force: Option<Components>,
     /// Averages of the densities, fluxes and pressure over every step.

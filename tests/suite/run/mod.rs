@@ -8,6 +8,7 @@ mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod resuming;
+mod solids;
 mod stages;
 mod stopping;
 

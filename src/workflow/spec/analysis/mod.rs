@@ -1,5 +1,6 @@
 //! The `analysis` stage. Each of its keys but `of` and `steps` is one analysis.
 
+mod continuum;
 mod measures;
 mod pictures;
 mod steps;
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{Checked, Context, Name, Problem};
 use crate::analysis::Quantity;
 use crate::lattice::{Lattice, Shape};
+pub use continuum::{ContactAngle, Flow, Growth, Laplace, Sound, Span, SurfaceTension, Viscosity};
 pub use measures::{Adsorption, Along, Clusters, Interface, Persistence, Profile, StructureFactor};
 pub use pictures::{Arrows, Bounds, Cut, Picture, Plane, Slices, Style, Surface};
 use steps::Schedule;
@@ -45,6 +47,20 @@ pub struct Analysis {
     /// Pictures of a 3D box, with isosurfaces, slice planes and director arrows.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pictures: Vec<Picture>,
+    /// The viscosity, from the decay of a shear wave.
+    pub viscosity: Option<Viscosity>,
+    /// The speed of a sound wave.
+    pub sound: Option<Sound>,
+    /// The tension of flat interfaces, from the pressure tensor.
+    pub surface_tension: Option<SurfaceTension>,
+    /// The radius of a droplet and the pressure in it.
+    pub laplace: Option<Laplace>,
+    /// The size of domains against time, with fitted laws and the scaling of S(k).
+    pub growth: Option<Growth>,
+    /// The velocity profile, the species' fluxes and the permeability under a force.
+    pub flow: Option<Flow>,
+    /// The contact angle of a droplet in a slit.
+    pub contact_angle: Option<ContactAngle>,
 }
 
 impl Analysis {
@@ -70,6 +86,7 @@ impl Analysis {
         section("interface", &mut self.interface, |spec| spec.check(shape))?;
         section("profile", &mut self.profile, |spec| spec.check(shape))?;
         section("slices", &mut self.slices, |spec| spec.check(shape))?;
+        continuum::check_all(self, name, run, shape)?;
         pictures::check_all(&mut self.pictures, shape, &schedule)
     }
 }

@@ -80,6 +80,9 @@ pub struct Picture {
     pub planes: Vec<Plane>,
     /// Arrows along the total director of each site.
     pub arrows: Option<Arrows>,
+    /// The opacity of the box's solids, if it has any: by default 1, and 0 hides them.
+    #[schemars(range(min = 0, max = 1))]
+    pub solids: Option<f64>,
     /// What to remove from the surfaces and arrows on the side of the eye.
     #[serde(default)]
     pub cut: Cut,

@@ -8,6 +8,7 @@
 
 mod adsorption;
 mod clusters;
+mod continuum;
 mod interface;
 mod persistence;
 mod picture;
@@ -37,8 +38,8 @@ struct Input<'a> {
     stage: &'a AnalysisInput<'a>,
 }
 
-/// Does every analysis that `spec` names.
-pub fn run(spec: &Analysis, stage: &AnalysisInput) -> Result<()> {
+/// Does every analysis that `spec` names, and returns the notes that the user must see.
+pub fn run(spec: &Analysis, stage: &AnalysisInput) -> Result<Vec<String>> {
     let input = Input {
         snapshots: Snapshots::of(stage.of, &spec.steps)?,
         stage,
@@ -52,7 +53,15 @@ pub fn run(spec: &Analysis, stage: &AnalysisInput) -> Result<()> {
     spec.adsorption.analyse(&input, &mut findings)?;
     spec.profile.analyse(&input, &mut findings)?;
     spec.persistence.analyse(&input, &mut findings)?;
-    findings.write(stage.out)
+    spec.viscosity.analyse(&input, &mut findings)?;
+    spec.sound.analyse(&input, &mut findings)?;
+    spec.surface_tension.analyse(&input, &mut findings)?;
+    spec.laplace.analyse(&input, &mut findings)?;
+    spec.growth.analyse(&input, &mut findings)?;
+    spec.flow.analyse(&input, &mut findings)?;
+    spec.contact_angle.analyse(&input, &mut findings)?;
+    findings.write(stage.out)?;
+    Ok(findings.notes)
 }
 
 impl<T: Analyse> Analyse for Option<T> {

@@ -2,7 +2,7 @@
 
 use super::snapshots::{Fields, Snapshots};
 use super::{Analyse, Input, checked, smoothing_words};
-use crate::analysis::Quantity;
+use crate::analysis::{Field, Quantity};
 use crate::error::Result;
 use crate::lattice::{Shape, Species, Vector};
 use crate::render::{self, Arrow, Colour, Cuboid, Look, Part, Scene, Slice, View};
@@ -41,8 +41,15 @@ impl Picture {
 
     fn scene(&self, fields: &Fields) -> Result<Scene> {
         let shape = fields.0.shape();
+        let solid = fields.solid()?;
         let surface = |spec: &Surface| {
-            let field = fields.quantity(spec.field)?.smoothed(spec.smoothing);
+            let mut field = fields.quantity(spec.field)?;
+            if let (Some(solid), Quantity::Colour) = (&solid, spec.field) {
+                // A solid has no colour, which is the usual level. Like water, it must lie outside.
+                let water = -(shape.lattice().channels() as i8) / 2;
+                field = Field::from_fn(shape, |at| field.at(at) + water * solid.at(at));
+            }
+            let field = field.smoothed(spec.smoothing);
             let part = self.part(shape, spec.within.as_ref());
             Ok(render::Surface::new(
                 &field,
@@ -60,6 +67,11 @@ impl Picture {
                 .iter_mut()
                 .for_each(|plane| plane.fill(species, &field));
         }
+        let mut surfaces: Vec<_> = self.surfaces.iter().map(surface).collect::<Result<_>>()?;
+        if let Some(solid) = &solid {
+            planes.iter_mut().for_each(|plane| plane.add_solids(solid));
+            surfaces.extend(self.solids(solid));
+        }
         let arrows = self
             .arrows
             .as_ref()
@@ -67,10 +79,21 @@ impl Picture {
             .transpose()?;
         Ok(Scene {
             shape,
-            surfaces: self.surfaces.iter().map(surface).collect::<Result<_>>()?,
+            surfaces,
             planes,
             arrows: arrows.unwrap_or_default(),
         })
+    }
+
+    /// The surface of the solids, unless they are hidden.
+    fn solids(&self, solid: &Field) -> Option<render::Surface> {
+        let look = Look {
+            colour: Colour::SOLID.mix(Colour::WHITE, 0.35),
+            underside: None,
+            opacity: self.solids.unwrap_or(1.0),
+        };
+        let part = self.part(solid.shape(), None);
+        (look.opacity > 0.0).then(|| render::Surface::new(&solid.smoothed(0.6), 0.5, part, look))
     }
 
     fn arrows(&self, spec: &Arrows, fields: &Fields) -> Result<Vec<Arrow>> {

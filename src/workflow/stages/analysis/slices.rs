@@ -35,6 +35,10 @@ impl Slices {
         for species in Species::ALL {
             slice.fill(species, &fields.species(species)?.smoothed(self.smoothing));
         }
+        fields
+            .solid()?
+            .iter()
+            .for_each(|solid| slice.add_solids(solid));
         if self.arrows {
             slice.add_arrows(&fields.directors()?);
         }

@@ -80,6 +80,14 @@ impl Fields {
         Ok(Field::new(self.0.shape(), colour.collect()))
     }
 
+    /// 1 at each solid site and 0 at each fluid one, if the box has solids.
+    pub fn solid(&self) -> Result<Option<Field>> {
+        Ok(self
+            .0
+            .solid()?
+            .map(|solid| Field::new(self.0.shape(), solid)))
+    }
+
     /// The sum of each site's unit directors.
     pub fn directors(&self) -> Result<Field<Director>> {
         Ok(Field::new(self.0.shape(), self.0.directors()?))

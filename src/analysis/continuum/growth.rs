@@ -1,0 +1,165 @@
+//! Three laws for the size of domains against time.
+
+use super::least_squares;
+
+/// The fewest points that are fitted: two more than the largest law has parameters.
+pub const FEWEST_POINTS: usize = 6;
+
+/// A fitted law L(t).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Law {
+    /// L = prefactor × t^exponent.
+    Power { prefactor: f64, exponent: f64 },
+    /// L = prefactor × (ln t)^exponent.
+    Logarithmic { prefactor: f64, exponent: f64 },
+    /// L = limit − gap × exp(−(t/time)^exponent), which comes to rest.
+    Stretched {
+        limit: f64,
+        gap: f64,
+        time: f64,
+        exponent: f64,
+    },
+}
+
+impl Law {
+    /// The power law nearest to some points (t, L).
+    pub fn power(points: &[(f64, f64)]) -> Option<Self> {
+        let (prefactor, exponent) = power_of(points, |t| t)?;
+        Some(Self::Power {
+            prefactor,
+            exponent,
+        })
+    }
+
+    /// The logarithmic law nearest to some points, all with t > 1.
+    pub fn logarithmic(points: &[(f64, f64)]) -> Option<Self> {
+        let (prefactor, exponent) = power_of(points, libm::log)?;
+        Some(Self::Logarithmic {
+            prefactor,
+            exponent,
+        })
+    }
+
+    /// The stretched exponential nearest to some points, with an exponent from 0.2 to 2 and a
+    /// time within a factor of 100 of the points'. It is linear in its other two parameters, so a
+    /// shrinking grid searches these two alone.
+    pub fn stretched(points: &[(f64, f64)]) -> Option<Self> {
+        let with = |[ln_time, exponent]: [f64; 2]| {
+            let time = libm::exp(ln_time);
+            let left = |t: f64| libm::exp(-libm::pow(t / time, exponent));
+            let [limit, gap] =
+                least_squares(points.iter().map(|&(t, l)| ([1.0 / l, -left(t) / l], 1.0)))?;
+            let law = Self::Stretched {
+                limit,
+                gap,
+                time,
+                exponent,
+            };
+            Some((law.misfit(points), law, [ln_time, exponent])).filter(|fit| fit.0.is_finite())
+        };
+        let (first, last) = (points.first()?.0, points.last()?.0);
+        let bounds = [[first / 100.0, last * 100.0].map(libm::log), [0.2, 2.0]];
+        let mut centre = bounds.map(|[least, most]| (least + most) / 2.0);
+        let mut best = None;
+        for round in 0..16 {
+            let place = |axis: usize, tick: i32| {
+                let [least, most] = bounds[axis];
+                let offset = (most - least) * f64::from(tick - 6) / 12.0 * 0.65_f64.powi(round);
+                (centre[axis] + offset).clamp(least, most)
+            };
+            let grid = (0..169).filter_map(|n| with([place(0, n % 13), place(1, n / 13)]));
+            let (_, law, at) = grid.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            (best, centre) = (Some(law), at);
+        }
+        best
+    }
+
+    /// L at the time t.
+    pub fn at(&self, t: f64) -> f64 {
+        match *self {
+            Self::Power {
+                prefactor,
+                exponent,
+            } => prefactor * libm::pow(t, exponent),
+            Self::Logarithmic {
+                prefactor,
+                exponent,
+            } => prefactor * libm::pow(libm::log(t), exponent),
+            Self::Stretched {
+                limit,
+                gap,
+                time,
+                exponent,
+            } => limit - gap * libm::exp(-libm::pow(t / time, exponent)),
+        }
+    }
+
+    /// The law's exponent.
+    pub fn exponent(&self) -> f64 {
+        let (Self::Power { exponent, .. }
+        | Self::Logarithmic { exponent, .. }
+        | Self::Stretched { exponent, .. }) = *self;
+        exponent
+    }
+
+    /// The scatter of ln L about the law, for each degree of freedom that the fit leaves.
+    pub fn misfit(&self, points: &[(f64, f64)]) -> f64 {
+        let parameters = if matches!(self, Self::Stretched { .. }) {
+            4
+        } else {
+            2
+        };
+        let squares: f64 = points
+            .iter()
+            .map(|&(t, l)| libm::log(l / self.at(t)).powi(2))
+            .sum();
+        (squares / points.len().saturating_sub(parameters) as f64).sqrt()
+    }
+}
+
+/// The prefactor and the exponent of L as a power of `clock(t)`.
+fn power_of(points: &[(f64, f64)], clock: fn(f64) -> f64) -> Option<(f64, f64)> {
+    let rows = points
+        .iter()
+        .map(|&(t, l)| ([1.0, libm::log(clock(t))], libm::log(l)));
+    least_squares(rows).map(|[intercept, slope]| (libm::exp(intercept), slope))
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+
+    #[test]
+    fn each_law_recovers_its_own_data_and_fits_them_best() {
+        let laws = [
+            Law::Power {
+                prefactor: 0.8,
+                exponent: 2.0 / 3.0,
+            },
+            Law::Logarithmic {
+                prefactor: 0.3,
+                exponent: 2.5,
+            },
+            Law::Stretched {
+                limit: 20.0,
+                gap: 15.0,
+                time: 300.0,
+                exponent: 0.7,
+            },
+        ];
+        for (own, law) in laws.into_iter().enumerate() {
+            let times = (1..=60).map(|n| 50.0 * f64::from(n));
+            let points: Vec<_> = times.map(|t| (t, law.at(t))).collect();
+            let fits =
+                [Law::power, Law::logarithmic, Law::stretched].map(|fit| fit(&points).unwrap());
+            assert_relative_eq!(fits[own].exponent(), law.exponent(), max_relative = 0.01);
+            assert_relative_eq!(fits[own].at(1e4), law.at(1e4), max_relative = 0.001);
+            assert!(
+                fits.iter()
+                    .all(|fit| fit.misfit(&points) >= fits[own].misfit(&points))
+            );
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! `surface_tension` and `laplace`: the tension of flat interfaces, and the pressure in a droplet.
+
+use super::{Record, Settling};
+use crate::analysis::continuum::{
+    Droplet, Means, Slabs, Window, block_mean, jackknife, normal_and_tangential, with_oil_centred,
+};
+use crate::error::Result;
+use crate::lattice::{Lattice, Layers};
+use crate::render::Colour;
+use crate::workflow::results::{Chart, Dataset, Findings, Relation, Row, Style};
+use crate::workflow::spec::analysis::{Laplace, SurfaceTension};
+use crate::workflow::stages::analysis::{Analyse, Input};
+
+impl Analyse for SurfaceTension {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let (lattice, layers) = (input.stage.shape.lattice(), self.span().layers());
+        let slabs: Vec<_> = (record
+            .0
+            .iter()
+            .map(|w| Slabs::of(lattice, &layers, &w.bins)))
+        .collect();
+        let mean = |of: fn(&Slabs) -> f64| block_mean(&Vec::from_iter(slabs.iter().map(of)));
+        if slabs.iter().all(|window| window.interfaces == 0) {
+            findings.notes.push("The averaged planes show no layers of oil and water: they have mixed, or lie another way.".to_owned());
+        } else if slabs
+            .iter()
+            .any(|window| window.interfaces != slabs[0].interfaces)
+        {
+            findings.notes.push("The number of interfaces changes with time, so the tension is not that of steady, flat ones.".to_owned());
+        }
+        if Means::over(&record.0[0].bins).sites < input.stage.shape.sites() as f64 - 0.5 {
+            findings
+                .notes
+                .push("The box has solids, whose own tensions are part of this one.".to_owned());
+        }
+        findings.add(pressure_profile(lattice, &layers, &record));
+
+        let mut result = Dataset::new("surface_tension", &[]);
+        let row = (result
+            .row(&[])
+            .with_estimate("tension", mean(|s| s.tension)))
+        .with_estimate("coverage", mean(|s| s.coverage))
+        .with_estimate("order", mean(|s| s.order))
+        .with("interfaces", mean(|s| s.interfaces as f64).map(|n| n.value));
+        record.state_steps(row);
+        let isotherm = Relation::new(
+            "tension_against_coverage",
+            &["monolayers", "surfactant"],
+            ("coverage", "coverage (amphiphiles on a unit of interface)"),
+            ("tension", "surface tension σ"),
+        );
+        findings.add(
+            result
+                .headline("tension", "surface tension σ")
+                .relation(isotherm),
+        );
+        Ok(())
+    }
+}
+
+fn with_composition<'a>(row: Row<'a>, means: &Means) -> Row<'a> {
+    let [oil, water, surfactant] = means.densities;
+    row.with("oil", oil)
+        .with("water", water)
+        .with("surfactant", surfactant)
+}
+
+fn composition(name: &str, x: (&str, &str)) -> Chart {
+    Chart::new(name, x, "particles per site")
+        .line("oil", "oil")
+        .coloured(Colour::OIL)
+        .line("water", "water")
+        .coloured(Colour::WATER)
+        .line("surfactant", "surfactant")
+        .coloured(Colour::SURFACTANT)
+}
+
+/// The mean profile across the layers, which drift.
+fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Record) -> Dataset {
+    let centred: Vec<_> = record
+        .0
+        .iter()
+        .map(|w| with_oil_centred(layers, w))
+        .collect();
+    let mut profile = Dataset::new("pressure_profile", &["position"]);
+    for (layer, means) in Window::pooled(&Vec::from_iter(&centred)).iter().enumerate() {
+        let [normal, tangential] = normal_and_tangential(lattice, layers, means);
+        let row = (profile.row(&[layer as f64 * layers.spacing()]))
+            .with("normal", normal)
+            .with("tangential", tangential)
+            .with("difference", normal - tangential);
+        with_composition(row, means);
+    }
+    let x = ("position", "distance across the layers (lattice spacings)");
+    let stress = Chart::new("pressure_profile", x, "normal less tangential pressure")
+        .line("difference", "")
+        .caption("The pressure across the layers less that within them. The area under each peak is the surface tension.");
+    let layers = composition("layer_composition", x).caption(
+        "The mean composition of the layers, with the oil moved to the middle in each window.",
+    );
+    profile.chart(stress).chart(layers)
+}
+
+impl Analyse for Laplace {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let (lattice, windows) = (input.stage.shape.lattice(), record.windows());
+        let shells = Window::pooled(&windows);
+        let droplet = Droplet::of(lattice, &shells);
+        if droplet.is_none() {
+            findings.notes.push(
+                "The shells show no droplet with bulk liquid inside and outside it, so there is no \
+                 pressure jump. Give it a radius of 5 or more, in a box at least 8 sites wider than it.".to_owned(),
+            );
+        }
+
+        let mut profile = Dataset::new("droplet_profile", &["radius"]);
+        for (r, means) in shells
+            .iter()
+            .enumerate()
+            .filter(|(_, means)| means.sites > 0.0)
+        {
+            let pressure = jackknife(&windows, |part| {
+                Some(Means::over(part.iter().map(|w| &w.bins[r])).scalar_pressure(lattice))
+            });
+            let level = droplet.map(|d| d.pressures[usize::from(r as f64 > d.radius)]);
+            with_composition(
+                profile
+                    .row(&[r as f64])
+                    .with_estimate("pressure", pressure)
+                    .with("bulk", level),
+                means,
+            );
+        }
+        let x = ("radius", "distance from the centre (lattice spacings)");
+        let pressure = Chart::new("droplet_pressure", x, "pressure")
+            .trace(Style::Points, "pressure", "measured")
+            .trace(Style::Fit, "bulk", "bulk means")
+            .caption("The pressure in shells that follow the droplet's centre of mass.");
+        let layers =
+            composition("droplet_composition", x).caption("The composition of those shells.");
+        findings.add(profile.chart(pressure).chart(layers));
+
+        let measure = |of: fn(&Droplet) -> f64| {
+            jackknife(&windows, |part| {
+                Some(of(&Droplet::of(lattice, &Window::pooled(part))?))
+            })
+        };
+        let mut result = Dataset::new("laplace", &[]);
+        let row = (result
+            .row(&[])
+            .with_estimate("tension", measure(|d| d.pressure_jump() / d.curvature)))
+        .with_estimate("pressure_jump", measure(Droplet::pressure_jump))
+        .with_estimate("radius", measure(|d| d.radius))
+        .with_estimate("curvature", measure(|d| d.curvature));
+        record.state_steps(row);
+        let curvature = format!(
+            "curvature {}/R (per lattice spacing)",
+            lattice.dimensions() - 1
+        );
+        let law = Relation::new(
+            "laplace_law",
+            &["radius"],
+            ("curvature", &curvature),
+            ("pressure_jump", "pressure jump"),
+        );
+        findings.add(
+            result
+                .headline("tension", "surface tension σ")
+                .relation(law.proportional("tension")),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,81 @@
+//! `contact_angle`: the shape of a droplet on the wall of a slit.
+
+use super::{Record, Settling};
+use crate::analysis::continuum::{Cap, Means, Slit, Window, jackknife};
+use crate::error::Result;
+use crate::lattice::Species;
+use crate::workflow::results::{Chart, Dataset, Findings, Style};
+use crate::workflow::spec::analysis::ContactAngle;
+use crate::workflow::stages::analysis::{Analyse, Input};
+
+impl Analyse for ContactAngle {
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let (shape, layers, windows) = (input.stage.shape, self.span().layers(), record.windows());
+        let Some(slit) = Slit::of(&shape, &layers, &windows[0].bins) else {
+            findings.notes.push(
+                "The averaged planes are not those of a slit, so there is no contact angle. Quench \
+                 `solids: {slit: …}`, and average along its axis.".to_owned(),
+            );
+            return Ok(());
+        };
+        let is_oil = Means::over(&windows[0].bins).colour() < 0.0;
+        let (species, name) = if is_oil {
+            (Species::Oil, "oil")
+        } else {
+            (Species::Water, "water")
+        };
+        let outline = |part: &[&Window]| slit.outline(&shape, &Window::pooled(part), species);
+
+        let sides =
+            (shape.sides().iter().zip(layers.normal().0)).filter(|(_, normal)| normal.abs() < 0.99);
+        let room = sides.map(|(&side, _)| side as f64).fold(f64::MAX, f64::min);
+        let mean = outline(&windows);
+        let is_film = mean.iter().any(|&(_, radius)| 2.0 * radius > 0.9 * room);
+        let cap = Cap::fit(&mean).filter(|_| !is_film);
+        let remark = match cap {
+            None if is_film => Some(format!(
+                "The {name} has spread over the wall, so it has no contact angle. It wets fully, or needs a wider box."
+            )),
+            None => Some(format!(
+                "The {name} makes no droplet more than three layers high, so it has no contact angle."
+            )),
+            Some(cap) if cap.centre >= cap.radius => Some(format!(
+                "The {name} has left the wall, which counts as 180°."
+            )),
+            Some(_) => None,
+        };
+        findings.notes.extend(remark);
+
+        let mut profile = Dataset::new("droplet_outline", &["height"]);
+        for &(height, radius) in &mean {
+            profile
+                .row(&[height])
+                .with("radius", radius)
+                .with("cap", cap.and_then(|cap| cap.at(height)));
+        }
+        let chart = Chart::new(
+            "droplet_outline",
+            ("height", "height above the wall (lattice spacings)"),
+            "radius of the cut (lattice spacings)",
+        )
+        .trace(Style::Points, "radius", "measured")
+        .trace(Style::Fit, "cap", "fitted cap")
+        .caption(format!(
+            "The mean outline of the droplet of {name}, from its share of each layer."
+        ));
+        findings.add(profile.chart(chart));
+
+        let measure = |of: fn(&Cap) -> f64| {
+            cap.and(jackknife(&windows, |part| {
+                Some(of(&Cap::fit(&outline(part))?))
+            }))
+        };
+        let mut result = Dataset::new("contact_angle", &[]);
+        let row = (result.row(&[]).with_estimate("angle", measure(Cap::angle)))
+            .with_estimate("radius", measure(|cap| cap.radius));
+        record.state_steps(row);
+        findings.add(result.headline("angle", format!("contact angle of the {name} (degrees)")));
+        Ok(())
+    }
+}
