@@ -153,7 +153,8 @@ mod tests {
     #[test]
     fn solids_have_their_area_and_euler_characteristic() {
         let torus = |Vector([x, y, z])| 4.2 - (x.hypot(y) - 10.0).hypot(z);
-        let solids: [(&(dyn Fn(Vector) -> f64 + Sync), f64, i64); 5] = [
+        type Depth<'a> = &'a (dyn Fn(Vector) -> f64 + Sync);
+        let solids: [(Depth, f64, i64); 5] = [
             (&|r| 10.3 - r.norm(), 4.0 * PI * 10.3 * 10.3, 1),
             (&|r| r.norm() - 10.3, 4.0 * PI * 10.3 * 10.3, 1),
             (

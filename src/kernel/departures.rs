@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Halo;
 use super::surrounded::{Around, Cargo, Face, Surrounded, take};
+use super::{Halo, Isa};
 use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
 
 /// A block's rows, and the particles that its neighbours send into it.
@@ -18,8 +18,16 @@ impl<'a> Departures<'a> {
     /// Exchanges the particles that cross the block's faces.
     pub fn exchange(block: &'a Block, halo: &dyn Halo) -> Self {
         let rows = Surrounded::exchange(&block.rows, &block.shape, &block.region, halo);
+        let isa = Isa::default();
         let slots = (0..rows.slots()).into_par_iter();
-        let starts = slots.map(|slot| director_starts(rows.get(slot))).collect();
+        let starts = slots
+            .map(|slot| {
+                isa.run(
+                    #[inline(always)]
+                    || director_starts(rows.get(slot)),
+                )
+            })
+            .collect();
         Self {
             lattice: block.shape.lattice(),
             rows,
@@ -45,17 +53,17 @@ impl<'a> Departures<'a> {
     }
 }
 
+#[inline(always)]
 fn director_starts(row: &Row) -> Vec<u32> {
     if row.directors.is_empty() {
         return Vec::new();
     }
-    let mut next = 0;
-    let advance = |site: &Site| {
-        let start = next;
+    let (mut starts, mut next) = (vec![0; row.sites.len()], 0);
+    for (start, site) in starts.iter_mut().zip(&row.sites) {
+        *start = next;
         next += site.count(Species::Surfactant);
-        start
-    };
-    row.sites.iter().map(advance).collect()
+    }
+    starts
 }
 
 /// The stored rows at and around one row.

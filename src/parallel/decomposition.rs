@@ -8,7 +8,7 @@ use crate::kernel::{Axis, Halo, Side};
 use crate::lattice::{Region, Shape};
 
 /// Part `index` of `0..length` cut into `parts` that differ in length by at most one.
-pub fn split(length: usize, parts: usize, index: usize) -> Range<usize> {
+fn split(length: usize, parts: usize, index: usize) -> Range<usize> {
     length * index / parts..length * (index + 1) / parts
 }
 

@@ -22,7 +22,7 @@ mod mpi;
 mod state;
 mod world;
 
-pub use decomposition::{Decomposition, split};
+pub use decomposition::Decomposition;
 pub use launch::launch;
 pub use launcher::is_first_process;
 pub use state::{Piece, amphiphiles};

@@ -141,16 +141,6 @@ impl World {
         self.reduce(vec![value], |ours, theirs| ours[0] = ours[0].max(theirs[0]))[0]
     }
 
-    /// Every rank's values, on rank 0.
-    pub fn gather<T: Pod>(&self, values: Vec<T>) -> Option<Vec<Vec<T>>> {
-        if !self.is_root() {
-            self.send(0, &values);
-            return None;
-        }
-        let others = (1..self.size).map(|rank| self.receive(rank));
-        Some(std::iter::once(values).chain(others).collect())
-    }
-
     /// Every rank's values, on every rank.
     pub fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
         let lengths = self.reduce(vec![values.len()], Vec::extend);
@@ -262,7 +252,6 @@ mod tests {
             World::on_threads(size, |world| {
                 let own = expected[world.rank()].clone();
                 assert_eq!(world.all_gather(&own), expected);
-                assert_eq!(world.gather(own), world.is_root().then(|| expected.clone()));
             });
         }
     }

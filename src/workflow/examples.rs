@@ -23,6 +23,8 @@ pub const EXAMPLES: &[Example] = examples![
     "lamellae",
     "vesicle",
     "sweep",
+    "readings",
+    "monolayers",
     "viscosity",
     "sound",
     "surface-tension",

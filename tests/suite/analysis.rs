@@ -83,7 +83,9 @@ fn a_vesicle_is_one_hollow_cluster() {
         max_relative = 0.01
     );
     // Smoothing by σ = 1 moves a sphere's surface inward by σ²/r, which takes 2σ² from r².
-    assert_relative_eq!(only("interface", "area"), 4.0 * PI * (121.0 - 2.0 + 49.0 - 2.0),
+    assert_relative_eq!(
+        only("interface", "area"),
+        4.0 * PI * (121.0 - 2.0 + 49.0 - 2.0),
         max_relative = 0.03
     );
     // There is no oil, so it has no mean wave number and no plot of one.

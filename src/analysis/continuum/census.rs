@@ -187,22 +187,12 @@ fn offsets(world: &World, block: &Block, species: Species) -> [Vec<f64>; 3] {
 
 /// One bin's counts. A site is added to a byte for each channel and species, eight bytes to a
 /// word, and the bytes are carried into full integers before they can overflow.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Counter {
     /// Byte n of word `[species][k]` counts channel 4n + k.
     bytes: [[u64; 4]; 3],
     sites: i64,
     carried: [[i64; 3]; 28],
-}
-
-impl Default for Counter {
-    fn default() -> Self {
-        Self {
-            bytes: [[0; 4]; 3],
-            sites: 0,
-            carried: [[0; 3]; 28],
-        }
-    }
 }
 
 impl Counter {

@@ -100,9 +100,9 @@ fn qualify<const TWINS: bool>(
     weights: &Weights,
     classes: &[Class],
 ) {
-    // The lanes whose nibble has oil, water or an amphiphile in its first channel, and the upper
-    // four. Hidden from the compiler, they stay in registers instead of turning into shuffles.
-    let masks = std::hint::black_box([0b0010_0010, 0b0100_0100, 0b1000_1000, 0b1111_0000]);
+    // The lanes whose nibble has oil or an amphiphile in its first channel, and the upper four.
+    // Hidden from the compiler, they stay in registers instead of turning into shuffles.
+    let masks = std::hint::black_box([0b0010_0010, 0b1000_1000, 0b1111_0000]);
     let mut count = 0;
     for (slot, class) in (0..BATCH).zip(classes) {
         prefetch_ahead(classes, slot);
@@ -152,7 +152,7 @@ fn select(finalists: &mut Finalists, scored: &Scored, weights: &Weights, count: 
         let chosen =
             _mm512_mask_cmple_epi64_mask(real, behind, _mm512_set1_epi64(weights.reaches[slot]));
         let entries = _mm512_or_si512(
-            _mm512_sllv_epi64(behind, _mm512_set1_epi64(weights.shifts[slot] as i64)),
+            _mm512_sllv_epi64(behind, _mm512_set1_epi64(weights.shifts[slot] as i64 & 63)),
             orbits,
         );
         store(
@@ -168,20 +168,15 @@ fn select(finalists: &mut Finalists, scored: &Scored, weights: &Weights, count: 
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn pair_table(
-    [with_oil, with_water, with_amphiphile, upper]: [u8; 4],
+    [with_oil, with_amphiphile, upper]: [u8; 3],
     first: (i64, i64),
     second: (i64, i64),
 ) -> [__m512i; 2] {
-    let (oil, amphiphile) = (_mm512_set1_epi64(first.0), _mm512_set1_epi64(first.1));
-    let low = _mm512_maskz_mov_epi64(with_amphiphile, amphiphile);
-    let low = _mm512_mask_add_epi64(low, with_oil, low, oil);
-    let low = _mm512_mask_sub_epi64(low, with_water, low, oil);
-
-    let (oil, amphiphile) = (_mm512_set1_epi64(second.0), _mm512_set1_epi64(second.1));
-    let and_water = _mm512_sub_epi64(low, oil);
+    let low = _mm512_maskz_mov_epi64(with_amphiphile, _mm512_set1_epi64(first.1));
+    let low = _mm512_mask_mov_epi64(low, with_oil, _mm512_set1_epi64(first.0));
     [
-        _mm512_mask_add_epi64(low, upper, low, oil),
-        _mm512_mask_add_epi64(and_water, upper, low, amphiphile),
+        _mm512_mask_add_epi64(low, upper, low, _mm512_set1_epi64(second.0)),
+        _mm512_mask_add_epi64(low, upper, low, _mm512_set1_epi64(second.1)),
     ]
 }
 

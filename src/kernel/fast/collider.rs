@@ -11,12 +11,12 @@ use super::compress::CHANNEL_BITS;
 use super::contest::Contest;
 use super::directors::Amphiphiles;
 use super::fields::Pulls;
-use super::isa::Isa;
+use super::isa::{Isa, prefetch};
 use super::orbits::{FamilyTables, distinct_hops, with_set_state};
 use super::plain::choose;
 use super::stencil::Span;
-use super::weights::Weights;
-use super::{BATCH, SCRATCH, bits};
+use super::weights::{Weights, whole_vectors};
+use super::{BATCH, Lanes, SCRATCH, bits};
 use crate::kernel::simulation::StepStreams;
 use crate::lattice::{Director, Hop, Lattice, Row, Site, Species};
 use crate::model::collision::{Family, ORDERS, families};
@@ -30,6 +30,7 @@ pub struct Scratch {
     weights: Weights,
     contest: Contest,
     amphiphiles: Amphiphiles,
+    dice: Dice,
 }
 
 /// A batch's sites by kind, as masks of their places.
@@ -79,20 +80,26 @@ impl Kinds {
     }
 }
 
-/// Where a batch's random numbers come from.
-#[derive(Clone, Copy)]
-struct Dice {
-    streams: Streams,
-    first_site: u64,
+/// The random streams of a batch's sites.
+struct Dice(Lanes<Stream>);
+
+impl Default for Dice {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| Stream::new(0)))
+    }
 }
 
 impl Dice {
-    /// A site's stream, after its first `used` words.
-    #[inline(always)]
-    fn at(self, place: usize, used: usize) -> Stream {
-        let mut rng = self.streams.at(self.first_site + place as u64);
-        (0..used).for_each(|_| _ = rng.next_u64());
-        rng
+    /// Starts the streams of all places at once, in vector code.
+    fn start(&mut self, isa: Isa, streams: Streams, first_site: u64) {
+        isa.run(
+            #[inline(always)]
+            || {
+                for (place, stream) in self.0.iter_mut().enumerate() {
+                    *stream = streams.at(first_site + place as u64);
+                }
+            },
+        );
     }
 }
 
@@ -154,10 +161,6 @@ impl Collider {
         SCRATCH.with_borrow_mut(|scratch| {
             for (start, sites) in (0..).step_by(BATCH).zip(row.sites.chunks_mut(BATCH)) {
                 let first_site = first_site + start as u64;
-                let dice = |streams| Dice {
-                    streams,
-                    first_site,
-                };
                 let kinds = self.prepare(scratch, sites, |dipoles, pulls| {
                     find_pulls(
                         Span {
@@ -168,15 +171,13 @@ impl Collider {
                         pulls,
                     )
                 });
-                self.collide_populations(scratch, sites, kinds, dice(streams.populations));
+                scratch
+                    .dice
+                    .start(self.isa, streams.populations, first_site);
+                self.collide_populations(scratch, sites, kinds);
                 if kinds.dipolar != 0 {
-                    self.draw_directors(
-                        scratch,
-                        sites,
-                        kinds,
-                        dice(streams.directors),
-                        &mut row.directors,
-                    );
+                    scratch.dice.start(self.isa, streams.directors, first_site);
+                    self.draw_directors(scratch, sites, kinds, &mut row.directors);
                 }
             }
         });
@@ -276,20 +277,14 @@ impl Collider {
     }
 
     /// Collides every set of every site of a batch.
-    fn collide_populations(
-        &self,
-        scratch: &mut Scratch,
-        sites: &mut [Site],
-        kinds: Kinds,
-        dice: Dice,
-    ) {
-        for (earlier, tables) in self.families.iter().enumerate() {
+    fn collide_populations(&self, scratch: &mut Scratch, sites: &mut [Site], kinds: Kinds) {
+        for tables in &self.families {
             self.isa.run(
                 #[inline(always)]
                 || {
                     tables.arrange(sites);
                     for place in bits(kinds.plain) {
-                        let draw = dice.at(place, earlier).next_u64();
+                        let draw = scratch.dice.0[place].next_u64();
                         sites[place] = match tables.sets {
                             1 => tables.plain.collide::<1>(sites[place], draw),
                             _ => tables.plain.collide::<3>(sites[place], draw),
@@ -299,11 +294,8 @@ impl Collider {
             );
             match tables.sets {
                 _ if kinds.mixed() == 0 => {}
-                1 => self
-                    .collide_mixed::<1>(scratch, tables, sites, kinds, |place| dice.at(place, 0)),
-                _ => self.collide_mixed::<3>(scratch, tables, sites, kinds, |place| {
-                    dice.at(place, 4 * earlier)
-                }),
+                1 => self.collide_mixed::<1>(scratch, tables, sites, kinds),
+                _ => self.collide_mixed::<3>(scratch, tables, sites, kinds),
             }
             self.isa.run(
                 #[inline(always)]
@@ -320,10 +312,12 @@ impl Collider {
         tables: &FamilyTables,
         sites: &mut [Site],
         kinds: Kinds,
-        stream: impl Fn(usize) -> Stream,
     ) {
         let Scratch {
-            weights, contest, ..
+            weights,
+            contest,
+            dice,
+            ..
         } = scratch;
         let count = kinds.mixed().count_ones() as usize;
         let (mut slots, mut sets, mut draws) =
@@ -336,7 +330,7 @@ impl Collider {
                     #[inline(always)]
                     |slot, place| {
                         slots[slot] = sites[place];
-                        let mut rng = stream(place);
+                        let rng = &mut dice.0[place];
                         let order = if SETS == 1 {
                             0
                         } else {
@@ -355,9 +349,13 @@ impl Collider {
             self.isa.run(
                 #[inline(always)]
                 || {
+                    let mut winners = [0; BATCH];
                     for slot in 0..count.min(BATCH) {
-                        let winner = contest.winner(tables, slot, draws[slot]);
-                        slots[slot] = with_set_state(slots[slot], sets[slot].into(), winner);
+                        winners[slot] = contest.winner(slot, draws[slot]);
+                    }
+                    for slot in 0..whole_vectors(count) {
+                        let state = tables.member(winners[slot], draws[slot] as u32);
+                        slots[slot] = with_set_state(slots[slot], sets[slot].into(), state);
                     }
                 },
             );
@@ -374,12 +372,12 @@ impl Collider {
         scratch: &mut Scratch,
         sites: &[Site],
         kinds: Kinds,
-        dice: Dice,
         directors: &mut Vec<Director>,
     ) {
         let Scratch {
             weights,
             amphiphiles,
+            dice,
             ..
         } = scratch;
         let (mut slots, mut keys) = ([Site::EMPTY; BATCH], [0; BATCH]);
@@ -387,11 +385,14 @@ impl Collider {
             #[inline(always)]
             || {
                 for (slot, place) in (0..BATCH).zip(bits(kinds.dipolar)) {
-                    (slots[slot], keys[slot]) = (sites[place], dice.at(place, 0).next_u64());
+                    (slots[slot], keys[slot]) = (sites[place], dice.0[place].next_u64());
                 }
             },
         );
         let slots = &slots[..kinds.dipolar.count_ones() as usize];
+        // The new directors go to memory that was last used a step ago.
+        let room = directors.spare_capacity_mut().iter().step_by(5);
+        room.take(slots.len()).for_each(|place| prefetch(place));
         amphiphiles.list(self.isa, &self.velocities, weights, slots, &keys);
         amphiphiles.orient(
             self.isa,

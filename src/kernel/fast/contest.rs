@@ -106,7 +106,7 @@ fn score<const TWINS: bool>(
 ) -> i64 {
     let contents = |channel| {
         let (oil, amphiphile) = weights.shares(slot, Layout::row::<TWINS>(class.set, channel));
-        [0, oil, oil.wrapping_neg(), amphiphile]
+        [0, oil, 0, amphiphile]
     };
     let mut pairs = [[0_i64; 16]; 4];
     for (pair, table) in pairs.iter_mut().enumerate() {
@@ -218,9 +218,9 @@ impl Contest {
         self.cumulative[count + 1..][..CHUNK].fill(u64::MAX);
     }
 
-    /// The state that a random word picks for a slot.
+    /// The orbit that a random word picks for a slot.
     #[inline(always)]
-    pub fn winner(&self, tables: &FamilyTables, slot: usize, draw: u64) -> u32 {
+    pub fn winner(&self, slot: usize, draw: u64) -> u32 {
         let [mut winner, end] =
             [slot, slot + 1].map(|slot| self.finalists.ends[slot] % Finalists::CAPACITY);
         let before = self.cumulative[winner];
@@ -232,10 +232,10 @@ impl Contest {
         for step in [CHUNK / 2, CHUNK / 4, CHUNK / 8] {
             winner += step * usize::from(self.cumulative[winner + step] <= target);
         }
-        tables.member(self.finalists.entries[winner] as u32, draw as u32)
+        self.finalists.entries[winner] as u32
     }
 
-    /// Each state that [`winner`](Self::winner) can give for a slot, with its probability. A
+    /// Each state of each orbit that [`winner`](Self::winner) can give, with its probability. A
     /// state is listed once for each fall of the coins that gives it.
     pub fn odds(&self, tables: &FamilyTables, slot: usize) -> Vec<(u32, f64)> {
         let (start, end) = (self.finalists.ends[slot], self.finalists.ends[slot + 1]);

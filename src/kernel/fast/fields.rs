@@ -202,11 +202,18 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
     /// Computes the pulls on the sites `span`: on their dipoles only if they have any.
     pub fn pulls(&self, isa: Isa, model: &Model, span: Span, dipoles: bool, pulls: &mut Pulls) {
         let mut e = [[0; BATCH]; 3];
-        let [ex, ey, ez] = &mut e;
-        isa.run(
-            #[inline(always)]
-            || colour_field::<D>(&self.charges, span, ex, ey, ez),
-        );
+        let known = &self.primary.at(0, 0).colour_field;
+        if known[0].is_blank() {
+            let [ex, ey, ez] = &mut e;
+            isa.run(
+                #[inline(always)]
+                || colour_field::<D>(&self.charges, span, ex, ey, ez),
+            );
+        } else {
+            for (e, line) in e.iter_mut().zip(known) {
+                e[..span.count].copy_from_slice(&line.padded()[span.start + 1..][..span.count]);
+            }
+        }
         let Some(s) = &self.scalar_directors else {
             return isa.run(
                 #[inline(always)]

@@ -62,7 +62,7 @@ impl Isa {
     /// Runs code compiled for this instruction set. The closure and all that it calls must be
     /// `#[inline(always)]` to benefit; the results are the same either way.
     #[inline(always)]
-    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+    pub(in crate::kernel) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
             Level::Portable => portable(work),
             // SAFETY: only `available` makes this level, after detecting its features.

@@ -2,8 +2,11 @@
 //!
 //! A log weight is a sum over channels: `±β c_i · (αE + μP)` for oil, its negative for water, and
 //! `ln g_i` for an amphiphile. As integers these add exactly, so outcomes that tie in theory tie
-//! here at any β, whatever the order of the sum. An amphiphile's share is counted from that of
-//! one at rest, which changes no probability and leaves the rest channels out of the sum.
+//! here at any β, whatever the order of the sum.
+//!
+//! Two shifts change no probability, as a class fixes the masses and the momentum. Every particle
+//! gets oil's share added, which leaves water none. An amphiphile's is counted from that of one at
+//! rest, which leaves the rest channels out of the sum.
 
 use super::compress::{Packed, pack};
 use super::fields::Pulls;
@@ -16,7 +19,8 @@ use crate::lattice::Hop;
 /// Log weights count in units of 2⁻³², unless they are too large for that.
 pub const FRACTION_BITS: u64 = 32;
 
-/// A channel's share stays below 2⁵⁸ units, so that differences of sums of eight fit an `i64`.
+/// Before the shifts a share stays below 2⁵⁸ units, so that sums of eight and their differences
+/// fit an `i64`.
 const SHARE_BITS: u64 = 58;
 
 /// How far a log weight may lie behind the best before its weight rounds to zero: over 41 ln 2.
@@ -147,22 +151,37 @@ impl Weights {
             self.magnitudes[slot] = f64::from_bits((exponent + 1) << 52);
             inverses[slot] = f64::from_bits((2 * ONE - 1).wrapping_sub(exponent) << 52);
         }
-        for (velocity, hop) in hops.iter().enumerate() {
-            let (u, v, w) = (f64::from(hop[0]), f64::from(hop[1]), f64::from(hop[2]));
-            let start = velocity.min(VELOCITIES) * stride;
-            let [xs, ys, zs] = &mut self.auxiliary_vectors;
-            for slot in 0..stride {
-                let component = |a: usize| {
-                    w.mul_add(
-                        pulls[9 + a][slot],
-                        v.mul_add(pulls[6 + a][slot], u * pulls[3 + a][slot]),
-                    ) + pulls[a][slot]
-                };
-                let (x, y, z) = (component(0), component(1), component(2));
-                self.log_integrals[start + slot] = z.mul_add(z, y.mul_add(y, x * x)).sqrt();
-                xs[start + slot] = (inverses[slot] * x) as f32;
-                ys[start + slot] = (inverses[slot] * y) as f32;
-                zs[start + slot] = (inverses[slot] * z) as f32;
+        let mut steps = [[0.0; 3]; VELOCITIES];
+        for (step, hop) in steps.iter_mut().zip(hops) {
+            *step = hop.map(f64::from);
+        }
+        // A vector of slots at a time, whose pulls then stay in registers.
+        for first in (0..stride).step_by(VECTOR) {
+            let lanes = |values: &[f64]| -> [f64; VECTOR] {
+                std::array::from_fn(
+                    #[inline(always)]
+                    |n| values[first + n],
+                )
+            };
+            let mut own = [[0.0; VECTOR]; 12];
+            for (own, pull) in own.iter_mut().zip(pulls) {
+                *own = lanes(pull);
+            }
+            let inverses = lanes(&inverses);
+            for (velocity, &[u, v, w]) in (0..VELOCITIES).zip(&steps[..hops.len()]) {
+                let start = velocity * stride + first;
+                let [xs, ys, zs] = &mut self.auxiliary_vectors;
+                for n in 0..VECTOR {
+                    let component = |a: usize| {
+                        let across = v.mul_add(own[6 + a][n], u * own[3 + a][n]);
+                        w.mul_add(own[9 + a][n], across) + own[a][n]
+                    };
+                    let (x, y, z) = (component(0), component(1), component(2));
+                    self.log_integrals[start + n] = z.mul_add(z, y.mul_add(y, x * x)).sqrt();
+                    xs[start + n] = (inverses[n] * x) as f32;
+                    ys[start + n] = (inverses[n] * y) as f32;
+                    zs[start + n] = (inverses[n] * z) as f32;
+                }
             }
         }
     }
@@ -217,11 +236,13 @@ impl Weights {
         for ([oil, amphiphile], &velocity) in self.shares.iter_mut().zip(&layout.velocities) {
             let step = |axis: usize| &self.steps[axis][(hops[velocity][axis] + 1) as usize];
             let (u, v, w, moving) = (step(0), step(1), step(2), integrals(velocity));
-            for slot in 0..slots {
-                oil[slot] = u[slot].wrapping_add(v[slot]).wrapping_add(w[slot]);
-            }
+            let along = |slot: usize| u[slot].wrapping_add(v[slot]).wrapping_add(w[slot]);
             for slot in 0..stride {
-                amphiphile[slot] = round_wide(self.scales[slot] * (moving[slot] - at_rest[slot]));
+                let own = round_wide(self.scales[slot] * (moving[slot] - at_rest[slot]));
+                (oil[slot], amphiphile[slot]) = (along(slot) << 1, own.wrapping_add(along(slot)));
+            }
+            for (slot, oil) in oil[..slots].iter_mut().enumerate().skip(stride) {
+                *oil = along(slot) << 1;
             }
         }
     }
@@ -236,6 +257,6 @@ fn map<const N: usize>(values: &mut [f64; N], function: impl Fn(f64) -> f64) {
 
 /// A number of slots rounded up to whole vectors, in a form that shows the compiler its bounds.
 #[inline(always)]
-fn whole_vectors(slots: usize) -> usize {
+pub fn whole_vectors(slots: usize) -> usize {
     slots.div_ceil(VECTOR).min(BATCH / VECTOR) * VECTOR
 }

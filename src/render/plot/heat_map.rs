@@ -38,14 +38,9 @@ impl HeatMap {
         }
     }
 
-    pub fn title(mut self, title: &str) -> Self {
-        self.labels.title = title.to_owned();
-        self
-    }
-
     pub fn drawing(&self) -> Drawing {
         let scale = Axis::holding(self.values.iter().copied(), false, 0.0);
-        let corner = self.labels.corner(widest(self.rows.iter()));
+        let corner = Labels::corner(widest(self.rows.iter()));
         let bar_width = widest(scale.ticks().iter().map(|tick| &tick.label)) + 50.0;
         let mut drawing = self.labels.sheet(corner, bar_width);
 

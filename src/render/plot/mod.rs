@@ -37,11 +37,6 @@ impl Plot {
         }
     }
 
-    pub fn title(mut self, title: &str) -> Self {
-        self.labels.title = title.to_owned();
-        self
-    }
-
     pub fn log_x(mut self) -> Self {
         self.logarithmic[0] = true;
         self
@@ -78,7 +73,7 @@ impl Plot {
         }
         let tick_width = widest(axes[1].ticks().iter().map(|tick| &tick.label));
         let frame = Frame {
-            corner: self.labels.corner(tick_width),
+            corner: Labels::corner(tick_width),
             axes,
         };
 
@@ -118,7 +113,6 @@ impl Plot {
 /// The text around a frame.
 #[derive(Clone, Debug)]
 struct Labels {
-    title: String,
     x: String,
     y: String,
 }
@@ -126,18 +120,14 @@ struct Labels {
 impl Labels {
     fn new(x: &str, y: &str) -> Self {
         Self {
-            title: String::new(),
             x: x.to_owned(),
             y: y.to_owned(),
         }
     }
 
     /// The frame's top left corner, given the width of the labels of the y ticks.
-    fn corner(&self, tick_width: f64) -> Point {
-        [
-            tick_width.ceil() + 44.0,
-            if self.title.is_empty() { 14.0 } else { 38.0 },
-        ]
+    fn corner(tick_width: f64) -> Point {
+        [tick_width.ceil() + 44.0, 14.0]
     }
 
     /// A sheet with these labels on it, and `beside` more room to the right of the frame.
@@ -149,7 +139,6 @@ impl Labels {
             Text::new(text, at, Anchor::Middle, size)
         };
         let mut drawing = Drawing::new([right + beside + 24.0, bottom + 54.0]);
-        drawing.text(fitted(&self.title, [x, 24.0], FRAME[0] + 40.0));
         drawing.text(fitted(&self.x, [x, bottom + 43.0], FRAME[0]));
         drawing.text(fitted(&self.y, [22.0, y], FRAME[1]).upright());
         drawing
@@ -285,10 +274,9 @@ mod tests {
     fn labels_stay_text() {
         let name = "<script>&\u{1}";
         let svg = Plot::new(name, name)
-            .title(name)
             .with(Series::points(name, []))
             .drawing()
             .svg();
-        assert_eq!(svg.matches("&lt;script&gt;&amp; <").count(), 4);
+        assert_eq!(svg.matches("&lt;script&gt;&amp; <").count(), 3);
     }
 }

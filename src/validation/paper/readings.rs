@@ -23,6 +23,7 @@ const KEYS: [&str; 5] = [
 ];
 
 /// The values of the `KEYS` in each reading. The first is the printed one.
+#[rustfmt::skip]
 const READINGS: &[[&str; 5]] = &[
     ["printed", "site", "1", "1", "groups"],
     ["corrected", "site", "1", "1", "groups"],
@@ -30,6 +31,7 @@ const READINGS: &[[&str; 5]] = &[
     ["corrected", "neighbours", "1", "1/12", "groups"],
     ["corrected", "neighbours", "1/2", "1/12", "groups"],
     ["corrected", "neighbours", "1/3", "1/12", "groups"],
+    ["corrected", "neighbours", "1/2", "1/12", "groups-and-planes"],
 ];
 
 /// Judges every claim under each reading, with a folder for each in `out`. Every rank calls this,
