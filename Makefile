@@ -1,7 +1,8 @@
 # make demo    builds the program and runs the quick-start workflow
 # make build   leaves target/release/amphigas, built with MPI
 # make test    runs every check
-# make kills, test-mpich and test-serial are longer checks; docs/clusters.md describes them
+# make validation, campaigns, kills, test-mpich and test-serial are longer checks;
+#              docs/architecture.md lists them
 #
 # Each first installs the system packages that it lacks, so a machine needs only Rust.
 
@@ -16,7 +17,7 @@ PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path 
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: demo build test kills test-mpich test-serial validation lint build-packages test-packages
+.PHONY: demo build test kills test-mpich test-serial validation campaigns lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -30,10 +31,11 @@ build: build-packages
 test: lint
 	cargo test --locked --features mpi
 
-# The full statistical suite, whose table is kept, and the suite's own tests in a release build.
 validation: build
 	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt
-	cargo test --locked --release --features mpi --lib validation:: -- --include-ignored --show-output
+
+campaigns: build-packages
+	cargo test --locked --features mpi --lib -- --ignored --show-output at_length whole_suite
 
 kills: build-packages
 	cargo test --locked --features mpi --test suite -- --ignored --nocapture run::kills

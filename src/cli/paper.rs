@@ -27,7 +27,7 @@ pub struct Args {
     /// Judge the claims under several readings of the model, on the boxes of --quick
     #[arg(long, conflicts_with = "figure")]
     readings: bool,
-    /// Change a key of every workflow, such as model.dipole_scale=1 or seed=5; may be repeated
+    /// Change a key of every workflow, such as model.dipole_scale=1/2 or seed=5; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]

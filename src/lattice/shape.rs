@@ -71,18 +71,18 @@ impl Shape {
     }
 
     /// A site's global index, with x running fastest.
-    pub fn index(&self, [x, y, z]: [usize; 3]) -> u64 {
+    pub(crate) fn index(&self, [x, y, z]: [usize; 3]) -> u64 {
         let [nx, ny, _] = self.size.map(|side| side as u64);
         (z as u64 * ny + y as u64) * nx + x as u64
     }
 
     /// A site's Cartesian position.
-    pub fn position(&self, site: [usize; 3]) -> Vector {
+    pub(crate) fn position(&self, site: [usize; 3]) -> Vector {
         self.lattice.embed(site.map(|coordinate| coordinate as f64))
     }
 
     /// The wave vector whose phase grows by `2π * mode[d]` along the box's side d.
-    pub fn wave_vector(&self, mode: [i64; 3]) -> Vector {
+    pub(crate) fn wave_vector(&self, mode: [i64; 3]) -> Vector {
         let [a, b, c] = [0, 1, 2].map(|d| TAU * mode[d] as f64 / self.size[d] as f64);
         let [shear, spacing, _] = self.lattice.embed([0.0, 1.0, 0.0]).0;
         Vector::new(a, (b - shear * a) / spacing, c)

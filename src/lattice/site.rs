@@ -56,7 +56,7 @@ impl Site {
 
     /// A word with bit 2i set where channel i holds the species.
     #[inline]
-    pub const fn mask(self, species: Species) -> u64 {
+    pub(crate) const fn mask(self, species: Species) -> u64 {
         let (low, high) = (self.0, self.0 >> 1);
         Self::LOW_BITS
             & match species {
@@ -68,7 +68,7 @@ impl Site {
 
     /// A word with bit 2i set where channel i holds any particle.
     #[inline]
-    pub const fn occupied(self) -> u64 {
+    pub(crate) const fn occupied(self) -> u64 {
         Self::LOW_BITS & (self.0 | self.0 >> 1)
     }
 
@@ -91,12 +91,12 @@ impl Site {
 
     /// The place of channel i's director among this site's: the amphiphiles in lower channels.
     #[inline]
-    pub const fn director_rank(self, channel: usize) -> usize {
+    pub(crate) const fn director_rank(self, channel: usize) -> usize {
         (self.mask(Species::Surfactant) & ((1 << (2 * channel)) - 1)).count_ones() as usize
     }
 
     /// Whether all bits beyond the lattice's channels are zero.
-    pub const fn fits(self, lattice: Lattice) -> bool {
+    pub(crate) const fn fits(self, lattice: Lattice) -> bool {
         self.0 >> (2 * lattice.channels()) == 0
     }
 }

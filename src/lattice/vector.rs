@@ -29,7 +29,7 @@ impl Vector {
     }
 
     /// The vector product.
-    pub fn cross(self, other: Self) -> Self {
+    pub(crate) fn cross(self, other: Self) -> Self {
         let ([a, b, c], [x, y, z]) = (self.0, other.0);
         Self([b * z - c * y, c * x - a * z, a * y - b * x])
     }
@@ -45,7 +45,7 @@ impl Vector {
     }
 
     /// The components in single precision, as directors are stored.
-    pub fn to_f32(self) -> [f32; 3] {
+    pub(crate) fn to_f32(self) -> [f32; 3] {
         self.0.map(|component| component as f32)
     }
 }

@@ -73,7 +73,7 @@ impl Lattice {
     }
 
     /// The channel with the velocity −c_i. A rest channel is its own opposite.
-    pub const fn opposite(self, channel: usize) -> usize {
+    pub(crate) const fn opposite(self, channel: usize) -> usize {
         match self {
             Self::Triangular if channel < 6 => (channel + 3) % 6,
             Self::Pfchc if channel < 24 => channel ^ 3,
@@ -82,7 +82,7 @@ impl Lattice {
     }
 
     /// The Cartesian vector that has these coordinates on the lattice's axes.
-    pub const fn embed(self, [x, y, z]: [f64; 3]) -> Vector {
+    pub(crate) const fn embed(self, [x, y, z]: [f64; 3]) -> Vector {
         match self {
             Self::Triangular => Vector::new(x + 0.5 * y, ROW_SPACING * y, z),
             Self::Pfchc => Vector::new(x, y, z),
@@ -90,7 +90,7 @@ impl Lattice {
     }
 
     /// The inverse of [`embed`](Self::embed).
-    pub const fn coordinates(self, Vector([x, y, z]): Vector) -> [f64; 3] {
+    pub(crate) const fn coordinates(self, Vector([x, y, z]): Vector) -> [f64; 3] {
         match self {
             Self::Triangular => [x - 0.5 * y / ROW_SPACING, y / ROW_SPACING, z],
             Self::Pfchc => [x, y, z],
@@ -98,7 +98,7 @@ impl Lattice {
     }
 
     /// The area or volume that belongs to one site.
-    pub const fn cell_volume(self) -> f64 {
+    pub(crate) const fn cell_volume(self) -> f64 {
         match self {
             Self::Triangular => ROW_SPACING,
             Self::Pfchc => 1.0,

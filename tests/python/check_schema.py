@@ -21,7 +21,7 @@ def main(schema_path: Path, root: Path) -> None:
     Draft7Validator.check_schema(schema)
     validator = Draft7Validator(schema)
 
-    examples = sorted((root / "workflows").glob("*.yaml"))
+    examples = sorted((root / "workflows").rglob("*.yaml"))
     assert examples
     for path in examples:
         print(path)

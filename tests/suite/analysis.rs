@@ -1,11 +1,11 @@
 //! The analysis stage, the summary of an ensemble and the report, through the program.
 
 use std::f64::consts::PI;
-use std::os::unix::fs::MetadataExt;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
-use crate::support::{Running, Scratch};
+use crate::browser::browse;
+use crate::support::Scratch;
 
 /// Runs the stages `quench`, `run` (named `go`) and `analysis` (named `look`) into `out`.
 fn analysed(head: &str, quench: &str, run: &str, analysis: &str) -> Scratch {
@@ -228,26 +228,6 @@ fn impossible_analyses_are_refused_before_any_work() {
     }
 }
 
-/// Moves every slider to its start, then writes what the page shows into its title.
-const PROBE: &str = "<script>addEventListener('load', () => {
-  const shown = () => [...document.querySelectorAll('figure:has(input) img')]
-    .filter(image => image.offsetWidth > 0).map(image => image.dataset.label);
-  const before = shown();
-  for (const slider of document.querySelectorAll('input')) {
-    slider.value = 0;
-    slider.dispatchEvent(new Event('input'));
-  }
-  document.title = JSON.stringify({
-    before, after: shown(),
-    labels: [...document.querySelectorAll('output')].map(output => output.textContent),
-    plots: document.querySelectorAll('img[src*=\"image/svg\"]').length,
-    broken: [...document.images].filter(image => image.naturalWidth == 0).length,
-    fetched: performance.getEntriesByType('resource').length,
-    heading: document.querySelector('h1').textContent,
-    injected: document.querySelectorAll('b').length,
-  });
-})</script>";
-
 #[test]
 fn the_report_works_offline_in_chromium() {
     let scratch = analysed(
@@ -256,33 +236,10 @@ fn the_report_works_offline_in_chromium() {
         "{steps: 4, snapshot_every: 2}",
         "{structure_factor: {}, pictures: {pixels: 120, caption: \"'><b>bold\"}}",
     );
-    // The copy stands alone, so nothing in the run folder can help it.
-    scratch.write("alone.html", scratch.read("out/report.html") + PROBE);
-    let mut chromium = scratch.command(
-        "chromium",
-        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-         --disable-component-update --disable-sync --user-data-dir=profile --dump-dom",
-    );
-    // Chromium's sandbox refuses to start as root.
-    if scratch.path("alone.html").metadata().unwrap().uid() == 0 {
-        chromium.arg("--no-sandbox");
-    }
-    chromium.arg(format!("file://{}", scratch.path("alone.html").display()));
-    let page = Running::start(&mut chromium).wait().exits(0).stdout;
-    let title = page
-        .split("<title>")
-        .nth(1)
-        .unwrap()
-        .split("</title>")
-        .next()
-        .unwrap();
     let expected = serde_json::json!({
         "before": ["step 4"], "after": ["step 0"], "labels": ["step 0"],
         "plots": 5, "broken": 0, "fetched": 0,
         "heading": "&lt;b&gt;Oil &amp; water&lt;/b&gt;", "injected": 0,
     });
-    assert_eq!(
-        serde_json::from_str::<serde_json::Value>(title).unwrap(),
-        expected
-    );
+    assert_eq!(browse(&scratch, "out/report.html"), expected);
 }

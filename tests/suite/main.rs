@@ -2,11 +2,13 @@
 
 mod analysis;
 mod bench;
+mod browser;
 mod continuum;
 mod language;
 mod layers;
 mod library;
 mod manual;
+mod paper;
 mod run;
 mod support;
 mod validate;

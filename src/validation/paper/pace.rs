@@ -21,15 +21,24 @@ pub struct Pace([f64; 3]);
 impl Pace {
     /// Times a few steps of a small box on this rank, and supposes that `ranks` share the work.
     pub fn measure(kernel: KernelKind, ranks: usize) -> Result<Self> {
-        const STEPS: u32 = 4;
-        let shape = Shape::new(&[32, 16, 16])?;
+        const STEPS: u32 = 10;
+        // A fluid that has just been mixed takes several times as long as one with domains.
+        const WARM_UP: u32 = 100;
+        let shape = Shape::new(&[64, 12, 12])?;
         let mut seconds = [0.0; 3];
         for (seconds, surfactant) in seconds.iter_mut().zip(DENSITIES) {
             let fluid = (0.5 - surfactant) / 2.0;
             let mixture = Pattern::Mixture(Mixture::new(fluid, fluid, surfactant)?);
             let block = fill(&mixture, shape, Region::whole(&shape), 0);
-            let mut simulation =
-                Simulation::new(block, Model::canonical(shape.lattice()), 0, 0, kernel);
+            let mut simulation = Simulation::new(
+                block,
+                Model::canonical(shape.lattice()),
+                0,
+                0,
+                KernelKind::Fast,
+            );
+            (0..WARM_UP).for_each(|_| simulation.advance(&Periodic));
+            simulation.kernel = kernel;
             // The first step builds the tables.
             simulation.advance(&Periodic);
             let start = Instant::now();

@@ -57,7 +57,7 @@ fn p_values_of_directors_and_populations_are_uniform() {
 
 /// Checks that are counted in whole runs take part in 2D only, where runs are cheap.
 #[test]
-#[ignore = "takes minutes; `make validation` runs it"]
+#[ignore = "takes minutes; `make campaigns` runs it"]
 fn p_values_of_the_whole_suite_are_uniform() {
     assert_uniform(|check| {
         let size = check.size(Effort::Quick);

@@ -130,6 +130,20 @@ impl Chart {
         self
     }
 
+    /// Adds a line for each species, in its colour, from the columns named after it and `suffix`.
+    pub fn species_lines(self, suffix: &str) -> Self {
+        let species = [
+            ("oil", Colour::OIL),
+            ("water", Colour::WATER),
+            ("surfactant", Colour::SURFACTANT),
+        ];
+        species.into_iter().fold(self, |chart, (name, colour)| {
+            chart
+                .line(&format!("{name}{suffix}"), name)
+                .coloured(colour)
+        })
+    }
+
     /// The chart of one dataset, unless that has nothing to show.
     pub fn figure(&self, dataset: &Dataset) -> Option<Figure> {
         let curves = self.curves(dataset);

@@ -3,7 +3,6 @@
 use super::{Analyse, Input};
 use crate::analysis::{Field, Profile, Quantity};
 use crate::error::Result;
-use crate::render::Colour;
 use crate::workflow::results::{Chart, Dataset, Findings, Row};
 use crate::workflow::spec::analysis::{self as spec, Along};
 
@@ -69,12 +68,7 @@ impl spec::Profile {
             .for_each_step()
             .caption(format!("The {field}, averaged over each {over} of sites."));
         let composition = Chart::new("profile_composition", ("position", x), "particles per site")
-            .line("oil", "oil")
-            .coloured(Colour::OIL)
-            .line("water", "water")
-            .coloured(Colour::WATER)
-            .line("surfactant", "surfactant")
-            .coloured(Colour::SURFACTANT)
+            .species_lines("")
             .caption(format!(
                 "The composition of each {over} of sites in the last snapshot."
             ));

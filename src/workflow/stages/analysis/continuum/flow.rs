@@ -8,7 +8,6 @@ use crate::analysis::continuum::{
 };
 use crate::error::Result;
 use crate::lattice::{Layers, Vector};
-use crate::render::Colour;
 use crate::storage::Table;
 use crate::workflow::results::{Chart, Dataset, Findings, Relation, Style};
 use crate::workflow::spec::analysis::Flow;
@@ -194,12 +193,7 @@ fn profile(
         .trace(Style::Fit, "parabola", "parabola")
         .caption("The mean velocity of the fluid sites in each layer.");
     let species = Chart::new("species_flux", x, "momentum per fluid site")
-        .line(FLUXES[0], "oil")
-        .coloured(Colour::OIL)
-        .line(FLUXES[1], "water")
-        .coloured(Colour::WATER)
-        .line(FLUXES[2], "surfactant")
-        .coloured(Colour::SURFACTANT)
+        .species_lines("_flux")
         .caption("Each species' flux along the force.");
     let is_mixture = Means::over(&pooled)
         .densities

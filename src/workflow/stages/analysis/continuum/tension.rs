@@ -6,7 +6,6 @@ use crate::analysis::continuum::{
 };
 use crate::error::Result;
 use crate::lattice::{Lattice, Layers};
-use crate::render::Colour;
 use crate::workflow::results::{Chart, Dataset, Findings, Relation, Row, Style};
 use crate::workflow::spec::analysis::{Laplace, SurfaceTension};
 use crate::workflow::stages::analysis::{Analyse, Input};
@@ -67,13 +66,7 @@ fn with_composition<'a>(row: Row<'a>, means: &Means) -> Row<'a> {
 }
 
 fn composition(name: &str, x: (&str, &str)) -> Chart {
-    Chart::new(name, x, "particles per site")
-        .line("oil", "oil")
-        .coloured(Colour::OIL)
-        .line("water", "water")
-        .coloured(Colour::WATER)
-        .line("surfactant", "surfactant")
-        .coloured(Colour::SURFACTANT)
+    Chart::new(name, x, "particles per site").species_lines("")
 }
 
 /// The mean profile across the layers, which drift.
