@@ -1,4 +1,4 @@
-# Growth laws: how domains coarsen, and how surfactant slows and then arrests them.
+# Growth laws: how domains coarsen, and how surfactant slows them.
 
 title: Growth laws
 seed: 1
@@ -19,7 +19,7 @@ stages:
 
 replicas: 3                       # the errors of the fits are those between replicas
 
-cases:                            # named after their share of surfactant
+cases:                            # named after their density of surfactant
   s-00:
   s-05: {stages.mix.quench: {oil: 0.225, water: 0.225, surfactant: 0.05}}
   s-10: {stages.mix.quench: {oil: 0.2, water: 0.2, surfactant: 0.1}}

@@ -25,4 +25,4 @@ stages:
       surface_tension: {}                 # leaves out the first fifth of the run
 
 sweep:
-  model.beta: [0.01, 0.015, 0.02, 0.025, 0.03, 0.05, 0.1, 0.3, 1]
+  model.beta: [0.003, 0.004, 0.005, 0.006, 0.008, 0.01, 0.02, 0.1, 1]

@@ -1,31 +1,37 @@
-# How a monolayer of surfactant lowers the tension of a flat interface.
+# The tension of a flat interface against the surfactant on it: in 2D it falls, in 3D it rises.
 
 title: Surface tension against coverage
-seed: 1
+seed: 4
 
 lattice:
-  size: [12, 28, 12]
-
-model:
-  collision: groups-and-planes
+  size: [48, 64]
 
 stages:
   - name: layers
     quench:
       lamellae:
         axis: y
-        width: 13
-        monolayers: {density: 0.1, directors: toward-oil}   # one layer of sites at each interface
+        width: 28
+        monolayers: {width: 4, directors: toward-oil}
 
   - name: hold
     run:
-      steps: 1500
-      observe_every: 500
+      steps: 12000
+      observe_every: 1000
       average: {along: y, every: 50}
 
   - name: fit
     analysis:
       surface_tension: {}         # summary/fit has the tension against the measured coverage
 
+cases:
+  2d:
+  3d:
+    lattice.size: [12, 32, 12]
+    model.collision: groups-and-planes
+    stages.layers.quench.lamellae.width: 15
+    stages.layers.quench.lamellae.monolayers.width: 1
+    stages.hold.run.steps: 1000
+
 sweep:
-  stages.layers.quench.lamellae.monolayers.density: [0, 0.1, 0.2, 0.4, 0.7, 1]
+  stages.layers.quench.lamellae.monolayers.density: [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]

@@ -30,4 +30,4 @@ stages:
       slices: {}
 
 sweep:
-  stages.drop.quench.solids.colour: [-8, -4, 0, 4, 8]
+  stages.drop.quench.solids.colour: [-2, -1, 0, 1, 2]
