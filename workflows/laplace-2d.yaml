@@ -24,7 +24,7 @@ stages:
 cases:
   bare:
   coated:
-    stages.drop.quench.droplet.monolayer: {width: 4, density: 0.3}
+    stages.drop.quench.droplet.monolayer: {width: 4, density: 0.4}
 
 sweep:
-  stages.drop.quench.droplet.radius: [11, 14, 18, 23]
+  stages.drop.quench.droplet.radius: [12, 15, 18, 21]

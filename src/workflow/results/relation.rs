@@ -87,20 +87,13 @@ impl Relation {
         for (number, (label, points)) in curves.iter().enumerate() {
             let colour = Colour::among(number, curves.len());
             let values = || points.iter().map(|(x, y)| (*x, y.value));
-            plot = plot.with(match (self.fit(points), &self.slope) {
-                (Some(Proportion { slope, .. }), Some(name)) => {
-                    let words = format!("{name} {slope}");
-                    let of = if label.is_empty() {
-                        String::new()
-                    } else {
-                        format!(" of {label}")
-                    };
-                    caption += &format!(" The line{of} has the slope {slope}.");
-                    let end = values().map(|(x, _)| x).fold(0.0, f64::max);
-                    Series::fit(&words, [(0.0, 0.0), (end, slope.value * end)])
-                }
-                _ => Series::line("", values()).colour(colour),
-            });
+            if let (Some(Proportion { slope, .. }), Some(name)) = (self.fit(points), &self.slope) {
+                let words = format!("{label} {name} {slope}");
+                caption += &format!(" The slope of a line gives: {}.", words.trim_start());
+                let end = values().map(|(x, _)| x).fold(0.0, f64::max);
+                let line = [(0.0, 0.0), (end, slope.value * end)];
+                plot = plot.with(Series::fit(words.trim_start(), line).colour(colour));
+            }
             let errors = points.iter().map(|(_, y)| y.error.unwrap_or(0.0));
             plot = plot.with(
                 Series::points(label, values())

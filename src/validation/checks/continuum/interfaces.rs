@@ -28,12 +28,19 @@ struct Boxes {
     droplet_steps: u64,
 }
 
+/// The two tensions differ by an eighth in 2D, so that a margin of 15% takes long runs.
 const PLANE: Boxes = Boxes {
     name: "2D",
-    flat: ("48, 64", 20_000),
+    flat: ("48, 64", 100_000),
     width: 32,
-    droplets: [("40, 40", 9), ("56, 56", 14)],
-    droplet_steps: 12_000,
+    droplets: [("68, 68", 18), ("96, 96", 24)],
+    droplet_steps: 40_000,
+};
+
+const PLANE_BRIEFLY: Boxes = Boxes {
+    flat: (PLANE.flat.0, 10_000),
+    droplet_steps: 8_000,
+    ..PLANE
 };
 
 const SPACE: Boxes = Boxes {
@@ -51,13 +58,21 @@ pub fn checks() -> Vec<Check> {
     checks
 }
 
+/// The steps in a window of averages.
+fn window(steps: u64) -> u64 {
+    (steps / 15).min(200)
+}
+
 fn flat(trial: Trial, part: u64, boxes: Boxes, layers: &str) -> Result<Measured> {
     let (size, steps) = boxes.flat;
     let study = Study {
         size,
         model: "",
         quench: &format!("lamellae: {{axis: y, {layers}}}"),
-        run: &format!("steps: {steps}, average: {{along: y, every: 40}}"),
+        run: &format!(
+            "steps: {steps}, average: {{along: y, every: {}}}",
+            window(steps)
+        ),
         analysis: "surface_tension: {}",
     };
     study.run(trial, part)
@@ -70,7 +85,10 @@ fn droplet(trial: Trial, part: u64, boxes: Boxes, number: usize, keys: &str) -> 
         size,
         model: "",
         quench: &format!("droplet: {{radius: {radius}, {keys}}}"),
-        run: &format!("steps: {steps}, average: {{around: oil, every: 40}}"),
+        run: &format!(
+            "steps: {steps}, average: {{around: oil, every: {}}}",
+            window(steps)
+        ),
         analysis: "laplace: {}",
     };
     study.run(trial, part)
@@ -114,8 +132,13 @@ fn coated_slabs() -> Check {
         1,
     )
     .compare(|trial| {
-        let coated = flat(trial, 1, PLANE, &format!("width: 28, monolayers: {LAYER}"))?;
-        let studies = [flat(trial, 0, PLANE, "width: 32")?, coated];
+        let coated = flat(
+            trial,
+            1,
+            PLANE_BRIEFLY,
+            &format!("width: 28, monolayers: {LAYER}"),
+        )?;
+        let studies = [flat(trial, 0, PLANE_BRIEFLY, "width: 32")?, coated];
         lowering(
             &studies,
             "surface_tension",
@@ -132,8 +155,8 @@ fn coated_droplet() -> Check {
         1,
     )
     .compare(|trial| {
-        let coated = droplet(trial, 1, PLANE, 1, &format!("monolayer: {LAYER}"))?;
-        let studies = [droplet(trial, 0, PLANE, 1, "")?, coated];
+        let coated = droplet(trial, 1, PLANE_BRIEFLY, 0, &format!("monolayer: {LAYER}"))?;
+        let studies = [droplet(trial, 0, PLANE_BRIEFLY, 0, "")?, coated];
         lowering(
             &studies,
             "laplace",
