@@ -29,6 +29,7 @@ pub const EXAMPLES: &[Example] = examples![
     "sound",
     "surface-tension",
     "surfactant-tension",
+    "anisotropy",
     "laplace",
     "laplace-2d",
     "growth",

@@ -7,7 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::flow::{Components, Motion, Wave};
+use super::flow::{Components, Direction, Motion, Wave};
 use super::solids::Solids;
 use super::{Checked, Problem, only_one};
 use crate::lattice::{Lattice, Shape, Species};
@@ -236,9 +236,9 @@ pub enum Axis {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Lamellae {
-    /// The axis along which the layers alternate.
-    #[serde(default)]
-    pub axis: Axis,
+    /// The axis along which the layers alternate, or a diagonal such as `[1, 1, 0]`.
+    #[serde(default = "x")]
+    pub axis: Direction,
     /// The width of each layer of oil or water, in sites.
     #[schemars(range(min = 1, max = Shape::MAX_SIDE))]
     pub width: usize,
@@ -247,6 +247,10 @@ pub struct Lamellae {
     pub density: Density,
     /// Surfactant between each two layers.
     pub monolayers: Option<Monolayer>,
+}
+
+fn x() -> Direction {
+    Direction::X
 }
 
 impl Lamellae {
@@ -260,12 +264,8 @@ impl Lamellae {
     }
 
     fn check(&self, shape: Shape) -> Checked<()> {
-        let Some(&side) = shape.sides().get(self.axis as usize) else {
-            return Err(Problem::at(
-                "axis",
-                "a 2D lattice has no z axis; use `x` or `y`",
-            ));
-        };
+        let layers = (self.axis.layers(shape)).map_err(|p| Problem::at("axis", p.message))?;
+        let side = layers.count();
         let period = 2 * self.pitch();
         if side % period == 0 {
             return Ok(());

@@ -120,15 +120,17 @@ fn filling(pattern: &Pattern, shape: &Shape, at: [usize; 3]) -> Filling {
 
 /// Along the axis come oil, a monolayer, water, a monolayer, and so on.
 fn in_lamellae(lamellae: &Lamellae, shape: &Shape, at: [usize; 3]) -> Filling {
-    let axis = lamellae.axis as usize;
-    let (layer, depth) = (at[axis] / lamellae.pitch(), at[axis] % lamellae.pitch());
+    let planes = lamellae
+        .axis
+        .layers(*shape)
+        .expect("the plan has checked them");
+    let plane = planes.of(at);
+    let (layer, depth) = (plane / lamellae.pitch(), plane % lamellae.pitch());
     let is_oil = layer % 2 == 0;
     match &lamellae.monolayers {
         Some(monolayer) if depth >= lamellae.width => {
-            // In the rhombus, a layer's normal is the reciprocal axis and not the axis itself.
-            let mut mode = [0; 3];
-            mode[axis] = if is_oil { -1 } else { 1 };
-            Filling::monolayer(monolayer, unit(shape.wave_vector(mode)))
+            let toward_oil = if is_oil { -1.0 } else { 1.0 } * planes.normal();
+            Filling::monolayer(monolayer, Some(toward_oil))
         }
         _ => Filling::pure(
             if is_oil { Species::Oil } else { Species::Water },
@@ -264,6 +266,17 @@ mod tests {
             let part = fill(&pattern, shape, Region { y: 2..5, z: 3..4 }, 9);
             assert_eq!(part.rows, whole.rows[3 * 6 + 2..3 * 6 + 5]);
             assert_ne!(whole, fill(&pattern, shape, Region::whole(&shape), 10));
+        }
+    }
+
+    #[test]
+    fn lamellae_may_lie_across_a_diagonal() {
+        let block = quench("6, 6", "lamellae: {axis: [1, -1], width: 3, density: 1}");
+        for (y, row) in block.rows.iter().enumerate() {
+            for (x, site) in row.sites.iter().enumerate() {
+                let oil = if (6 + x - y) % 6 < 3 { 7 } else { 0 };
+                assert_eq!(site.count(Species::Oil), oil, "{x}, {y}");
+            }
         }
     }
 

@@ -10,45 +10,39 @@ static TOPIC: Topic = Topic {
     heading: "Surface tension and wetting",
     method: "Oil and water at the canonical couplings. The slope of a droplet's pressure against \
              its curvature, over two radii, must be within 15% of the tension that the pressure \
-             tensor gives for flat interfaces. In 2D a dense layer of surfactant must leave at \
+             tensor gives for flat interfaces, as the mean of an axis and a diagonal. \
+             In 2D a dense layer of surfactant must leave at \
              most 90% of either tension; in 3D it raises them, and is not tested. \
              A droplet of oil must meet a neutral wall at 90°, an oily wall below 80° and a watery \
              one above 100°. The samples are site updates.",
 };
 
+/// A box with two slabs: its size, the direction across them, and their width.
+type Slabs = (&'static str, &'static str, u64);
+
 /// Boxes of one dimension, with the steps that each is run for.
 #[derive(Clone, Copy)]
 struct Boxes {
     name: &'static str,
-    /// The box with two slabs, each `width` sites wide.
-    flat: (&'static str, u64),
-    width: u64,
+    /// The tension depends on the direction, and a droplet has all of them.
+    flat: [Slabs; 2],
     /// Each droplet's box and radius.
     droplets: [(&'static str, u64); 2],
-    droplet_steps: u64,
+    steps: u64,
 }
 
-/// The two tensions differ by an eighth in 2D, so that a margin of 15% takes long runs.
 const PLANE: Boxes = Boxes {
     name: "2D",
-    flat: ("48, 64", 100_000),
-    width: 32,
-    droplets: [("68, 68", 18), ("96, 96", 24)],
-    droplet_steps: 40_000,
-};
-
-const PLANE_BRIEFLY: Boxes = Boxes {
-    flat: (PLANE.flat.0, 10_000),
-    droplet_steps: 8_000,
-    ..PLANE
+    flat: [("48, 64", "y", 32), ("80, 80", "[1, -1]", 40)],
+    droplets: [("68, 68", 18), ("56, 56", 14)],
+    steps: 12_000,
 };
 
 const SPACE: Boxes = Boxes {
     name: "3D",
-    flat: ("32, 28, 8", 600),
-    width: 14,
+    flat: [("32, 28, 8", "y", 14), ("40, 40, 6", "[1, 1, 0]", 20)],
     droplets: [("24, 24, 24", 7), ("30, 30, 30", 10)],
-    droplet_steps: 600,
+    steps: 600,
 };
 
 pub fn checks() -> Vec<Check> {
@@ -58,21 +52,22 @@ pub fn checks() -> Vec<Check> {
     checks
 }
 
-/// The steps in a window of averages.
-fn window(steps: u64) -> u64 {
-    (steps / 15).min(200)
-}
-
-fn flat(trial: Trial, part: u64, boxes: Boxes, layers: &str) -> Result<Measured> {
-    let (size, steps) = boxes.flat;
+/// The slabs with this number among those of the `boxes`, less `room` for these further keys.
+fn flat(
+    trial: Trial,
+    part: u64,
+    boxes: Boxes,
+    number: usize,
+    (room, keys): (u64, &str),
+) -> Result<Measured> {
+    let ((size, along, width), steps) = (boxes.flat[number], boxes.steps);
     let study = Study {
         size,
-        model: "",
-        quench: &format!("lamellae: {{axis: y, {layers}}}"),
-        run: &format!(
-            "steps: {steps}, average: {{along: y, every: {}}}",
-            window(steps)
+        quench: &format!(
+            "lamellae: {{axis: {along}, width: {}, {keys}}}",
+            width - room
         ),
+        run: &format!("steps: {steps}, average: {{along: {along}, every: 40}}"),
         analysis: "surface_tension: {}",
     };
     study.run(trial, part)
@@ -80,15 +75,11 @@ fn flat(trial: Trial, part: u64, boxes: Boxes, layers: &str) -> Result<Measured>
 
 /// The droplet with this number among those of the `boxes`, and with these further keys.
 fn droplet(trial: Trial, part: u64, boxes: Boxes, number: usize, keys: &str) -> Result<Measured> {
-    let ((size, radius), steps) = (boxes.droplets[number], boxes.droplet_steps);
+    let ((size, radius), steps) = (boxes.droplets[number], boxes.steps);
     let study = Study {
         size,
-        model: "",
         quench: &format!("droplet: {{radius: {radius}, {keys}}}"),
-        run: &format!(
-            "steps: {steps}, average: {{around: oil, every: {}}}",
-            window(steps)
-        ),
+        run: &format!("steps: {steps}, average: {{around: oil, every: 40}}"),
         analysis: "laplace: {}",
     };
     study.run(trial, part)
@@ -97,10 +88,13 @@ fn droplet(trial: Trial, part: u64, boxes: Boxes, number: usize, keys: &str) -> 
 fn laplace(boxes: Boxes) -> Check {
     let name = format!("Laplace's σ against the pressure tensor's, {}", boxes.name);
     question(&TOPIC, name, 1).compare(move |trial| {
-        let droplet = |number: usize| droplet(trial, 1 + number as u64, boxes, number, "");
-        let droplets = [droplet(0)?, droplet(1)?];
-        let slabs = flat(trial, 0, boxes, &format!("width: {}", boxes.width))?;
-        let expected = slabs.value("surface_tension", "tension");
+        let droplet = |number: usize| droplet(trial, number as u64, boxes, number, "");
+        let flat = |number: usize| flat(trial, 2 + number as u64, boxes, number, (0, ""));
+        let (droplets, slabs) = ([droplet(0)?, droplet(1)?], [flat(0)?, flat(1)?]);
+        let tensions = slabs
+            .iter()
+            .map(|slabs| slabs.value("surface_tension", "tension"));
+        let expected = tensions.sum::<f64>() / 2.0;
 
         let [(a, p), (b, q)] = droplets.each_ref().map(|d| {
             (
@@ -116,7 +110,7 @@ fn laplace(boxes: Boxes) -> Check {
                 [(0.0, 0.0), (a, a * expected)],
             ));
         finding(
-            droplets.iter().chain([&slabs]),
+            droplets.iter().chain(&slabs),
             [slope, expected, 0.15 * expected],
             plot,
         )
@@ -132,13 +126,8 @@ fn coated_slabs() -> Check {
         1,
     )
     .compare(|trial| {
-        let coated = flat(
-            trial,
-            1,
-            PLANE_BRIEFLY,
-            &format!("width: 28, monolayers: {LAYER}"),
-        )?;
-        let studies = [flat(trial, 0, PLANE_BRIEFLY, "width: 32")?, coated];
+        let coated = flat(trial, 1, PLANE, 0, (4, &format!("monolayers: {LAYER}")))?;
+        let studies = [flat(trial, 0, PLANE, 0, (0, ""))?, coated];
         lowering(
             &studies,
             "surface_tension",
@@ -155,8 +144,8 @@ fn coated_droplet() -> Check {
         1,
     )
     .compare(|trial| {
-        let coated = droplet(trial, 1, PLANE_BRIEFLY, 0, &format!("monolayer: {LAYER}"))?;
-        let studies = [droplet(trial, 0, PLANE_BRIEFLY, 0, "")?, coated];
+        let coated = droplet(trial, 1, PLANE, 0, &format!("monolayer: {LAYER}"))?;
+        let studies = [droplet(trial, 0, PLANE, 0, "")?, coated];
         lowering(
             &studies,
             "laplace",
@@ -186,7 +175,6 @@ fn contact_angle((colour, expected, tolerance): (i8, f64, f64)) -> Check {
     question(&TOPIC, name, 1).compare(move |trial| {
         let study = Study {
             size: "96, 48",
-            model: "",
             quench: &format!(
                 "droplet: {{radius: 14, centre: [48, 12]}}, \
                  solids: {{slit: {{axis: y, thickness: 6}}, colour: {colour}}}"

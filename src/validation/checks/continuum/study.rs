@@ -16,8 +16,6 @@ const MODEL: &str = "beta: 1, alpha: 1, epsilon: 2, mu: 0.75, zeta: 0.5, sign: c
 /// The keys of a workflow's parts, as they stand between YAML's braces.
 pub struct Study<'a> {
     pub size: &'a str,
-    /// Keys besides those of [`MODEL`].
-    pub model: &'a str,
     pub quench: &'a str,
     pub run: &'a str,
     pub analysis: &'a str,
@@ -35,7 +33,6 @@ impl Study<'_> {
     pub fn run(&self, trial: Trial, part: u64) -> Result<Measured> {
         let Self {
             size,
-            model,
             quench,
             run,
             analysis,
@@ -45,7 +42,7 @@ impl Study<'_> {
             "seed: {seed}
 replicas: {replicas}
 lattice: {{size: [{size}]}}
-model: {{{MODEL}, {model}}}
+model: {{{MODEL}}}
 stages:
   - {{name: start, quench: {{{quench}}}}}
   - {{name: go, run: {{observe_every: 500, {run}}}}}

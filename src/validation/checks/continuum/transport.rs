@@ -58,7 +58,6 @@ fn sound(name: &str, size: &'static str, squared: f64) -> Check {
     question(&TOPIC, format!("speed of sound, {name}"), 1).compare(move |trial| {
         let study = Study {
             size,
-            model: "",
             quench: "water: 0.5, wave: {along: y, density: 0.05}",
             run: "steps: 300, average: {along: y, every: 4}",
             analysis: "sound: {}",
@@ -76,7 +75,6 @@ fn sound(name: &str, size: &'static str, squared: f64) -> Check {
 fn shear_wave(trial: Trial, (_, size, along, flow, _): Shear) -> Result<Measured> {
     let study = Study {
         size,
-        model: "",
         quench: &format!("water: 0.5, wave: {{along: {along}, flow: {{{flow}}}}}"),
         run: &format!("steps: 350, average: {{along: {along}, every: 10}}"),
         analysis: "viscosity: {}",
@@ -96,7 +94,6 @@ fn viscosity(shear @ (name, .., replicas): Shear) -> Check {
 fn slit(trial: Trial, size: &str, force: f64) -> Result<(Measured, Plot)> {
     let study = Study {
         size,
-        model: "",
         quench: "water: 0.5, solids: {slit: {axis: y, thickness: 2}}",
         run: &format!("steps: 7500, force: {{x: {force}}}, average: {{along: y, every: 250}}"),
         analysis: "flow: {from: 1500}",
@@ -140,7 +137,6 @@ fn darcy() -> Check {
             let force = 0.004 * factor as f64;
             let study = Study {
                 size: "64, 16, 16",
-                model: "",
                 quench: "water: 0.5, solids: {spheres: {radius: 4, fraction: 0.28, seed: 1}}",
                 run: &format!("steps: 1500, force: {{x: {force}}}, average: {{every: 100}}"),
                 analysis: "flow: {from: 500}",
