@@ -30,6 +30,14 @@ cases:
     lattice.size: [40, 40, 6]
     stages.layers.quench.lamellae: {axis: [1, 1, 0], width: 20}
     stages.hold.run.average.along: [1, 1, 0]
+  3d-body-diagonal:
+    lattice.size: [36, 36, 36]
+    stages.layers.quench.lamellae: {axis: [1, 1, 1], width: 18}
+    stages.hold.run: {steps: 600, observe_every: 600, average: {along: [1, 1, 1], every: 40}}
+  3d-oblique:                     # unequal sides tilt the diagonal, here to the normal (1, 2, 0)
+    lattice.size: [60, 30, 6]
+    stages.layers.quench.lamellae: {axis: [1, 1, 0], width: 30}
+    stages.hold.run.average.along: [1, 1, 0]
   2d-axis:                        # the interface lies along a velocity
     lattice.size: [48, 64]
     stages.layers.quench.lamellae.width: 32

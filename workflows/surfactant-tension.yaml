@@ -33,5 +33,5 @@ cases:
     stages.layers.quench.lamellae.monolayers.width: 1
     stages.hold.run.steps: 1000
 
-sweep:
+sweep:                            # at 0 the layers start empty, so the fluid is a little thinner
   stages.layers.quench.lamellae.monolayers.density: [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]

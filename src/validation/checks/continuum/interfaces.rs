@@ -10,11 +10,10 @@ static TOPIC: Topic = Topic {
     heading: "Surface tension and wetting",
     method: "Oil and water at the canonical couplings. The slope of a droplet's pressure against \
              its curvature, over two radii, must be within 15% of the tension that the pressure \
-             tensor gives for flat interfaces, as the mean of an axis and a diagonal. \
-             In 2D a dense layer of surfactant must leave at \
-             most 90% of either tension; in 3D it raises them, and is not tested. \
-             A droplet of oil must meet a neutral wall at 90°, an oily wall below 80° and a watery \
-             one above 100°. The samples are site updates.",
+             tensor gives for flat interfaces, as a mean over the axis and the diagonals. In 2D a \
+             dense layer of surfactant must leave at most 90% of either tension; in 3D it raises \
+             them, and is not tested. A droplet of oil must meet a neutral wall at 90°, an oily \
+             wall below 80° and a watery one above 100°. The samples are site updates.",
 };
 
 /// A box with two slabs: its size, the direction across them, and their width.
@@ -25,7 +24,7 @@ type Slabs = (&'static str, &'static str, u64);
 struct Boxes {
     name: &'static str,
     /// The tension depends on the direction, and a droplet has all of them.
-    flat: [Slabs; 2],
+    flat: &'static [Slabs],
     /// Each droplet's box and radius.
     droplets: [(&'static str, u64); 2],
     steps: u64,
@@ -33,14 +32,18 @@ struct Boxes {
 
 const PLANE: Boxes = Boxes {
     name: "2D",
-    flat: [("48, 64", "y", 32), ("80, 80", "[1, -1]", 40)],
+    flat: &[("48, 64", "y", 32), ("80, 80", "[1, -1]", 40)],
     droplets: [("68, 68", 18), ("56, 56", 14)],
     steps: 12_000,
 };
 
 const SPACE: Boxes = Boxes {
     name: "3D",
-    flat: [("32, 28, 8", "y", 14), ("40, 40, 6", "[1, 1, 0]", 20)],
+    flat: &[
+        ("32, 28, 8", "y", 14),
+        ("40, 40, 6", "[1, 1, 0]", 20),
+        ("36, 36, 36", "[1, 1, 1]", 18),
+    ],
     droplets: [("24, 24, 24", 7), ("30, 30, 30", 10)],
     steps: 600,
 };
@@ -48,7 +51,7 @@ const SPACE: Boxes = Boxes {
 pub fn checks() -> Vec<Check> {
     let mut checks = Vec::from([PLANE, SPACE].map(laplace));
     checks.extend([coated_slabs(), coated_droplet()]);
-    checks.extend([(0, 90.0, 10.0), (2, 40.0, 40.0), (-2, 140.0, 40.0)].map(contact_angle));
+    checks.extend([(0, 90.0, 10.0), (1, 40.0, 40.0), (-1, 140.0, 40.0)].map(contact_angle));
     checks
 }
 
@@ -90,11 +93,12 @@ fn laplace(boxes: Boxes) -> Check {
     question(&TOPIC, name, 1).compare(move |trial| {
         let droplet = |number: usize| droplet(trial, number as u64, boxes, number, "");
         let flat = |number: usize| flat(trial, 2 + number as u64, boxes, number, (0, ""));
-        let (droplets, slabs) = ([droplet(0)?, droplet(1)?], [flat(0)?, flat(1)?]);
+        let droplets = [droplet(0)?, droplet(1)?];
+        let slabs: Vec<_> = (0..boxes.flat.len()).map(flat).collect::<Result<_>>()?;
         let tensions = slabs
             .iter()
             .map(|slabs| slabs.value("surface_tension", "tension"));
-        let expected = tensions.sum::<f64>() / 2.0;
+        let expected = tensions.sum::<f64>() / slabs.len() as f64;
 
         let [(a, p), (b, q)] = droplets.each_ref().map(|d| {
             (
@@ -172,9 +176,9 @@ fn lowering(
 
 fn contact_angle((colour, expected, tolerance): (i8, f64, f64)) -> Check {
     let name = format!("contact angle on a wall of colour {colour}, 2D");
-    question(&TOPIC, name, 1).compare(move |trial| {
+    question(&TOPIC, name, 4).compare(move |trial| {
         let study = Study {
-            size: "96, 48",
+            size: "144, 48",
             quench: &format!(
                 "droplet: {{radius: 14, centre: [48, 12]}}, \
                  solids: {{slit: {{axis: y, thickness: 6}}, colour: {colour}}}"

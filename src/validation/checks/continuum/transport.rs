@@ -19,21 +19,21 @@ static TOPIC: Topic = Topic {
 /// A shear wave: its name, the box, the direction in which it varies, its flow and its replicas.
 type Shear = (&'static str, &'static str, &'static str, &'static str, u64);
 
-const AXIS_2D: Shear = ("2D, axis", "2048, 48", "y", "x: 0.1", 1);
-const AXIS_3D: Shear = ("3D, axis", "128, 40, 8", "y", "x: 0.1", 1);
+const AXIS_2D: Shear = ("2D, axis", "2048, 48", "y", "x: 0.1", 4);
+const AXIS_3D: Shear = ("3D, axis", "128, 40, 8", "y", "x: 0.1", 4);
 const DIAGONAL_2D: Shear = (
     "2D, diagonal",
     "96, 96",
     "[1, -1]",
     "x: 0.0866, y: 0.05",
-    10,
+    20,
 );
 const DIAGONAL_3D: Shear = (
     "3D, diagonal",
     "64, 64, 8",
     "[1, 1, 0]",
     "x: 0.07, y: -0.07",
-    1,
+    4,
 );
 
 /// A slit: its name, the box, the force, and the shear wave to compare with.
@@ -121,7 +121,7 @@ fn parabola() -> Check {
 }
 
 fn slit_viscosity((name, size, force, shear): (&str, &'static str, f64, Shear)) -> Check {
-    question(&TOPIC, format!("slit's ν against the wave's, {name}"), 1).compare(move |trial| {
+    question(&TOPIC, format!("slit's ν against the wave's, {name}"), 3).compare(move |trial| {
         let ((flow, plot), wave) = (slit(trial, size, force)?, shear_wave(trial, shear)?);
         let (found, expected) = (
             flow.value("flow", "slit_viscosity"),
@@ -132,7 +132,7 @@ fn slit_viscosity((name, size, force, shear): (&str, &'static str, f64, Shear)) 
 }
 
 fn darcy() -> Check {
-    question(&TOPIC, "sphere pack's flux at 3F over that at F".into(), 1).compare(|trial| {
+    question(&TOPIC, "sphere pack's flux at 3F over that at F".into(), 3).compare(|trial| {
         let driven = |factor: u64| {
             let force = 0.004 * factor as f64;
             let study = Study {
