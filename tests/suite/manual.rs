@@ -59,7 +59,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
         let links = text
             .split("](")
             .skip(1)
-            .filter_map(|rest| rest.split(')').next());
+            .chain(text.split("<img src=\"").skip(1))
+            .filter_map(|rest| rest.split([')', '"']).next());
         for link in links.filter(|link| !link.starts_with("http")) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() {
