@@ -73,7 +73,8 @@ impl Status {
         let running = FolderLock::is_held(folder);
         let record = RunRecord::load(folder)?.ok_or_else(|| {
             Error::Input(format!(
-                "{} holds no run: it has no {}. Give the folder that `amphigas run` had as --out",
+                "{} holds no run: it has no {}. Give the folder that `amphigas run` had as --out, \
+                 or one of those that `amphigas paper` makes in `runs`",
                 folder.display(),
                 RunRecord::FILE
             ))
