@@ -1,7 +1,6 @@
 //! The manual: its links lead somewhere, and the tutorial's commands work.
 
 use std::fs;
-use std::path::PathBuf;
 
 use crate::support::source;
 
@@ -20,7 +19,7 @@ fn the_tutorials_commands_work() {
 
     let scratch = Scratch::new();
     scratch.write("tutorial.sh", blocks.concat());
-    let folder = PathBuf::from(AMPHIGAS).with_file_name("");
+    let folder = std::path::Path::new(AMPHIGAS).with_file_name("");
     let mut shell = scratch.command("bash", "-eux tutorial.sh");
     shell.env(
         "PATH",
