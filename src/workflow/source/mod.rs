@@ -1,6 +1,6 @@
 //! From a user's bytes to typed values, with every complaint tied to a line.
 //!
-//! [`Source`] decodes the text, [`parse`] builds a tree of [`Node`]s that remember where they were
+//! [`Source`] decodes the text, [`parse()`] builds a tree of [`Node`]s that remember where they were
 //! written, and [`Reader`] walks that tree beside the JSON Schema of the type that it should
 //! become. The schema says what each value has to be, so the reader can accept any unambiguous
 //! spelling and explain the rest; `serde_yaml` then builds the type from the clean result. Nothing
