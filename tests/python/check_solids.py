@@ -15,7 +15,9 @@ account = np.genfromtxt(run / "go/momentum.csv", delimiter=",", names=True)
 averages = np.genfromtxt(run / "go/averages.csv", delimiter=",", names=True)
 
 with h5py.File(run / "saved/checkpoint.h5") as saved:
-    sites, solid, velocities = (saved[name][:] for name in ("populations", "solid", "velocities"))
+    sites, solid, velocities = (
+        saved[name][:] for name in ("populations", "solid", "velocities")
+    )
     assert (saved["wall_colour"][:] == 3 * solid).all()
 with h5py.File(max(run.glob("go/step-*"))) as snapshot:
     assert (snapshot["VTKHDF/PointData/solid"][:].ravel() == solid.ravel()).all()
@@ -37,7 +39,9 @@ assert account["from_force_x"][-1] > 50 and account["to_walls_x"].any()
 assert list(np.unique(averages["step"])) == [5, 10, 15, 20, 23]
 for last in np.unique(averages["step"]):
     bins = averages[averages["step"] == last]
-    steps = observed[(observed["step"] > last - bins["steps"][0]) & (observed["step"] <= last)]
+    steps = observed[
+        (observed["step"] > last - bins["steps"][0]) & (observed["step"] <= last)
+    ]
     flux = bins["oil_flux_x"] + bins["water_flux_x"] + bins["surfactant_flux_x"]
     assert np.isclose(bins["sites"].sum(), (solid == 0).sum())
     assert np.isclose(bins["sites"] @ bins["surfactant"], steps["surfactant"].mean())
