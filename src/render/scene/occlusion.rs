@@ -115,6 +115,8 @@ mod tests {
         let ground = |Vector([x, _, z])| z < 10.0 || (z < 30.0 && (x - 28.0).abs() > 3.0);
         let occlusion = Occlusion::new(Vector([56.0; 3]), |point| f32::from(ground(point)));
         let upward = |x, z| occlusion.openness(Vector::new(x, 28.0, z), Vector::new(0.0, 0.0, 1.0));
-        assert!(upward(12.0, 30.0) > 0.8 && upward(28.0, 10.0) < 0.5);
+        // Along the trench the floor sees 0.38 of the sky. Shadows fade, which adds about 0.2.
+        let (open, floor) = (upward(12.0, 30.0), upward(28.0, 10.0));
+        assert!(open > 0.9 && (0.3..0.7).contains(&floor), "{open}, {floor}");
     }
 }
