@@ -35,7 +35,7 @@ validation: build
 	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt
 
 campaigns: build-packages
-	cargo test --locked --features mpi --lib -- --ignored --show-output at_length whole_suite
+	cargo test --locked --features mpi --tests -- --ignored --show-output at_length whole_suite readings
 
 kills: build-packages
 	cargo test --locked --features mpi --test suite -- --ignored --nocapture run::kills

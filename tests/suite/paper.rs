@@ -67,6 +67,7 @@ fn a_figure_that_the_paper_lacks_is_refused() {
 }
 
 #[test]
+#[ignore = "runs every workflow seven times; `make campaigns` runs it"]
 fn the_readings_are_compared_in_one_table() {
     let scratch = Scratch::new();
     scratch
