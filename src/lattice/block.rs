@@ -19,6 +19,19 @@ pub struct Row {
 }
 
 impl Row {
+    /// A row with a copy of these directors.
+    pub fn new(sites: Vec<Site>, own: &[Director]) -> Self {
+        let mut directors = Vec::with_capacity(Self::room_for(own.len()));
+        directors.extend_from_slice(own);
+        Self { sites, directors }
+    }
+
+    /// The capacity for this many directors. It comes in eight sizes to a doubling, so that the
+    /// memory which one row outgrows fits another exactly, and the heap keeps no holes.
+    pub fn room_for(directors: usize) -> usize {
+        directors.next_multiple_of((directors.next_power_of_two() / 16).max(1))
+    }
+
     /// A row of `width` empty sites.
     pub fn empty(width: usize) -> Self {
         Self {
@@ -135,8 +148,20 @@ impl Block {
             let sites = (0..shape.size()[0])
                 .map(|x| site([x, y, z], &mut directors))
                 .collect();
-            directors.shrink_to_fit();
-            Row { sites, directors }
+            Row::new(sites, &directors)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_has_at_most_an_eighth_of_its_room_to_spare() {
+        assert_eq!([0, 16, 17, 600].map(Row::room_for), [0, 16, 18, 640]);
+        assert!(
+            (0..10_000).all(|count| (count..=count + count / 8).contains(&Row::room_for(count)))
+        );
     }
 }

@@ -71,10 +71,7 @@ impl Piece {
         self.sites.chunks(width).map(move |sites| {
             let own;
             (own, left) = left.split_at(amphiphiles(sites));
-            Row {
-                sites: sites.to_vec(),
-                directors: own.to_vec(),
-            }
+            Row::new(sites.to_vec(), own)
         })
     }
 }

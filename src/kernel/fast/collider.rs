@@ -247,8 +247,8 @@ impl Collider {
             || row.sites.iter().map(count).sum(),
         );
         row.directors.clear();
-        if !(needed..=needed + needed / 4 + 16).contains(&row.directors.capacity()) {
-            row.directors = Vec::with_capacity(needed + needed / 8);
+        if row.directors.capacity() != Row::room_for(needed) {
+            row.directors = Vec::with_capacity(Row::room_for(needed));
         }
     }
 

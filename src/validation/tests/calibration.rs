@@ -10,8 +10,14 @@ const SEEDS: u64 = 200;
 
 /// The p-values under the seeds 1 to 200, at a fiftieth of the quick suite's size.
 fn p_values(check: &Check) -> Vec<f64> {
+    // Whole steps share their samples among many sites, each of which must fill two bins.
     // Hotelling's test needs more runs than steps.
-    let size = (check.size(Effort::Quick).unwrap() / 50).max(5);
+    let least = if check.question.name.contains(" step, ") {
+        40_000
+    } else {
+        5
+    };
+    let size = (check.size(Effort::Quick).unwrap() / 50).max(least);
     let p_value = |seed| match check.run(seed, size).unwrap().evidence {
         Evidence::Test(test) => test.p_value,
         Evidence::Comparison(_) => unreachable!("only tests are calibrated"),
