@@ -208,6 +208,12 @@ impl Snapshot {
         self.field::<f32>("director", 3).map(vectors)
     }
 
+    /// The Cartesian momentum at each site.
+    #[cfg(test)]
+    pub fn momentum(&self) -> Result<Vec<[f32; 3]>> {
+        self.field::<f32>("momentum", 3).map(vectors)
+    }
+
     /// 1 at each solid site and 0 at each fluid one, if the box has solids.
     pub fn solid(&self) -> Result<Option<Vec<i8>>> {
         let name = media::FIELDS[0];

@@ -87,6 +87,12 @@ fn a_snapshot_holds_each_sites_fields() {
         snapshot.counts(Species::Surfactant).unwrap(),
         [[1; 12], [0; 12]].concat()
     );
+    // Channels 0 and 1 move along x, and channel 2 against it.
+    let momentum = snapshot.momentum().unwrap();
+    assert_eq!(
+        [0, 5, 17].map(|site| momentum[site]),
+        [-1.0, 1.0, 2.0].map(|p| [p, 0.0, 0.0])
+    );
     let directors = snapshot.directors().unwrap();
     assert_eq!([directors[0], directors[12]], [[1.0, 0.0, 0.0], [0.0; 3]]);
 }

@@ -13,8 +13,7 @@ mod waves;
 
 pub use census::{Bins, Census};
 pub use chaos::{has_viscosity, predicted_viscosity};
-use fit::least_squares;
-pub use fit::{Proportion, block_mean, jackknife};
+pub use fit::{Proportion, block_mean, jackknife, least_squares};
 pub use growth::{FEWEST_POINTS, Law};
 pub use means::{Means, Window};
 pub use slit::{Cap, Parabola, Slit};

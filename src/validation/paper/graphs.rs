@@ -132,5 +132,5 @@ pub fn coupling_map(runs: &Runs) -> Result<Graph> {
 }
 
 fn number(value: f64) -> String {
-    cell(value.is_finite().then_some(value))
+    cell(Some(value))
 }

@@ -14,7 +14,7 @@ use crate::storage::{OutputDir, Table};
 use crate::workflow::engine::{REPORT, RunOptions};
 
 /// The keys of `model` that make a reading.
-const KEYS: [&str; 5] = [
+pub const KEYS: [&str; 5] = [
     "sign",
     "dipole_source",
     "dipole_scale",

@@ -6,6 +6,7 @@ use super::experiment::Size;
 use super::figures::{FIGURES, Figure, Pictures, Subject};
 use super::graphs::Graph;
 use super::judgement::{Condition, Judgement, Trial, Verdict};
+use super::readings::KEYS;
 use super::samples::{Run, Runs};
 use crate::error::{Error, Result};
 use crate::render::{self, Content, Frame, Page, Section};
@@ -72,14 +73,7 @@ pub fn warning(size: Size) -> Option<Content> {
 fn introduction(runs: &Runs, verdicts: &Table, size: Size) -> Vec<Content> {
     let first = &runs.0[0];
     let model = spell(&first.plan.cases[0].model);
-    let keys = [
-        "sign",
-        "dipole_source",
-        "dipole_scale",
-        "gradient_scale",
-        "collision",
-    ];
-    let reading = keys.map(|key| format!("{key}: {}", brief(&model[key])));
+    let reading = KEYS.map(|key| format!("{key}: {}", brief(&model[key])));
     let program = format!(
         "amphigas {}, {} kernel revision {}",
         env!("CARGO_PKG_VERSION"),
@@ -134,7 +128,7 @@ fn measurements(judgements: &[Judgement]) -> Table {
         "claim", "verdict", "role", "case", "quantity", "value", "least", "most", "met",
     ];
     let mut table = Table::new(columns);
-    let number = |value: f64| cell(value.is_finite().then_some(value));
+    let number = |value: f64| cell(Some(value));
     for judgement in judgements {
         let subjects = judgement.subjects.iter().map(|trial| ("subject", trial));
         for (role, trial) in subjects.chain([("control", &judgement.control)]) {

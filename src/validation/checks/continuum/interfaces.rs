@@ -2,6 +2,7 @@
 
 use super::question;
 use super::study::{Measured, Study, finding};
+use crate::analysis::continuum::least_squares;
 use crate::error::Result;
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Comparison, Finding, Topic, Trial};
@@ -106,7 +107,7 @@ fn laplace(boxes: Boxes) -> Check {
                 d.value("laplace", "pressure_jump"),
             )
         });
-        let slope = (a * p + b * q) / (a * a + b * b);
+        let [slope] = least_squares([([a], p), ([b], q)]).unwrap_or([f64::NAN]);
         let plot = Plot::new("curvature", "pressure jump")
             .with(Series::points("droplets", [(a, p), (b, q)]))
             .with(Series::fit(
