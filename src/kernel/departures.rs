@@ -10,27 +10,34 @@ use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
 pub struct Departures<'a> {
     lattice: Lattice,
     rows: Surrounded<'a, Row>,
-    /// For each slot, where each site's directors start. Empty for a row without any.
-    starts: Vec<Vec<u32>>,
+    width: usize,
+    /// Where each site's directors start, slot after slot. Empty if there are none at all.
+    starts: Vec<u32>,
 }
 
 impl<'a> Departures<'a> {
     /// Exchanges the particles that cross the block's faces.
     pub fn exchange(block: &'a Block, halo: &dyn Halo) -> Self {
         let rows = Surrounded::exchange(&block.rows, &block.shape, &block.region, halo);
-        let isa = Isa::default();
-        let slots = (0..rows.slots()).into_par_iter();
-        let starts = slots
-            .map(|slot| {
-                isa.run(
-                    #[inline(always)]
-                    || director_starts(rows.get(slot)),
-                )
-            })
-            .collect();
+        let (isa, width) = (Isa::default(), block.shape.size()[0]);
+        let mut starts = Vec::new();
+        if (0..rows.slots()).any(|slot| !rows.get(slot).directors.is_empty()) {
+            starts = vec![0; rows.slots() * width];
+            starts
+                .par_chunks_mut(width)
+                .enumerate()
+                .for_each(|(slot, starts)| {
+                    super::fast::prefetch_all(&rows.get((slot + 2).min(rows.slots() - 1)).sites);
+                    isa.run(
+                        #[inline(always)]
+                        || find_starts(rows.get(slot), starts),
+                    )
+                });
+        }
         Self {
             lattice: block.shape.lattice(),
             rows,
+            width,
             starts,
         }
     }
@@ -45,25 +52,30 @@ impl<'a> Departures<'a> {
             upcoming: [-1, 0, 1].map(|dz| {
                 &self
                     .rows
-                    .get((slots.at(1, dz) + 1).min(self.starts.len() - 1))
+                    .get((slots.at(1, dz) + 1).min(self.rows.slots() - 1))
                     .directors[..]
             }),
-            starts: slots.map(|slot| &self.starts[slot][..]),
+            starts: slots.map(|slot| {
+                self.starts
+                    .get(slot * self.width..(slot + 1) * self.width)
+                    .unwrap_or_default()
+            }),
         }
     }
 }
 
 #[inline(always)]
-fn director_starts(row: &Row) -> Vec<u32> {
+fn find_starts(row: &Row, starts: &mut [u32]) {
     if row.directors.is_empty() {
-        return Vec::new();
+        return;
     }
-    let (mut starts, mut next) = (vec![0; row.sites.len()], 0);
-    for (start, site) in starts.iter_mut().zip(&row.sites) {
-        *start = next;
-        next += site.count(Species::Surfactant);
+    for (count, site) in starts.iter_mut().zip(&row.sites) {
+        *count = site.count(Species::Surfactant);
     }
-    starts
+    let mut next = 0;
+    for start in starts {
+        (*start, next) = (next, next + *start);
+    }
 }
 
 /// The stored rows at and around one row.

@@ -20,6 +20,9 @@ pub enum Side {
 
 /// A block's link to its neighbours in the periodic grid of blocks.
 pub trait Halo {
+    /// Whether the box is cut along this axis. If not, the block is its own neighbour there.
+    fn is_cut(&self, axis: Axis) -> bool;
+
     /// Sends bytes to the neighbour on one side, and returns those that the neighbour on the
     /// other side sent. All blocks make the same calls in the same order.
     fn shift(&self, axis: Axis, toward: Side, outgoing: Vec<u8>) -> Vec<u8>;
@@ -30,6 +33,10 @@ pub trait Halo {
 pub struct Periodic;
 
 impl Halo for Periodic {
+    fn is_cut(&self, _: Axis) -> bool {
+        false
+    }
+
     fn shift(&self, _: Axis, _: Side, outgoing: Vec<u8>) -> Vec<u8> {
         outgoing
     }

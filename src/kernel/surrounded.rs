@@ -2,12 +2,12 @@
 //!
 //! The y faces travel first and the z faces carry those ghosts along, so the corners arrive
 //! without messages of their own. One layer is all that any stage of a step reads, which is why
-//! a block may be as thin as one row.
+//! a block may be as thin as one row. Along an axis that is not cut, own rows serve as ghosts.
 
 use bytemuck::Pod;
 
 use super::{Axis, Halo, Side};
-use crate::lattice::{Hop, Lattice, Region, Shape};
+use crate::lattice::{Hop, Region, Shape};
 
 /// The side of a block through which rows travel.
 pub struct Face {
@@ -81,9 +81,10 @@ impl<T: Copy> Around<T> {
 pub struct Surrounded<'a, R> {
     own: &'a [R],
     ghosts: Vec<R>,
-    lattice: Lattice,
     ny: usize,
     nz: usize,
+    /// Whether there are ghosts along y, and along z.
+    cuts: [bool; 2],
 }
 
 impl<'a, R: Cargo> Surrounded<'a, R> {
@@ -93,11 +94,14 @@ impl<'a, R: Cargo> Surrounded<'a, R> {
         let mut rows = Self {
             own,
             ghosts: Vec::new(),
-            lattice,
             ny,
             nz,
+            cuts: [Axis::Y, Axis::Z].map(|axis| halo.is_cut(axis)),
         };
-        for &axis in &[Axis::Y, Axis::Z][..lattice.dimensions() - 1] {
+        for axis in [Axis::Y, Axis::Z]
+            .into_iter()
+            .filter(|&axis| halo.is_cut(axis))
+        {
             for toward in [Side::Upper, Side::Lower] {
                 let crosses = |&i: &usize| lattice.hops()[i][axis as usize] == toward as i32;
                 let face = Face {
@@ -136,14 +140,23 @@ impl<R> Surrounded<'_, R> {
     /// The slots at and around an own row. In 2D, dz makes no difference.
     #[inline]
     pub fn slots_around(&self, row: usize) -> Around<usize> {
-        let (y, z) = ((row % self.ny) as isize, (row / self.ny) as isize);
-        let dz = isize::from(self.lattice == Lattice::Pfchc);
-        if 0 < y && y + 1 < self.ny as isize && dz <= z && z + dz < self.nz as isize {
-            let (stride, plane) = (dz as usize * self.ny, |row| [row - 1, row, row + 1]);
-            return Around([plane(row - stride), plane(row), plane(row + stride)]);
-        }
-        let plane = |z| [self.slot(y - 1, z), self.slot(y, z), self.slot(y + 1, z)];
-        Around([plane(z - dz), plane(z), plane(z + dz)])
+        let (y, z) = (row % self.ny, row / self.ny);
+        let plane = |z| {
+            let (y, middle) = (y as isize, self.slot(y as isize, z));
+            if 0 < y && y + 1 < self.ny as isize {
+                return [middle - 1, middle, middle + 1];
+            }
+            [self.slot(y - 1, z), middle, self.slot(y + 1, z)]
+        };
+        let z = z as isize;
+        Around([plane(z - 1), plane(z), plane(z + 1)])
+    }
+
+    /// The row that the next own row is likely to be the first to need.
+    #[inline]
+    pub fn upcoming(&self, row: usize) -> &R {
+        let plane = if self.nz > 1 { self.ny } else { 0 };
+        &self.own[(row + plane + 2).min(self.own.len() - 1)]
     }
 
     /// The rows at and around an own row.
@@ -157,8 +170,15 @@ impl<R> Surrounded<'_, R> {
     #[inline]
     fn slot(&self, y: isize, z: isize) -> usize {
         let (ny, nz) = (self.ny as isize, self.nz as isize);
+        let within = |place: isize, length: isize, is_cut: bool| match place {
+            -1 if !is_cut => length - 1,
+            _ if place == length && !is_cut => 0,
+            _ => place,
+        };
+        let (y, z) = (within(y, ny, self.cuts[0]), within(z, nz, self.cuts[1]));
+        let margin = isize::from(self.cuts[0]);
         let slot = if z < 0 || z == nz {
-            (ny + 2) * (nz + isize::from(z == nz)) + y + 1
+            (ny + 2 * margin) * (nz + isize::from(z == nz)) + y + margin
         } else if y < 0 || y == ny {
             (ny + isize::from(y == ny)) * nz + z
         } else {
@@ -170,10 +190,13 @@ impl<R> Surrounded<'_, R> {
     /// The slots of the rows that a neighbour needs.
     fn outermost(&self, axis: Axis, side: Side) -> Vec<usize> {
         let (ny, nz) = (self.ny as isize, self.nz as isize);
+        let margin = isize::from(self.cuts[0]);
         let end = |length: isize| if side == Side::Upper { length - 1 } else { 0 };
         match axis {
             Axis::Y => (0..nz).map(|z| self.slot(end(ny), z)).collect(),
-            Axis::Z => (-1..=ny).map(|y| self.slot(y, end(nz))).collect(),
+            Axis::Z => (-margin..ny + margin)
+                .map(|y| self.slot(y, end(nz)))
+                .collect(),
         }
     }
 }

@@ -127,6 +127,10 @@ impl Neighbours<'_> {
 }
 
 impl Halo for Neighbours<'_> {
+    fn is_cut(&self, axis: Axis) -> bool {
+        self.decomposition.grid[axis as usize - 1] > 1
+    }
+
     fn shift(&self, axis: Axis, toward: Side, outgoing: Vec<u8>) -> Vec<u8> {
         let [to, from] = [1, -1].map(|way| self.rank_along(axis, way * toward as isize));
         self.world.exchange(to, outgoing, from)

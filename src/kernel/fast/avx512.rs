@@ -1,6 +1,6 @@
-//! Three loops written with AVX-512 instructions that no compiler derives from plain code.
+//! Two jobs written with AVX-512 instructions that no compiler derives from plain code.
 //!
-//! They only move data and add integers. Each gives exactly what its portable twin gives.
+//! Each has a portable twin, and leads to the same outcomes.
 
 // These loops earn their `unsafe`: see the rates for each instruction set in
 // `docs/performance.md`.
@@ -8,13 +8,13 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::compress::{CHANNEL_BITS, Codes, Packed};
-use super::contest::{Class, Finalists, Scored, prefetch_ahead};
-use super::orbits::{CHUNK, FILLER, Layout};
-use super::weights::Weights;
-use super::{BATCH, Lanes};
+use super::codes::{ChannelCodes, Codes};
+use super::finalists::Finalists;
+use super::forecast::{Heat, Race};
+use super::orbits::{Chunk, LARGEST_CLASS};
+use super::{BATCH, Lanes, VECTOR, bits};
 use crate::lattice::{Site, Species};
 
 /// Proof that the processor has the features which [`Isa`](super::Isa) requires for AVX-512.
@@ -28,170 +28,229 @@ impl Avx512 {
         Self(())
     }
 
-    /// See [`compress::pack`](super::compress::pack).
-    pub fn pack(
+    /// See [`codes::list_amphiphiles`](super::codes::list_amphiphiles).
+    pub fn list_amphiphiles(
         self,
-        arrays: &[Lanes<f64>],
-        chosen: u64,
-        targets: &mut [Packed<f64>],
-        first: usize,
-    ) {
+        channels: &ChannelCodes,
+        sites: &[Site],
+        codes: &mut Codes,
+    ) -> usize {
         // SAFETY: `self` proves the features.
-        unsafe { pack(arrays, chosen, targets, first) }
+        unsafe { list_amphiphiles(channels, sites, codes) }
     }
 
-    /// See [`compress::list_amphiphiles`](super::compress::list_amphiphiles).
-    pub fn list_amphiphiles(self, sites: &[Site], codes: &mut Codes) -> usize {
-        // SAFETY: `self` proves the features.
-        unsafe { list_amphiphiles(sites, codes) }
-    }
-
-    /// See [`Finalists::qualify`].
+    /// See [`Forecast::qualify`](super::forecast::Forecast::qualify). It takes several short
+    /// loops, because in one long loop each operation would wait for the one before.
     pub fn qualify<const TWINS: bool>(
         self,
+        heat: Heat,
+        board: &mut Board,
         finalists: &mut Finalists,
-        scored: &mut Scored,
-        weights: &Weights,
-        classes: &[Class],
+        winners: &mut Lanes<u32>,
     ) {
         // SAFETY: `self` proves the features.
-        unsafe { qualify::<TWINS>(finalists, scored, weights, classes) }
-    }
-}
-
-#[target_feature(enable = "avx512f,avx512dq,popcnt")]
-fn pack(arrays: &[Lanes<f64>], chosen: u64, targets: &mut [Packed<f64>], first: usize) {
-    let mut slot = first;
-    for (vector, mask) in chosen.to_le_bytes().into_iter().enumerate() {
-        for (target, array) in targets.iter_mut().zip(arrays) {
-            let values = load(&array[8 * vector..]);
-            store(
-                &mut target[slot.min(BATCH)..],
-                _mm512_maskz_compress_epi64(mask, values),
-            );
+        unsafe {
+            let chunks = board.score::<TWINS>(heat);
+            board.mark_finalists(heat.races.len(), chunks);
+            let close = board.name_leaders(heat, winners);
+            board.list_finalists(heat, close, finalists);
         }
-        slot += mask.count_ones() as usize;
     }
 }
 
 #[target_feature(enable = "avx512f,bmi2,popcnt")]
-fn list_amphiphiles(sites: &[Site], codes: &mut Codes) -> usize {
-    let mut channels = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+fn list_amphiphiles(channels: &ChannelCodes, sites: &[Site], codes: &mut Codes) -> usize {
+    let mut halves = [load(channels), load(&channels[VECTOR..])];
     let mut count = 0;
     for site in sites {
         let amphiphiles = _pext_u64(site.mask(Species::Surfactant), 0x5555_5555_5555_5555);
-        for half in [amphiphiles as u16, (amphiphiles >> 16) as u16] {
+        for (half, chosen) in halves.iter_mut().zip([amphiphiles, amphiphiles >> VECTOR]) {
             store(
                 &mut codes[count..],
-                _mm512_maskz_compress_epi32(half, channels),
+                _mm512_maskz_compress_epi32(chosen as u16, *half),
             );
-            count += half.count_ones() as usize;
-            channels = _mm512_add_epi32(channels, _mm512_set1_epi32(1 << (CHANNEL_BITS - 1)));
+            count += (chosen as u16).count_ones() as usize;
+            *half = _mm512_add_epi32(*half, _mm512_set1_epi32(1));
         }
     }
     count
 }
 
-/// A pair's sixteen shares fit two registers, so one instruction looks up eight orbits.
-#[target_feature(enable = "avx512f,avx512dq,avx512vl,bmi2,popcnt")]
-fn qualify<const TWINS: bool>(
-    finalists: &mut Finalists,
-    scored: &mut Scored,
-    weights: &Weights,
-    classes: &[Class],
-) {
-    // The lanes whose nibble has oil or an amphiphile in its first channel, and the upper four.
-    // Hidden from the compiler, they stay in registers instead of turning into shuffles.
-    let masks = std::hint::black_box([0b0010_0010, 0b1000_1000, 0b1111_0000]);
-    let mut count = 0;
-    for (slot, class) in (0..BATCH).zip(classes) {
-        prefetch_ahead(classes, slot);
-        let shares = |channel| weights.shares(slot, Layout::row::<TWINS>(class.set, channel));
-        let pair = |pair: usize| pair_table(masks, shares(2 * pair), shares(2 * pair + 1));
-        let pairs = [pair(0), pair(1), pair(2), pair(3)];
+/// The most chunks of a round, as a power of two.
+const CHUNKS: usize = (BATCH * LARGEST_CLASS.div_ceil(VECTOR)).next_power_of_two();
 
-        let mut best = _mm512_set1_epi64(i64::MIN);
-        for chunk in class.chunks {
-            let orbits = _mm512_cvtepu32_epi64(bytemuck::cast(chunk.0));
-            let share = |pair: usize, nibbles| {
-                _mm512_permutex2var_epi64(pairs[pair][0], nibbles, pairs[pair][1])
+/// The scores of a round's races.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+pub struct Board {
+    /// The largest score of each race in each lane.
+    maxima: Lanes<__m512>,
+    /// The largest of those.
+    bests: Lanes<f32>,
+    /// Each race's [`Heat::reach`], and then the least score of a finalist.
+    floors: Lanes<f32>,
+    /// The number of each race's first chunk.
+    firsts: Lanes<u16>,
+    /// The scores of each chunk.
+    scores: [__m512; CHUNKS],
+    /// The number of its race, and then a mask of its finalists.
+    marks: [u16; CHUNKS + 4],
+}
+
+impl Board {
+    /// Scores all races' orbits, and returns the number of their chunks.
+    #[target_feature(enable = "avx512f,avx512dq,bmi2")]
+    fn score<const TWINS: bool>(&mut self, heat: Heat) -> usize {
+        let mut count = 0;
+        for (number, race) in (0..BATCH).zip(heat.races) {
+            let pairs = pair_tables::<TWINS>(heat, race);
+            (self.floors[number], self.firsts[number]) = (heat.reach(race), count as u16);
+            let mut keep = |chunk: &Chunk, lanes: u16| {
+                let scores = look_up(pairs, cast(*chunk), lanes);
+                (self.scores[count % CHUNKS], self.marks[count % CHUNKS]) = (scores, number as u16);
+                count += 1;
+                scores
             };
-            let first =
-                _mm512_add_epi64(share(0, orbits), share(1, _mm512_srli_epi64::<4>(orbits)));
-            let second = _mm512_add_epi64(
-                share(2, _mm512_srli_epi64::<8>(orbits)),
-                share(3, _mm512_srli_epi64::<12>(orbits)),
-            );
-            let scores = _mm512_add_epi64(first, second);
-            best = _mm512_max_epi64(best, scores);
-            let place = count % Scored::CAPACITY;
-            store(&mut scored.scores[place], scores);
-            (scored.orbits[place], scored.slots[place]) = (*chunk, slot as u8);
-            count += 1;
+            let (whole, last, lanes) = heat.tables.split_chunks(race.class);
+            let mut best = _mm512_set1_ps(f32::MIN);
+            for chunk in whole {
+                best = _mm512_max_ps(best, keep(chunk, u16::MAX));
+            }
+            self.maxima[number] = _mm512_max_ps(best, keep(last, lanes));
         }
-        scored.best[slot] = _mm512_reduce_max_epi64(best);
-        if count >= Scored::ENOUGH || slot + 1 == classes.len() {
-            select(finalists, scored, weights, std::mem::take(&mut count));
+        count
+    }
+
+    /// Finds each race's best score, and marks the orbits within reach of it.
+    #[target_feature(enable = "avx512f,avx512dq")]
+    fn mark_finalists(&mut self, races: usize, chunks: usize) {
+        for (first, maxima) in (0..races).step_by(VECTOR).zip(self.maxima.as_chunks().0) {
+            let bests = largest_of_each(*maxima);
+            let floors = _mm512_sub_ps(bests, cast(load(&self.floors[first..])));
+            store(&mut self.bests[first..], cast(bests));
+            store(&mut self.floors[first..], cast(floors));
+        }
+        for (mark, &scores) in self.marks.iter_mut().zip(&self.scores[..chunks]) {
+            let floor = _mm512_set1_ps(self.floors[usize::from(*mark) % BATCH]);
+            *mark = _mm512_cmp_ps_mask::<_CMP_GE_OQ>(scores, floor);
+        }
+    }
+
+    /// Takes each race's first finalist for its winner, and returns a mask of the races that may
+    /// have others. It sees four chunks, so a longer class always may.
+    #[target_feature(enable = "bmi1,bmi2")]
+    fn name_leaders(&self, heat: Heat, winners: &mut Lanes<u32>) -> u64 {
+        let mut close = 0;
+        for (number, race) in (0..BATCH).zip(heat.races) {
+            let (first, size) = (usize::from(self.firsts[number]) % CHUNKS, race.class.len());
+            let marks: u64 = pod_read_unaligned(cast_slice(&self.marks[first..first + 4]));
+            let marks = _bzhi_u64(marks >> race.class.lane(), size.min(64) as u32);
+            winners[race.place()] = heat
+                .tables
+                .orbit(race.class, marks.trailing_zeros() as usize % 64);
+            close |= u64::from((_blsr_u64(marks) != 0) | (size > 64)) << number;
+        }
+        close
+    }
+
+    /// Lists the finalists of the races in a mask.
+    #[target_feature(enable = "avx512f,avx512dq,bmi1,popcnt")]
+    fn list_finalists(&self, heat: Heat, close: u64, finalists: &mut Finalists) {
+        let mut end = 0;
+        for number in bits(close) {
+            let (race, best) = (&heat.races[number], _mm512_set1_ps(self.bests[number]));
+            for (index, &chunk) in
+                (usize::from(self.firsts[number])..).zip(heat.tables.chunks(race.class))
+            {
+                let (chosen, scores) = (self.marks[index % CHUNKS], self.scores[index % CHUNKS]);
+                let (orbits, lags) = finalists.room(end);
+                store(orbits, _mm512_maskz_compress_epi32(chosen, cast(chunk)));
+                store(
+                    lags,
+                    cast(_mm512_maskz_compress_ps(
+                        chosen,
+                        _mm512_sub_ps(best, scores),
+                    )),
+                );
+                end += chosen.count_ones() as usize;
+            }
+            finalists.end_race(race.place(), end);
         }
     }
 }
 
-/// Lists the finalists among the first `count` scored chunks, in one loop for all their slots.
-#[inline]
-#[target_feature(enable = "avx512f,avx512dq,avx512vl,bmi2,popcnt")]
-fn select(finalists: &mut Finalists, scored: &Scored, weights: &Weights, count: usize) {
-    let mut listed = finalists.ends[usize::from(scored.slots[0]) % BATCH];
-    for place in 0..count.min(Scored::CAPACITY) {
-        let slot = usize::from(scored.slots[place]) % BATCH;
-        let orbits = _mm512_cvtepu32_epi64(bytemuck::cast(scored.orbits[place].0));
-        let behind = _mm512_sub_epi64(
-            _mm512_set1_epi64(scored.best[slot]),
-            load(&scored.scores[place]),
-        );
-        let real = _mm512_testn_epi64_mask(orbits, _mm512_set1_epi64(FILLER.into()));
-        let chosen =
-            _mm512_mask_cmple_epi64_mask(real, behind, _mm512_set1_epi64(weights.reaches[slot]));
-        let entries = _mm512_or_si512(
-            _mm512_sllv_epi64(behind, _mm512_set1_epi64(weights.shifts[slot] as i64 & 63)),
-            orbits,
-        );
-        store(
-            &mut finalists.entries[listed % Finalists::CAPACITY..][..CHUNK],
-            _mm512_maskz_compress_epi64(chosen, entries),
-        );
-        listed += chosen.count_ones() as usize;
-        finalists.ends[slot + 1] = listed;
-    }
-}
-
-/// The shares of a pair's nibbles 0 to 7 and 8 to 15, from each channel's for oil and amphiphile.
+/// The tables of [`Pairs`](super::pairs::Pairs), in a register each.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn pair_table(
-    [with_oil, with_amphiphile, upper]: [u8; 3],
-    first: (i64, i64),
-    second: (i64, i64),
-) -> [__m512i; 2] {
-    let low = _mm512_maskz_mov_epi64(with_amphiphile, _mm512_set1_epi64(first.1));
-    let low = _mm512_mask_mov_epi64(low, with_oil, _mm512_set1_epi64(first.0));
-    [
-        _mm512_mask_add_epi64(low, upper, low, _mm512_set1_epi64(second.0)),
-        _mm512_mask_add_epi64(low, upper, low, _mm512_set1_epi64(second.1)),
-    ]
+fn pair_tables<const TWINS: bool>(heat: Heat, race: &Race) -> [__m512; 4] {
+    let add = |table: Option<__m512>, [with_oil, with_amphiphile]: [__m512; 2], channel| {
+        let (oil, amphiphile) = heat.shares::<TWINS>(race, channel);
+        let table = match table {
+            Some(table) => _mm512_fmadd_ps(with_oil, _mm512_set1_ps(oil), table),
+            None => _mm512_mul_ps(with_oil, _mm512_set1_ps(oil)),
+        };
+        _mm512_fmadd_ps(with_amphiphile, _mm512_set1_ps(amphiphile), table)
+    };
+    let [both, first, second] = cast(const { [holders(1, 1), holders(1, 0), holders(0, 1)] });
+    let pair = |pair: usize| match (TWINS, pair) {
+        (true, 0 | 1) => add(None, both, 2 * pair),
+        _ => add(Some(add(None, first, 2 * pair)), second, 2 * pair + 1),
+    };
+    [pair(0), pair(1), pair(2), pair(3)]
+}
+
+/// The numbers of oil particles and of amphiphiles in each state of a pair, if its first and its
+/// second channel count this often.
+const fn holders(first: u8, second: u8) -> [[f32; 16]; 2] {
+    const CODES: [usize; 2] = [Species::Oil as usize, Species::Surfactant as usize];
+    let (mut counts, mut n) = ([[0.0; 16]; 2], 0);
+    while n < 32 {
+        let (code, state) = (CODES[n / 16], n % 16);
+        let count = first * (state % 4 == code) as u8 + second * (state / 4 == code) as u8;
+        counts[n / 16][state] = count as f32;
+        n += 1;
+    }
+    counts
+}
+
+/// The scores of the orbits in some lanes, and −∞ in the others.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn look_up([a, b, c, d]: [__m512; 4], orbits: __m512i, lanes: u16) -> __m512 {
+    let first = _mm512_add_ps(
+        _mm512_permutexvar_ps(orbits, a),
+        _mm512_permutexvar_ps(_mm512_srli_epi32::<4>(orbits), b),
+    );
+    let second = _mm512_add_ps(
+        _mm512_permutexvar_ps(_mm512_srli_epi32::<8>(orbits), c),
+        _mm512_permutexvar_ps(_mm512_srli_epi32::<12>(orbits), d),
+    );
+    _mm512_mask_add_ps(_mm512_set1_ps(f32::NEG_INFINITY), lanes, first, second)
+}
+
+/// The largest value in each of sixteen vectors. Each step halves the vectors and their lanes.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn largest_of_each(mut vectors: [__m512; VECTOR]) -> __m512 {
+    let evens = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+    let odds = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
+    for left in [8, 4, 2, 1] {
+        for n in 0..left {
+            let half = |lanes| _mm512_permutex2var_ps(vectors[2 * n], lanes, vectors[2 * n + 1]);
+            vectors[n] = _mm512_max_ps(half(evens), half(odds));
+        }
+    }
+    vectors[0]
 }
 
 /// The first 64 bytes of a slice.
 #[inline(always)]
 fn load<T: Pod>(values: &[T]) -> __m512i {
-    let bytes = &bytemuck::cast_slice::<T, u8>(values)[..64];
-    // SAFETY: 64 initialised bytes are there to read, and every pattern of them is a vector.
-    unsafe { bytes.as_ptr().cast::<__m512i>().read_unaligned() }
+    pod_read_unaligned(&cast_slice(values)[..64])
 }
 
 /// Overwrites the first 64 bytes of a slice.
 #[inline(always)]
 fn store<T: Pod>(values: &mut [T], vector: __m512i) {
-    let bytes = &mut bytemuck::cast_slice_mut::<T, u8>(values)[..64];
-    // SAFETY: 64 bytes are there to write, and every pattern of them is valid.
-    unsafe { bytes.as_mut_ptr().cast::<__m512i>().write_unaligned(vector) }
+    cast_slice_mut(values)[..64].copy_from_slice(bytemuck::bytes_of(&vector));
 }

@@ -1,46 +1,52 @@
 //! The collision of a row, a batch at a time.
 //!
 //! A batch's sites fall into two kinds. *Plain* sites hold one colour and no amphiphile, and need
-//! no fields. *Mixed* sites are moved side by side into slots, so that vector code has no gaps.
+//! no fields. At *mixed* sites each set's outcome is [forecast](super::forecast), and the rare
+//! doubt is settled by a [contest](super::contest).
 
 use std::collections::BTreeMap;
 
-use rand::Rng;
+use bytemuck::Zeroable;
 
-use super::compress::CHANNEL_BITS;
+use super::auxiliary::AuxiliaryVectors;
+use super::codes::{ChannelCodes, Code};
 use super::contest::Contest;
+use super::dice::Dice;
 use super::directors::Amphiphiles;
+use super::estimates::Estimates;
 use super::fields::Pulls;
-use super::isa::{Isa, prefetch};
-use super::orbits::{FamilyTables, distinct_hops, with_set_state};
-use super::plain::choose;
+use super::forecast::Forecast;
+use super::isa::Isa;
+use super::orbits::{FamilyTables, set_state, with_set_state};
+use super::round::Round;
 use super::stencil::Span;
-use super::weights::{Weights, whole_vectors};
 use super::{BATCH, Lanes, SCRATCH, bits};
 use crate::kernel::simulation::StepStreams;
-use crate::lattice::{Director, Hop, Lattice, Row, Site, Species};
-use crate::model::collision::{Family, ORDERS, families};
+use crate::lattice::{Director, Lattice, Row, Site, Species};
+use crate::model::collision::{Family, families};
 use crate::model::{Fields, Model};
-use crate::random::{Stream, Streams};
 
 /// A thread's working arrays for one batch.
-#[derive(Default)]
+#[derive(Zeroable)]
 pub struct Scratch {
     pulls: Pulls,
-    weights: Weights,
-    contest: Contest,
-    amphiphiles: Amphiphiles,
+    auxiliary: AuxiliaryVectors,
+    estimates: Estimates,
     dice: Dice,
+    round: Round,
+    /// The winning orbit at each mixed site.
+    winners: Lanes<u32>,
+    forecast: Forecast,
+    amphiphiles: Amphiphiles,
 }
 
 /// A batch's sites by kind, as masks of their places.
 #[derive(Clone, Copy)]
 struct Kinds {
-    /// With amphiphiles.
-    dipolar: u64,
-    /// With oil and water, but no amphiphile.
-    binary: u64,
     plain: u64,
+    mixed: u64,
+    /// The mixed sites that have amphiphiles.
+    dipolar: u64,
 }
 
 impl Kinds {
@@ -55,51 +61,11 @@ impl Kinds {
             dipolar |= u64::from(site.mask(Species::Surfactant) != 0) << place;
             plain |= u64::from((low == 0) | (high == 0)) << place;
         }
-        let binary = !(dipolar | plain) & u64::MAX >> (BATCH - sites.len());
         Self {
-            dipolar,
-            binary,
             plain,
+            mixed: !plain & u64::MAX >> (BATCH - sites.len()),
+            dipolar,
         }
-    }
-
-    fn mixed(self) -> u64 {
-        self.dipolar | self.binary
-    }
-
-    /// Visits each slot with the place of its site.
-    #[inline(always)]
-    fn for_each_slot(self, mut visit: impl FnMut(usize, usize)) {
-        let mut slot = 0;
-        for mask in [self.dipolar, self.binary] {
-            for place in bits(mask) {
-                visit(slot % BATCH, place);
-                slot += 1;
-            }
-        }
-    }
-}
-
-/// The random streams of a batch's sites.
-struct Dice(Lanes<Stream>);
-
-impl Default for Dice {
-    fn default() -> Self {
-        Self(std::array::from_fn(|_| Stream::new(0)))
-    }
-}
-
-impl Dice {
-    /// Starts the streams of all places at once, in vector code.
-    fn start(&mut self, isa: Isa, streams: Streams, first_site: u64) {
-        isa.run(
-            #[inline(always)]
-            || {
-                for (place, stream) in self.0.iter_mut().enumerate() {
-                    *stream = streams.at(first_site + place as u64);
-                }
-            },
-        );
     }
 }
 
@@ -109,9 +75,8 @@ pub struct Collider {
     lattice: Lattice,
     model: Model,
     families: Vec<&'static FamilyTables>,
-    distinct_hops: Vec<Hop>,
-    /// For each channel, the number of its velocity among those.
-    velocities: [u32; 1 << CHANNEL_BITS],
+    /// The code of an amphiphile in each channel of a batch's first site.
+    codes: ChannelCodes,
 }
 
 impl Collider {
@@ -120,7 +85,6 @@ impl Collider {
     }
 
     pub fn with_isa(isa: Isa, lattice: Lattice, model: &Model) -> Self {
-        let (distinct_hops, numbers) = distinct_hops(lattice);
         let families = families(lattice, model.collision).iter();
         Self {
             isa,
@@ -129,8 +93,7 @@ impl Collider {
             families: families
                 .map(|family| FamilyTables::of(lattice, family))
                 .collect(),
-            distinct_hops,
-            velocities: std::array::from_fn(|i| numbers.get(i).map_or(0, |&number| number.into())),
+            codes: std::array::from_fn(|channel| Code::new(lattice, channel)),
         }
     }
 
@@ -171,13 +134,25 @@ impl Collider {
                         pulls,
                     )
                 });
-                scratch
-                    .dice
-                    .start(self.isa, streams.populations, first_site);
+                self.isa.run(
+                    #[inline(always)]
+                    || {
+                        scratch
+                            .dice
+                            .start(streams.populations, first_site, sites.len())
+                    },
+                );
                 self.collide_populations(scratch, sites, kinds);
                 if kinds.dipolar != 0 {
-                    scratch.dice.start(self.isa, streams.directors, first_site);
-                    self.draw_directors(scratch, sites, kinds, &mut row.directors);
+                    self.isa.run(
+                        #[inline(always)]
+                        || {
+                            scratch
+                                .dice
+                                .start(streams.directors, first_site, sites.len())
+                        },
+                    );
+                    self.draw_directors(scratch, sites, &mut row.directors);
                 }
             }
         });
@@ -206,31 +181,30 @@ impl Collider {
     ) -> Vec<(Site, f64)> {
         let tables = FamilyTables::of(self.lattice, family);
         let mut sites = [site];
-        let odds: Vec<(Site, f64)> = SCRATCH.with_borrow_mut(|scratch| {
+        let odds: Vec<(u32, f64)> = SCRATCH.with_borrow_mut(|scratch| {
             let kinds = self.prepare(scratch, &sites, find_pulls);
             tables.arrange(&mut sites);
             if kinds.plain != 0 {
-                let outcomes = tables.plain.outcomes(sites[0], set);
-                return outcomes
-                    .iter()
-                    .map(|&outcome| (outcome, 1.0 / outcomes.len() as f64))
-                    .collect();
+                let outcomes = tables.plain.outcomes(set_state(sites[0], set));
+                let probability = 1.0 / outcomes.len() as f64;
+                return outcomes.map(|state| (state, probability)).collect();
             }
-            scratch.weights.lay_out(&tables.layout, &self.distinct_hops);
-            scratch.contest.hold(
-                self.isa,
-                tables,
-                &scratch.weights,
-                &sites,
-                &[set as u8; BATCH],
-            );
-            let odds = scratch.contest.odds(tables, 0).into_iter();
-            odds.map(|(state, probability)| (with_set_state(sites[0], set, state), probability))
-                .collect()
+            let falls = tables.falls_of_the_coins();
+            let states_of = |(orbit, probability): (u32, f64)| {
+                let probability = probability / falls.len() as f64;
+                falls
+                    .iter()
+                    .map(move |&coins| (tables.member(orbit, coins), probability))
+            };
+            let contest = Contest::hold(tables, &scratch.pulls.at(0), sites[0], set);
+            contest.odds().flat_map(states_of).collect()
         });
         let mut merged = BTreeMap::new();
         for batch in odds.chunks(BATCH) {
-            let mut outcomes: Vec<Site> = batch.iter().map(|&(outcome, _)| outcome).collect();
+            let mut outcomes: Vec<Site> = batch
+                .iter()
+                .map(|&(state, _)| with_set_state(sites[0], set, state))
+                .collect();
             tables.restore(&mut outcomes);
             for (outcome, (_, probability)) in outcomes.into_iter().zip(batch) {
                 *merged.entry(outcome).or_default() += probability;
@@ -247,8 +221,8 @@ impl Collider {
             || row.sites.iter().map(count).sum(),
         );
         row.directors.clear();
-        if row.directors.capacity() != Row::room_for(needed) {
-            row.directors = Vec::with_capacity(Row::room_for(needed));
+        if !(needed..=needed + needed / 5).contains(&row.directors.capacity()) {
+            row.directors = Vec::with_capacity(Row::room_for(needed + needed / 16));
         }
     }
 
@@ -263,14 +237,24 @@ impl Collider {
             #[inline(always)]
             || Kinds::of(sites),
         );
-        if kinds.mixed() != 0 {
-            find_pulls(kinds.dipolar != 0, &mut scratch.pulls);
-            scratch.weights.compute(
-                self.isa,
-                &self.distinct_hops,
-                &scratch.pulls,
-                kinds.dipolar,
-                kinds.binary,
+        if kinds.mixed != 0 {
+            let (isa, count, dipoles) = (self.isa, sites.len(), kinds.dipolar != 0);
+            let Scratch {
+                pulls,
+                auxiliary,
+                estimates,
+                ..
+            } = scratch;
+            find_pulls(dipoles, pulls);
+            if dipoles {
+                auxiliary.compute(isa, self.lattice, pulls, count);
+            }
+            estimates.compute(
+                isa,
+                self.lattice,
+                pulls,
+                dipoles.then_some(auxiliary),
+                count,
             );
         }
         kinds
@@ -283,19 +267,30 @@ impl Collider {
                 #[inline(always)]
                 || {
                     tables.arrange(sites);
-                    for place in bits(kinds.plain) {
-                        let draw = scratch.dice.0[place].next_u64();
-                        sites[place] = match tables.sets {
-                            1 => tables.plain.collide::<1>(sites[place], draw),
-                            _ => tables.plain.collide::<3>(sites[place], draw),
-                        };
-                    }
+                    scratch
+                        .round
+                        .draw_orders(&mut scratch.dice, tables.sets, kinds.plain);
                 },
             );
-            match tables.sets {
-                _ if kinds.mixed() == 0 => {}
-                1 => self.collide_mixed::<1>(scratch, tables, sites, kinds),
-                _ => self.collide_mixed::<3>(scratch, tables, sites, kinds),
+            for number in 0..tables.sets {
+                self.isa.run(
+                    #[inline(always)]
+                    || {
+                        scratch.round.begin(number, sites);
+                        tables.plain.collide(&mut scratch.round, kinds.plain);
+                    },
+                );
+                if kinds.mixed != 0 {
+                    self.find_winners(scratch, tables, sites, kinds.mixed);
+                }
+                self.isa.run(
+                    #[inline(always)]
+                    || {
+                        scratch
+                            .round
+                            .end(tables, &scratch.winners, kinds.mixed, sites)
+                    },
+                );
             }
             self.isa.run(
                 #[inline(always)]
@@ -304,96 +299,47 @@ impl Collider {
         }
     }
 
-    /// Collides one family's sets at the mixed sites: first all sites' first sets, and so on.
-    /// Each site draws a word for the order, if there is one to choose, and a word for each set.
-    fn collide_mixed<const SETS: usize>(
+    /// Draws the round's winning orbit at each place in the mask `mixed`.
+    fn find_winners(
         &self,
         scratch: &mut Scratch,
         tables: &FamilyTables,
-        sites: &mut [Site],
-        kinds: Kinds,
+        sites: &[Site],
+        mixed: u64,
     ) {
-        let Scratch {
-            weights,
-            contest,
-            dice,
-            ..
-        } = scratch;
-        let count = kinds.mixed().count_ones() as usize;
-        let (mut slots, mut sets, mut draws) =
-            ([Site::EMPTY; BATCH], [[0; BATCH]; SETS], [[0; BATCH]; SETS]);
+        let Scratch { round, winners, .. } = scratch;
         self.isa.run(
             #[inline(always)]
-            || {
-                weights.lay_out(&tables.layout, &self.distinct_hops);
-                kinds.for_each_slot(
-                    #[inline(always)]
-                    |slot, place| {
-                        slots[slot] = sites[place];
-                        let rng = &mut dice.0[place];
-                        let order = if SETS == 1 {
-                            0
-                        } else {
-                            choose(&mut rng.next_u64(), 6)
-                        };
-                        for round in 0..SETS {
-                            sets[round][slot] = ORDERS[order as usize][round] as u8;
-                            draws[round][slot] = rng.next_u64();
-                        }
-                    },
-                );
-            },
+            || scratch.dice.throw(mixed, &mut round.draws),
         );
-        for (sets, draws) in sets.iter().zip(&draws) {
-            contest.hold(self.isa, tables, weights, &slots[..count], sets);
-            self.isa.run(
+        let doubtful =
+            scratch
+                .forecast
+                .call(self.isa, tables, &scratch.estimates, round, mixed, winners);
+        for place in bits(doubtful) {
+            let (pull, set) = (scratch.pulls.at(place), round.sets[place].into());
+            let contest = self.isa.run(
                 #[inline(always)]
-                || {
-                    let mut winners = [0; BATCH];
-                    for slot in 0..count.min(BATCH) {
-                        winners[slot] = contest.winner(slot, draws[slot]);
-                    }
-                    for slot in 0..whole_vectors(count) {
-                        let state = tables.member(winners[slot], draws[slot] as u32);
-                        slots[slot] = with_set_state(slots[slot], sets[slot].into(), state);
-                    }
-                },
+                || Contest::hold(tables, &pull, sites[place], set),
             );
+            winners[place] = contest.winner(round.draws[place]);
         }
-        self.isa.run(
-            #[inline(always)]
-            || kinds.for_each_slot(|slot, place| sites[place] = slots[slot]),
-        );
     }
 
-    /// Appends the directors of a collided batch.
-    fn draw_directors(
-        &self,
-        scratch: &mut Scratch,
-        sites: &[Site],
-        kinds: Kinds,
-        directors: &mut Vec<Director>,
-    ) {
+    /// Appends the directors of a collided batch, whose dice have been started for them.
+    fn draw_directors(&self, scratch: &mut Scratch, sites: &[Site], directors: &mut Vec<Director>) {
         let Scratch {
-            weights,
+            auxiliary,
             amphiphiles,
             dice,
             ..
         } = scratch;
-        let (mut slots, mut keys) = ([Site::EMPTY; BATCH], [0; BATCH]);
+        let mut keys = [0; BATCH];
         self.isa.run(
             #[inline(always)]
-            || {
-                for (slot, place) in (0..BATCH).zip(bits(kinds.dipolar)) {
-                    (slots[slot], keys[slot]) = (sites[place], dice.0[place].next_u64());
-                }
-            },
+            || dice.throw(u64::MAX, &mut keys),
         );
-        let slots = &slots[..kinds.dipolar.count_ones() as usize];
-        // The new directors go to memory that was last used a step ago.
-        let room = directors.spare_capacity_mut().iter().step_by(5);
-        room.take(slots.len()).for_each(|place| prefetch(place));
-        amphiphiles.list(self.isa, &self.velocities, weights, slots, &keys);
+        amphiphiles.list(self.isa, &self.codes, auxiliary, sites, &keys);
         amphiphiles.orient(
             self.isa,
             self.lattice,

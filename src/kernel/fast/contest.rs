@@ -1,253 +1,147 @@
-//! One collision of one set at each of a batch's mixed sites.
+//! The collision of one set at one site, which defines the distribution that the kernel samples.
 //!
-//! Every orbit of the class gets its exact log weight, its *score*, as a sum of four looked-up
-//! pairs. Those so far behind the best that their weight rounds to zero drop out. The few
-//! *finalists* get an exponential, and one of them is drawn.
+//! The log weight of eqs. (34) and (36) is a sum of one *share* for each channel: `±β c_i · (αE +
+//! μP)` for oil, its negative for water, and `ln g_i` for an amphiphile. As integers these add
+//! exactly, so outcomes that tie in theory tie here at any β.
+//!
+//! Two shifts change no probability, as a class fixes the masses and the momentum. Every particle
+//! gets oil's share added, which leaves water none. An amphiphile's is counted from that of one at
+//! rest, which leaves the rest channels out of the sum.
 
-use super::isa::{Isa, prefetch};
-use super::maths::{exp_minus, round, to_float};
-use super::orbits::{
-    CHUNK, Chunk, FILLER, FamilyTables, LARGEST_CLASS, Layout, ORBIT_BITS, STATE_BITS, set_state,
-};
-use super::plain::choose;
-use super::weights::{FRACTION_BITS, Weights};
-use super::{BATCH, Lanes, boxed};
-use crate::lattice::Site;
+use std::num::Wrapping;
+
+use super::auxiliary::{component, magnitude};
+use super::dice::choose;
+use super::fields::Pull;
+use super::maths::{exp_minus, larger, ln_bessel_i0, ln_sinhc};
+use super::orbits::{FamilyTables, distinct_hops, doublings, set_state};
+use super::pairs::Pairs;
+use crate::lattice::{Hop, Lattice, Site, Species};
+
+/// Shares count in units of 2⁻³², unless they are too large for that.
+const FRACTION_BITS: u64 = 32;
+
+/// Before the shifts a share stays below 2⁵⁸ units, so that sums of eight fit an `i64`.
+const SHARE_BITS: u64 = 58;
 
 /// The weight of the best state of a class. All weights are integers.
 const BEST_WEIGHT: f64 = (1_u64 << 40) as f64;
 
-/// The class of one slot's set.
-#[derive(Clone, Copy)]
-pub struct Class<'a> {
-    pub set: u8,
-    pub chunks: &'a [Chunk],
-}
+/// How far a log weight may lie behind the best before its weight rounds to zero: over 41 ln 2.
+const REACH: f64 = 28.5;
 
-/// Asks for the first cache lines of a class that is soon to be read.
-#[inline(always)]
-pub fn prefetch_ahead(classes: &[Class], slot: usize) {
-    if let Some(class) = classes.get(slot + 3) {
-        (0..4).for_each(|line| prefetch(class.chunks.as_ptr().wrapping_add(2 * line)));
-    }
-}
-
-/// Chunks of orbits with their scores, waiting to be compared with their class's best.
-#[repr(align(64))]
-pub struct Scored {
-    pub scores: [[i64; CHUNK]; Self::CAPACITY],
-    pub orbits: [Chunk; Self::CAPACITY],
-    /// The slot of each chunk.
-    pub slots: [u8; Self::CAPACITY],
-    /// The best score of each slot.
-    pub best: Lanes<i64>,
-}
-
-impl Scored {
-    /// No class is added to this many chunks: they would outgrow the nearest cache.
-    pub const ENOUGH: usize = 64;
-    pub const CAPACITY: usize = (Self::ENOUGH + LARGEST_CLASS).next_power_of_two();
-}
-
-/// The finalists of all slots, one slot after another.
-pub struct Finalists {
-    /// Each is its orbit, and above that how far its score lies behind the best.
-    pub entries: Box<[u64; Self::CAPACITY + CHUNK]>,
-    /// Zero, and then where each slot's finalists end.
-    pub ends: [usize; BATCH + 1],
-}
-
-impl Finalists {
-    pub const CAPACITY: usize = (BATCH * LARGEST_CLASS * CHUNK + 1).next_power_of_two();
-
-    /// Lists the orbits that are within reach of their class's best.
-    fn qualify<const TWINS: bool>(
-        &mut self,
-        isa: Isa,
-        scored: &mut Scored,
-        weights: &Weights,
-        classes: &[Class],
-    ) {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx512) = isa.avx512() {
-            return avx512.qualify::<TWINS>(self, scored, weights, classes);
-        }
-        isa.run(
-            #[inline(always)]
-            || {
-                for (slot, class) in (0..BATCH).zip(classes) {
-                    prefetch_ahead(classes, slot);
-                    let best = score::<TWINS>(&mut scored.scores, weights, slot, class);
-                    let mut listed = self.ends[slot];
-                    for (scores, chunk) in scored.scores.iter().zip(class.chunks) {
-                        for (&score, orbit) in scores.iter().zip(chunk.0) {
-                            let behind = best - score;
-                            self.entries[listed % Self::CAPACITY] =
-                                (behind as u64) << weights.shifts[slot] | u64::from(orbit);
-                            listed += usize::from(
-                                (behind <= weights.reaches[slot]) & (orbit & FILLER == 0),
-                            );
-                        }
-                    }
-                    self.ends[slot + 1] = listed;
-                }
-            },
-        );
-    }
-}
-
-/// Scores the orbits of one class, and returns the best score.
-#[inline(always)]
-fn score<const TWINS: bool>(
-    scores: &mut [[i64; CHUNK]],
-    weights: &Weights,
-    slot: usize,
-    class: &Class,
-) -> i64 {
-    let contents = |channel| {
-        let (oil, amphiphile) = weights.shares(slot, Layout::row::<TWINS>(class.set, channel));
-        [0, oil, 0, amphiphile]
-    };
-    let mut pairs = [[0_i64; 16]; 4];
-    for (pair, table) in pairs.iter_mut().enumerate() {
-        let (first, second) = (contents(2 * pair), contents(2 * pair + 1));
-        for (nibble, share) in table.iter_mut().enumerate() {
-            *share = first[nibble % 4].wrapping_add(second[nibble / 4]);
-        }
-    }
-    let mut best = i64::MIN;
-    for (scores, chunk) in scores.iter_mut().zip(class.chunks) {
-        for (score, orbit) in scores.iter_mut().zip(chunk.0) {
-            *score = (0..4)
-                .map(|pair| pairs[pair][(orbit >> (4 * pair)) as usize % 16])
-                .sum();
-            best = best.max(*score);
-        }
-    }
-    best
-}
-
-/// The weighed outcomes of one set at each slot.
+/// The weighed outcomes of one set.
 pub struct Contest {
-    scored: Scored,
-    finalists: Finalists,
-    /// The sum of the weights of all finalists before each.
-    cumulative: Box<[u64; Finalists::CAPACITY + 2 * CHUNK]>,
-}
-
-impl Default for Contest {
-    fn default() -> Self {
-        Self {
-            scored: Scored {
-                scores: [[0; CHUNK]; Scored::CAPACITY],
-                orbits: [Chunk([0; CHUNK]); Scored::CAPACITY],
-                slots: [0; Scored::CAPACITY],
-                best: [0; BATCH],
-            },
-            finalists: Finalists {
-                entries: boxed(),
-                ends: [0; BATCH + 1],
-            },
-            cumulative: boxed(),
-        }
-    }
+    /// The orbits within reach of the best, in the order of their class, each with the weight of
+    /// all its states.
+    finalists: Vec<(u32, u64)>,
 }
 
 impl Contest {
-    /// Finds and weighs the finalists for the set `sets[slot]` of each arranged site.
-    pub fn hold(
-        &mut self,
-        isa: Isa,
-        tables: &FamilyTables,
-        weights: &Weights,
-        sites: &[Site],
-        sets: &Lanes<u8>,
-    ) {
-        // The tables outgrow the nearest caches, so find all classes before reading any.
-        let mut classes = [Class {
-            set: 0,
-            chunks: &[],
-        }; BATCH];
-        isa.run(
-            #[inline(always)]
-            || {
-                for (class, (&site, &set)) in classes.iter_mut().zip(sites.iter().zip(sets)) {
-                    *class = Class {
-                        set,
-                        chunks: tables.class(set_state(site, set.into())),
-                    };
-                }
-            },
-        );
-        let qualify = if tables.layout.has_twins {
-            Finalists::qualify::<true>
-        } else {
-            Finalists::qualify::<false>
-        };
-        qualify(
-            &mut self.finalists,
-            isa,
-            &mut self.scored,
-            weights,
-            &classes[..sites.len()],
-        );
-        isa.run(
-            #[inline(always)]
-            || self.weigh(self.finalists.ends[sites.len()]),
-        );
-    }
-
-    /// Gives each finalist the weight of all its orbit's states, and sums the weights up.
+    /// Weighs the class of one set of an arranged site.
     #[inline(always)]
-    fn weigh(&mut self, count: usize) {
-        const UNIT: f64 = 1.0 / (1_u64 << FRACTION_BITS) as f64;
-        let whole = count.next_multiple_of(CHUNK);
-        for (weight, &finalist) in self.cumulative[1..][..whole]
-            .iter_mut()
-            .zip(&self.finalists.entries[..whole])
-        {
-            let behind = UNIT * to_float((finalist >> ORBIT_BITS) as i64);
-            *weight =
-                (round(BEST_WEIGHT * exp_minus(behind)) as u64) << (finalist >> STATE_BITS & 3);
+    pub fn hold(tables: &FamilyTables, pull: &Pull, site: Site, set: usize) -> Self {
+        let shares = Shares::new(tables.lattice, pull, site.count(Species::Surfactant) > 0);
+        let hops = distinct_hops(tables.lattice);
+        let pairs = Pairs::new(
+            #[inline(always)]
+            |channel| shares.of(hops[tables.velocity::<false>(set, channel)]),
+        );
+        let class = tables.orbits(tables.class(set_state(site, set)));
+        let scores = || class.iter().map(|&orbit| (orbit, pairs.score(orbit).0));
+        let best = scores().fold(i64::MIN, |best, (_, score)| best.max(score));
+
+        let (unit, mut finalists) = (shares.scale.recip(), Vec::new());
+        for (orbit, score) in scores() {
+            let lag = unit * best.abs_diff(score) as f64;
+            if lag <= REACH {
+                let weight = (BEST_WEIGHT * exp_minus(lag)).round_ties_even() as u64;
+                finalists.push((orbit, weight << doublings(orbit)));
+            }
         }
-        let mut sum = 0;
-        for weight in &mut self.cumulative[1..][..count] {
-            sum += *weight;
-            *weight = sum;
-        }
-        self.cumulative[count + 1..][..CHUNK].fill(u64::MAX);
+        Self { finalists }
     }
 
-    /// The orbit that a random word picks for a slot.
-    #[inline(always)]
-    pub fn winner(&self, slot: usize, draw: u64) -> u32 {
-        let [mut winner, end] =
-            [slot, slot + 1].map(|slot| self.finalists.ends[slot] % Finalists::CAPACITY);
-        let before = self.cumulative[winner];
-        let target = before + choose(&mut { draw }, self.cumulative[end] - before);
-        // The sums rise across slots too, so the search need not mind where this one ends.
-        while self.cumulative[winner + CHUNK] <= target {
-            winner = (winner + CHUNK) % Finalists::CAPACITY;
-        }
-        for step in [CHUNK / 2, CHUNK / 4, CHUNK / 8] {
-            winner += step * usize::from(self.cumulative[winner + step] <= target);
-        }
-        self.finalists.entries[winner] as u32
+    fn total(&self) -> u64 {
+        self.finalists.iter().map(|&(_, weight)| weight).sum()
     }
 
-    /// Each state of each orbit that [`winner`](Self::winner) can give, with its probability. A
-    /// state is listed once for each fall of the coins that gives it.
-    pub fn odds(&self, tables: &FamilyTables, slot: usize) -> Vec<(u32, f64)> {
-        let (start, end) = (self.finalists.ends[slot], self.finalists.ends[slot + 1]);
-        let falls = tables.falls_of_the_coins();
-        let total = (self.cumulative[end] - self.cumulative[start]) as f64 * falls.len() as f64;
-        let states_of = |finalist: usize| {
-            let weight = (self.cumulative[finalist + 1] - self.cumulative[finalist]) as f64;
-            let orbit = self.finalists.entries[finalist] as u32;
-            falls
-                .iter()
-                .map(move |&coins| (tables.member(orbit, coins), weight / total))
+    /// The orbit that a random word picks.
+    pub fn winner(&self, mut draw: u64) -> u32 {
+        let (target, mut sum) = (choose(&mut draw, self.total()), 0);
+        let passed = |&&(_, weight): &&(u32, u64)| {
+            sum += weight;
+            sum > target
         };
-        (start..end).flat_map(states_of).collect()
+        let winner = self.finalists.iter().find(passed);
+        winner.expect("the target is below the total").0
+    }
+
+    /// Each orbit that [`winner`](Self::winner) can give, with its probability.
+    pub fn odds(&self) -> impl Iterator<Item = (u32, f64)> {
+        let total = self.total() as f64;
+        let finalists = self.finalists.iter();
+        finalists.map(move |&(orbit, weight)| (orbit, weight as f64 / total))
+    }
+}
+
+/// One site's shares, in fixed point.
+struct Shares<'a> {
+    lattice: Lattice,
+    pull: &'a Pull,
+    /// The number of units in 1.
+    scale: f64,
+    /// `ln g` at rest, if the site has amphiphiles.
+    at_rest: Option<f64>,
+}
+
+impl<'a> Shares<'a> {
+    #[inline(always)]
+    fn new(lattice: Lattice, pull: &'a Pull, has_amphiphiles: bool) -> Self {
+        const ONE: u64 = 1.0_f64.to_bits() >> 52;
+        let [a, b, c] = pull.on_colour;
+        let (mut bound, mut at_rest) = (a.abs() + b.abs() + c.abs(), None);
+        if has_amphiphiles {
+            bound = larger(bound, magnitude(pull));
+            at_rest = Some(log_integral(lattice, pull, [0; 3]));
+        }
+        let excess = (bound.to_bits() >> 52).saturating_sub(ONE + SHARE_BITS - FRACTION_BITS - 1);
+        Self {
+            lattice,
+            pull,
+            scale: f64::from_bits((ONE + FRACTION_BITS).wrapping_sub(excess) << 52),
+            at_rest,
+        }
+    }
+
+    /// The shares of oil and of an amphiphile with one velocity.
+    #[inline(always)]
+    fn of(&self, hop: Hop) -> (Wrapping<i64>, Wrapping<i64>) {
+        let (mut along, mut own) = (Wrapping(0), Wrapping(0));
+        for (step, pull) in hop.into_iter().zip(self.pull.on_colour) {
+            along += Wrapping(step.into()) * self.in_units(pull);
+        }
+        if let Some(at_rest) = self.at_rest {
+            own = self.in_units(log_integral(self.lattice, self.pull, hop) - at_rest);
+        }
+        (along + along, along + own)
+    }
+
+    #[inline(always)]
+    fn in_units(&self, value: f64) -> Wrapping<i64> {
+        Wrapping((self.scale * value).round_ties_even() as i64)
+    }
+}
+
+/// `ln g_i`, eq. (33) or (35).
+#[inline(always)]
+fn log_integral(lattice: Lattice, pull: &Pull, hop: Hop) -> f64 {
+    let [a, b, c, d] = &pull.on_dipoles;
+    let along = |axis: usize| component([a[axis], b[axis], c[axis], d[axis]], hop);
+    let (x, y, z) = (along(0), along(1), along(2));
+    let kappa = z.mul_add(z, y.mul_add(y, x * x)).sqrt();
+    match lattice {
+        Lattice::Triangular => ln_bessel_i0(kappa),
+        Lattice::Pfchc => ln_sinhc(kappa),
     }
 }

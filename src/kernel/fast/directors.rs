@@ -5,24 +5,24 @@
 
 use std::f32::consts::{E, PI};
 
-use super::compress::{CHANNEL_BITS, Codes, list_amphiphiles};
-use super::isa::Isa;
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+
+use super::auxiliary::AuxiliaryVectors;
+use super::codes::{ChannelCodes, Codes, list_amphiphiles};
+use super::isa::{Isa, prefetch_all};
 use super::maths::single::{exp_minus, ln_one_minus, one_minus_exp_minus, sin_cos};
 use super::maths::{larger, smaller};
-use super::weights::{TABLE, Weights};
-use super::{BATCH, Lanes};
+use super::{BATCH, Lanes, VECTOR};
 use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site};
 use crate::model::DirectorSampling;
 use crate::model::directors::sample_gaussian_angle;
 use crate::random::{Stream, split_mix};
 
-/// Loops run over whole vectors of this many amphiphiles. The extra ones are stale, and ignored.
-const VECTOR: usize = 16;
-
 /// The most amphiphiles of a batch: a whole number of vectors.
 const CAPACITY: usize = BATCH * MAX_CHANNELS;
 
 /// The amphiphiles of a batch, in site order and then channel order.
+#[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Amphiphiles {
     /// The most likely director, and in the end the director.
@@ -36,35 +36,22 @@ pub struct Amphiphiles {
     count: usize,
 }
 
-impl Default for Amphiphiles {
-    fn default() -> Self {
-        Self {
-            axes: [[0.0; _]; _],
-            kappas: [0.0; _],
-            versines: [0.0; _],
-            draws: [0; _],
-            codes: [0; _],
-            count: 0,
-        }
-    }
-}
-
 impl Amphiphiles {
-    /// Lists the amphiphiles of the first slots, each with its A_i and a random word.
+    /// Lists the amphiphiles of a batch, each with its A_i and a random word.
     ///
-    /// `velocities` numbers each channel's velocity, and `keys` has a random word for each slot.
+    /// `keys` has a random word for each site.
     pub fn list(
         &mut self,
         isa: Isa,
-        velocities: &[u32; 1 << CHANNEL_BITS],
-        weights: &Weights,
+        channels: &ChannelCodes,
+        vectors: &AuxiliaryVectors,
         sites: &[Site],
         keys: &Lanes<u64>,
     ) {
-        self.count = list_amphiphiles(isa, sites, &mut self.codes);
+        self.count = list_amphiphiles(isa, channels, sites, &mut self.codes);
         isa.run(
             #[inline(always)]
-            || self.fetch(velocities, weights, keys),
+            || self.fetch(vectors, keys),
         );
         isa.run(
             #[inline(always)]
@@ -72,39 +59,39 @@ impl Amphiphiles {
         );
     }
 
-    /// Copies what each amphiphile needs from the tables of its slot.
+    /// Copies what each amphiphile needs from the tables of its site.
     #[inline(always)]
-    fn fetch(
-        &mut self,
-        velocities: &[u32; 1 << CHANNEL_BITS],
-        weights: &Weights,
-        keys: &Lanes<u64>,
-    ) {
-        let (mut magnitudes, mut rows) = ([0.0; BATCH], [0; 1 << CHANNEL_BITS]);
-        for (single, &double) in magnitudes.iter_mut().zip(&weights.magnitudes) {
+    fn fetch(&mut self, vectors: &AuxiliaryVectors, keys: &Lanes<u64>) {
+        let mut magnitudes = [0.0; BATCH];
+        for (single, &double) in magnitudes.iter_mut().zip(&vectors.magnitudes) {
             *single = smaller(double, 1e30) as f32;
         }
-        for (row, velocity) in rows.iter_mut().zip(velocities) {
-            *row = velocity * weights.stride as u32;
-        }
-        let ([xs, ys, zs], [axs, ays, azs]) = (&mut self.axes, &weights.auxiliary_vectors);
+        // As integers, of which a processor stores more in a cycle.
+        let [xs, ys, zs] = self
+            .axes
+            .each_mut()
+            .map(|axis| cast_slice_mut::<_, u32>(axis));
+        let [axs, ays, azs] = vectors
+            .scaled
+            .each_ref()
+            .map(|table| cast_slice::<_, u32>(table));
+        let (kappas, magnitudes) = (
+            cast_slice_mut::<_, u32>(&mut self.kappas),
+            cast_slice::<_, u32>(&magnitudes),
+        );
         for n in 0..self.count.min(CAPACITY) {
-            let (slot, channel) = (
-                (self.codes[n] >> CHANNEL_BITS) as usize % BATCH,
-                self.codes[n] as usize % rows.len(),
-            );
-            let place = (rows[channel] as usize + slot) % TABLE;
+            let (place, index) = (self.codes[n].place(), self.codes[n].index());
             // Keeps the loop scalar: vector gathers take three times as long on many processors.
             std::hint::black_box(());
-            (xs[n], ys[n], zs[n]) = (axs[place], ays[place], azs[place]);
-            (self.kappas[n], self.draws[n]) = (magnitudes[slot], keys[slot]);
+            (xs[n], ys[n], zs[n]) = (axs[index], ays[index], azs[index]);
+            (kappas[n], self.draws[n]) = (magnitudes[place], keys[place]);
         }
     }
 
     /// Splits each A_i into its direction and κ, and turns its site's word into its own.
     #[inline(always)]
     fn normalise(&mut self) {
-        // A shorter A_i, for its slot's magnitude, is rounding error: it gets this κ, along x.
+        // A shorter A_i, for its site's magnitude, is rounding error: it gets this κ, along x.
         const SHORTEST: f32 = 1e-15;
         let [xs, ys, zs] = &mut self.axes;
         for n in 0..whole_vectors(self.count) {
@@ -118,7 +105,7 @@ impl Amphiphiles {
             };
         }
         for n in 0..whole_vectors(self.count) {
-            self.draws[n] = split_mix(self.draws[n], (self.codes[n] % (1 << CHANNEL_BITS)).into());
+            self.draws[n] = split_mix(self.draws[n], self.codes[n].channel().into());
         }
     }
 
@@ -130,6 +117,9 @@ impl Amphiphiles {
         sampling: DirectorSampling,
         directors: &mut Vec<Director>,
     ) {
+        // The new directors go to memory that was last used a step ago.
+        let room = directors.spare_capacity_mut();
+        prefetch_all(&room[..self.count.min(room.len())]);
         match (lattice, sampling) {
             (Lattice::Pfchc, _) => isa.run(
                 #[inline(always)]
@@ -189,10 +179,7 @@ impl Amphiphiles {
         let (mut cosines, mut sines, mut rejected) = ([0.0; MOST], [0.0; MOST], [0_u32; MOST]);
         let mut angles = [(0.0, 0.0); MOST];
         let mut waiting = self.count.min(MOST);
-        self.codes
-            .iter_mut()
-            .zip(0..waiting as u32)
-            .for_each(|(owner, n)| *owner = n);
+        let mut owners: [u16; MOST] = std::array::from_fn(|n| n as u16);
         for round in 0.. {
             for n in 0..whole_vectors(waiting).min(MOST) {
                 // Beyond this κ the angle is zero in single precision, and κ² would overflow.
@@ -209,9 +196,9 @@ impl Amphiphiles {
             }
             let mut left = 0;
             for n in 0..waiting {
-                angles[self.codes[n] as usize] = (cosines[n], sines[n]);
-                (self.kappas[left], self.draws[left], self.codes[left]) =
-                    (self.kappas[n], self.draws[n], self.codes[n]);
+                angles[usize::from(owners[n])] = (cosines[n], sines[n]);
+                (self.kappas[left], self.draws[left], owners[left]) =
+                    (self.kappas[n], self.draws[n], owners[n]);
                 left += rejected[n] as usize;
             }
             waiting = left;

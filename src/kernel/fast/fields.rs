@@ -5,12 +5,14 @@
     reason = "the index also reads the windows"
 )]
 
-use super::isa::Isa;
+use bytemuck::Zeroable;
+
+use super::isa::{Isa, prefetch_all};
 use super::stencil::{Span, Window, embed, project};
 use super::transport::Sources;
 use super::{BATCH, Lanes};
 use crate::kernel::line::Line;
-use crate::kernel::surrounded::{Around, Cargo, Face};
+use crate::kernel::surrounded::{Around, Cargo, Face, Surrounded};
 use crate::lattice::Lattice;
 use crate::model::hamiltonian::{field_on_colour, field_on_dipoles, gradient_on_dipoles};
 use crate::model::{DipoleSource, Fields, Model};
@@ -22,6 +24,16 @@ pub struct Primary {
     scalar_director: Line<f64>,
     /// E, on the lattice's axes.
     colour_field: [Line<i16>; 3],
+}
+
+impl Primary {
+    /// Asks for the lines, which are soon to be needed.
+    pub fn prefetch(&self) {
+        prefetch_all(self.scalar_director.padded());
+        self.colour_field
+            .iter()
+            .for_each(|line| prefetch_all(line.padded()));
+    }
 }
 
 impl Cargo for Primary {
@@ -62,36 +74,28 @@ impl Primary {
             return;
         }
         let width = zeros.len() - 2;
-        let charges = sources.map(|row| row.charge.padded());
-        let [ex, ey, ez] = self.colour_field.each_mut().map(|line| line.open(width));
+        let span = Span {
+            start: 0,
+            count: width,
+        };
+        let [ex, ey, ez] = &mut self.colour_field;
+        let (ex, ey, ez) = (ex.open(width), ey.open(width), ez.open(width));
         isa.run(
             #[inline(always)]
-            || {
-                colour_field::<D>(
-                    &charges,
-                    Span {
-                        start: 0,
-                        count: width,
-                    },
-                    ex,
-                    ey,
-                    ez,
-                )
-            },
+            || colour_field::<D>(sources, span, ex, ey, ez),
         );
         self.colour_field.iter_mut().for_each(Line::close);
 
         let scale = model.sigma * model.dipole_scale;
-        let dipoles = [0, 1, 2].map(|axis| sources.map(|row| or_zeros(&row.dipole[axis], zeros)));
         let s = self.scalar_director.open(width);
         match model.dipole_source {
             DipoleSource::Site => {
-                let own = &dipoles[0].at(0, 0)[1..];
+                let own = &or_zeros(&sources.at(0, 0).dipole[0], zeros)[1..];
                 s.iter_mut().zip(own).for_each(|(s, own)| *s = scale * own);
             }
             DipoleSource::Neighbours => isa.run(
                 #[inline(always)]
-                || divergence::<D>(&dipoles, scale, s),
+                || divergence::<D>(sources, zeros, scale, s),
             ),
         }
         self.scalar_director.close();
@@ -101,13 +105,16 @@ impl Primary {
 /// E on the lattice's axes, eq. (23). It is at most 12 × 2 × 26 in size.
 #[inline(always)]
 fn colour_field<const D: usize>(
-    charges: &Around<&[i8]>,
+    sources: &Around<&Sources>,
     span: Span,
     ex: &mut [i16],
     ey: &mut [i16],
     ez: &mut [i16],
 ) {
-    let (q, count) = (Window::new(charges, span), span.count);
+    let (q, count) = (
+        Window::new(sources, span, |row| row.charge.padded()),
+        span.count,
+    );
     let (ex, ey, ez) = (&mut ex[..count], &mut ey[..count], &mut ez[..count]);
     for x in 0..count {
         ex[x] = q.first_moment::<D, i16>(x, 0);
@@ -118,15 +125,19 @@ fn colour_field<const D: usize>(
 
 /// `scale × Σ_i c_i · σ(x + c_i)`.
 #[inline(always)]
-fn divergence<const D: usize>(dipoles: &[Around<&[f64]>; 3], scale: f64, s: &mut [f64]) {
+fn divergence<const D: usize>(
+    sources: &Around<&Sources>,
+    zeros: &[f64],
+    scale: f64,
+    s: &mut [f64],
+) {
     let span = Span {
         start: 0,
         count: s.len(),
     };
-    let (a, b, c) = (
-        Window::new(&dipoles[0], span),
-        Window::new(&dipoles[1], span),
-        Window::new(&dipoles[2], span),
+    let [a, b, c] = each_axis(
+        #[inline(always)]
+        |axis| Window::new(sources, span, |row| or_zeros(&row.dipole[axis], zeros)),
     );
     for x in 0..span.count {
         s[x] = scale
@@ -137,7 +148,7 @@ fn divergence<const D: usize>(dipoles: &[Around<&[f64]>; 3], scale: f64, s: &mut
 }
 
 /// All that eqs. (29) and (30) need of the fields, for a batch of sites, times the ±β of eq. (15).
-#[derive(Clone)]
+#[derive(Zeroable)]
 #[repr(align(64))]
 pub struct Pulls {
     /// `±β (αE + μP)`, by its scalar product with each of the lattice's axes.
@@ -147,17 +158,23 @@ pub struct Pulls {
     pub on_dipoles: [[Lanes<f64>; 3]; 4],
 }
 
-impl Default for Pulls {
-    fn default() -> Self {
-        let zeros = [[0.0; BATCH]; 3];
-        Self {
-            on_colour: zeros,
-            on_dipoles: [zeros; 4],
-        }
-    }
+/// One site's lane of [`Pulls`].
+pub struct Pull {
+    pub on_colour: [f64; 3],
+    pub on_dipoles: [[f64; 3]; 4],
 }
 
 impl Pulls {
+    #[inline(always)]
+    pub fn at(&self, x: usize) -> Pull {
+        let lane = |[a, b, c]: &[Lanes<f64>; 3]| [a[x], b[x], c[x]];
+        let [at_rest, first, second, third] = &self.on_dipoles;
+        Pull {
+            on_colour: lane(&self.on_colour),
+            on_dipoles: [lane(at_rest), lane(first), lane(second), lane(third)],
+        }
+    }
+
     /// Sets one site's pulls from given fields.
     pub fn set(&mut self, x: usize, lattice: Lattice, model: &Model, fields: &Fields) {
         let (beta, dipole_factor) = (
@@ -176,66 +193,59 @@ impl Pulls {
     }
 }
 
-/// The padded lines from which one row's fields follow.
+/// The rows from which one row's fields follow.
 pub struct Neighbourhood<'a, const D: usize> {
-    charges: Around<&'a [i8]>,
-    /// S, unless it is zero throughout.
-    scalar_directors: Option<Around<&'a [f64]>>,
-    primary: Around<&'a Primary>,
+    pub sources: &'a Surrounded<'a, Sources>,
+    /// The number of the row.
+    pub row: usize,
+    pub primary: Around<&'a Primary>,
+    /// As many as a padded line has values.
+    pub zeros: &'a [f64],
 }
 
-impl<'a, const D: usize> Neighbourhood<'a, D> {
-    pub fn new(
-        sources: &Around<&'a Sources>,
-        primary: &Around<&'a Primary>,
-        zeros: &'a [f64],
-    ) -> Self {
-        let has_dipoles = primary.any(|row| !row.scalar_director.is_blank());
-        Self {
-            charges: sources.map(|row| row.charge.padded()),
-            scalar_directors: has_dipoles
-                .then(|| primary.map(|row| or_zeros(&row.scalar_director, zeros))),
-            primary: *primary,
-        }
-    }
-
+impl<const D: usize> Neighbourhood<'_, D> {
     /// Computes the pulls on the sites `span`: on their dipoles only if they have any.
     pub fn pulls(&self, isa: Isa, model: &Model, span: Span, dipoles: bool, pulls: &mut Pulls) {
-        let mut e = [[0; BATCH]; 3];
-        let known = &self.primary.at(0, 0).colour_field;
-        if known[0].is_blank() {
-            let [ex, ey, ez] = &mut e;
+        let (known, mut computed) = (&self.primary.at(0, 0).colour_field, None);
+        let e = if known[0].is_blank() {
+            let [ex, ey, ez] = computed.insert([[0; BATCH]; 3]);
+            let sources = self.sources.around(self.row);
             isa.run(
                 #[inline(always)]
-                || colour_field::<D>(&self.charges, span, ex, ey, ez),
+                || colour_field::<D>(&sources, span, ex, ey, ez),
             );
+            [&ex[..], ey, ez]
         } else {
-            for (e, line) in e.iter_mut().zip(known) {
-                e[..span.count].copy_from_slice(&line.padded()[span.start + 1..][..span.count]);
-            }
-        }
-        let Some(s) = &self.scalar_directors else {
+            each_axis(|axis| &known[axis].padded()[span.start + 1..])
+        };
+        if !self.primary.any(|row| !row.scalar_director.is_blank()) {
             return isa.run(
                 #[inline(always)]
-                || colour_pulls::<D>(model, &e, pulls),
+                || colour_pulls::<D>(model, e, span, pulls),
             );
-        };
+        }
         isa.run(
             #[inline(always)]
-            || vector_pulls::<D>(model, &e, s, span, pulls),
+            || vector_pulls::<D>(model, e, &self.scalar_director(span), span, pulls),
         );
         if dipoles {
-            let e = [0, 1, 2].map(|axis| self.primary.map(|row| row.colour_field[axis].padded()));
             let mut gradient = [[0; BATCH]; 6];
             isa.run(
                 #[inline(always)]
-                || colour_gradient::<D>(&e, span, &mut gradient),
+                || colour_gradient::<D>(&self.primary, span, &mut gradient),
             );
             isa.run(
                 #[inline(always)]
-                || tensor_pulls::<D>(model, &gradient, s, span, pulls),
+                || tensor_pulls::<D>(model, &gradient, &self.scalar_director(span), span, pulls),
             );
         }
+    }
+
+    #[inline(always)]
+    fn scalar_director(&self, span: Span) -> Window<'_, f64> {
+        Window::new(&self.primary, span, |row| {
+            or_zeros(&row.scalar_director, self.zeros)
+        })
     }
 }
 
@@ -253,9 +263,11 @@ fn store(arrays: &mut [Lanes<f64>; 3], x: usize, vector: [f64; 3]) {
 
 /// `on_colour` where P is zero.
 #[inline(always)]
-fn colour_pulls<const D: usize>(model: &Model, e: &[Lanes<i16>; 3], pulls: &mut Pulls) {
+fn colour_pulls<const D: usize>(model: &Model, e: [&[i16]; 3], span: Span, pulls: &mut Pulls) {
     let (beta, alpha) = (model.exponent_factor(), model.alpha);
-    for x in 0..BATCH {
+    assert!(span.count <= BATCH);
+    let e = each_axis(|axis| &e[axis][..span.count]);
+    for x in 0..span.count {
         let e = each_axis(
             #[inline(always)]
             |a| f64::from(e[a][x]),
@@ -286,8 +298,8 @@ fn project_axial<const D: usize>([u, v, w]: [f64; 3]) -> [f64; 3] {
 #[inline(always)]
 fn vector_pulls<const D: usize>(
     model: &Model,
-    e: &[Lanes<i16>; 3],
-    s: &Around<&[f64]>,
+    e: [&[i16]; 3],
+    s: &Window<f64>,
     span: Span,
     pulls: &mut Pulls,
 ) {
@@ -299,8 +311,11 @@ fn vector_pulls<const D: usize>(
         sigma,
         ..
     } = model;
-    let span = within_batch(span);
-    let (beta, s) = (model.exponent_factor(), Window::new(s, span));
+    assert!(span.count <= BATCH);
+    let (beta, e) = (
+        model.exponent_factor(),
+        each_axis(|axis| &e[axis][..span.count]),
+    );
     for x in 0..span.count {
         let e = each_axis(
             #[inline(always)]
@@ -341,15 +356,14 @@ fn vector_pulls<const D: usize>(
 /// symmetric; component (a, b) is stored at [`packed`].
 #[inline(always)]
 fn colour_gradient<const D: usize>(
-    e: &[Around<&[i16]>; 3],
+    primary: &Around<&Primary>,
     span: Span,
     gradient: &mut [Lanes<i16>; 6],
 ) {
-    let span = within_batch(span);
-    let (ex, ey, ez) = (
-        Window::new(&e[0], span),
-        Window::new(&e[1], span),
-        Window::new(&e[2], span),
+    assert!(span.count <= BATCH);
+    let [ex, ey, ez] = each_axis(
+        #[inline(always)]
+        |axis| Window::new(primary, span, |row| row.colour_field[axis].padded()),
     );
     difference::<D>(&ex, 0, &mut gradient[packed(0, 0)][..span.count]);
     difference::<D>(&ey, 0, &mut gradient[packed(0, 1)][..span.count]);
@@ -367,15 +381,6 @@ fn difference<const D: usize>(field: &Window<i16>, axis: usize, values: &mut [i1
     }
 }
 
-/// The same span, in a form that shows the compiler that it fits a batch.
-#[inline(always)]
-fn within_batch(span: Span) -> Span {
-    Span {
-        count: span.count.min(BATCH),
-        ..span
-    }
-}
-
 /// The place of a symmetric tensor's component among its six.
 #[inline(always)]
 const fn packed(a: usize, b: usize) -> usize {
@@ -387,14 +392,13 @@ const fn packed(a: usize, b: usize) -> usize {
 fn tensor_pulls<const D: usize>(
     model: &Model,
     gradient: &[Lanes<i16>; 6],
-    s: &Around<&[f64]>,
+    s: &Window<f64>,
     span: Span,
     pulls: &mut Pulls,
 ) {
     let &Model { epsilon, zeta, .. } = model;
     let factor = model.exponent_factor() * model.sigma * model.gradient_scale;
-    let span = within_batch(span);
-    let s = Window::new(s, span);
+    assert!(span.count <= BATCH);
     for x in 0..span.count {
         let rows = each_axis(
             #[inline(always)]

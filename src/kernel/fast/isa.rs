@@ -88,6 +88,15 @@ pub fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+/// Asks for all cache lines of a slice.
+#[inline(always)]
+pub fn prefetch_all<T>(values: &[T]) {
+    let bytes = values.as_ptr().cast::<u8>();
+    for line in 0..size_of_val(values).div_ceil(64) {
+        prefetch(bytes.wrapping_add(64 * line));
+    }
+}
+
 #[inline(never)]
 fn portable<T>(work: impl FnOnce() -> T) -> T {
     work()

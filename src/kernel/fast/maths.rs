@@ -59,22 +59,8 @@ pub fn smaller<T: PartialOrd>(a: T, b: T) -> T {
 
 /// An integer of magnitude below 2⁵¹, as a float.
 #[inline(always)]
-pub fn to_float(integer: i64) -> f64 {
+fn to_float(integer: i64) -> f64 {
     f64::from_bits(ROUNDER.to_bits().wrapping_add_signed(integer)) - ROUNDER
-}
-
-/// The integer nearest to a number of magnitude below 2⁵¹.
-#[inline(always)]
-pub fn round(x: f64) -> i64 {
-    (x + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64
-}
-
-/// The integer nearest to a number of magnitude below 2⁶², found in two halves.
-#[inline(always)]
-pub fn round_wide(x: f64) -> i64 {
-    const HIGH_ROUNDER: f64 = ROUNDER * (1_u64 << 32) as f64;
-    let high = x + HIGH_ROUNDER;
-    ((high.to_bits() << 32) as i64).wrapping_add(round(x - (high - HIGH_ROUNDER)))
 }
 
 /// `exp(−x)` for x ≥ 0. Beyond 200 it stays at `exp(−200)`, which counts for nothing.
@@ -111,13 +97,7 @@ pub fn ln_sinhc(kappa: f64) -> f64 {
 }
 
 /// Beyond this, `exp(−2κ)` is under 4e-11.
-pub const LARGE_KAPPA: f64 = 12.0;
-
-/// [`ln_sinhc`] beyond [`LARGE_KAPPA`].
-#[inline(always)]
-pub fn ln_sinhc_of_large(kappa: f64) -> f64 {
-    kappa + ln_ratio(1.0, kappa + kappa)
-}
+const LARGE_KAPPA: f64 = 12.0;
 
 /// `ln I0(κ)`, eq. (33): the power series up to κ = 12, the asymptotic one beyond.
 #[inline(always)]
@@ -137,11 +117,11 @@ pub fn ln_bessel_i0(kappa: f64) -> f64 {
     ln_ratio(sum * sum, divisor).mul_add(0.5, exponent)
 }
 
-/// The functions that directors need, to within a few roundings of single precision.
+/// The functions that directors and estimates need, to within a few roundings of single precision.
 pub mod single {
     use std::f32::consts::{LN_2, LOG2_E};
 
-    use super::smaller;
+    use super::{larger, smaller};
 
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
 
@@ -186,6 +166,40 @@ pub mod single {
         let s = a.mul_add(-b, 1.0 - power) / (value + power);
         let artanh_over_s = polynomial(series!(6, |k| (2.0 * k - 1.0) / (2.0 * k + 1.0)), s * s);
         (s + s).mul_add(artanh_over_s, (exponent as i32 - 127) as f32 * LN_2)
+    }
+
+    /// `ln x` for a positive normal number, to within 1.2e-5.
+    #[inline(always)]
+    fn rough_ln(x: f32) -> f32 {
+        /// The polynomial that equals `ln(1 + t)` at the six Chebyshev points between 0 and 1.
+        const TERMS: [f64; 6] = [
+            1.144_7e-5,
+            0.999_166_4,
+            -0.489_699_1,
+            0.283_823_2,
+            -0.129_957_2,
+            0.029_808_77,
+        ];
+        let mantissa = f32::from_bits(x.to_bits() & 0x7f_ffff | 1.0_f32.to_bits());
+        let exponent = (x.to_bits() >> 23) as i32 - 127;
+        (exponent as f32).mul_add(LN_2, polynomial(TERMS, mantissa - 1.0))
+    }
+
+    /// `ln(sinh κ / κ)`, eq. (35), to within 7e-6.
+    #[inline(always)]
+    pub fn ln_sinhc(kappa: f32) -> f32 {
+        let kappa = larger(kappa, 1e-5);
+        let ratio = (kappa + kappa) / one_minus_exp_minus(kappa + kappa);
+        rough_ln(ratio * ratio).mul_add(-0.5, kappa)
+    }
+
+    /// Beyond this, `exp(−2κ)` is under 1e-6.
+    pub const LARGE_KAPPA: f32 = 7.0;
+
+    /// [`ln_sinhc`] beyond [`LARGE_KAPPA`], from κ². The logarithm need not wait for the root.
+    #[inline(always)]
+    pub fn ln_sinhc_of_large(square: f32) -> f32 {
+        rough_ln(4.0 * square).mul_add(-0.5, square.sqrt())
     }
 
     /// The sine and cosine of an angle between −π/2 and π/2.
@@ -258,6 +272,23 @@ mod tests {
     }
 
     #[test]
+    fn estimated_integrals_are_as_close_as_the_tolerance_assumes() {
+        for kappa in magnitudes()
+            .filter(|&kappa| kappa < 1e15)
+            .map(|kappa| kappa as f32)
+        {
+            let mut estimates = vec![single::ln_sinhc(kappa)];
+            if kappa >= single::LARGE_KAPPA {
+                estimates.push(single::ln_sinhc_of_large(kappa * kappa));
+            }
+            for estimate in estimates {
+                let error = (f64::from(estimate) - log_sinhc(kappa.into())).abs();
+                assert!(error < 8e-6 + f64::from(f32::EPSILON * kappa), "{kappa}");
+            }
+        }
+    }
+
+    #[test]
     fn director_integrals_match_the_models() {
         for kappa in magnitudes() {
             assert_relative_eq!(
@@ -272,13 +303,6 @@ mod tests {
                 epsilon = 3e-10,
                 max_relative = 1e-15
             );
-        }
-    }
-
-    #[test]
-    fn wide_rounding_is_exact() {
-        for x in magnitudes().filter(|&x| x < 4e18).flat_map(|x| [x, -x]) {
-            assert_eq!(round_wide(x), x.round_ties_even() as i64);
         }
     }
 }

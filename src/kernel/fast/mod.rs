@@ -7,25 +7,33 @@
 //! 2. [`fields`] takes the first differences, S and E, where there are amphiphiles to need them;
 //! 3. [`collider`] takes the second differences and collides [`BATCH`] sites at a time.
 //!
-//! All arithmetic that decides an outcome is in integers, or in correctly rounded operations in
-//! a fixed order. So every instruction set draws the same trajectory.
+//! A [`contest`] defines each outcome, in integers and in correctly rounded operations in a fixed
+//! order. So every instruction set draws the same trajectory. A [`forecast`] nearly always finds
+//! that outcome at a fraction of the cost.
 
+mod arrivals;
+mod auxiliary;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod codes;
 mod collider;
-mod compress;
 mod contest;
+mod dice;
 mod directors;
+mod estimates;
 mod fields;
+mod finalists;
+mod forecast;
 mod isa;
 mod maths;
 mod orbits;
+mod pairs;
 mod plain;
+mod round;
 mod stencil;
 #[cfg(test)]
 mod tests;
 mod transport;
-mod weights;
 
 use std::cell::RefCell;
 
@@ -34,7 +42,7 @@ use rayon::prelude::*;
 pub(super) use self::collider::Collider;
 use self::collider::Scratch;
 use self::fields::{Neighbourhood, Primary};
-pub use self::isa::Isa;
+pub use self::isa::{Isa, prefetch_all};
 use self::transport::Sources;
 use super::Halo;
 use super::departures::Departures;
@@ -51,11 +59,14 @@ const BATCH: usize = 64;
 /// One value for each site of a batch.
 type Lanes<T> = [T; BATCH];
 
+/// Loops run over whole vectors of this many values. The extra ones are stale, and ignored.
+const VECTOR: usize = 16;
+
 /// About how many sites a thread takes at a time: few enough to even out the threads' loads.
 const SITES_PER_TASK: usize = 4096;
 
 thread_local! {
-    static SCRATCH: RefCell<Box<Scratch>> = RefCell::default();
+    static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(bytemuck::zeroed_box());
 }
 
 /// The arrays that a step fills, kept so that the next one need not allocate them.
@@ -111,13 +122,13 @@ impl Buffers {
 
     /// The second pass. It moves the propagated sites into the block, whose directors are then
     /// stale, and calls `then` with each row, its number and the fields around it.
-    fn map_rows<const D: usize, T: Send>(
+    fn for_each_row<const D: usize>(
         &mut self,
         block: &mut Block,
         step: &Step,
         halo: &dyn Halo,
-        then: impl Fn(usize, &mut Row, &Neighbourhood<D>) -> T + Sync,
-    ) -> Vec<T> {
+        then: impl Fn(usize, &mut Row, &Neighbourhood<D>) + Sync,
+    ) {
         let (isa, task) = (self.isa, rows_per_task(block));
         let (shape, region) = (&block.shape, &block.region);
         let zeros = vec![0.0; shape.size()[0] + 2];
@@ -126,30 +137,43 @@ impl Buffers {
         self.primary.resize_with(block.rows.len(), Primary::default);
         let primary = self.primary.par_iter_mut().enumerate().with_max_len(task);
         primary.for_each(|(number, primary)| {
+            sources.upcoming(number).prefetch();
             primary.update::<D>(isa, step.model, &sources.around(number), &zeros);
         });
 
         let primary = Surrounded::exchange(&self.primary, shape, region, halo);
-        let rows = block
+        let tasks = block
             .rows
-            .par_iter_mut()
-            .zip(&mut self.arrived)
+            .par_chunks_mut(task)
+            .zip(self.arrived.par_chunks_mut(task));
+        tasks
             .enumerate()
-            .with_max_len(task);
-        rows.map(|(number, (row, arrived))| {
-            std::mem::swap(&mut row.sites, arrived);
-            let around =
-                Neighbourhood::new(&sources.around(number), &primary.around(number), &zeros);
-            then(number, row, &around)
-        })
-        .collect()
+            .with_max_len(1)
+            .for_each(|(number, (rows, arrived))| {
+                for (n, row) in rows.iter_mut().enumerate() {
+                    let number = number * task + n;
+                    primary.upcoming(number).prefetch();
+                    arrived
+                        .get(n + 1)
+                        .into_iter()
+                        .for_each(|next| prefetch_all(next));
+                    std::mem::swap(&mut row.sites, &mut arrived[n]);
+                    let around = Neighbourhood {
+                        sources: &sources,
+                        row: number,
+                        primary: primary.around(number),
+                        zeros: &zeros,
+                    };
+                    then(number, row, &around);
+                }
+            });
     }
 
     /// The second and third passes.
     fn collide<const D: usize>(&mut self, block: &mut Block, step: &Step, halo: &dyn Halo) {
         let (isa, shape, region) = (self.isa, block.shape, block.region.clone());
         let collider = Collider::with_isa(isa, shape.lattice(), step.model);
-        self.map_rows::<D, ()>(block, step, halo, |number, row, around| {
+        self.for_each_row::<D>(block, step, halo, |number, row, around| {
             let first_site = region.first_site(&shape, number);
             collider.collide_batches(row, step.streams, first_site, |span, dipoles, pulls| {
                 around.pulls(isa, step.model, span, dipoles, pulls);
@@ -171,9 +195,28 @@ const fn lattice_of<const D: usize>() -> Lattice {
     }
 }
 
-/// An array of zeros on the heap. Its pages take no memory until they are written.
-fn boxed<const N: usize>() -> Box<[u64; N]> {
-    vec![0; N].try_into().expect("the vector has N elements")
+/// A number of a batch's sites in whole vectors, in a form that shows the compiler its bounds.
+#[inline(always)]
+fn whole_vectors(count: usize) -> usize {
+    count.div_ceil(VECTOR).min(BATCH / VECTOR) * VECTOR
+}
+
+/// A word with a bit set for each place that passes a test.
+#[inline(always)]
+fn mask(test: impl Fn(usize) -> bool) -> u64 {
+    let mut passed = [0_u8; BATCH];
+    for (place, passed) in passed.iter_mut().enumerate() {
+        *passed = test(place).into();
+    }
+    // The product moves the low bit of each byte into the top one.
+    let squeeze = |bytes: [u8; 8]| {
+        (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+    };
+    let mut bytes = [0; 8];
+    for (byte, &eight) in bytes.iter_mut().zip(passed.as_chunks().0) {
+        *byte = squeeze(eight);
+    }
+    u64::from_le_bytes(bytes)
 }
 
 /// The places of a word's set bits, lowest first.

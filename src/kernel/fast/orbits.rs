@@ -6,63 +6,65 @@
 
 use std::sync::OnceLock;
 
+use bytemuck::{Pod, Zeroable, cast_slice};
+
+use super::VECTOR;
+use super::isa::prefetch;
 use super::plain::PlainTable;
 use crate::lattice::{Hop, Lattice, Site};
-use crate::model::classes::Class;
+use crate::model::classes;
 use crate::model::collision::{Family, GROUPS, PLANES, TRIANGLE};
 
-/// Classes are stored in whole chunks of this many orbits.
-pub const CHUNK: usize = 8;
+/// The most distinct velocities of a lattice.
+pub const VELOCITIES: usize = distinct_hops(Lattice::Pfchc).len();
 
-/// The chunks of the largest class: a plane's, with 2,660 orbits.
-pub const LARGEST_CLASS: usize = 333;
+/// The orbits of the largest class, which is a plane's.
+pub const LARGEST_CLASS: usize = 2660;
 
-/// An orbit is its state, and above these bits the base-2 logarithm of its number of states.
-pub const STATE_BITS: usize = 20;
-
-/// Marks the copies of an orbit that fill a class's last chunk.
-pub const FILLER: u32 = 1 << 23;
-
-/// An orbit has no higher bits.
-pub const ORBIT_BITS: u64 = 24;
+/// An orbit is its state, and above these bits its [`doublings`].
+const STATE_BITS: usize = 20;
 
 /// The channels whose contents index each half of the table of keys.
 const HALF: usize = 5;
 
-/// A chunk of orbits.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub struct Chunk(pub [u32; CHUNK]);
+/// A cache line of orbits.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Chunk(pub [u32; VECTOR]);
 
-/// Where a family's moving channels find their shares of the log weight: in rows, set after set.
-pub struct Layout {
-    /// Whether a set's first two pairs are twins, and so need only one row each.
-    pub has_twins: bool,
-    /// For each row, the number of its velocity among [`distinct_hops`].
-    pub velocities: Vec<usize>,
-}
+/// Where a class's orbits start in their table, and below that their number.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Class(u32);
 
-impl Layout {
-    /// The most rows.
-    pub const ROWS: usize = 24;
+impl Class {
+    const LENGTH_BITS: u32 = LARGEST_CLASS.next_power_of_two().ilog2();
 
-    /// The row of one of a set's first eight channels.
     #[inline(always)]
-    pub fn row<const TWINS: bool>(set: u8, channel: usize) -> usize {
-        let set = usize::from(set).min(2);
-        match (TWINS, channel) {
-            (true, 0..4) => 6 * set + channel / 2,
-            (true, _) => 6 * set + channel - 2,
-            (false, _) => 8 * set + channel,
-        }
+    fn start(self) -> usize {
+        (self.0 >> Self::LENGTH_BITS) as usize
+    }
+
+    /// The place of its first orbit in a chunk.
+    #[inline(always)]
+    pub fn lane(self) -> usize {
+        self.start() % VECTOR
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0 as usize % (1 << Self::LENGTH_BITS)
     }
 }
 
 /// All that the fast collision needs to know of one family of sets.
 pub struct FamilyTables {
+    pub lattice: Lattice,
     /// The number of sets.
     pub sets: usize,
-    pub layout: Layout,
+    /// Whether a set's first two pairs are twins.
+    pub has_twins: bool,
+    /// See [`velocity`](Self::velocity).
+    velocities: [[u8; 8]; 3],
     /// The classes of states with a single species.
     pub plain: PlainTable,
     /// The site's channels, set after set and the rest channels last. `None` if that is their order.
@@ -71,18 +73,52 @@ pub struct FamilyTables {
     twins: u32,
     /// The parts of a class's key that come from the lower and the upper half of a state.
     keys: [[u32; 1 << (2 * HALF)]; 2],
-    /// For each key, the first chunk of its class; the next entry is the chunk after its last.
-    starts: Vec<u32>,
+    /// The class of each key.
+    classes: Vec<Class>,
+    /// All orbits. A class lies within one chunk, or else starts with one.
     chunks: Vec<Chunk>,
 }
 
-/// The different velocities of a lattice, and for each channel the number of its own.
-pub fn distinct_hops(lattice: Lattice) -> (Vec<Hop>, Vec<u8>) {
-    let mut hops = lattice.hops().to_vec();
-    hops.dedup();
-    let number = |hop| hops.iter().take_while(|&other| other != hop).count() as u8;
-    let numbers = lattice.hops().iter().map(number).collect();
-    (hops, numbers)
+/// The different velocities of a lattice, in the order of their channels. The last is zero.
+#[inline(always)]
+pub const fn distinct_hops(lattice: Lattice) -> &'static [Hop] {
+    const PFCHC: [Hop; 19] = {
+        let (mut distinct, mut channel) = ([[0; 3]; 19], 0);
+        while channel < 24 {
+            let velocity = group_velocity(channel / 8, channel % 8);
+            distinct[velocity] = Lattice::Pfchc.hops()[channel];
+            channel += 1;
+        }
+        distinct
+    };
+    match lattice {
+        Lattice::Triangular => lattice.hops(),
+        Lattice::Pfchc => &PFCHC,
+    }
+}
+
+/// The number of the velocity of a group's channel: two pairs of twins, and four others.
+#[inline(always)]
+const fn group_velocity(group: usize, channel: usize) -> usize {
+    6 * group
+        + if channel < 4 {
+            channel / 2
+        } else {
+            channel - 2
+        }
+}
+
+/// The number of a channel's velocity among [`distinct_hops`]. A missing channel is at rest.
+pub fn velocity_of(lattice: Lattice, channel: usize) -> u8 {
+    let hop = lattice.hops().get(channel).unwrap_or(&[0; 3]);
+    let others = distinct_hops(lattice).iter();
+    others.take_while(|&other| other != hop).count() as u8
+}
+
+/// The base-2 logarithm of an orbit's number of states.
+#[inline(always)]
+pub fn doublings(orbit: u32) -> u32 {
+    orbit >> STATE_BITS & 3
 }
 
 impl FamilyTables {
@@ -106,26 +142,29 @@ impl FamilyTables {
             .map(|pair| 1 << (4 * pair))
             .sum();
 
-        let (_, numbers) = distinct_hops(lattice);
+        // The triangle has no eighth channel, which counts as one at rest.
+        let mut velocities = [[distinct_hops(lattice).len() as u8 - 1; 8]; 3];
+        for (velocities, set) in velocities.iter_mut().zip(family.sets) {
+            for (velocity, &channel) in velocities.iter_mut().zip(*set) {
+                *velocity = velocity_of(lattice, channel);
+            }
+        }
         let moving = family.sets.iter().flat_map(|set| set.iter().take(8));
-        let mut velocities: Vec<usize> = moving.clone().map(|&i| numbers[i].into()).collect();
-        velocities.dedup();
         let arrangement: Vec<usize> = moving
             .chain(family.sets[0].iter().skip(8))
             .copied()
             .collect();
 
         let mut tables = Self {
+            lattice,
             sets: family.sets.len(),
-            layout: Layout {
-                has_twins: hops[0] == hops[1],
-                velocities,
-            },
+            has_twins: hops[0] == hops[1],
+            velocities,
             plain: PlainTable::new(&hops),
             arrangement: (!arrangement.is_sorted()).then_some(arrangement),
             twins,
             keys: half_keys(&hops),
-            starts: Vec::new(),
+            classes: Vec::new(),
             chunks: Vec::new(),
         };
         tables.sort_orbits(hops.len());
@@ -135,7 +174,7 @@ impl FamilyTables {
     /// Sorts the orbits into their classes, by counting.
     fn sort_orbits(&mut self, channels: usize) {
         let orbits: Vec<u32> = (0..1 << (2 * channels))
-            .filter_map(|state| self.orbit(state))
+            .filter_map(|state| self.orbit_of(state))
             .collect();
         let keys = orbits
             .iter()
@@ -143,38 +182,41 @@ impl FamilyTables {
             .max()
             .unwrap_or(0)
             + 1;
-        let mut sizes = vec![0_usize; keys];
+        let mut sizes = vec![0; keys];
         orbits.iter().for_each(|&orbit| sizes[self.key(orbit)] += 1);
 
-        self.starts = vec![0; keys + 1];
-        for (key, size) in sizes.iter().enumerate() {
-            assert!(*size <= LARGEST_CLASS * CHUNK);
-            self.starts[key + 1] = self.starts[key] + size.div_ceil(CHUNK) as u32;
+        let mut start = 0;
+        for &size in &sizes {
+            assert!(size <= LARGEST_CLASS);
+            if start % VECTOR + size > VECTOR {
+                start = start.next_multiple_of(VECTOR);
+            }
+            self.classes
+                .push(Class((start << Class::LENGTH_BITS | size) as u32));
+            start += size;
         }
-        self.chunks = vec![Chunk([0; CHUNK]); self.starts[keys] as usize];
-        for &orbit in &orbits {
-            let end = self.starts[self.key(orbit) + 1] as usize;
-            self.chunks[end - 1] = Chunk([orbit | FILLER; CHUNK]);
-        }
+        self.chunks = vec![Chunk([0; VECTOR]); start.div_ceil(VECTOR)];
         for &orbit in &orbits {
             let key = self.key(orbit);
             sizes[key] -= 1;
-            self.chunks[self.starts[key] as usize + sizes[key] / CHUNK].0[sizes[key] % CHUNK] =
-                orbit;
+            let place = self.classes[key].start() + sizes[key];
+            self.chunks[place / VECTOR].0[place % VECTOR] = orbit;
         }
     }
 
-    /// The orbit that this state stands for, if the first channel of no twin pair has the lower code.
-    fn orbit(&self, state: u32) -> Option<u32> {
-        let mut unlike = 0;
-        for bit in super::bits(self.twins.into()) {
-            let (first, second) = (state >> bit & 3, state >> (bit + 2) & 3);
-            if first < second {
-                return None;
-            }
-            unlike += u32::from(first != second);
-        }
-        Some(state | unlike << STATE_BITS)
+    /// The orbit that this state stands for, if any.
+    fn orbit_of(&self, state: u32) -> Option<u32> {
+        let differences = state ^ state >> 2;
+        let unlike = ((differences | differences >> 1) & self.twins).count_ones();
+        (self.representative(state) == state).then_some(state | unlike << STATE_BITS)
+    }
+
+    /// The state that stands for a state's orbit: no twin has a lower code than the one after it.
+    #[inline(always)]
+    pub fn representative(&self, state: u32) -> u32 {
+        const FIRSTS: u32 = 0x33333;
+        let rising = ((state >> 2 & FIRSTS) + FIRSTS - (state & FIRSTS)) >> 2;
+        self.member(state, rising)
     }
 
     #[inline(always)]
@@ -185,11 +227,53 @@ impl FamilyTables {
         half(0).wrapping_add(half(1)) as usize
     }
 
-    /// The orbits of a state's class.
     #[inline(always)]
-    pub fn class(&self, state: u32) -> &[Chunk] {
-        let key = self.key(state);
-        &self.chunks[self.starts[key] as usize..self.starts[key + 1] as usize]
+    pub fn class(&self, state: u32) -> Class {
+        self.classes[self.key(state)]
+    }
+
+    #[inline(always)]
+    pub fn orbits(&self, class: Class) -> &[u32] {
+        &cast_slice(&self.chunks)[class.start()..][..class.len()]
+    }
+
+    /// The orbit with this number in its class.
+    #[inline(always)]
+    pub fn orbit(&self, class: Class, number: usize) -> u32 {
+        cast_slice(&self.chunks)[class.start() + number]
+    }
+
+    /// Asks for the first `count` chunks of a class that is soon to be scored.
+    #[inline(always)]
+    pub fn prefetch(&self, class: Class, count: usize) {
+        let first = self.chunks.as_ptr().wrapping_add(class.start() / VECTOR);
+        (0..count).for_each(|chunk| prefetch(first.wrapping_add(chunk)));
+    }
+
+    /// The chunks that hold a class.
+    #[inline(always)]
+    pub fn chunks(&self, class: Class) -> &[Chunk] {
+        &self.chunks[class.start() / VECTOR..][..class.len().div_ceil(VECTOR)]
+    }
+
+    /// The chunks that a class fills, its last chunk, and a mask of its orbits in that.
+    #[inline(always)]
+    pub fn split_chunks(&self, class: Class) -> (&[Chunk], &Chunk, u16) {
+        let (first, last) = (class.start() / VECTOR, class.start() + class.len() - 1);
+        let lanes = (2_u32 << (last % VECTOR)) - (1 << class.lane());
+        let chunk = &self.chunks[last / VECTOR];
+        (&self.chunks[first..last / VECTOR], chunk, lanes as u16)
+    }
+
+    /// The number of the velocity of one of a set's first eight channels. `TWINS` spares the
+    /// look-up where [`has_twins`](Self::has_twins) holds.
+    #[inline(always)]
+    pub fn velocity<const TWINS: bool>(&self, set: usize, channel: usize) -> usize {
+        if TWINS {
+            group_velocity(set.min(2), channel)
+        } else {
+            self.velocities[set][channel].into()
+        }
     }
 
     /// A state of an orbit. Bits 0, 4, 8, 12 and 16 of `coins` say which twins are swapped.
@@ -258,8 +342,8 @@ fn half_keys(hops: &[Hop]) -> [[u32; 1 << (2 * HALF)]; 2] {
     let reach = [0, 1, 2].map(|axis| hops.iter().filter(|hop| hop[axis] > 0).count() as i32);
     [0, 1].map(|half| {
         std::array::from_fn(|bits| {
-            let Class { masses, momentum } =
-                Class::of(hops, Site((bits as u64) << (2 * HALF * half)));
+            let classes::Class { masses, momentum } =
+                classes::Class::of(hops, Site((bits as u64) << (2 * HALF * half)));
             let key = masses
                 .iter()
                 .fold(0, |key, &mass| key * (hops.len() as i32 + 1) + mass as i32);

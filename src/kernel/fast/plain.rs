@@ -5,130 +5,79 @@
 
 use std::collections::BTreeMap;
 
+use super::dice::choose;
+use super::round::Round;
+use super::{BATCH, bits};
 use crate::lattice::{Hop, Site, Species};
 use crate::model::classes::Class;
-use crate::model::collision::ORDERS;
 
-/// Occupancies are indexed by a set's [`fold`]ed bits, with those of the rest channels above.
-const INDICES: usize = 1 << 11;
+/// The number of ways to occupy a set's channels.
+const OCCUPANCIES: usize = 1 << 10;
 
 /// The classes of one set's occupancies.
 pub struct PlainTable {
-    /// For each occupancy, where its class starts in `members`, and its size.
-    classes: [[u16; 2]; INDICES],
-    members: [u16; INDICES],
+    /// For each [`occupancy`], where its class starts in `members`, and its size.
+    classes: [[u16; 2]; OCCUPANCIES],
+    /// The states that hold only oil, class after class.
+    members: [u32; OCCUPANCIES],
 }
 
-/// Packs the even bits of each 16 into the lower 8.
+/// A state's occupied channels, with the upper five folded in between the lower five.
 #[inline(always)]
-fn fold(occupied: u64) -> u64 {
-    (occupied | occupied >> 7) & 0x00ff_00ff_00ff_00ff
+fn occupancy(state: u32) -> u32 {
+    let occupied = (state | state >> 1) & 0x55555;
+    (occupied | occupied >> 9) % OCCUPANCIES as u32
 }
 
-/// The inverse of [`fold`].
+/// A state of oil, with water in its place if that is what `original` holds.
 #[inline(always)]
-fn unfold(folded: u64) -> u64 {
-    (folded | folded << 7) & 0x5555_5555_5555_5555
-}
-
-/// A uniform choice among `count`, which leaves the unused randomness in `draw`.
-#[inline(always)]
-pub fn choose(draw: &mut u64, count: u64) -> u64 {
-    let product = u128::from(*draw) * u128::from(count);
-    *draw = product as u64;
-    (product >> 64) as u64
+fn coloured_like(oil: u32, original: u32) -> u32 {
+    oil << u32::from(original & 0xaaaaa != 0)
 }
 
 impl PlainTable {
     pub fn new(hops: &[Hop]) -> Self {
-        let mut sorted: BTreeMap<Class, Vec<u16>> = BTreeMap::new();
-        for occupancy in 0..1_u32 << hops.len() {
-            let state = (0..hops.len()).map(|i| (occupancy >> i & 1 == 1).then_some(Species::Oil));
+        let mut sorted: BTreeMap<Class, Vec<u32>> = BTreeMap::new();
+        for occupied in 0..1_u32 << hops.len() {
+            let state = (0..hops.len()).map(|i| (occupied >> i & 1 == 1).then_some(Species::Oil));
             let state = Site::from_iter(state);
-            let folded = fold(state.0);
-            sorted
-                .entry(Class::of(hops, state))
-                .or_default()
-                .push((folded & 0xff | folded >> 8) as u16);
+            let class = sorted.entry(Class::of(hops, state)).or_default();
+            class.push(state.0 as u32);
         }
         let mut table = Self {
-            classes: [[0; 2]; INDICES],
-            members: [0; INDICES],
+            classes: [[0; 2]; OCCUPANCIES],
+            members: [0; OCCUPANCIES],
         };
         let mut start = 0;
         for members in sorted.into_values() {
             table.members[start..][..members.len()].copy_from_slice(&members);
             for &member in &members {
-                table.classes[usize::from(member)] = [start as u16, members.len() as u16];
+                table.classes[occupancy(member) as usize] = [start as u16, members.len() as u16];
             }
             start += members.len();
         }
         table
     }
 
-    /// Collides all sets of an arranged site. One draw serves for the order and the outcomes,
-    /// which have fewer than 2¹⁶ combinations.
+    /// Replaces the round's states at the places in the mask `plain` by their outcomes.
     #[inline(always)]
-    pub fn collide<const SETS: usize>(&self, site: Site, mut draw: u64) -> Site {
-        let order = if SETS == 1 {
-            ORDERS[0]
-        } else {
-            ORDERS[choose(&mut draw, 6) as usize]
-        };
-        let mut occupancy = Occupancy::of(site);
-        for &set in &order[..SETS] {
-            self.replace(&mut occupancy, set, |size| choose(&mut draw, size));
+    pub fn collide(&self, round: &mut Round, plain: u64) {
+        let mut occupancies = [0; BATCH];
+        for (folded, &state) in occupancies.iter_mut().zip(&round.states) {
+            *folded = occupancy(state);
         }
-        occupancy.filled_like(site)
-    }
-
-    /// The equally likely outcomes of one set's collision.
-    pub fn outcomes(&self, site: Site, set: usize) -> Vec<Site> {
-        let mut outcomes = Vec::new();
-        let mut class_size = 1;
-        while outcomes.len() < class_size {
-            let mut occupancy = Occupancy::of(site);
-            self.replace(&mut occupancy, set, |size| {
-                class_size = size as usize;
-                outcomes.len() as u64
-            });
-            outcomes.push(occupancy.filled_like(site));
-        }
-        outcomes
-    }
-
-    /// Replaces one set's occupancy by the member of its class that `pick` gives for its size.
-    #[inline(always)]
-    fn replace(&self, occupancy: &mut Occupancy, set: usize, pick: impl FnOnce(u64) -> u64) {
-        let old = occupancy.moving >> (16 * set) & 0xff;
-        let [start, size] = self.classes[(old | occupancy.resting) as usize % INDICES];
-        let new =
-            u64::from(self.members[(usize::from(start) + pick(size.into()) as usize) % INDICES]);
-        occupancy.moving ^= (old ^ new & 0xff) << (16 * set);
-        occupancy.resting = new & 0xff00;
-    }
-}
-
-/// A site's occupied channels, folded, with the rest channels where an index has them.
-struct Occupancy {
-    moving: u64,
-    resting: u64,
-}
-
-impl Occupancy {
-    #[inline(always)]
-    fn of(site: Site) -> Self {
-        let folded = fold(site.occupied());
-        Self {
-            moving: folded % (1 << 48),
-            resting: folded >> 48 << 8,
+        for place in bits(plain) {
+            let [start, size] = self.classes[occupancies[place] as usize % OCCUPANCIES];
+            let member = u64::from(start) + choose(&mut round.remainders[place], size.into());
+            let oil = self.members[member as usize % OCCUPANCIES];
+            round.states[place] = coloured_like(oil, round.states[place]);
         }
     }
 
-    /// The site that has these channels filled with the one species of `original`.
-    #[inline(always)]
-    fn filled_like(&self, original: Site) -> Site {
-        let is_water = original.0 & 0xaaaa_aaaa_aaaa_aaaa != 0;
-        Site(unfold(self.moving | self.resting << 40) << u32::from(is_water))
+    /// The equally likely outcomes of a state.
+    pub fn outcomes(&self, state: u32) -> impl ExactSizeIterator<Item = u32> {
+        let [start, size] = self.classes[occupancy(state) as usize].map(usize::from);
+        let members = self.members[start..][..size].iter();
+        members.map(move |&oil| coloured_like(oil, state))
     }
 }

@@ -19,21 +19,29 @@ pub struct Span {
 pub struct Window<'a, T>([Around<&'a [T]>; 3]);
 
 impl<'a, T: Copy> Window<'a, T> {
-    /// The window on a span of sites, from nine padded lines.
+    /// The window on a span of sites, from a padded line of each of nine rows.
     #[inline(always)]
-    pub fn new(lines: &Around<&'a [T]>, Span { start, count }: Span) -> Self {
+    pub fn new<R>(
+        rows: &Around<&'a R>,
+        Span { start, count }: Span,
+        line: impl Fn(&'a R) -> &'a [T],
+    ) -> Self {
+        let lines = rows.map(
+            #[inline(always)]
+            |row| &line(row)[start..][..count + 2],
+        );
         Self([
             lines.map(
                 #[inline(always)]
-                |line| &line[start..][..count],
+                |line| &line[..count],
             ),
             lines.map(
                 #[inline(always)]
-                |line| &line[start + 1..][..count],
+                |line| &line[1..][..count],
             ),
             lines.map(
                 #[inline(always)]
-                |line| &line[start + 2..][..count],
+                |line| &line[2..][..count],
             ),
         ])
     }

@@ -1,15 +1,13 @@
 //! Propagation, eqs. (9) and (10), and the sums over a site that the fields are made of.
-//!
-//! The collision redraws every director, so the arriving ones are never stored: they go straight
-//! into the site's σ or S.
 
-use super::isa::{Isa, prefetch};
-use super::{bits, lattice_of};
+use super::arrivals::sum_directors;
+use super::isa::{Isa, prefetch_all};
+use super::lattice_of;
 use crate::kernel::departures::Upstream;
 use crate::kernel::line::Line;
 use crate::kernel::surrounded::{Cargo, Face};
 use crate::kernel::walls::WallRow;
-use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site, Species, Vector};
+use crate::lattice::{Lattice, Site, Species};
 use crate::model::moments::colour_charge;
 use crate::model::{DipoleSource, Model};
 
@@ -21,6 +19,16 @@ pub struct Sources {
     /// The total director's scalar product with each of the lattice's axes, or, under
     /// `dipole_source: site`, S in the first line alone. Blank in a row without amphiphiles.
     pub dipole: [Line<f64>; 3],
+}
+
+impl Sources {
+    /// Asks for the lines, which are soon to be needed.
+    pub fn prefetch(&self) {
+        prefetch_all(self.charge.padded());
+        self.dipole
+            .iter()
+            .for_each(|line| prefetch_all(line.padded()));
+    }
 }
 
 impl Cargo for Sources {
@@ -46,6 +54,8 @@ pub fn propagate_row<const D: usize>(
     arrived: &mut Vec<Site>,
     sources: &mut Sources,
 ) {
+    sources.prefetch();
+    prefetch_all(arrived);
     let stored = &upstream.rows.at(0, 0).sites;
     arrived.resize(stored.len(), Site::EMPTY);
     isa.run(
@@ -174,80 +184,4 @@ fn sum_charges(sites: &[Site], charges: &mut [i8]) -> bool {
         amphiphiles |= site.mask(Species::Surfactant);
     }
     amphiphiles != 0
-}
-
-/// Where one channel's particles come from.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Inlet<'a> {
-    sites: &'a [Site],
-    starts: &'a [u32],
-    directors: &'a [Director],
-    /// Which of x + 1, x and x − 1.
-    column: usize,
-}
-
-/// Sums the arriving directors into one line of S, or into a line of σ for each axis.
-#[inline(always)]
-fn sum_directors<const D: usize, const AS_SCALAR: bool>(
-    upstream: &Upstream,
-    arrived: &[Site],
-    lines: &mut [Line<f64>],
-) {
-    let lattice = lattice_of::<D>();
-    let mut inlets = [Inlet::default(); MAX_CHANNELS];
-    for (inlet, &[dx, dy, dz]) in inlets.iter_mut().zip(lattice.hops()) {
-        let (row, starts) = (upstream.rows.at(-dy, -dz), upstream.starts.at(-dy, -dz));
-        *inlet = Inlet {
-            sites: &row.sites,
-            starts,
-            directors: &row.directors,
-            column: (dx + 1) as usize,
-        };
-    }
-
-    let width = arrived.len();
-    let mut outputs: [&mut [f64]; 3] = Default::default();
-    for (output, line) in outputs.iter_mut().zip(lines) {
-        *output = line.open(width);
-    }
-    for (x, site) in arrived.iter().enumerate() {
-        let columns = [
-            if x + 1 == width { 0 } else { x + 1 },
-            x,
-            x.checked_sub(1).unwrap_or(width - 1),
-            x,
-        ];
-        // A cache line for each site covers the next row's directors at typical densities.
-        for directors in upstream.upcoming {
-            prefetch(
-                directors
-                    .as_ptr()
-                    .wrapping_add((5 * x).min(directors.len())),
-            );
-        }
-        let (mut total, mut scalar) = (Vector::ZERO, 0.0);
-        for bit in bits(site.mask(Species::Surfactant)) {
-            let (i, inlet) = (bit / 2, &inlets[bit / 2]);
-            let column = columns[inlet.column % 4];
-            let amphiphiles = inlet.sites[column].mask(Species::Surfactant);
-            let director = Vector::from(*if amphiphiles >> bit & 1 == 1 {
-                let rank = (amphiphiles & ((1 << bit) - 1)).count_ones();
-                &inlet.directors[(inlet.starts[column] + rank) as usize]
-            } else {
-                upstream.bounced_director(x, i)
-            });
-            if AS_SCALAR {
-                scalar += lattice.velocities()[i].dot(director);
-            } else {
-                total = total + director;
-            }
-        }
-        if AS_SCALAR {
-            outputs[0][x] = scalar;
-        } else {
-            let projections = super::stencil::project::<D>(total.0);
-            (0..D).for_each(|axis| outputs[axis][x] = projections[axis]);
-        }
-    }
 }

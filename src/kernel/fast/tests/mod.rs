@@ -1,6 +1,9 @@
 //! The fast kernel against the reference kernel, and its instruction sets against each other.
 
+mod forecast;
+
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 
 use super::stencil::Span;
 use super::{Buffers, Collider, Isa, lattice_of};
@@ -62,38 +65,34 @@ fn largest_distance<const D: usize>(simulation: &Simulation, model: &Model) -> f
     let (mut buffers, mut block) = (Buffers::default(), simulation.block.clone());
     let (isa, fast) = (buffers.isa, Collider::new(lattice, model));
     buffers.propagate(&block, &step, &Periodic);
-    let distances =
-        buffers.map_rows::<D, f64>(&mut block, &step, &Periodic, |number, row, around| {
-            assert_eq!(row.sites, expected.rows[number].sites);
-            let mut reference = reference::Collider::new(lattice, model);
-            let mut largest = 0.0_f64;
-            for (x, &site) in row.sites.iter().enumerate() {
-                for family in families(lattice, model.collision) {
-                    for set in 0..family.sets.len() {
-                        let distance = total_variation(
-                            reference.outcomes(
-                                family,
-                                set,
-                                site,
-                                &fields[number * row.sites.len() + x],
-                            ),
-                            fast.outcomes_under(family, set, site, |dipoles, pulls| {
-                                around.pulls(
-                                    isa,
-                                    model,
-                                    Span { start: x, count: 1 },
-                                    dipoles,
-                                    pulls,
-                                )
-                            }),
-                        );
-                        assert!(distance.is_finite());
-                        largest = largest.max(distance);
-                    }
+    let distances = Mutex::new(Vec::new());
+    buffers.for_each_row::<D>(&mut block, &step, &Periodic, |number, row, around| {
+        assert_eq!(row.sites, expected.rows[number].sites);
+        let mut reference = reference::Collider::new(lattice, model);
+        let mut largest = 0.0_f64;
+        for (x, &site) in row.sites.iter().enumerate() {
+            for family in families(lattice, model.collision) {
+                for set in 0..family.sets.len() {
+                    let distance = total_variation(
+                        reference.outcomes(
+                            family,
+                            set,
+                            site,
+                            &fields[number * row.sites.len() + x],
+                        ),
+                        fast.outcomes_under(family, set, site, |dipoles, pulls| {
+                            around.pulls(isa, model, Span { start: x, count: 1 }, dipoles, pulls)
+                        }),
+                    );
+                    assert!(distance.is_finite());
+                    largest = largest.max(distance);
                 }
             }
-            largest
-        });
+        }
+        distances.lock().unwrap().push(largest);
+    });
+    let distances = distances.into_inner().unwrap();
+    assert_eq!(distances.len(), block.rows.len());
     distances.into_iter().fold(0.0, f64::max)
 }
 
@@ -197,7 +196,7 @@ fn probabilities_match_beside_walls_and_along_long_rows() {
 }
 
 /// At this β the collision is all but certain up to swaps of twins, and each director lies along
-/// its A_i. So whole batches, with their slots, must agree with the reference site by site.
+/// its A_i. So whole batches must agree with the reference site by site.
 #[test]
 fn a_frozen_step_gives_the_references_directors() {
     let step = |kernel| {
@@ -269,7 +268,7 @@ fn this_revision_draws_the_trajectories_that_it_always_has() {
             digests.push(run(&mut simulation, 20).to_string());
         }
     }
-    insta::with_settings!({snapshot_path => "../../../golden/fast-kernel", prepend_module_to_snapshot => false}, {
+    insta::with_settings!({snapshot_path => "../../../../golden/fast-kernel", prepend_module_to_snapshot => false}, {
         insta::assert_snapshot!("digests", digests.join("\n"));
     });
 }

@@ -1,0 +1,151 @@
+//! The sums over the directors that arrive at each site of a row.
+//!
+//! The collision redraws every director, so the arriving ones are never stored: they go straight
+//! into the site's σ or S. They are taken a channel at a time, as those all come from one row.
+
+use super::isa::prefetch_all;
+use super::stencil::project;
+use super::{BATCH, Lanes, bits, lattice_of};
+use crate::kernel::departures::Upstream;
+use crate::kernel::line::Line;
+use crate::lattice::{Site, Species, Vector};
+
+/// The directors of a coming row that are asked for at a time: nine cache lines.
+const PREFETCHED: usize = 48;
+
+/// A director and the number after it in memory, so that one instruction takes them all.
+type Padded<T> = [T; 4];
+
+/// The sum at each site of a batch.
+#[repr(align(64))]
+struct Totals(Lanes<Padded<f64>>);
+
+/// Sums the arriving directors into one line of S, or into a line of σ for each axis.
+#[inline(always)]
+pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
+    upstream: &Upstream,
+    arrived: &[Site],
+    lines: &mut [Line<f64>],
+) {
+    let (lattice, width) = (lattice_of::<D>(), arrived.len());
+    let mut upcoming = upstream
+        .upcoming
+        .map(|directors| directors.chunks(PREFETCHED));
+    for (start, batch) in (0..width).step_by(BATCH).zip(arrived.chunks(BATCH)) {
+        let (mut totals, mut spare) = (Totals([[0.0; 4]; BATCH]), [0.0; 4]);
+        // The x before the batch, those in it, and the one after it.
+        let mut columns: [usize; BATCH + 2] = std::array::from_fn(|n| (start + n).wrapping_sub(1));
+        columns[0] = (start + width - 1) % width;
+        columns[batch.len() + 1] = (start + batch.len()) % width;
+        let places = amphiphiles_by_channel(batch);
+        for (i, &[dx, dy, dz]) in lattice.hops().iter().enumerate() {
+            if let Some(directors) = upcoming[i % 3].next() {
+                prefetch_all(directors);
+            }
+            let (row, starts) = (upstream.rows.at(-dy, -dz), upstream.starts.at(-dy, -dz));
+            let (sites, components) = (&row.sites[..width], row.directors.as_flattened());
+            let (columns, lower) = (&columns[(1 - dx) as usize..][..BATCH], (1 << (2 * i)) - 1);
+            for place in bits(places[i]) {
+                let usual = || {
+                    let column = columns[place];
+                    let amphiphiles = sites.get(column)?.mask(Species::Surfactant);
+                    if amphiphiles >> (2 * i) & 1 == 0 {
+                        return None;
+                    }
+                    let index = (starts.get(column)? + (amphiphiles & lower).count_ones()) as usize;
+                    components.get(3 * index..3 * index + 4)?.first_chunk()
+                };
+                let director =
+                    *usual().unwrap_or_else(|| unusual(upstream, start + place, i, &mut spare));
+                let total = &mut totals.0[place];
+                if AS_SCALAR {
+                    let [x, y, z, _] = director;
+                    total[0] += lattice.velocities()[i].dot(Vector::from([x, y, z]));
+                } else {
+                    for axis in 0..4 {
+                        total[axis] += f64::from(director[axis]);
+                    }
+                }
+            }
+        }
+        let mut sums = [[0.0; BATCH]; 3];
+        for (x, &[a, b, c, _]) in totals.0.iter().enumerate() {
+            [sums[0][x], sums[1][x], sums[2][x]] = if AS_SCALAR {
+                [a, b, c]
+            } else {
+                project::<D>([a, b, c])
+            };
+        }
+        for (line, sums) in lines.iter_mut().zip(&sums) {
+            line.open(width)[start..][..batch.len()].copy_from_slice(&sums[..batch.len()]);
+        }
+    }
+}
+
+/// A director that has bounced back, or is its row's last.
+#[cold]
+fn unusual<'a>(
+    upstream: &Upstream,
+    x: usize,
+    i: usize,
+    spare: &'a mut Padded<f32>,
+) -> &'a Padded<f32> {
+    spare[..3].copy_from_slice(&upstream.director(x, i));
+    spare
+}
+
+/// For each channel, a mask of the batch's places where it holds an amphiphile.
+///
+/// Two sites fit a word, which makes this the transposition of 32 × 32 pairs of bits. It swaps
+/// the off-diagonal halves of the whole, then those of each quarter, and so on.
+#[inline(always)]
+fn amphiphiles_by_channel(batch: &[Site]) -> [u64; BATCH / 2] {
+    let mut sites = [Site::EMPTY; BATCH];
+    sites[..batch.len()].copy_from_slice(batch);
+    let mut words = [0; BATCH / 2];
+    for (word, [even, odd]) in words.iter_mut().zip(sites.as_chunks().0) {
+        *word = even.mask(Species::Surfactant) | odd.mask(Species::Surfactant) << 1;
+    }
+    swap_halves::<16>(&mut words);
+    swap_halves::<8>(&mut words);
+    swap_halves::<4>(&mut words);
+    swap_halves::<2>(&mut words);
+    swap_halves::<1>(&mut words);
+    words
+}
+
+#[inline(always)]
+fn swap_halves<const HALF: usize>(words: &mut [u64; BATCH / 2]) {
+    let lower_halves = u64::MAX / ((1 << (2 * HALF)) + 1);
+    for block in words.chunks_exact_mut(2 * HALF) {
+        let (first, second) = block.split_at_mut(HALF);
+        for (first, second) in first.iter_mut().zip(second) {
+            let change = (*first >> (2 * HALF) ^ *second) & lower_halves;
+            (*first, *second) = (*first ^ change << (2 * HALF), *second ^ change);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::lattice::MAX_CHANNELS;
+    use crate::random::Stream;
+
+    #[test]
+    fn the_transposition_finds_every_amphiphile() {
+        let mut rng = Stream::new(1);
+        for count in 1..=BATCH {
+            let batch: Vec<Site> = (0..count).map(|_| Site(rng.next_u64() >> 12)).collect();
+            for (i, &mask) in amphiphiles_by_channel(&batch)[..MAX_CHANNELS]
+                .iter()
+                .enumerate()
+            {
+                let holds = |&place: &usize| batch[place].get(i) == Some(Species::Surfactant);
+                assert!(bits(mask).eq((0..count).filter(holds)));
+            }
+        }
+    }
+}

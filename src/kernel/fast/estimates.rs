@@ -1,0 +1,117 @@
+//! The shares of a [contest](super::contest) in single precision, for a whole batch, with a bound
+//! on their errors.
+
+#![expect(clippy::needless_range_loop, reason = "the index reads several arrays")]
+
+use bytemuck::Zeroable;
+
+use super::auxiliary::AuxiliaryVectors;
+use super::fields::Pulls;
+use super::isa::Isa;
+use super::maths::{ln_bessel_i0, single};
+use super::orbits::{VELOCITIES, distinct_hops};
+use super::{BATCH, Lanes, whole_vectors};
+use crate::lattice::Lattice;
+
+/// The part of a tolerance that grows with the fields: 128 roundings. `docs/fast-kernel.md`
+/// counts them.
+const RELATIVE_ERROR: f64 = 128.0 / (1 << 24) as f64;
+
+/// The part that comes from the series for logarithms and exponentials.
+const ABSOLUTE_ERROR: f64 = 1e-4;
+
+/// The estimated shares at each site of a batch.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+pub struct Estimates {
+    /// The shares of oil and of an amphiphile, by velocity.
+    shares: [[Lanes<f32>; 2]; VELOCITIES],
+    /// A bound on the error of the difference between any two estimated scores.
+    pub tolerances: Lanes<f32>,
+}
+
+impl Estimates {
+    /// The shares of oil and of an amphiphile with one velocity.
+    #[inline(always)]
+    pub fn shares(&self, place: usize, velocity: usize) -> (f32, f32) {
+        let [oil, amphiphile] = &self.shares[velocity];
+        (oil[place], amphiphile[place])
+    }
+
+    /// Estimates the shares of the first `count` sites. Without amphiphiles they need no A_i.
+    pub fn compute(
+        &mut self,
+        isa: Isa,
+        lattice: Lattice,
+        pulls: &Pulls,
+        vectors: Option<&AuxiliaryVectors>,
+        count: usize,
+    ) {
+        isa.run(
+            #[inline(always)]
+            || {
+                let (count, hops) = (whole_vectors(count), distinct_hops(lattice));
+                let magnitudes = vectors.map_or(&[0.0; BATCH], |vectors| &vectors.magnitudes);
+                let (mut on_colour, mut squares) = ([[0.0; BATCH]; 3], [0.0; BATCH]);
+                for x in 0..count {
+                    let [a, b, c] = pulls.at(x).on_colour;
+                    let bound = magnitudes[x] + 2.0 * (a.abs() + b.abs() + c.abs());
+                    self.tolerances[x] = (ABSOLUTE_ERROR + RELATIVE_ERROR * bound) as f32;
+                    squares[x] = (magnitudes[x] * magnitudes[x]) as f32;
+                    [on_colour[0][x], on_colour[1][x], on_colour[2][x]] =
+                        [a as f32, b as f32, c as f32];
+                }
+                let (mut at_rest, mut moving) = ([0.0; BATCH], [0.0; BATCH]);
+                // The velocity zero is the last, and the others' shares are counted from its own.
+                let rest = hops.len() - 1;
+                if let Some(vectors) = vectors {
+                    log_integrals(lattice, vectors, rest, &squares, &mut at_rest[..count]);
+                }
+                self.shares[rest] = [[0.0; BATCH]; 2];
+                for (velocity, &hop) in hops[..rest].iter().enumerate() {
+                    if let Some(vectors) = vectors {
+                        log_integrals(lattice, vectors, velocity, &squares, &mut moving[..count]);
+                    }
+                    let ([u, v, w], [a, b, c]) = (hop.map(|step| step as f32), &on_colour);
+                    let [oil, amphiphile] = &mut self.shares[velocity];
+                    for x in 0..count {
+                        let along = w.mul_add(c[x], v.mul_add(b[x], u * a[x]));
+                        (oil[x], amphiphile[x]) = (along + along, along + (moving[x] - at_rest[x]));
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// `ln g` of one velocity, eq. (33) or (35). `squares` has those of the sites' magnitudes.
+#[inline(always)]
+fn log_integrals(
+    lattice: Lattice,
+    vectors: &AuxiliaryVectors,
+    velocity: usize,
+    squares: &Lanes<f32>,
+    logs: &mut [f32],
+) {
+    let [xs, ys, zs] = &vectors.scaled;
+    let (xs, ys, zs) = (&xs[velocity], &ys[velocity], &zs[velocity]);
+    let kappa_squared =
+        |n: usize| squares[n] * zs[n].mul_add(zs[n], ys[n].mul_add(ys[n], xs[n] * xs[n]));
+    if lattice == Lattice::Triangular {
+        for x in 0..logs.len() {
+            logs[x] = ln_bessel_i0(kappa_squared(x).sqrt().into()) as f32;
+        }
+        return;
+    }
+    let mut small = 0;
+    for x in 0..logs.len() {
+        let square = kappa_squared(x);
+        logs[x] = single::ln_sinhc_of_large(square);
+        small |= u32::from(square < single::LARGE_KAPPA * single::LARGE_KAPPA);
+    }
+    if small != 0 {
+        for x in 0..logs.len() {
+            logs[x] = single::ln_sinhc(kappa_squared(x).sqrt());
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! The forecast against the contest that it stands in for.
+
+use std::sync::Mutex;
+
+use bytemuck::{Zeroable, zeroed_box};
+use rand::{Rng, RngExt};
+
+use super::super::auxiliary::AuxiliaryVectors;
+use super::super::contest::Contest;
+use super::super::estimates::Estimates;
+use super::super::fields::Pulls;
+use super::super::finalists::{Finalists, NEGLECTED};
+use super::super::forecast::Forecast;
+use super::super::orbits::{FamilyTables, distinct_hops, set_state, velocity_of};
+use super::super::pairs::Pairs;
+use super::super::round::Round;
+use super::super::{BATCH, bits};
+use super::*;
+use crate::model::weights::{log_bessel_i0, log_sinhc};
+use crate::random::Stream;
+
+const LATTICES: [Lattice; 2] = [Lattice::Triangular, Lattice::Pfchc];
+
+/// The sizes of made-up pulls, up to where single precision overflows.
+const SCALES: [f64; 11] = [0.0, 1e-6, 0.05, 0.5, 3.0, 30.0, 1e3, 1e5, 1e9, 1e18, 1e60];
+
+/// How many sets were forecast with a random word, and with one at a border, and how many of each
+/// were left in doubt.
+#[derive(Debug, Default)]
+struct Tally {
+    sets: [u32; 2],
+    doubts: [u32; 2],
+}
+
+fn estimates(isa: Isa, lattice: Lattice, pulls: &Pulls, dipoles: bool) -> Box<Estimates> {
+    let (mut vectors, mut estimates) =
+        (zeroed_box::<AuxiliaryVectors>(), zeroed_box::<Estimates>());
+    vectors.compute(isa, lattice, pulls, BATCH);
+    estimates.compute(isa, lattice, pulls, dipoles.then_some(&vectors), BATCH);
+    estimates
+}
+
+/// A word between 2⁻⁴ and 2⁻⁴⁰ from where the contest's winner changes, or from either end.
+fn near_a_border(contest: &Contest, rng: &mut Stream) -> u64 {
+    let orbits = rng.random_range(0..=contest.odds().count());
+    let border: f64 = contest.odds().take(orbits).map(|(_, odds)| odds).sum();
+    let offset = rng.next_u64() as i64 >> rng.random_range(3..40);
+    ((border * u64::MAX as f64) as u64).wrapping_add_signed(offset)
+}
+
+/// Forecasts every set of a batch with every instruction set. Each sure winner must be the contest's.
+fn check_batch(
+    lattice: Lattice,
+    pulls: &Pulls,
+    sites: &[Site],
+    rng: &mut Stream,
+    forecast: &mut Forecast,
+    tally: &mut Tally,
+) {
+    let dipoles = sites.iter().any(|site| site.count(Species::Surfactant) > 0);
+    let (mut round, mut winners) = (Round::zeroed(), [0; BATCH]);
+    for family in families(lattice, Collision::GroupsAndPlanes) {
+        let (tables, mut sites) = (FamilyTables::of(lattice, family), sites.to_vec());
+        tables.arrange(&mut sites);
+        let mut contests = Vec::new();
+        for (place, &site) in sites.iter().enumerate() {
+            let set = rng.random_range(0..tables.sets);
+            (round.sets[place], round.states[place]) = (set as u8, set_state(site, set));
+            contests.push(Contest::hold(tables, &pulls.at(place), site, set));
+        }
+        for isa in Isa::available() {
+            let estimates = estimates(isa, lattice, pulls, dipoles);
+            for kind in [0, 1, 1, 1] {
+                for (draw, contest) in round.draws.iter_mut().zip(&contests) {
+                    *draw = [rng.next_u64(), near_a_border(contest, rng)][kind];
+                }
+                let doubtful =
+                    forecast.call(isa, tables, &estimates, &round, u64::MAX, &mut winners);
+                for place in bits(!doubtful) {
+                    let expected = contests[place].winner(round.draws[place]);
+                    assert_eq!(tables.member(winners[place], 0), tables.member(expected, 0));
+                }
+                tally.sets[kind] += BATCH as u32;
+                tally.doubts[kind] += doubtful.count_ones();
+            }
+        }
+    }
+}
+
+/// Each part of each site's pull has a size of its own, up to `scale`, and some are zero.
+fn random_pulls(lattice: Lattice, scale: f64, rng: &mut Stream) -> Box<Pulls> {
+    let mut pulls = zeroed_box::<Pulls>();
+    let Pulls {
+        on_colour,
+        on_dipoles,
+    } = &mut *pulls;
+    let axes = if lattice == Lattice::Pfchc { 3 } else { 2 };
+    for part in on_dipoles[..=axes].iter_mut().chain([on_colour]) {
+        for place in 0..BATCH {
+            let size = scale * [0.0, 0.01, 1.0, 1.0][rng.random_range(0..4)];
+            for component in &mut part[..axes] {
+                component[place] = size * rng.random_range(-1.0..1.0);
+            }
+        }
+    }
+    pulls
+}
+
+/// Uniform states, most of which lie in the largest classes.
+fn random_sites(lattice: Lattice, rng: &mut Stream) -> [Site; BATCH] {
+    std::array::from_fn(|_| Site(rng.next_u64() >> (64 - 2 * lattice.channels())))
+}
+
+#[test]
+fn a_sure_forecast_names_the_contests_winner_under_any_pulls() {
+    let (mut rng, mut forecast) = (Stream::new(1), zeroed_box::<Forecast>());
+    for lattice in LATTICES {
+        for scale in SCALES {
+            let mut tally = Tally::default();
+            for _ in 0..12 {
+                let (pulls, sites) = (
+                    random_pulls(lattice, scale, &mut rng),
+                    random_sites(lattice, &mut rng),
+                );
+                check_batch(lattice, &pulls, &sites, &mut rng, &mut forecast, &mut tally);
+            }
+            assert!(
+                scale > 1e9 || tally.doubts[1] < tally.sets[1],
+                "{scale}: {tally:?}"
+            );
+        }
+    }
+}
+
+fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) -> Tally {
+    let mut simulation = quench(&sides, mixture, KernelKind::Fast);
+    simulation.model.beta = beta;
+    run(&mut simulation, 20);
+    let step = Step {
+        model: &simulation.model,
+        walls: None,
+        streams: StepStreams::new(0, 0),
+    };
+    let (mut buffers, shared) = (
+        Buffers::default(),
+        Mutex::new((zeroed_box::<Forecast>(), Tally::default())),
+    );
+    buffers.propagate(&simulation.block, &step, &Periodic);
+    buffers.for_each_row::<D>(
+        &mut simulation.block,
+        &step,
+        &Periodic,
+        |number, row, around| {
+            let (mut pulls, mut rng) = (zeroed_box::<Pulls>(), Stream::new(2 * number as u128));
+            around.pulls(
+                Isa::default(),
+                step.model,
+                Span {
+                    start: 0,
+                    count: BATCH,
+                },
+                true,
+                &mut pulls,
+            );
+            let (forecast, tally) = &mut *shared.lock().unwrap();
+            check_batch(
+                lattice_of::<D>(),
+                &pulls,
+                &row.sites,
+                &mut rng,
+                forecast,
+                tally,
+            );
+        },
+    );
+    shared.into_inner().unwrap().1
+}
+
+#[test]
+fn in_real_runs_the_forecast_is_right_and_seldom_in_doubt() {
+    for mixture in MIXTURES {
+        for beta in BETAS {
+            for tally in [
+                check_run([BATCH, 4, 4], mixture, beta),
+                check_run([BATCH, 16], mixture, beta),
+            ] {
+                assert!(
+                    beta > 1.0 || tally.doubts[0] < tally.sets[0] / 20,
+                    "{tally:?}"
+                );
+            }
+        }
+    }
+}
+
+/// The shares of oil and of an amphiphile in one channel, from the model's own integrals.
+fn exact_shares(lattice: Lattice, pulls: &Pulls, place: usize, channel: usize) -> (f64, f64) {
+    let (pull, hop) = (
+        pulls.at(place),
+        lattice
+            .hops()
+            .get(channel)
+            .unwrap_or(&[0; 3])
+            .map(f64::from),
+    );
+    let log_integral = |hop: [f64; 3]| {
+        let steps = |axis: usize| {
+            (0..3)
+                .map(|a| hop[a] * pull.on_dipoles[1 + a][axis])
+                .sum::<f64>()
+        };
+        let squares = (0..3).map(|axis| (pull.on_dipoles[0][axis] + steps(axis)).powi(2));
+        let kappa = squares.sum::<f64>().sqrt();
+        if lattice == Lattice::Pfchc {
+            log_sinhc(kappa)
+        } else {
+            log_bessel_i0(kappa)
+        }
+    };
+    let along: f64 = (0..3).map(|axis| hop[axis] * pull.on_colour[axis]).sum();
+    (
+        2.0 * along,
+        along + log_integral(hop) - log_integral([0.0; 3]),
+    )
+}
+
+#[test]
+fn the_errors_of_a_classs_scores_differ_by_less_than_the_tolerance() {
+    let (mut rng, mut largest) = (Stream::new(3), 0.0_f64);
+    for lattice in LATTICES {
+        for family in families(lattice, Collision::GroupsAndPlanes) {
+            let tables = FamilyTables::of(lattice, family);
+            for &scale in SCALES[..9].iter().cycle().take(180) {
+                let (pulls, sites) = (
+                    random_pulls(lattice, scale, &mut rng),
+                    random_sites(lattice, &mut rng),
+                );
+                let estimates = estimates(Isa::default(), lattice, &pulls, true);
+                for (place, site) in sites.into_iter().enumerate() {
+                    let set = place % tables.sets;
+                    let channel = |n: usize| family.sets[set].get(n).copied().unwrap_or(usize::MAX);
+                    let exact = Pairs::new(|n| exact_shares(lattice, &pulls, place, channel(n)));
+                    let rough =
+                        Pairs::new(|n| estimates.shares(place, tables.velocity::<false>(set, n)));
+                    let orbits = tables.orbits(tables.class(set_state(site, set))).iter();
+                    let errors =
+                        orbits.map(|&orbit| f64::from(rough.score(orbit)) - exact.score(orbit));
+                    let spread =
+                        errors.clone().fold(f64::MIN, f64::max) - errors.fold(f64::MAX, f64::min);
+                    assert!(spread >= 0.0);
+                    largest = largest.max(spread / f64::from(estimates.tolerances[place]));
+                }
+            }
+        }
+    }
+    println!("the largest error is {largest:.2} of its tolerance");
+    assert!(largest < 1.0);
+}
+
+#[test]
+fn a_whole_class_beyond_the_reach_weighs_less_than_is_neglected() {
+    for lattice in LATTICES {
+        for family in families(lattice, Collision::GroupsAndPlanes) {
+            let sizes = (0..1 << (2 * family.sets[0].len()))
+                .map(|state| family.tables().outcomes(Site(state)).len());
+            let largest = sizes.max().unwrap() as f64;
+            assert!(largest * f64::from(-Finalists::REACH).exp() < 0.9 * NEGLECTED);
+        }
+    }
+}
+
+#[test]
+fn the_shortcut_for_groups_gives_each_channels_velocity() {
+    let family = &families(Lattice::Pfchc, Collision::Groups)[0];
+    let tables = FamilyTables::of(Lattice::Pfchc, family);
+    for (set, channels) in family.sets.iter().enumerate() {
+        for (n, &channel) in channels[..8].iter().enumerate() {
+            let velocity = tables.velocity::<true>(set, n);
+            assert_eq!(velocity, usize::from(velocity_of(Lattice::Pfchc, channel)));
+            assert_eq!(
+                distinct_hops(Lattice::Pfchc)[velocity],
+                Lattice::Pfchc.hops()[channel]
+            );
+        }
+    }
+}
