@@ -10,7 +10,7 @@ use std::time::Instant;
 pub use self::figures::Figures;
 use self::figures::Target::{AtLeast, AtMost, Nothing};
 use self::fluid::Fluid;
-use self::rates::{Stepper, interleaved, on_threads};
+use self::rates::{SCALING, Stepper, interleaved, on_threads};
 pub use self::worker::Task;
 use crate::error::Result;
 use crate::kernel::{Isa, KernelKind, Periodic};
@@ -116,8 +116,12 @@ fn scale(fluid: Fluid, block: &Block, settings: &Settings, figures: &mut Figures
     let case = format!("{fluid}, {}", block.shape);
     let (one, two) = (on_threads(1)?, on_threads(2)?);
     let [mut alone, mut paired] = [(); 2].map(|()| Stepper::new(block.clone(), KernelKind::Fast));
-    let mut alone = || one.install(|| alone.steps(5));
-    let [single, double] = interleaved(7, [&mut alone, &mut || two.install(|| paired.steps(5))]);
+    let (rounds, steps) = SCALING;
+    let mut alone = || one.install(|| alone.steps(steps));
+    let [single, double] = interleaved(
+        rounds,
+        [&mut alone, &mut || two.install(|| paired.steps(steps))],
+    );
     figures.add(
         &case,
         "two threads over one",

@@ -31,6 +31,10 @@ pub fn rate(shape: Shape, repeats: usize, mut work: impl FnMut()) -> f64 {
     median((0..repeats).map(once).collect())
 }
 
+/// The rounds, and the steps in each, that compare two cores with one. The rounds are short,
+/// because two cores are held up by a pause of either.
+pub const SCALING: (usize, usize) = (25, 3);
+
 /// Two rates, measured in turn, so that a drift of the machine's speed affects both alike.
 pub fn interleaved(rounds: usize, [first, second]: [&mut dyn FnMut() -> f64; 2]) -> [f64; 2] {
     let (firsts, seconds) = (0..rounds).map(|_| (first(), second())).unzip();

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use serde::{Deserialize, Serialize};
 
 use super::fluid::Fluid;
-use super::rates::{Stepper, interleaved, rate, simulation};
+use super::rates::{SCALING, Stepper, interleaved, rate, simulation};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::lattice::{Block, Region};
@@ -111,12 +111,13 @@ fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<f6
         .is_root()
         .then(|| Stepper::new(whole(), KernelKind::Fast));
     let mut part = simulation(block, KernelKind::Fast);
-    let mut together = || rate(shape, 5, || part.advance(&halo));
+    let (rounds, steps) = SCALING;
+    let mut together = || rate(shape, steps, || part.advance(&halo));
     let mut first_alone = || {
-        let measured = world.on_root(|| Ok(alone.as_mut().map(|alone| alone.steps(5))));
+        let measured = world.on_root(|| Ok(alone.as_mut().map(|alone| alone.steps(steps))));
         measured.ok().flatten().unwrap_or(f64::NAN)
     };
-    let [all, one] = interleaved(7, [&mut together, &mut first_alone]);
+    let [all, one] = interleaved(rounds, [&mut together, &mut first_alone]);
     Ok(all / one)
 }
 

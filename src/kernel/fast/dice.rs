@@ -32,6 +32,7 @@ impl Dice {
 
     /// Draws a word at each place in the mask `places`. The other words mean nothing.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "the index reads several arrays")]
     pub fn throw(&mut self, places: u64, words: &mut Lanes<u64>) {
         for place in 0..whole_vectors(self.count) {
             let (old_high, old_low) = (self.high[place], self.low[place]);

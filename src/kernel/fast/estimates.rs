@@ -30,6 +30,21 @@ pub struct Estimates {
     pub tolerances: Lanes<f32>,
 }
 
+/// What the shares are made of. As a local variable it is known not to overlap them, which lets
+/// the compiler use vector code.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+struct Terms {
+    /// [`Pulls::on_colour`].
+    on_colour: [Lanes<f32>; 3],
+    /// The squares of [`AuxiliaryVectors::magnitudes`].
+    squares: Lanes<f32>,
+    /// `ln g` at rest.
+    at_rest: Lanes<f32>,
+    /// `ln g` of the velocity at hand.
+    moving: Lanes<f32>,
+}
+
 impl Estimates {
     /// The shares of oil and of an amphiphile with one velocity.
     #[inline(always)]
@@ -52,7 +67,12 @@ impl Estimates {
             || {
                 let (count, hops) = (whole_vectors(count), distinct_hops(lattice));
                 let magnitudes = vectors.map_or(&[0.0; BATCH], |vectors| &vectors.magnitudes);
-                let (mut on_colour, mut squares) = ([[0.0; BATCH]; 3], [0.0; BATCH]);
+                let Terms {
+                    on_colour,
+                    squares,
+                    at_rest,
+                    moving,
+                } = &mut Terms::zeroed();
                 for x in 0..count {
                     let [a, b, c] = pulls.at(x).on_colour;
                     let bound = magnitudes[x] + 2.0 * (a.abs() + b.abs() + c.abs());
@@ -61,18 +81,17 @@ impl Estimates {
                     [on_colour[0][x], on_colour[1][x], on_colour[2][x]] =
                         [a as f32, b as f32, c as f32];
                 }
-                let (mut at_rest, mut moving) = ([0.0; BATCH], [0.0; BATCH]);
                 // The velocity zero is the last, and the others' shares are counted from its own.
                 let rest = hops.len() - 1;
                 if let Some(vectors) = vectors {
-                    log_integrals(lattice, vectors, rest, &squares, &mut at_rest[..count]);
+                    log_integrals(lattice, vectors, rest, squares, &mut at_rest[..count]);
                 }
                 self.shares[rest] = [[0.0; BATCH]; 2];
                 for (velocity, &hop) in hops[..rest].iter().enumerate() {
                     if let Some(vectors) = vectors {
-                        log_integrals(lattice, vectors, velocity, &squares, &mut moving[..count]);
+                        log_integrals(lattice, vectors, velocity, squares, &mut moving[..count]);
                     }
-                    let ([u, v, w], [a, b, c]) = (hop.map(|step| step as f32), &on_colour);
+                    let ([u, v, w], [a, b, c]) = (hop.map(|step| step as f32), &*on_colour);
                     let [oil, amphiphile] = &mut self.shares[velocity];
                     for x in 0..count {
                         let along = w.mul_add(c[x], v.mul_add(b[x], u * a[x]));

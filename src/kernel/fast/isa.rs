@@ -97,6 +97,16 @@ pub fn prefetch_all<T>(values: &[T]) {
     }
 }
 
+/// The top bit of each byte, the first byte's lowest.
+#[inline(always)]
+pub fn top_bits(bytes: [u8; 16]) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this instruction.
+    return unsafe { std::arch::x86_64::_mm_movemask_epi8(bytemuck::cast(bytes)) } as u64;
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..16).fold(0, |bits, n| bits | u64::from(bytes[n] >> 7) << n)
+}
+
 #[inline(never)]
 fn portable<T>(work: impl FnOnce() -> T) -> T {
     work()

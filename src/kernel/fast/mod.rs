@@ -42,6 +42,7 @@ use rayon::prelude::*;
 pub(super) use self::collider::Collider;
 use self::collider::Scratch;
 use self::fields::{Neighbourhood, Primary};
+use self::isa::top_bits;
 pub use self::isa::{Isa, prefetch_all};
 use self::transport::Sources;
 use super::Halo;
@@ -204,19 +205,12 @@ fn whole_vectors(count: usize) -> usize {
 /// A word with a bit set for each place that passes a test.
 #[inline(always)]
 fn mask(test: impl Fn(usize) -> bool) -> u64 {
-    let mut passed = [0_u8; BATCH];
-    for (place, passed) in passed.iter_mut().enumerate() {
-        *passed = test(place).into();
+    let mut passed = [[0_u8; 16]; BATCH / 16];
+    for (place, passed) in passed.as_flattened_mut().iter_mut().enumerate() {
+        *passed = if test(place) { u8::MAX } else { 0 };
     }
-    // The product moves the low bit of each byte into the top one.
-    let squeeze = |bytes: [u8; 8]| {
-        (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
-    };
-    let mut bytes = [0; 8];
-    for (byte, &eight) in bytes.iter_mut().zip(passed.as_chunks().0) {
-        *byte = squeeze(eight);
-    }
-    u64::from_le_bytes(bytes)
+    let [a, b, c, d] = passed;
+    top_bits(a) | top_bits(b) << 16 | top_bits(c) << 32 | top_bits(d) << 48
 }
 
 /// The places of a word's set bits, lowest first.
