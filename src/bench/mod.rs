@@ -78,7 +78,7 @@ fn speed(fluid: Fluid, block: &Block, figures: &mut Figures) {
     let mut fast = Stepper::new(block.clone(), KernelKind::Fast);
     let mut reference = Stepper::new(block.clone(), KernelKind::Reference);
     let [fast_rate, reference_rate] =
-        interleaved(5, [&mut || fast.steps(5), &mut || reference.steps(1)]);
+        interleaved(7, [&mut || fast.steps(5), &mut || reference.steps(1)]);
     add("fast kernel", fast_rate, RATE, Nothing);
     add("reference kernel", reference_rate, RATE, Nothing);
     add(

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::fast::prefetch_all;
 use super::surrounded::{Around, Cargo, Face, Surrounded, take};
 use super::{Halo, Isa};
 use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
@@ -10,34 +11,32 @@ use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
 pub struct Departures<'a> {
     lattice: Lattice,
     rows: Surrounded<'a, Row>,
-    width: usize,
-    /// Where each site's directors start, slot after slot. Empty if there are none at all.
-    starts: Vec<u32>,
+    /// For each slot, where each site's directors start. Empty if no row has any.
+    starts: Vec<Vec<u32>>,
 }
 
 impl<'a> Departures<'a> {
     /// Exchanges the particles that cross the block's faces.
     pub fn exchange(block: &'a Block, halo: &dyn Halo) -> Self {
         let rows = Surrounded::exchange(&block.rows, &block.shape, &block.region, halo);
-        let (isa, width) = (Isa::default(), block.shape.size()[0]);
+        let (isa, slots) = (Isa::default(), 0..rows.slots());
         let mut starts = Vec::new();
-        if (0..rows.slots()).any(|slot| !rows.get(slot).directors.is_empty()) {
-            starts = vec![0; rows.slots() * width];
-            starts
-                .par_chunks_mut(width)
-                .enumerate()
-                .for_each(|(slot, starts)| {
-                    super::fast::prefetch_all(&rows.get((slot + 2).min(rows.slots() - 1)).sites);
-                    isa.run(
-                        #[inline(always)]
-                        || find_starts(rows.get(slot), starts),
-                    )
-                });
+        if slots
+            .clone()
+            .any(|slot| !rows.get(slot).directors.is_empty())
+        {
+            let starts_of = |slot: usize| {
+                prefetch_all(&rows.get((slot + 2).min(rows.slots() - 1)).sites);
+                isa.run(
+                    #[inline(always)]
+                    || director_starts(rows.get(slot)),
+                )
+            };
+            starts = slots.into_par_iter().map(starts_of).collect();
         }
         Self {
             lattice: block.shape.lattice(),
             rows,
-            width,
             starts,
         }
     }
@@ -55,27 +54,24 @@ impl<'a> Departures<'a> {
                     .get((slots.at(1, dz) + 1).min(self.rows.slots() - 1))
                     .directors[..]
             }),
-            starts: slots.map(|slot| {
-                self.starts
-                    .get(slot * self.width..(slot + 1) * self.width)
-                    .unwrap_or_default()
-            }),
+            starts: slots.map(|slot| self.starts.get(slot).map_or(&[][..], Vec::as_slice)),
         }
     }
 }
 
 #[inline(always)]
-fn find_starts(row: &Row, starts: &mut [u32]) {
+fn director_starts(row: &Row) -> Vec<u32> {
     if row.directors.is_empty() {
-        return;
+        return Vec::new();
     }
+    let (mut starts, mut next) = (vec![0; row.sites.len()], 0);
     for (count, site) in starts.iter_mut().zip(&row.sites) {
         *count = site.count(Species::Surfactant);
     }
-    let mut next = 0;
-    for start in starts {
+    for start in &mut starts {
         (*start, next) = (next, next + *start);
     }
+    starts
 }
 
 /// The stored rows at and around one row.

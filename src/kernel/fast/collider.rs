@@ -27,7 +27,6 @@ use crate::model::collision::{Family, families};
 use crate::model::{Fields, Model};
 
 /// A thread's working arrays for one batch.
-#[derive(Zeroable)]
 pub struct Scratch {
     pulls: Pulls,
     auxiliary: AuxiliaryVectors,
@@ -38,6 +37,21 @@ pub struct Scratch {
     winners: Lanes<u32>,
     forecast: Forecast,
     amphiphiles: Amphiphiles,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self {
+            pulls: Zeroable::zeroed(),
+            auxiliary: Zeroable::zeroed(),
+            estimates: Zeroable::zeroed(),
+            dice: Zeroable::zeroed(),
+            round: Zeroable::zeroed(),
+            winners: Zeroable::zeroed(),
+            forecast: Forecast::default(),
+            amphiphiles: Zeroable::zeroed(),
+        }
+    }
 }
 
 /// A batch's sites by kind, as masks of their places.
@@ -221,12 +235,12 @@ impl Collider {
             || row.sites.iter().map(count).sum(),
         );
         row.directors.clear();
-        if !(needed..=needed + needed / 5).contains(&row.directors.capacity()) {
-            row.directors = Vec::with_capacity(Row::room_for(needed + needed / 16));
+        if row.directors.capacity() != Row::room_for(needed) {
+            row.directors = Vec::with_capacity(Row::room_for(needed));
         }
     }
 
-    /// Sorts a batch's sites and weighs the mixed ones.
+    /// Sorts a batch's sites and estimates the shares of the mixed ones.
     fn prepare(
         &self,
         scratch: &mut Scratch,

@@ -2,12 +2,17 @@
 
 use bytemuck::Zeroable;
 
+use super::maths::larger;
 use super::maths::single::exp_minus;
 use super::orbits::{LARGEST_CLASS, doublings};
 use super::{BATCH, Lanes, VECTOR};
 
 /// The orbits that are no finalists have together less than this part of the best state's weight.
 pub const NEGLECTED: f64 = 1.0 / (1 << 14) as f64;
+
+/// What rounding can take from a race's weights: 2⁻³⁶ for each orbit in the running sums here, and
+/// 2⁻⁴¹ for each state in a contest.
+const ROUNDING: f64 = 1e-7;
 
 /// A power of two, so that indices are cheap to bound.
 const CAPACITY: usize = (BATCH * LARGEST_CLASS + 1).next_power_of_two();
@@ -28,7 +33,8 @@ pub struct Finalists {
 }
 
 impl Finalists {
-    /// An orbit whose score lies further behind the best than this is no finalist.
+    /// An orbit whose score lies further behind the best than this, plus the tolerance, is no
+    /// finalist.
     pub const REACH: f32 = 19.0;
 
     pub fn clear(&mut self) {
@@ -113,9 +119,10 @@ impl Finalists {
 }
 
 /// Whether a fraction of a race's exact weight is sure to pass a border, which has these
-/// estimated weights behind it and ahead of it. Their ratio is right to a factor `e^tolerance`,
+/// estimated weights before it and after it. Their ratio is right to a factor `e^tolerance`,
 /// which is below `1 / (1 − tolerance)`.
 #[inline(always)]
-fn lies_beyond(fraction: f64, behind: f64, ahead: f64, tolerance: f64) -> bool {
-    (1.0 - tolerance) * fraction * ahead > (1.0 - fraction) * (behind + NEGLECTED)
+fn lies_beyond(fraction: f64, before: f64, after: f64, tolerance: f64) -> bool {
+    (1.0 - tolerance) * fraction * larger(after - ROUNDING, 0.0)
+        > (1.0 - fraction) * (before + NEGLECTED)
 }

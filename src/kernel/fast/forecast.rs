@@ -5,7 +5,7 @@
 //! as from the exact ones. Where it might not, the forecast says so. So nothing here changes an
 //! outcome, and each instruction set may round as it likes.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, zeroed_box};
 
 use super::estimates::Estimates;
 use super::finalists::{Finalists, NEGLECTED};
@@ -59,13 +59,25 @@ impl Heat<'_> {
 }
 
 /// The working arrays of a forecast.
-#[derive(Zeroable)]
 pub struct Forecast {
     races: Lanes<Race>,
-    finalists: Finalists,
+    /// Megabytes for the worst case, which take no memory until they are used.
+    finalists: Box<Finalists>,
     scores: [f32; LARGEST_CLASS],
     #[cfg(target_arch = "x86_64")]
-    board: super::avx512::Board,
+    board: Box<super::avx512::Board>,
+}
+
+impl Default for Forecast {
+    fn default() -> Self {
+        Self {
+            races: Zeroable::zeroed(),
+            finalists: zeroed_box(),
+            scores: Zeroable::zeroed(),
+            #[cfg(target_arch = "x86_64")]
+            board: zeroed_box(),
+        }
+    }
 }
 
 impl Forecast {
@@ -119,7 +131,7 @@ impl Forecast {
         count: usize,
         winners: &mut Lanes<u32>,
     ) {
-        let (races, finalists) = (&self.races[..count], &mut self.finalists);
+        let (races, finalists) = (&self.races[..count], &mut *self.finalists);
         let heat = Heat {
             tables,
             estimates,
@@ -160,7 +172,7 @@ impl Forecast {
     }
 }
 
-/// The places whose word can only pick a finalist, and whose estimates are finite.
+/// The places whose word lies at least [`NEGLECTED`] from either end, and whose estimates are finite.
 #[inline(always)]
 fn in_range(estimates: &Estimates, round: &Round) -> u64 {
     const MARGIN: u64 = (NEGLECTED * u64::MAX as f64) as u64;
@@ -176,7 +188,8 @@ fn in_range(estimates: &Estimates, round: &Round) -> u64 {
 /// Lists the races at some places, and returns their number.
 ///
 /// They come in order of their number of chunks, so that the loops over those end where the
-/// processor expects. The tables outgrow the nearest caches, so all are asked for now.
+/// processor expects. The tables outgrow the nearest caches, so the first chunks of each
+/// class are asked for now.
 #[inline(always)]
 fn list_races(tables: &FamilyTables, round: &Round, places: u64, races: &mut Lanes<Race>) -> usize {
     let mut classes = [Class::zeroed(); BATCH];

@@ -117,7 +117,8 @@ pub fn ln_bessel_i0(kappa: f64) -> f64 {
     ln_ratio(sum * sum, divisor).mul_add(0.5, exponent)
 }
 
-/// The functions that directors and estimates need, to within a few roundings of single precision.
+/// The functions that directors and estimates need, to within a few roundings of single precision
+/// unless they say otherwise.
 pub mod single {
     use std::f32::consts::{LN_2, LOG2_E};
 

@@ -60,14 +60,14 @@ const BATCH: usize = 64;
 /// One value for each site of a batch.
 type Lanes<T> = [T; BATCH];
 
-/// Loops run over whole vectors of this many values. The extra ones are stale, and ignored.
+/// Loops run over whole vectors of this many values. The extra ones are stale, and decide nothing.
 const VECTOR: usize = 16;
 
 /// About how many sites a thread takes at a time: few enough to even out the threads' loads.
 const SITES_PER_TASK: usize = 4096;
 
 thread_local! {
-    static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(bytemuck::zeroed_box());
+    static SCRATCH: RefCell<Box<Scratch>> = RefCell::default();
 }
 
 /// The arrays that a step fills, kept so that the next one need not allocate them.

@@ -59,6 +59,7 @@ fn check_batch(
 ) {
     let dipoles = sites.iter().any(|site| site.count(Species::Surfactant) > 0);
     let (mut round, mut winners) = (Round::zeroed(), [0; BATCH]);
+    let places = u64::MAX >> (BATCH - sites.len());
     for family in families(lattice, Collision::GroupsAndPlanes) {
         let (tables, mut sites) = (FamilyTables::of(lattice, family), sites.to_vec());
         tables.arrange(&mut sites);
@@ -74,13 +75,12 @@ fn check_batch(
                 for (draw, contest) in round.draws.iter_mut().zip(&contests) {
                     *draw = [rng.next_u64(), near_a_border(contest, rng)][kind];
                 }
-                let doubtful =
-                    forecast.call(isa, tables, &estimates, &round, u64::MAX, &mut winners);
-                for place in bits(!doubtful) {
+                let doubtful = forecast.call(isa, tables, &estimates, &round, places, &mut winners);
+                for place in bits(places & !doubtful) {
                     let expected = contests[place].winner(round.draws[place]);
                     assert_eq!(tables.member(winners[place], 0), tables.member(expected, 0));
                 }
-                tally.sets[kind] += BATCH as u32;
+                tally.sets[kind] += places.count_ones();
                 tally.doubts[kind] += doubtful.count_ones();
             }
         }
@@ -113,7 +113,7 @@ fn random_sites(lattice: Lattice, rng: &mut Stream) -> [Site; BATCH] {
 
 #[test]
 fn a_sure_forecast_names_the_contests_winner_under_any_pulls() {
-    let (mut rng, mut forecast) = (Stream::new(1), zeroed_box::<Forecast>());
+    let (mut rng, mut forecast) = (Stream::new(1), Forecast::default());
     for lattice in LATTICES {
         for scale in SCALES {
             let mut tally = Tally::default();
@@ -132,6 +132,27 @@ fn a_sure_forecast_names_the_contests_winner_under_any_pulls() {
     }
 }
 
+#[test]
+fn what_earlier_batches_left_beyond_a_short_one_decides_nothing() {
+    let (mut rng, mut forecast, mut tally) =
+        (Stream::new(5), Forecast::default(), Tally::default());
+    for lattice in LATTICES {
+        for count in 1..BATCH {
+            let mut pulls = random_pulls(lattice, 30.0, &mut rng);
+            let Pulls {
+                on_colour,
+                on_dipoles,
+            } = &mut *pulls;
+            for lanes in on_dipoles.as_flattened_mut().iter_mut().chain(on_colour) {
+                lanes[count..].fill([f64::NAN, f64::INFINITY, -1e300][count % 3]);
+            }
+            let sites = &random_sites(lattice, &mut rng)[..count];
+            check_batch(lattice, &pulls, sites, &mut rng, &mut forecast, &mut tally);
+        }
+    }
+    assert!(tally.doubts[0] < tally.sets[0] / 20, "{tally:?}");
+}
+
 fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) -> Tally {
     let mut simulation = quench(&sides, mixture, KernelKind::Fast);
     simulation.model.beta = beta;
@@ -143,7 +164,7 @@ fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) ->
     };
     let (mut buffers, shared) = (
         Buffers::default(),
-        Mutex::new((zeroed_box::<Forecast>(), Tally::default())),
+        Mutex::new((Forecast::default(), Tally::default())),
     );
     buffers.propagate(&simulation.block, &step, &Periodic);
     buffers.for_each_row::<D>(
