@@ -114,13 +114,28 @@ fn speed(fluid: Fluid, block: &Block, figures: &mut Figures) {
 
 fn scale(fluid: Fluid, block: &Block, settings: &Settings, figures: &mut Figures) -> Result<()> {
     let case = format!("{fluid}, {}", block.shape);
-    let (one, two) = (on_threads(1)?, on_threads(2)?);
-    let [mut alone, mut paired] = [(); 2].map(|()| Stepper::new(block.clone(), KernelKind::Fast));
+    let (one, other, two) = (on_threads(1)?, on_threads(1)?, on_threads(2)?);
+    let [mut alone, mut paired, mut first, mut second] =
+        [(); 4].map(|()| Stepper::new(block.clone(), KernelKind::Fast));
     let (rounds, steps) = SCALING;
     let mut alone = || one.install(|| alone.steps(steps));
-    let [single, double] = interleaved(
-        rounds,
-        [&mut alone, &mut || two.install(|| paired.steps(steps))],
+    let mut paired = || two.install(|| paired.steps(steps));
+    // The control: what the machine gives two cores that share nothing, at the slower one's pace.
+    let mut separate = || {
+        let mut theirs = 0.0;
+        let ours = other.in_place_scope(|scope| {
+            scope.spawn(|_| theirs = second.steps(steps));
+            one.install(|| first.steps(steps))
+        });
+        2.0 * ours.min(theirs)
+    };
+    let [single, double, apart] = interleaved(rounds, [&mut alone, &mut paired, &mut separate]);
+    figures.add(
+        &case,
+        "two separate boxes over one",
+        apart / single,
+        "×",
+        Nothing,
     );
     figures.add(
         &case,

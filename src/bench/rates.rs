@@ -35,10 +35,15 @@ pub fn rate(shape: Shape, repeats: usize, mut work: impl FnMut()) -> f64 {
 /// because two cores are held up by a pause of either.
 pub const SCALING: (usize, usize) = (25, 3);
 
-/// Two rates, measured in turn, so that a drift of the machine's speed affects both alike.
-pub fn interleaved(rounds: usize, [first, second]: [&mut dyn FnMut() -> f64; 2]) -> [f64; 2] {
-    let (firsts, seconds) = (0..rounds).map(|_| (first(), second())).unzip();
-    [median(firsts), median(seconds)]
+/// Several rates, measured in turn, so that a drift of the machine's speed affects all alike.
+pub fn interleaved<const N: usize>(
+    rounds: usize,
+    mut sides: [&mut dyn FnMut() -> f64; N],
+) -> [f64; N] {
+    let rounds: Vec<[f64; N]> = (0..rounds)
+        .map(|_| sides.each_mut().map(|side| side()))
+        .collect();
+    std::array::from_fn(|side| median(rounds.iter().map(|round| round[side]).collect()))
 }
 
 /// A whole box in one process, with the rates of what can be done to it.

@@ -26,6 +26,7 @@ fn the_benchmark_reports_every_figure() {
         .collect();
     assert_eq!(ratios.len(), 4);
     assert_eq!(values("fast over reference"), ratios);
+    assert_eq!(values("two separate boxes over one").len(), 2);
     assert_eq!(values("peak memory").len(), 4);
     assert_eq!(
         values("two ranks over one").len(),
