@@ -53,6 +53,8 @@ pub fn list_amphiphiles(
     #[cfg(target_arch = "x86_64")]
     if let Some(avx512) = isa.avx512() {
         return avx512.list_amphiphiles(channels, sites, codes);
+    } else if let Some(avx2) = isa.avx2() {
+        return avx2.list_amphiphiles(channels, sites, codes);
     }
     let _ = isa;
     let mut count = 0;

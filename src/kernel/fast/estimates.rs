@@ -122,15 +122,19 @@ fn log_integrals(
         }
         return;
     }
+    // Short loops: in a long one, each operation would wait for the one before.
     let mut small = 0;
     for x in 0..logs.len() {
-        let square = kappa_squared(x);
-        logs[x] = single::ln_sinhc_of_large(square);
-        small |= u32::from(square < single::LARGE_KAPPA * single::LARGE_KAPPA);
+        logs[x] = kappa_squared(x);
+        small |= u32::from(logs[x] < single::LARGE_KAPPA * single::LARGE_KAPPA);
     }
-    if small != 0 {
-        for x in 0..logs.len() {
-            logs[x] = single::ln_sinhc(kappa_squared(x).sqrt());
+    if small == 0 {
+        for log in logs {
+            *log = single::ln_sinhc_of_large(*log);
+        }
+    } else {
+        for log in logs {
+            *log = single::ln_sinhc(log.sqrt());
         }
     }
 }

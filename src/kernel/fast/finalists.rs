@@ -26,7 +26,7 @@ pub struct Finalists {
     /// The place of each race, and where its finalists end.
     races: Lanes<(u32, u32)>,
     orbits: [u32; CAPACITY + VECTOR],
-    /// How far each one's score lies behind the best of its race.
+    /// How far each one's score lies behind the best of its race, and then its weight.
     lags: [f32; CAPACITY + VECTOR],
     /// The sum of the weights of all finalists before each.
     sums: [f64; CAPACITY + 2 * VECTOR],
@@ -93,14 +93,14 @@ impl Finalists {
     #[inline(always)]
     fn weigh(&mut self) {
         let (count, whole) = (self.len(), self.len().next_multiple_of(VECTOR));
-        let finalists = self.orbits[..whole].iter().zip(&self.lags[..whole]);
-        for (weight, (&orbit, &lag)) in self.sums[1..][..whole].iter_mut().zip(finalists) {
-            *weight = (exp_minus(lag) * (1 << doublings(orbit)) as f32).into();
+        let weights = &mut self.lags[..whole];
+        for (weight, &orbit) in weights.iter_mut().zip(&self.orbits) {
+            *weight = exp_minus(*weight) * (1 << doublings(orbit)) as f32;
         }
-        let mut sum = 0.0;
-        for weight in &mut self.sums[1..][..count] {
-            sum += *weight;
-            *weight = sum;
+        let mut total = 0.0;
+        for (sum, &weight) in self.sums[1..][..count].iter_mut().zip(&*weights) {
+            total += f64::from(weight);
+            *sum = total;
         }
         self.sums[count + 1..][..VECTOR].fill(f64::INFINITY);
     }

@@ -65,7 +65,7 @@ pub struct Forecast {
     finalists: Box<Finalists>,
     scores: [f32; LARGEST_CLASS],
     #[cfg(target_arch = "x86_64")]
-    board: Box<super::avx512::Board>,
+    boards: (Box<super::avx2::Board>, Box<super::avx512::Board>),
 }
 
 impl Default for Forecast {
@@ -75,7 +75,7 @@ impl Default for Forecast {
             finalists: zeroed_box(),
             scores: Zeroable::zeroed(),
             #[cfg(target_arch = "x86_64")]
-            board: zeroed_box(),
+            boards: (zeroed_box(), zeroed_box()),
         }
     }
 }
@@ -102,7 +102,7 @@ impl Forecast {
                 let usual = mixed & in_range(estimates, round);
                 (
                     mixed ^ usual,
-                    list_races(tables, round, usual, &mut self.races),
+                    list_races(tables, round, usual, isa.width(), &mut self.races),
                 )
             },
         );
@@ -140,7 +140,9 @@ impl Forecast {
         finalists.clear();
         #[cfg(target_arch = "x86_64")]
         if let Some(avx512) = isa.avx512() {
-            return avx512.qualify::<TWINS>(heat, &mut self.board, finalists, winners);
+            return avx512.qualify::<TWINS>(heat, &mut self.boards.1, finalists, winners);
+        } else if let Some(avx2) = isa.avx2() {
+            return avx2.qualify::<TWINS>(heat, &mut self.boards.0, finalists, winners);
         }
         isa.run(
             #[inline(always)]
@@ -187,21 +189,34 @@ fn in_range(estimates: &Estimates, round: &Round) -> u64 {
 
 /// Lists the races at some places, and returns their number.
 ///
-/// They come in order of their number of chunks, so that the loops over those end where the
-/// processor expects. The tables outgrow the nearest caches, so the first chunks of each
-/// class are asked for now.
+/// They come in order of their number of vectors of `width` orbits, so that the loops over those
+/// end where the processor expects. The tables outgrow the nearest caches, so the first chunks of
+/// each class are asked for now.
 #[inline(always)]
-fn list_races(tables: &FamilyTables, round: &Round, places: u64, races: &mut Lanes<Race>) -> usize {
+fn list_races(
+    tables: &FamilyTables,
+    round: &Round,
+    places: u64,
+    width: u8,
+    races: &mut Lanes<Race>,
+) -> usize {
+    /// Classes with more orbits come last, in any order.
+    const SORTED: u8 = 3 * VECTOR as u8;
     let mut classes = [Class::zeroed(); BATCH];
     for place in bits(places) {
         classes[place] = tables.class(round.states[place]);
     }
-    let (mut left, mut count) = (mask(|place| classes[place].len() > 1), 0);
-    for (chunks, most) in (1..).zip([VECTOR, 2 * VECTOR, 3 * VECTOR, LARGEST_CLASS]) {
-        let larger = mask(|place| classes[place].len() > most);
+    let mut sizes = [0; BATCH];
+    for (size, class) in sizes.iter_mut().zip(&classes) {
+        *size = (class.len() as u16).min(u16::from(SORTED) + 1) as u8;
+    }
+    let (mut left, mut count, mut most) = (mask(|place| sizes[place] > 1), 0, 0);
+    while left != 0 {
+        most += width;
+        let larger = mask(|place| sizes[place] > most);
         for place in bits(left ^ larger) {
             let (class, set) = (classes[place], round.sets[place]);
-            tables.prefetch(class, chunks);
+            tables.prefetch(class, usize::from(most).div_ceil(VECTOR));
             races[count % BATCH] = Race {
                 class,
                 place: place as u8,

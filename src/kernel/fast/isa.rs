@@ -51,6 +51,24 @@ impl Isa {
         }
     }
 
+    /// The number of orbits that a forecast scores at once.
+    #[inline(always)]
+    pub(super) fn width(self) -> u8 {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => 16,
+            _ => 8,
+        }
+    }
+
+    /// The loops written for AVX2, if that is this instruction set.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) fn avx2(self) -> Option<super::avx2::Avx2> {
+        // SAFETY: only `available` makes this level, after detecting its features.
+        (self.0 == Level::Avx2).then(|| unsafe { super::avx2::Avx2::new_unchecked() })
+    }
+
     /// The loops written for AVX-512, if that is this instruction set.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]

@@ -14,6 +14,8 @@
 mod arrivals;
 mod auxiliary;
 #[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
 mod avx512;
 mod codes;
 mod collider;

@@ -195,7 +195,7 @@ impl FamilyTables {
                 .push(Class((start << Class::LENGTH_BITS | size) as u32));
             start += size;
         }
-        self.chunks = vec![Chunk([0; VECTOR]); start.div_ceil(VECTOR)];
+        self.chunks = vec![Chunk([0; VECTOR]); start.div_ceil(VECTOR) + 1];
         for &orbit in &orbits {
             let key = self.key(orbit);
             sizes[key] -= 1;
@@ -254,6 +254,19 @@ impl FamilyTables {
     #[inline(always)]
     pub fn chunks(&self, class: Class) -> &[Chunk] {
         &self.chunks[class.start() / VECTOR..][..class.len().div_ceil(VECTOR)]
+    }
+
+    /// A class's orbits in vectors of N. The last may end with other orbits.
+    #[inline(always)]
+    pub fn vectors<const N: usize>(&self, class: Class) -> &[[u32; N]] {
+        let orbits = &cast_slice(&self.chunks)[class.start()..][..class.len().div_ceil(N) * N];
+        orbits.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn split_vectors<const N: usize>(&self, class: Class) -> (&[[u32; N]], &[u32; N]) {
+        let (last, whole) = self.vectors(class).split_last().unwrap();
+        (whole, last)
     }
 
     /// The chunks that a class fills, its last chunk, and a mask of its orbits in that.

@@ -1,0 +1,265 @@
+//! The scoring of a forecast, written with AVX2 instructions that no compiler derives from plain
+//! code.
+//!
+//! It has a portable twin, and leads to the same outcomes.
+
+// These loops earn their `unsafe`: see the rates for each instruction set in
+// `docs/performance.md`.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use bytemuck::{Pod, Zeroable, cast, cast_slice, pod_read_unaligned};
+
+use super::codes::{ChannelCodes, Codes};
+use super::finalists::Finalists;
+use super::forecast::{Heat, Race};
+use super::orbits::LARGEST_CLASS;
+use super::{BATCH, Lanes, bits};
+use crate::lattice::{Site, Species};
+
+/// The orbits in a vector.
+pub const WIDTH: usize = 8;
+
+/// Proof that the processor has the features which [`Isa`](super::Isa) requires for AVX2.
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+
+impl Avx2 {
+    /// # Safety
+    /// The processor must have those features.
+    pub(super) unsafe fn new_unchecked() -> Self {
+        Self(())
+    }
+
+    /// See [`codes::list_amphiphiles`](super::codes::list_amphiphiles).
+    pub fn list_amphiphiles(
+        self,
+        channels: &ChannelCodes,
+        sites: &[Site],
+        codes: &mut Codes,
+    ) -> usize {
+        // SAFETY: `self` proves the features.
+        unsafe { list_amphiphiles(channels, sites, codes) }
+    }
+
+    /// See [`Forecast::qualify`](super::forecast::Forecast::qualify).
+    pub fn qualify<const TWINS: bool>(
+        self,
+        heat: Heat,
+        board: &mut Board,
+        finalists: &mut Finalists,
+        winners: &mut Lanes<u32>,
+    ) {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let vectors = board.score::<TWINS>(heat);
+            board.mark_finalists(heat.races.len(), vectors);
+            let close = board.name_leaders(heat, winners);
+            board.list_finalists(heat, close, finalists);
+        }
+    }
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+fn list_amphiphiles(channels: &ChannelCodes, sites: &[Site], codes: &mut Codes) -> usize {
+    let (mut quarters, mut count): ([__m256i; 4], _) = (cast(*channels), 0);
+    for site in sites {
+        // A byte for each quarter of the channels. `pext` would take hundreds of cycles on Zen 2.
+        let mut chosen = site.mask(Species::Surfactant);
+        chosen = (chosen | chosen >> 1) & 0x3333_3333_3333_3333;
+        chosen = (chosen | chosen >> 2) & 0x0f0f_0f0f_0f0f_0f0f;
+        chosen |= chosen >> 4;
+        for (n, quarter) in quarters.iter_mut().enumerate() {
+            count += compress((chosen >> (16 * n)) as u8, *quarter, &mut codes[count..]);
+            *quarter = _mm256_add_epi32(*quarter, _mm256_set1_epi32(1));
+        }
+    }
+    count
+}
+
+/// The most vectors of a round, as a power of two.
+const VECTORS: usize = (BATCH * LARGEST_CLASS.div_ceil(WIDTH)).next_power_of_two();
+
+/// The scores of a round's races.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+pub struct Board {
+    /// The largest score of each race in each lane.
+    maxima: Lanes<__m256>,
+    /// The largest of those.
+    bests: Lanes<f32>,
+    /// Each race's [`Heat::reach`], and then the least score of a finalist.
+    floors: Lanes<f32>,
+    /// The number of each race's first vector.
+    firsts: Lanes<u16>,
+    scores: [__m256; VECTORS],
+    /// The number of each vector's race, and then a mask of its finalists.
+    marks: [u8; VECTORS + 8],
+}
+
+impl Board {
+    /// Scores all races' orbits, and returns the number of their vectors.
+    #[target_feature(enable = "avx2,fma,bmi2")]
+    fn score<const TWINS: bool>(&mut self, heat: Heat) -> usize {
+        let mut count = 0;
+        for (number, race) in (0..BATCH).zip(heat.races) {
+            let tables = channel_tables::<TWINS>(heat, race);
+            (self.floors[number], self.firsts[number]) = (heat.reach(race), count as u16);
+            let mut keep = |scores: __m256| {
+                (self.scores[count % VECTORS], self.marks[count % VECTORS]) =
+                    (scores, number as u8);
+                count += 1;
+                scores
+            };
+            let (whole, last) = heat.tables.split_vectors::<WIDTH>(race.class);
+            let mut best = _mm256_set1_ps(f32::MIN);
+            for &orbits in whole {
+                best = _mm256_max_ps(best, keep(look_up(tables, cast(orbits))));
+            }
+            let beyond = cast(BEYOND[race.class.len() % WIDTH]);
+            let scores = _mm256_add_ps(look_up(tables, cast(*last)), beyond);
+            self.maxima[number] = _mm256_max_ps(best, keep(scores));
+        }
+        count
+    }
+
+    /// Finds each race's best score, and marks the orbits within reach of it.
+    #[target_feature(enable = "avx2")]
+    fn mark_finalists(&mut self, races: usize, vectors: usize) {
+        let maxima = self.maxima.as_chunks().0.iter().take(races.div_ceil(WIDTH));
+        let outputs = (self.bests.as_chunks_mut::<WIDTH>().0.iter_mut())
+            .zip(self.floors.as_chunks_mut::<WIDTH>().0);
+        for (&maxima, (bests, floors)) in maxima.zip(outputs) {
+            *bests = cast(largest_of_each(maxima));
+            *floors = cast(_mm256_sub_ps(cast(*bests), cast(*floors)));
+        }
+        for (mark, &scores) in self.marks.iter_mut().zip(&self.scores[..vectors]) {
+            let floor = _mm256_set1_ps(self.floors[usize::from(*mark) % BATCH]);
+            *mark = _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_GE_OQ>(scores, floor)) as u8;
+        }
+    }
+
+    /// Takes each race's first finalist for its winner, and returns a mask of the races that may
+    /// have others. It sees 64 orbits, so a longer class always may.
+    #[target_feature(enable = "bmi1,bmi2")]
+    fn name_leaders(&self, heat: Heat, winners: &mut Lanes<u32>) -> u64 {
+        let mut close = 0;
+        for (number, race) in (0..BATCH).zip(heat.races) {
+            let (first, size) = (usize::from(self.firsts[number]) % VECTORS, race.class.len());
+            let marks: u64 = pod_read_unaligned(cast_slice(&self.marks[first..first + 8]));
+            let marks = _bzhi_u64(marks, size.min(64) as u32);
+            winners[race.place()] = heat
+                .tables
+                .orbit(race.class, marks.trailing_zeros() as usize % 64);
+            close |= u64::from((_blsr_u64(marks) != 0) | (size > 64)) << number;
+        }
+        close
+    }
+
+    /// Lists the finalists of the races in a mask.
+    #[target_feature(enable = "avx2,bmi1,popcnt")]
+    fn list_finalists(&self, heat: Heat, close: u64, finalists: &mut Finalists) {
+        let mut end = 0;
+        for number in bits(close) {
+            let (race, best) = (&heat.races[number], _mm256_set1_ps(self.bests[number]));
+            let vectors = heat.tables.vectors::<WIDTH>(race.class);
+            for (index, &vector) in (usize::from(self.firsts[number])..).zip(vectors) {
+                let (chosen, scores) = (self.marks[index % VECTORS], self.scores[index % VECTORS]);
+                let (orbits, lags) = finalists.room(end);
+                compress(chosen, cast(vector), orbits);
+                end += compress(chosen, cast(_mm256_sub_ps(best, scores)), lags);
+            }
+            finalists.end_race(race.place(), end);
+        }
+    }
+}
+
+/// What to add to the last vector of a class, by the remainder of its size: −∞ beyond its end.
+static BEYOND: [[f32; WIDTH]; WIDTH] = {
+    let (mut table, mut n) = ([[0.0; WIDTH]; WIDTH], WIDTH);
+    while n < WIDTH * WIDTH {
+        if n % WIDTH >= n / WIDTH {
+            table[n / WIDTH][n % WIDTH] = f32::NEG_INFINITY;
+        }
+        n += 1;
+    }
+    table
+};
+
+/// The places of each byte's set bits, lowest first.
+static SET_BITS: [[u8; WIDTH]; 256] = {
+    let (mut table, mut byte) = ([[0; WIDTH]; 256], 0);
+    while byte < 256 {
+        let (mut left, mut n) = (byte as u8, 0);
+        while left != 0 {
+            table[byte][n] = left.trailing_zeros() as u8;
+            (left, n) = (left & (left - 1), n + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
+/// Writes a vector with its chosen lanes first, and returns their number.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn compress<T: Pod>(chosen: u8, vector: __m256i, values: &mut [T]) -> usize {
+    let lanes = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(cast(SET_BITS[usize::from(chosen)])));
+    let packed: [T; WIDTH] = cast(_mm256_permutevar8x32_epi32(vector, lanes));
+    values[..WIDTH].copy_from_slice(&packed);
+    chosen.count_ones() as usize
+}
+
+/// For each moving channel, its share by its content, in each half of a register.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn channel_tables<const TWINS: bool>(heat: Heat, race: &Race) -> [__m256; 8] {
+    let table = |channel| {
+        let (oil, amphiphile) = heat.shares::<TWINS>(race, channel);
+        let oil = _mm256_blend_ps::<0x22>(_mm256_setzero_ps(), _mm256_set1_ps(oil));
+        _mm256_blend_ps::<0x88>(oil, _mm256_set1_ps(amphiphile))
+    };
+    [
+        table(0),
+        table(1),
+        table(2),
+        table(3),
+        table(4),
+        table(5),
+        table(6),
+        table(7),
+    ]
+}
+
+/// The scores of a vector of orbits, summed in the order of [`Pairs`](super::pairs::Pairs).
+#[inline]
+#[target_feature(enable = "avx2")]
+fn look_up(tables: [__m256; 8], orbits: __m256i) -> __m256 {
+    let share = |channel: usize| {
+        let contents = _mm256_srl_epi32(orbits, _mm_cvtsi32_si128(2 * channel as i32));
+        _mm256_permutevar_ps(tables[channel], contents)
+    };
+    let pair = |pair: usize| _mm256_add_ps(share(2 * pair), share(2 * pair + 1));
+    _mm256_add_ps(
+        _mm256_add_ps(pair(0), pair(1)),
+        _mm256_add_ps(pair(2), pair(3)),
+    )
+}
+
+/// The largest value in each of eight vectors. Each step halves the vectors and their lanes.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn largest_of_each([a, b, c, d, e, f, g, h]: [__m256; WIDTH]) -> __m256 {
+    let fold = |x, y| {
+        _mm256_max_ps(
+            _mm256_shuffle_ps::<0x88>(x, y),
+            _mm256_shuffle_ps::<0xdd>(x, y),
+        )
+    };
+    let (first, second) = (fold(fold(a, b), fold(c, d)), fold(fold(e, f), fold(g, h)));
+    _mm256_max_ps(
+        _mm256_permute2f128_ps::<0x20>(first, second),
+        _mm256_permute2f128_ps::<0x31>(first, second),
+    )
+}
