@@ -1,7 +1,7 @@
-//! The scoring of a forecast, written with AVX2 instructions that no compiler derives from plain
-//! code.
+//! The two jobs of [`avx512`](super::avx512), for processors that have only AVX2.
 //!
-//! It has a portable twin, and leads to the same outcomes.
+//! A register holds half as many orbits, and a look-up has four entries in place of sixteen. So
+//! each channel has a table of its own, and lanes are compressed by way of [`SET_BITS`].
 
 // These loops earn their `unsafe`: see the rates for each instruction set in
 // `docs/performance.md`.
@@ -9,7 +9,7 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{Pod, Zeroable, cast, cast_slice, pod_read_unaligned};
+use bytemuck::{Pod, Zeroable, cast, pod_read_unaligned};
 
 use super::codes::{ChannelCodes, Codes};
 use super::finalists::Finalists;
@@ -112,7 +112,8 @@ impl Board {
                 count += 1;
                 scores
             };
-            let (whole, last) = heat.tables.split_vectors::<WIDTH>(race.class);
+            let vectors = heat.tables.vectors::<WIDTH>(race.class);
+            let (last, whole) = vectors.split_last().expect("a race has orbits");
             let mut best = _mm256_set1_ps(f32::MIN);
             for &orbits in whole {
                 best = _mm256_max_ps(best, keep(look_up(tables, cast(orbits))));
@@ -147,7 +148,7 @@ impl Board {
         let mut close = 0;
         for (number, race) in (0..BATCH).zip(heat.races) {
             let (first, size) = (usize::from(self.firsts[number]) % VECTORS, race.class.len());
-            let marks: u64 = pod_read_unaligned(cast_slice(&self.marks[first..first + 8]));
+            let marks: u64 = pod_read_unaligned(&self.marks[first..first + 8]);
             let marks = _bzhi_u64(marks, size.min(64) as u32);
             winners[race.place()] = heat
                 .tables
@@ -214,31 +215,23 @@ fn compress<T: Pod>(chosen: u8, vector: __m256i, values: &mut [T]) -> usize {
 /// For each moving channel, its share by its content, in each half of a register.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn channel_tables<const TWINS: bool>(heat: Heat, race: &Race) -> [__m256; 8] {
+fn channel_tables<const TWINS: bool>(heat: Heat, race: &Race) -> [[__m256; 2]; 4] {
     let table = |channel| {
         let (oil, amphiphile) = heat.shares::<TWINS>(race, channel);
         let oil = _mm256_blend_ps::<0x22>(_mm256_setzero_ps(), _mm256_set1_ps(oil));
         _mm256_blend_ps::<0x88>(oil, _mm256_set1_ps(amphiphile))
     };
-    [
-        table(0),
-        table(1),
-        table(2),
-        table(3),
-        table(4),
-        table(5),
-        table(6),
-        table(7),
-    ]
+    let pair = |pair: usize| [table(2 * pair), table(2 * pair + 1)];
+    [pair(0), pair(1), pair(2), pair(3)]
 }
 
 /// The scores of a vector of orbits, summed in the order of [`Pairs`](super::pairs::Pairs).
 #[inline]
 #[target_feature(enable = "avx2")]
-fn look_up(tables: [__m256; 8], orbits: __m256i) -> __m256 {
+fn look_up(tables: [[__m256; 2]; 4], orbits: __m256i) -> __m256 {
     let share = |channel: usize| {
         let contents = _mm256_srl_epi32(orbits, _mm_cvtsi32_si128(2 * channel as i32));
-        _mm256_permutevar_ps(tables[channel], contents)
+        _mm256_permutevar_ps(tables[channel / 2][channel % 2], contents)
     };
     let pair = |pair: usize| _mm256_add_ps(share(2 * pair), share(2 * pair + 1));
     _mm256_add_ps(

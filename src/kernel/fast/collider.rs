@@ -235,7 +235,8 @@ impl Collider {
             || row.sites.iter().map(count).sum(),
         );
         row.directors.clear();
-        if row.directors.capacity() != Row::room_for(needed) {
+        let fitting = needed..=Row::room_for(needed + needed / 8);
+        if !fitting.contains(&row.directors.capacity()) {
             row.directors = Vec::with_capacity(Row::room_for(needed));
         }
     }

@@ -30,6 +30,8 @@ pub struct Amphiphiles {
     kappas: [f32; CAPACITY],
     /// `1 − cos θ`, in 3D.
     versines: [f32; CAPACITY],
+    /// The sine and cosine of half the azimuth, in 3D.
+    azimuths: [[f32; CAPACITY]; 2],
     /// A random word each.
     draws: [u64; CAPACITY],
     codes: Codes,
@@ -151,12 +153,16 @@ impl Amphiphiles {
             let (r, _) = uniforms(self.draws[n]);
             self.versines[n] = smaller(-ln_one_minus(r, self.versines[n]) / self.kappas[n], 2.0);
         }
+        let [sines, cosines] = &mut self.azimuths;
+        for n in 0..count {
+            let (_, turns) = uniforms(self.draws[n]);
+            (sines[n], cosines[n]) = sin_cos(PI * (turns - 0.5));
+        }
         let [xs, ys, zs] = &mut self.axes;
         for n in 0..count {
             let (x, y, z, versine) = (xs[n], ys[n], zs[n], self.versines[n]);
-            let (_, turns) = uniforms(self.draws[n]);
             let sin_theta = (versine * (2.0 - versine)).sqrt();
-            let (sin_half, cos_half) = sin_cos(PI * (turns - 0.5));
+            let (sin_half, cos_half) = (sines[n], cosines[n]);
             let first = sin_theta * (2.0 * sin_half * cos_half);
             let second = sin_theta * (cos_half - sin_half) * (cos_half + sin_half);
 

@@ -49,8 +49,12 @@ impl Estimates {
     /// The shares of oil and of an amphiphile with one velocity.
     #[inline(always)]
     pub fn shares(&self, place: usize, velocity: usize) -> (f32, f32) {
-        let [oil, amphiphile] = &self.shares[velocity];
-        (oil[place], amphiphile[place])
+        // From one address, so that a set's shares lie at constant offsets.
+        let shares = &self.shares.as_flattened().as_flattened()[place..];
+        (
+            shares[2 * BATCH * velocity],
+            shares[2 * BATCH * velocity + BATCH],
+        )
     }
 
     /// Estimates the shares of the first `count` sites. Without amphiphiles they need no A_i.

@@ -14,7 +14,7 @@ use super::maths::larger;
 use super::orbits::{Class, FamilyTables, LARGEST_CLASS};
 use super::pairs::Pairs;
 use super::round::Round;
-use super::{BATCH, Lanes, VECTOR, bits, mask};
+use super::{BATCH, Lanes, bits, mask};
 
 /// With a tolerance above this, an estimate might have overflowed.
 const LARGEST_TOLERANCE: f32 = 1e10;
@@ -65,7 +65,9 @@ pub struct Forecast {
     finalists: Box<Finalists>,
     scores: [f32; LARGEST_CLASS],
     #[cfg(target_arch = "x86_64")]
-    boards: (Box<super::avx2::Board>, Box<super::avx512::Board>),
+    avx2: Option<Box<super::avx2::Board>>,
+    #[cfg(target_arch = "x86_64")]
+    avx512: Option<Box<super::avx512::Board>>,
 }
 
 impl Default for Forecast {
@@ -75,7 +77,9 @@ impl Default for Forecast {
             finalists: zeroed_box(),
             scores: Zeroable::zeroed(),
             #[cfg(target_arch = "x86_64")]
-            boards: (zeroed_box(), zeroed_box()),
+            avx2: None,
+            #[cfg(target_arch = "x86_64")]
+            avx512: None,
         }
     }
 }
@@ -140,9 +144,11 @@ impl Forecast {
         finalists.clear();
         #[cfg(target_arch = "x86_64")]
         if let Some(avx512) = isa.avx512() {
-            return avx512.qualify::<TWINS>(heat, &mut self.boards.1, finalists, winners);
+            let board = self.avx512.get_or_insert_with(zeroed_box);
+            return avx512.qualify::<TWINS>(heat, board, finalists, winners);
         } else if let Some(avx2) = isa.avx2() {
-            return avx2.qualify::<TWINS>(heat, &mut self.boards.0, finalists, winners);
+            let board = self.avx2.get_or_insert_with(zeroed_box);
+            return avx2.qualify::<TWINS>(heat, board, finalists, winners);
         }
         isa.run(
             #[inline(always)]
@@ -190,41 +196,41 @@ fn in_range(estimates: &Estimates, round: &Round) -> u64 {
 /// Lists the races at some places, and returns their number.
 ///
 /// They come in order of their number of vectors of `width` orbits, so that the loops over those
-/// end where the processor expects. The tables outgrow the nearest caches, so the first chunks of
-/// each class are asked for now.
+/// end where the processor expects. The tables outgrow the nearest caches, so each class is asked
+/// for now.
 #[inline(always)]
 fn list_races(
     tables: &FamilyTables,
     round: &Round,
     places: u64,
-    width: u8,
+    width: usize,
     races: &mut Lanes<Race>,
 ) -> usize {
-    /// Classes with more orbits come last, in any order.
-    const SORTED: u8 = 3 * VECTOR as u8;
     let mut classes = [Class::zeroed(); BATCH];
     for place in bits(places) {
         classes[place] = tables.class(round.states[place]);
     }
-    let mut sizes = [0; BATCH];
-    for (size, class) in sizes.iter_mut().zip(&classes) {
-        *size = (class.len() as u16).min(u16::from(SORTED) + 1) as u8;
+    let contested = mask(|place| classes[place].len() > 1);
+
+    // A counting sort, whose eight counters are the bytes of a word.
+    let (mut shifts, mut counts) = ([0_u8; BATCH], 0_u64);
+    for (shift, class) in shifts.iter_mut().zip(&classes) {
+        let last_vector = (class.len() as u16).wrapping_sub(1) >> width.ilog2();
+        *shift = 8 * last_vector.min(7) as u8;
     }
-    let (mut left, mut count, mut most) = (mask(|place| sizes[place] > 1), 0, 0);
-    while left != 0 {
-        most += width;
-        let larger = mask(|place| sizes[place] > most);
-        for place in bits(left ^ larger) {
-            let (class, set) = (classes[place], round.sets[place]);
-            tables.prefetch(class, usize::from(most).div_ceil(VECTOR));
-            races[count % BATCH] = Race {
-                class,
-                place: place as u8,
-                set,
-            };
-            count += 1;
-        }
-        left = larger;
+    for place in bits(contested) {
+        counts += 1 << shifts[place];
+        tables.prefetch(classes[place]);
     }
-    count
+    // Each byte becomes the sum of those below it.
+    let mut next = counts.wrapping_mul(0x0101_0101_0101_0100);
+    for place in bits(contested) {
+        races[(next >> shifts[place]) as usize % BATCH] = Race {
+            class: classes[place],
+            place: place as u8,
+            set: round.sets[place],
+        };
+        next += 1 << shifts[place];
+    }
+    contested.count_ones() as usize
 }

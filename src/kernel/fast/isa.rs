@@ -53,11 +53,11 @@ impl Isa {
 
     /// The number of orbits that a forecast scores at once.
     #[inline(always)]
-    pub(super) fn width(self) -> u8 {
+    pub(super) fn width(self) -> usize {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => 16,
-            _ => 8,
+            Level::Avx2 => super::avx2::WIDTH,
+            _ => super::VECTOR,
         }
     }
 

@@ -75,7 +75,8 @@ pub struct FamilyTables {
     keys: [[u32; 1 << (2 * HALF)]; 2],
     /// The class of each key.
     classes: Vec<Class>,
-    /// All orbits. A class lies within one chunk, or else starts with one.
+    /// All orbits. A class lies within one chunk, or else starts with one. The last chunk is
+    /// spare, so that a vector may start at any orbit.
     chunks: Vec<Chunk>,
 }
 
@@ -243,11 +244,13 @@ impl FamilyTables {
         cast_slice(&self.chunks)[class.start() + number]
     }
 
-    /// Asks for the first `count` chunks of a class that is soon to be scored.
+    /// Asks for the start, the middle and the end of a class that is soon to be scored.
     #[inline(always)]
-    pub fn prefetch(&self, class: Class, count: usize) {
-        let first = self.chunks.as_ptr().wrapping_add(class.start() / VECTOR);
-        (0..count).for_each(|chunk| prefetch(first.wrapping_add(chunk)));
+    pub fn prefetch(&self, class: Class) {
+        let orbits = self.chunks.as_ptr().cast::<u32>();
+        for number in [0, class.len() / 2, class.len() - 1] {
+            prefetch(orbits.wrapping_add(class.start() + number));
+        }
     }
 
     /// The chunks that hold a class.
@@ -261,12 +264,6 @@ impl FamilyTables {
     pub fn vectors<const N: usize>(&self, class: Class) -> &[[u32; N]] {
         let orbits = &cast_slice(&self.chunks)[class.start()..][..class.len().div_ceil(N) * N];
         orbits.as_chunks().0
-    }
-
-    #[inline(always)]
-    pub fn split_vectors<const N: usize>(&self, class: Class) -> (&[[u32; N]], &[u32; N]) {
-        let (last, whole) = self.vectors(class).split_last().unwrap();
-        (whole, last)
     }
 
     /// The chunks that a class fills, its last chunk, and a mask of its orbits in that.

@@ -11,7 +11,7 @@ use super::super::estimates::Estimates;
 use super::super::fields::Pulls;
 use super::super::finalists::{Finalists, NEGLECTED};
 use super::super::forecast::Forecast;
-use super::super::orbits::{FamilyTables, distinct_hops, set_state, velocity_of};
+use super::super::orbits::{FamilyTables, distinct_hops, set_state, velocity_of, with_set_state};
 use super::super::pairs::Pairs;
 use super::super::round::Round;
 use super::super::{BATCH, bits};
@@ -302,6 +302,42 @@ fn the_shortcut_for_groups_gives_each_channels_velocity() {
                 distinct_hops(Lattice::Pfchc)[velocity],
                 Lattice::Pfchc.hops()[channel]
             );
+        }
+    }
+}
+
+/// With no pulls every orbit is a finalist, so a lane that is lost or taken from the next class
+/// changes the winner.
+#[test]
+fn every_class_is_forecast_to_its_last_orbit() {
+    let (mut rng, mut forecast) = (Stream::new(7), Forecast::default());
+    let (pulls, mut round, mut winners) = (zeroed_box::<Pulls>(), Round::zeroed(), [0; BATCH]);
+    for lattice in LATTICES {
+        for family in families(lattice, Collision::GroupsAndPlanes) {
+            let tables = FamilyTables::of(lattice, family);
+            let is_first =
+                |&state: &u32| tables.member(tables.orbit(tables.class(state), 0), 0) == state;
+            let states: Vec<u32> = (0..1 << (2 * family.sets[0].len()))
+                .filter(is_first)
+                .collect();
+            for isa in Isa::available() {
+                let (estimates, mut sure) = (estimates(isa, lattice, &pulls, true), 0);
+                for batch in states.chunks(BATCH) {
+                    round.states[..batch.len()].copy_from_slice(batch);
+                    round.draws.fill_with(|| rng.next_u64());
+                    let places = u64::MAX >> (BATCH - batch.len());
+                    let doubtful =
+                        forecast.call(isa, tables, &estimates, &round, places, &mut winners);
+                    for place in bits(places & !doubtful) {
+                        let site = with_set_state(Site::EMPTY, 0, batch[place]);
+                        let expected = Contest::hold(tables, &pulls.at(place), site, 0)
+                            .winner(round.draws[place]);
+                        assert_eq!(tables.member(winners[place], 0), tables.member(expected, 0));
+                        sure += 1;
+                    }
+                }
+                assert!(sure > states.len() * 9 / 10, "{sure} of {}", states.len());
+            }
         }
     }
 }
