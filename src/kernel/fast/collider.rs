@@ -235,8 +235,7 @@ impl Collider {
             || row.sites.iter().map(count).sum(),
         );
         row.directors.clear();
-        let fitting = needed..=Row::room_for(needed + needed / 8);
-        if !fitting.contains(&row.directors.capacity()) {
+        if row.directors.capacity() != Row::room_for(needed) {
             row.directors = Vec::with_capacity(Row::room_for(needed));
         }
     }

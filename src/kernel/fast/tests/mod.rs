@@ -10,7 +10,7 @@ use super::{Buffers, Collider, Isa, lattice_of};
 use crate::kernel::simulation::{Step, StepStreams};
 use crate::kernel::tests::{TERNARY, quench, run};
 use crate::kernel::{KernelKind, Periodic, Simulation, Walls, reference};
-use crate::lattice::{Lattice, Shape, Site, Species};
+use crate::lattice::{Lattice, Row, Shape, Site, Species};
 use crate::model::collision::{families, insert};
 use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Sign};
 
@@ -220,6 +220,16 @@ fn a_frozen_step_gives_the_references_directors() {
             expected.as_flattened(),
             epsilon = 1e-4
         );
+    }
+}
+
+/// Rows that keep spare room, to save an allocation, raise the peak memory by an eighth.
+#[test]
+fn rows_keep_no_room_for_directors_that_have_left() {
+    let mut simulation = quench(&[128, 4, 4], TERNARY, KernelKind::Fast);
+    run(&mut simulation, 5);
+    for Row { directors, .. } in &simulation.block.rows {
+        assert_eq!(directors.capacity(), Row::room_for(directors.len()));
     }
 }
 
