@@ -132,7 +132,7 @@ fn scale(fluid: Fluid, block: &Block, settings: &Settings, figures: &mut Figures
     let [single, double, apart] = interleaved(rounds, [&mut alone, &mut paired, &mut separate]);
     figures.add(
         &case,
-        "two separate boxes over one",
+        "two separate threads over one",
         apart / single,
         "×",
         Nothing,
@@ -151,8 +151,10 @@ fn scale(fluid: Fluid, block: &Block, settings: &Settings, figures: &mut Figures
             side: settings.side,
             warm_up: settings.warm_up,
         };
-        let ratio = task.spawn(2)?[0];
-        figures.add(&case, "two ranks over one", ratio, "×", AtLeast(1.8));
+        let ratios = task.spawn(2)?;
+        let control = "two separate ranks over one";
+        figures.add(&case, control, ratios[0], "×", Nothing);
+        figures.add(&case, "two ranks over one", ratios[1], "×", AtLeast(1.8));
     }
 
     let tiled = rates::tiled(block, 4)?;

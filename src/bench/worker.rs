@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::fluid::Fluid;
 use super::rates::{SCALING, Stepper, interleaved, rate, simulation};
 use crate::error::{Error, Result};
-use crate::kernel::KernelKind;
-use crate::lattice::{Block, Region};
+use crate::kernel::{KernelKind, Periodic};
+use crate::lattice::Region;
 use crate::parallel::{Decomposition, World};
 use crate::workflow::engine::{self, RunOptions};
 use crate::workflow::plan::Plan;
@@ -17,7 +17,8 @@ use crate::workflow::plan::Plan;
 /// A job for a fresh copy of the program, which answers with a list of numbers.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Task {
-    /// Answers with the rate of all ranks together over the rate of the first alone.
+    /// Answers with two rates, each over that of the first rank alone: of all ranks on separate
+    /// boxes, at the slowest one's pace, and of all ranks on one box.
     Rate {
         fluid: Fluid,
         side: usize,
@@ -82,7 +83,7 @@ impl Task {
                 fluid,
                 side,
                 warm_up,
-            } => speed_up(world, fluid, side, warm_up).map(|ratio| vec![ratio]),
+            } => speed_up(world, fluid, side, warm_up),
             Self::Run { fluid, side, steps } => {
                 run(world, fluid, side, steps)?;
                 Ok(world.all_gather(&[peak_memory()?]).concat())
@@ -91,34 +92,27 @@ impl Task {
     }
 }
 
-fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<f64> {
+fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<Vec<f64>> {
     let shape = fluid.shape(side)?;
     let decomposition = Decomposition::new(shape, world.size())?;
     let halo = decomposition.halo(world);
     let block = fluid.warmed(shape, decomposition.region(world.rank()), warm_up, &halo)?;
+    let whole = fluid.warmed(shape, Region::whole(&shape), warm_up, &Periodic)?;
 
-    let mut rows = Vec::new();
-    world.drain(&block, |piece| {
-        rows.extend(piece.rows(side));
-        Ok(())
-    })?;
-    let whole = || {
-        Block::from_rows(shape, Region::whole(&shape), |y, z| {
-            rows[z * side + y].clone()
-        })
-    };
-    let mut alone = world
-        .is_root()
-        .then(|| Stepper::new(whole(), KernelKind::Fast));
     let mut part = simulation(block, KernelKind::Fast);
+    let [mut alone, mut own] = [(); 2].map(|()| Stepper::new(whole.clone(), KernelKind::Fast));
     let (rounds, steps) = SCALING;
     let mut together = || rate(shape, steps, || part.advance(&halo));
     let mut first_alone = || {
-        let measured = world.on_root(|| Ok(alone.as_mut().map(|alone| alone.steps(steps))));
+        let measured = world.on_root(|| Ok(Some(alone.steps(steps))));
         measured.ok().flatten().unwrap_or(f64::NAN)
     };
-    let [all, one] = interleaved(rounds, [&mut together, &mut first_alone]);
-    Ok(all / one)
+    let mut separate = || {
+        let rates = world.all_gather(&[own.steps(steps)]).concat();
+        world.size() as f64 * rates.into_iter().fold(f64::INFINITY, f64::min)
+    };
+    let [one, all, apart] = interleaved(rounds, [&mut first_alone, &mut together, &mut separate]);
+    Ok(vec![apart / one, all / one])
 }
 
 fn run(world: &World, fluid: Fluid, side: usize, steps: u64) -> Result<()> {

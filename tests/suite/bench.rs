@@ -26,10 +26,9 @@ fn the_benchmark_reports_every_figure() {
         .collect();
     assert_eq!(ratios.len(), 4);
     assert_eq!(values("fast over reference"), ratios);
-    assert_eq!(values("two separate boxes over one").len(), 2);
+    assert_eq!(values("two separate threads over one").len(), 2);
     assert_eq!(values("peak memory").len(), 4);
-    assert_eq!(
-        values("two ranks over one").len(),
-        if cfg!(feature = "mpi") { 2 } else { 0 }
-    );
+    for name in ["two ranks over one", "two separate ranks over one"] {
+        assert_eq!(values(name).len(), 2 * usize::from(cfg!(feature = "mpi")));
+    }
 }
