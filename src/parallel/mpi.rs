@@ -101,18 +101,23 @@ fn ranks_on_these_cores(world: &World) -> usize {
 
 #[derive(Clone, Copy)]
 struct Mpi {
-    /// How long to poll without pause before sleeping between polls.
+    /// How long to poll without pause.
     spin: Duration,
+    /// Until when to offer the core to others between polls. After that, the rank sleeps.
+    awake: Duration,
 }
 
 impl Mpi {
-    /// Each rank has a core, so a short wait is cheapest spent spinning.
+    /// Each rank has a core, and stays awake for a neighbour that is merely slower in this step.
+    /// Sleeping through such waits costs two ranks 6% of their speed at 64³.
     const SPACIOUS: Self = Self {
         spin: Duration::from_millis(1),
+        awake: Duration::from_millis(100),
     };
     /// Ranks share cores, and the one awaited may need this one's.
     const CROWDED: Self = Self {
         spin: Duration::from_micros(10),
+        awake: Duration::ZERO,
     };
 
     /// Calls `poll` with the time waited until it gives a value.
@@ -126,8 +131,10 @@ impl Mpi {
             if let Some(value) = poll(waited) {
                 return value;
             }
-            if waited > self.spin {
+            if waited > self.spin.max(self.awake) {
                 std::thread::sleep((waited / 32).min(Duration::from_micros(500)));
+            } else if waited > self.spin {
+                std::thread::yield_now();
             }
         }
     }
