@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::rates::simulation;
 use crate::error::Result;
-use crate::kernel::{Halo, KernelKind, quench};
+use crate::kernel::{KernelKind, Periodic, quench};
 use crate::lattice::{Block, Region, Shape};
 use crate::model::Mixture;
 
@@ -53,21 +53,15 @@ impl Fluid {
         }
     }
 
-    /// One block of the fluid, some steps after its quench.
-    pub fn warmed(
-        self,
-        shape: Shape,
-        region: Region,
-        steps: u64,
-        halo: &dyn Halo,
-    ) -> Result<Block> {
+    /// A whole box of the fluid, some steps after its quench.
+    pub fn warmed(self, shape: Shape, steps: u64) -> Result<Block> {
         let [oil, water, surfactant] = self.densities();
         let mixture = Mixture::new(oil, water, surfactant)?;
         let mut simulation = simulation(
-            quench(shape, region, 1, |_| (mixture, None)),
+            quench(shape, Region::whole(&shape), 1, |_| (mixture, None)),
             KernelKind::Fast,
         );
-        (0..steps).for_each(|_| simulation.advance(halo));
+        (0..steps).for_each(|_| simulation.advance(&Periodic));
         Ok(simulation.block)
     }
 }

@@ -13,8 +13,8 @@ use self::fluid::Fluid;
 use self::rates::{SCALING, Stepper, interleaved, on_threads};
 pub use self::worker::Task;
 use crate::error::Result;
-use crate::kernel::{Isa, KernelKind, Periodic};
-use crate::lattice::{Block, Region};
+use crate::kernel::{Isa, KernelKind};
+use crate::lattice::Block;
 
 /// The paper's rate on each processor: 3.3 steps a minute of a binary 64³ box on eight.
 const PAPER_RATE: f64 = 3.3 / 60.0 * 64.0 * 64.0 * 64.0 / 8.0;
@@ -52,7 +52,7 @@ pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> 
         if wanted(Part::Speed) || scaling {
             progress(&format!("timing {fluid}"));
             let shape = fluid.shape(settings.side)?;
-            let block = fluid.warmed(shape, Region::whole(&shape), settings.warm_up, &Periodic)?;
+            let block = fluid.warmed(shape, settings.warm_up)?;
             if wanted(Part::Speed) {
                 on_threads(1)?.install(|| speed(fluid, &block, &mut figures));
             }

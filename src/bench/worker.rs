@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::fluid::Fluid;
 use super::rates::{SCALING, Stepper, interleaved, rate, simulation};
 use crate::error::{Error, Result};
-use crate::kernel::{KernelKind, Periodic};
-use crate::lattice::Region;
+use crate::kernel::KernelKind;
+use crate::lattice::Block;
 use crate::parallel::{Decomposition, World};
 use crate::workflow::engine::{self, RunOptions};
 use crate::workflow::plan::Plan;
@@ -96,16 +96,18 @@ fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<Ve
     let shape = fluid.shape(side)?;
     let decomposition = Decomposition::new(shape, world.size())?;
     let halo = decomposition.halo(world);
-    let block = fluid.warmed(shape, decomposition.region(world.rank()), warm_up, &halo)?;
-    let whole = fluid.warmed(shape, Region::whole(&shape), warm_up, &Periodic)?;
+    let whole = fluid.warmed(shape, warm_up)?;
+    let block = Block::from_rows(shape, decomposition.region(world.rank()), |y, z| {
+        whole.rows[z * side + y].clone()
+    });
 
     let mut part = simulation(block, KernelKind::Fast);
     let [mut alone, mut own] = [(); 2].map(|()| Stepper::new(whole.clone(), KernelKind::Fast));
     let (rounds, steps) = SCALING;
     let mut together = || rate(shape, steps, || part.advance(&halo));
     let mut first_alone = || {
-        let measured = world.on_root(|| Ok(Some(alone.steps(steps))));
-        measured.ok().flatten().unwrap_or(f64::NAN)
+        let measured = world.on_root(|| Ok(alone.steps(steps)));
+        measured.unwrap_or(f64::NAN)
     };
     let mut separate = || {
         let rates = world.all_gather(&[own.steps(steps)]).concat();

@@ -117,7 +117,7 @@ impl Mpi {
     /// Ranks share cores, and the one awaited may need this one's.
     const CROWDED: Self = Self {
         spin: Duration::from_micros(10),
-        awake: Duration::ZERO,
+        awake: Duration::from_micros(10),
     };
 
     /// Calls `poll` with the time waited until it gives a value.
@@ -131,7 +131,7 @@ impl Mpi {
             if let Some(value) = poll(waited) {
                 return value;
             }
-            if waited > self.spin.max(self.awake) {
+            if waited > self.awake {
                 std::thread::sleep((waited / 32).min(Duration::from_micros(500)));
             } else if waited > self.spin {
                 std::thread::yield_now();
