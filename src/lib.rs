@@ -41,4 +41,4 @@ pub use api::Simulation;
 pub use error::{Error, Result};
 pub use kernel::KernelKind;
 pub use lattice::{Shape, Site, Species};
-pub use model::{Mixture, Model};
+pub use model::{Mixture, Model, Reading};

@@ -7,6 +7,7 @@ lattice:
   size: [16, 32, 16]
 
 model:
+  reading: calibrated
   collision: groups-and-planes
 
 stages:

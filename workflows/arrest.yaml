@@ -6,6 +6,9 @@ seed: 1
 lattice:
   size: [32, 32, 32]
 
+model:
+  reading: calibrated
+
 stages:
   - name: mix
     quench: {}                    # each case below fills this in

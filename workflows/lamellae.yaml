@@ -4,7 +4,10 @@ title: Lamellae
 seed: 1
 
 lattice:
-  size: [40, 20, 20]        # the layers must repeat a whole number of times along their axis
+  size: [40, 40, 40]        # the layers must repeat a whole number of times along their axis
+
+model:
+  reading: calibrated
 
 stages:
   - name: stack
@@ -19,7 +22,7 @@ stages:
           directors: toward-oil   # or toward-water, or random
 
   - name: relax
-    run: {steps: 300, snapshot_every: 100}
+    run: {steps: 600, snapshot_every: 200}
 
   - name: pictures
     analysis:

@@ -7,6 +7,7 @@ lattice:
   size: [36, 36, 36]
 
 model:
+  reading: calibrated
   collision: groups-and-planes
 
 stages:

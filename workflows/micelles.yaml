@@ -6,6 +6,9 @@ seed: 1
 lattice:
   size: [24, 24, 24]
 
+model:
+  reading: calibrated
+
 stages:
   - name: mix
     quench: {}

@@ -1,10 +1,13 @@
-# Whether any monolayer keeps the paper's lamellae stable, which it leaves unstated.
+# Which monolayers keep the paper's lamellae stable; it does not state their density or directors.
 
 title: A screen of the monolayers
 seed: 3
 
 lattice:
-  size: [40, 18, 18]
+  size: [40, 40, 40]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start
@@ -17,14 +20,6 @@ stages:
   - name: measure
     analysis:
       profile: {along: x}
-
-cases:
-  groups:
-    model: {dipole_scale: 1}
-  groups-weaker:
-    model: {dipole_scale: 1/2}
-  planes-weaker:
-    model: {dipole_scale: 1/2, collision: groups-and-planes}
 
 sweep:
   stages.start.quench.lamellae.monolayers.density: [0.1, 0.25, 0.5, 1]

@@ -7,6 +7,7 @@ lattice:
   size: [32, 32, 32]
 
 model:
+  reading: calibrated
   collision: groups-and-planes
 
 stages:

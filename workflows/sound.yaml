@@ -7,6 +7,7 @@ lattice:
   size: [128, 64, 8]
 
 model:
+  reading: calibrated
   collision: groups-and-planes
 
 stages:

@@ -6,6 +6,9 @@ seed: 4
 lattice:
   size: [48, 64]
 
+model:
+  reading: calibrated
+
 stages:
   - name: layers
     quench:

@@ -11,7 +11,9 @@ seed: 7                     # the same seed gives the same run, on any number of
 lattice:
   size: [32, 32, 32]        # three numbers for 3D, two for 2D
 
-model:                      # all optional: these are the paper's canonical values
+model:
+  reading: calibrated       # how the printed equations are read; this one suits surfactant in 3D
+  # The rest is optional: these are the paper's canonical values.
   beta: 1                   # inverse temperature; 0 is the ideal lattice gas
   alpha: 1                  # colour with colour: separates oil from water
   epsilon: 2                # dipoles with the colour field: draws surfactant to interfaces

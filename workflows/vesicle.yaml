@@ -6,7 +6,11 @@ seed: 1
 lattice:
   size: [48, 48, 48]
 
-model: {epsilon: 0.01, mu: 1, zeta: 0.01}   # one of the three sets in the paper's figure 13
+model:
+  reading: calibrated
+  epsilon: 0.01             # one of the three sets of couplings in the paper's figure 13
+  mu: 1
+  zeta: 0.01
 
 stages:
   - name: shell

@@ -7,6 +7,7 @@ lattice:
   size: [64, 64, 4]
 
 model:
+  reading: calibrated
   collision: groups-and-planes    # with the paper's `groups` the wave stalls
 
 stages:

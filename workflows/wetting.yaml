@@ -7,6 +7,7 @@ lattice:
   size: [40, 28, 40]
 
 model:
+  reading: calibrated
   collision: groups-and-planes
 
 stages:

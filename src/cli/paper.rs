@@ -24,8 +24,11 @@ pub struct Args {
     /// Take a few steps of a few sites, only to exercise the workflows
     #[arg(long, conflicts_with = "quick")]
     tiny: bool,
-    /// Judge the claims under several readings of the model, on the boxes of --quick
-    #[arg(long, conflicts_with = "figure")]
+    /// Judge each claim on this many seeds; the figures come from the first
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=100))]
+    seeds: u64,
+    /// Judge the claims under several readings of the model, on boxes of a medium size
+    #[arg(long, conflicts_with_all = ["figure", "seeds"])]
     readings: bool,
     /// Change a key of every workflow, such as model.dipole_scale=1/2 or seed=5; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
@@ -42,9 +45,10 @@ fn figure(name: &str) -> Result<&'static Figure, &'static str> {
 }
 
 pub fn execute(args: Args) -> Result<()> {
-    let size = match (args.tiny, args.quick || args.readings) {
-        (true, _) => Size::Tiny,
-        (_, true) => Size::Quick,
+    let size = match (args.tiny, args.quick, args.readings) {
+        (true, _, _) => Size::Tiny,
+        (_, true, _) => Size::Quick,
+        (_, _, true) => Size::Medium,
         _ => Size::Full,
     };
     let figures = match args.figure[..] {
@@ -58,9 +62,10 @@ pub fn execute(args: Args) -> Result<()> {
             let setup = Setup {
                 size,
                 pictures: true,
+                repeat: 0,
                 sets: args.set,
             };
-            paper::reproduce(&figures, &setup, &args.out, &options, world)?
+            paper::reproduce(&figures, args.seeds, &setup, &args.out, &options, world)?
         };
         let text = format!(
             "{verdicts}\nThe report is {}",

@@ -47,11 +47,11 @@ pub fn colour_field_gradient(model: &Model, c: &[Vector], e: impl Fn(usize) -> V
 }
 
 /// The dipolar field gradient, eq. (26): `𝒫(x) = −Σ_i c_i c_i S(x + c_i)`, times
-/// `gradient_scale`.
+/// `dipolar_gradient_scale`, or `gradient_scale` if that is not given.
 ///
 /// Despite its name it is not the gradient of P: a uniform S gives `−S Σ_i c_i c_i`, not zero.
 pub fn dipolar_field_gradient(model: &Model, c: &[Vector], s: impl Fn(usize) -> f64) -> Tensor {
-    model.gradient_scale
+    model.dipolar_gradient_factor()
         * (0..c.len())
             .map(|i| c[i].outer(-s(i) * c[i]))
             .sum::<Tensor>()

@@ -25,6 +25,7 @@ mod mixture;
 pub mod moments;
 mod parameters;
 pub mod propagation;
+mod reading;
 mod special;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -33,3 +34,4 @@ pub mod weights;
 pub use fields::Fields;
 pub use mixture::Mixture;
 pub use parameters::{Collision, DipoleSource, DirectorSampling, Model, Sign};
+pub use reading::Reading;

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Reading;
 use crate::lattice::Lattice;
 
 /// The sign of the exponent in eq. (15).
@@ -54,6 +55,9 @@ pub enum DirectorSampling {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Model {
+    /// The reading that last set the departures. It is only a name: no equation depends on it.
+    #[serde(default, skip_serializing_if = "Reading::is_baseline")]
+    pub(crate) reading: Reading,
     /// β, the inverse temperature. At 0 the model is the ideal lattice gas.
     pub beta: f64,
     /// α, the coupling of colour to the colour field.
@@ -72,10 +76,13 @@ pub struct Model {
     pub sign: Sign,
     /// Whose directors make S.
     pub dipole_source: DipoleSource,
-    /// A factor on S; 1 as printed.
+    /// A factor on S, which may be negative; 1 as printed.
     pub dipole_scale: f64,
-    /// A factor on both gradient tensors, eqs. (25) and (26); 1 as printed.
+    /// A factor on ℰ, eq. (25), and on 𝒫 unless that has its own; 1 as printed.
     pub gradient_scale: f64,
+    /// A factor on 𝒫, eq. (26), in place of `gradient_scale`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dipolar_gradient_scale: Option<f64>,
     /// Which sets of channels collide in 3D.
     pub collision: Collision,
     /// How directors are drawn in 2D.
@@ -85,6 +92,7 @@ pub struct Model {
 impl Model {
     /// The canonical couplings of the paper's section 5, with every equation as printed.
     pub const PRINTED: Self = Self {
+        reading: Reading::Printed,
         beta: 1.0,
         alpha: 1.0,
         epsilon: 2.0,
@@ -96,24 +104,19 @@ impl Model {
         dipole_source: DipoleSource::Site,
         dipole_scale: 1.0,
         gradient_scale: 1.0,
+        dipolar_gradient_scale: None,
         collision: Collision::Groups,
         director_sampling: DirectorSampling::Exact,
     };
 
-    /// The canonical couplings in the lattice's default reading.
+    /// The canonical couplings in the default reading, [`Reading::Baseline`].
     pub const fn canonical(lattice: Lattice) -> Self {
-        let corrected = Self {
-            sign: Sign::Corrected,
-            ..Self::PRINTED
-        };
-        match lattice {
-            Lattice::Triangular => corrected,
-            Lattice::Pfchc => Self {
-                dipole_source: DipoleSource::Neighbours,
-                gradient_scale: 1.0 / 12.0,
-                ..corrected
-            },
-        }
+        Reading::Baseline.model(lattice)
+    }
+
+    /// The factor on 𝒫 in eq. (26): `dipolar_gradient_scale`, or else `gradient_scale`.
+    pub fn dipolar_gradient_factor(&self) -> f64 {
+        self.dipolar_gradient_scale.unwrap_or(self.gradient_scale)
     }
 
     /// The factor of H in the exponent of eq. (15): −β as printed, +β corrected.
@@ -137,8 +140,14 @@ impl Model {
             ("zeta", self.zeta, -COUPLING, COUPLING),
             ("delta", self.delta, -COUPLING, COUPLING),
             ("sigma", self.sigma, 0.0, SCALE),
-            ("dipole_scale", self.dipole_scale, 0.0, SCALE),
+            ("dipole_scale", self.dipole_scale, -SCALE, SCALE),
             ("gradient_scale", self.gradient_scale, 0.0, SCALE),
+            (
+                "dipolar_gradient_scale",
+                self.dipolar_gradient_factor(),
+                0.0,
+                SCALE,
+            ),
         ];
         for (key, value, least, most) in bounds {
             if !(least..=most).contains(&value) {

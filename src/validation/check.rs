@@ -4,6 +4,7 @@ use rand::Rng;
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::comparison::Comparison;
 use super::statistics::Test;
 use crate::error::Result;
 use crate::kernel::KernelKind;
@@ -56,6 +57,9 @@ pub struct Trial {
     pub seed: u64,
     /// How much to draw: one of the check's [`Sizes`].
     pub size: u64,
+    /// Changes the text of each workflow that the check runs. Only the suite's own tests set it,
+    /// to plant a fault.
+    pub fault: Option<fn(&str) -> String>,
 }
 
 impl Trial {
@@ -70,15 +74,6 @@ impl Trial {
     }
 }
 
-/// A measured value beside the one that it should have.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Comparison {
-    pub value: f64,
-    pub expected: f64,
-    /// The largest difference that passes.
-    pub tolerance: f64,
-}
-
 /// What a verdict rests on.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(untagged)]
@@ -88,15 +83,18 @@ pub enum Evidence {
 }
 
 impl Evidence {
-    /// Whether a test's p-value reaches the threshold, or a comparison is within its tolerance.
+    /// Whether a test's p-value reaches the threshold, or a value meets its requirement.
     /// A result that is not a number fails.
     pub fn passes(&self, threshold: f64) -> bool {
         match self {
             Self::Test(test) => test.p_value >= threshold,
-            Self::Comparison(compared) => {
-                (compared.value - compared.expected).abs() <= compared.tolerance
-            }
+            Self::Comparison(comparison) => comparison.passes(),
         }
+    }
+
+    /// Whether the value is known to disagree with theory.
+    pub fn is_known_departure(&self) -> bool {
+        matches!(self, Self::Comparison(comparison) if comparison.theory.is_some())
     }
 }
 
@@ -146,7 +144,7 @@ impl Question {
         }
     }
 
-    /// Answers the question by holding a value to a tolerance.
+    /// Answers the question by holding a value to a requirement.
     pub fn compare(
         self,
         method: impl Fn(Trial) -> Result<Finding<Comparison>> + Sync + 'static,
@@ -186,11 +184,18 @@ impl Check {
         }
     }
 
-    /// Runs the check under the suite's seed. Its own comes from its title, so that adding or
-    /// leaving out other checks changes nothing.
-    pub fn run(&self, seed: u64, size: u64) -> Result<Finding> {
-        let seed = xxh3_64_with_seed(self.question.title().as_bytes(), seed);
-        let trial = Trial { seed, size };
+    /// The check's trial under the suite's seed. Its own seed comes from its title, so that adding
+    /// or leaving out other checks changes nothing.
+    pub fn trial(&self, seed: u64, size: u64) -> Trial {
+        Trial {
+            seed: xxh3_64_with_seed(self.question.title().as_bytes(), seed),
+            size,
+            fault: None,
+        }
+    }
+
+    /// Answers the question once.
+    pub fn run(&self, trial: Trial) -> Result<Finding> {
         Ok(match &self.method {
             Method::Test(method) => method(trial).map(Evidence::Test),
             Method::Comparison(method) => method(trial)?.map(Evidence::Comparison),

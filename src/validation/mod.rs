@@ -6,6 +6,7 @@
 
 mod check;
 mod checks;
+mod comparison;
 mod oracle;
 mod page;
 pub mod paper;
@@ -67,7 +68,7 @@ impl Suite {
     pub fn run(&self, seed: u64, finished: impl Fn() + Sync) -> Result<Report> {
         let run = |check: &Check| {
             let size = check.size(self.effort).expect("the suite keeps no others");
-            let finding = check.run(seed, size)?;
+            let finding = check.run(check.trial(seed, size))?;
             finished();
             Ok(Entry {
                 topic: check.question.topic,

@@ -56,8 +56,13 @@ fn section(entries: &[Entry]) -> Section {
             frames: vec![Frame::svg("", &plot.drawing().svg())],
         }));
     }
+    let mut verdict = verdict(entries.iter().all(|entry| entry.passed));
+    let departs = |entry: &Entry| entry.finding.evidence.is_known_departure();
+    if verdict.passed && entries.iter().any(departs) {
+        verdict.text += ", with known departures";
+    }
     Section {
-        verdict: Some(verdict(entries.iter().all(|entry| entry.passed))),
+        verdict: Some(verdict),
         ..Section::new(topic.heading, content)
     }
 }

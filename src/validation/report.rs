@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::FALSE_ALARM_RATE;
 use super::check::{Effort, Evidence, Finding, Topic};
+use super::comparison::number;
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 
@@ -37,6 +38,15 @@ pub struct Entry {
 }
 
 impl Entry {
+    fn verdict(&self) -> &'static str {
+        match (self.passed, self.finding.evidence.is_known_departure()) {
+            (true, false) => "pass",
+            (true, true) => "known departure",
+            (false, false) => "FAIL",
+            (false, true) => "FAIL: moved",
+        }
+    }
+
     /// The entry's row of the table.
     pub fn cells(&self) -> [String; 8] {
         let [statistic, degrees, p_value] = match self.finding.evidence {
@@ -48,14 +58,8 @@ impl Entry {
                 },
                 number(test.p_value),
             ],
-            Evidence::Comparison(compared) => {
-                let [value, expected, tolerance] =
-                    [compared.value, compared.expected, compared.tolerance].map(number);
-                [
-                    format!("{value} ({expected} ± {tolerance})"),
-                    String::new(),
-                    String::new(),
-                ]
+            Evidence::Comparison(comparison) => {
+                [comparison.to_string(), String::new(), String::new()]
             }
         };
         let samples = Some(self.finding.samples).filter(|&samples| samples > 0);
@@ -71,7 +75,7 @@ impl Entry {
             statistic,
             degrees,
             p_value,
-            if self.passed { "pass" } else { "FAIL" }.to_owned(),
+            self.verdict().to_owned(),
         ];
         cells.map(|cell| {
             if cell.is_empty() {
@@ -80,15 +84,6 @@ impl Entry {
                 cell
             }
         })
-    }
-}
-
-/// Four decimals, or two digits and an exponent for what is too small for them.
-fn number(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        ..0.001 => format!("{value:.1e}"),
-        _ => format!("{value:.4}"),
     }
 }
 
@@ -101,7 +96,7 @@ pub struct Report {
     false_alarm_rate: f64,
     /// The smallest p-value that passes.
     threshold: f64,
-    /// Whether every check passed.
+    /// Whether every check passed, and no known departure has moved.
     pub(super) passed: bool,
     pub(super) checks: Vec<Entry>,
 }
@@ -141,11 +136,26 @@ impl Report {
 
     /// The verdict and its rule.
     pub(super) fn summary(&self) -> String {
+        let passed_of = |is_departure: bool| {
+            let entries = self.checks.iter();
+            let entries =
+                entries.filter(|entry| entry.finding.evidence.is_known_departure() == is_departure);
+            (
+                entries.clone().filter(|entry| entry.passed).count(),
+                entries.count(),
+            )
+        };
+        let (passed, checks) = passed_of(false);
+        let departures = match passed_of(true) {
+            (_, 0) => String::new(),
+            (unmoved, all) => format!(
+                " Known departures from theory are counted apart: {unmoved} of {all} are at their \
+                 recorded values."
+            ),
+        };
         format!(
-            "{} of {} checks pass with seed {}. A test fails below p = {}, so a correct program \
-             fails the suite with a chance of {FALSE_ALARM_RATE}.",
-            self.checks.len() - self.failures().len(),
-            self.checks.len(),
+            "{passed} of {checks} checks pass with seed {}.{departures} A test fails below p = {}, \
+             so a correct program fails the suite with a chance of {FALSE_ALARM_RATE}.",
             self.seed,
             number(self.threshold),
         )

@@ -25,6 +25,7 @@ pub const EXAMPLES: &[Example] = examples![
     "sweep",
     "readings",
     "monolayers",
+    "lamellae-boxes",
     "viscosity",
     "sound",
     "surface-tension",

@@ -61,13 +61,100 @@ fn figures_share_their_runs_and_resume() {
 }
 
 #[test]
+fn claims_are_judged_on_each_seed_and_further_seeds_stay_in_the_report() {
+    let scratch = Scratch::new();
+    let command = "paper --tiny --out out --figure 5";
+    for flags in ["--seeds 3", ""] {
+        let verdicts = scratch
+            .amphigas(&format!("{command} {flags}"))
+            .exits(0)
+            .stdout;
+        assert!(
+            verdicts.contains("of 3 seeds  Surfactant at 0.1"),
+            "{verdicts}"
+        );
+    }
+    assert_eq!(scratch.column("out/verdicts.csv", "seeds"), ["3"]);
+    let mut seeds = scratch.column("out/claims.csv", "seed");
+    seeds.dedup();
+    assert_eq!(seeds, ["1", "1001", "2001"]);
+    let observed = |runs| scratch.read(&format!("out/{runs}/worms/small/evolve/observables.csv"));
+    assert_ne!(observed("runs"), observed("runs-seed-2"));
+}
+
+/// `golden/paper-1` is `paper --tiny --figure 5`, as the release of format version 1 left it when
+/// its wall time ran out.
+#[test]
+fn a_folder_of_the_first_release_resumes_under_its_own_reading() {
+    let scratch = Scratch::new();
+    scratch.copy(&source("golden/paper-1"), "old");
+    for command in [
+        "--out old",
+        "--out old",
+        "--out new --set model.reading=baseline",
+    ] {
+        scratch
+            .amphigas(&format!("paper --tiny --figure 5 {command}"))
+            .exits(0);
+    }
+    assert!(tables(&scratch, "old") == tables(&scratch, "new"));
+    assert!(scratch.read("old/report.html").contains(">baseline<"));
+}
+
+/// The table of verdicts in the manual, as (claim, `k of n`).
+fn verdicts_in_the_manual() -> Vec<(String, String)> {
+    let page = std::fs::read_to_string(source("docs/paper.md")).unwrap();
+    let section = page
+        .split("\n## ")
+        .find(|part| part.starts_with("Verdicts"));
+    let rows = section.unwrap().lines().filter_map(|line| {
+        let mut cells = line.strip_prefix("| ")?.split(" | ");
+        let (number, _) = cells.next()?.split_once(". ")?;
+        Some((
+            number.to_owned(),
+            cells.next()?.trim_matches('*').to_owned(),
+        ))
+    });
+    rows.collect()
+}
+
+const PUBLISHED: &str = "docs/figures/paper/verdicts.csv";
+
+#[test]
+fn the_manual_states_the_published_verdicts() {
+    let published = std::fs::read_to_string(source(PUBLISHED)).unwrap();
+    let rows = published.lines().skip(1).map(|line| {
+        let cells: Vec<_> = line.split(',').collect();
+        (cells[0].to_owned(), format!("{} of {}", cells[2], cells[1]))
+    });
+    assert_eq!(verdicts_in_the_manual(), Vec::from_iter(rows));
+}
+
+/// The runs are kept in `AMPHIGAS_TEST_PAPER` if that is set, so that the test can resume.
+#[test]
+#[ignore = "runs the paper three times at full size; `make campaigns` runs it"]
+fn the_published_verdicts_hold_at_length() {
+    let scratch = Scratch::new();
+    let out = std::env::var_os("AMPHIGAS_TEST_PAPER").map_or(scratch.path("out"), Into::into);
+    let mut paper = std::process::Command::new(crate::support::AMPHIGAS);
+    let status = paper
+        .args(["paper", "--seeds", "3", "--out"])
+        .arg(&out)
+        .status();
+    assert!(status.unwrap().success());
+    let verdicts = [out.join("verdicts.csv"), source(PUBLISHED)];
+    let [found, published] = verdicts.map(|path| std::fs::read_to_string(path).unwrap());
+    assert_eq!(found, published);
+}
+
+#[test]
 fn a_figure_that_the_paper_lacks_is_refused() {
     let ended = Scratch::new().amphigas("paper --figure 14 --out out");
     ended.exits(2).says("give a number from 1 to 13");
 }
 
 #[test]
-#[ignore = "runs every workflow seven times; `make campaigns` runs it"]
+#[ignore = "runs every workflow eight times; `make campaigns` runs it"]
 fn the_readings_are_compared_in_one_table() {
     let scratch = Scratch::new();
     scratch

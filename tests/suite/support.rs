@@ -53,6 +53,13 @@ impl Scratch {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Copies a folder, hidden files included.
+    pub fn copy(&self, from: &Path, name: &str) {
+        Running::start(self.command("cp", "-R").arg(from).arg(name))
+            .wait()
+            .exits(0);
+    }
+
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))

@@ -1,10 +1,13 @@
 # Figures 10 and 11 and claim 10: oil, surfactant and water as 0.83 : 1 : 0.83.
 
 title: A bicontinuous microemulsion
-seed: 111
+seed: 1111
 
 lattice:
   size: [64, 64, 64]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

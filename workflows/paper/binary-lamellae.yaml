@@ -1,10 +1,13 @@
 # Figure 7 and claim 6: layers of oil and water, four sites wide.
 
 title: Binary lamellae
-seed: 107
+seed: 1107
 
 lattice:
   size: [48, 48, 48]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figures 1 and 10: a critical quench of oil and water.
 
 title: A critical quench
-seed: 101
+seed: 1101
 
 lattice:
   size: [64, 64, 64]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # The control of claim 13: the mixture of couplings.yaml as an ideal gas.
 
 title: The control of the search for couplings
-seed: 115
+seed: 1115
 
 lattice:
   size: [24, 24, 24]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # The map and claim 13: the paper's search for couplings, at surfactant : water = 1 : 2.
 
 title: The search for couplings
-seed: 114
+seed: 1114
 
 lattice:
   size: [24, 24, 24]        # the paper gives neither the box nor the steps
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figures 9 and 10 and claim 8: droplets of oil in water, with a little surfactant.
 
 title: Droplets
-seed: 109
+seed: 1109
 
 lattice:
   size: [64, 64, 64]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figure 13 and claims 11 and 12: the vesicle's shell as oil with α = 0, which only labels it.
 
 title: A vesicle with no interactions
-seed: 113
+seed: 1113
 
 lattice:
   size: [128, 128, 128]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figures 3 and 4 and claim 3: spherical micelles in water.
 
 title: Spherical micelles
-seed: 104
+seed: 1104
 
 lattice:
   size: [32, 32, 32]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figure 4 and claim 2: surfactant in water, below the critical micelle concentration.
 
 title: Monomers
-seed: 103
+seed: 1103
 
 lattice:
   size: [64, 64, 64]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,11 +1,14 @@
 # Figure 2 and claim 1: the structure factor of a critical quench, over ten replicas.
 
 title: The structure factor of a critical quench
-seed: 102
+seed: 1102
 replicas: 10
 
 lattice:
   size: [128, 128, 128]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figures 4 and 6 and claim 5: the sponge phase of surfactant and water.
 
 title: The sponge phase
-seed: 106
+seed: 1106
 
 lattice:
   size: [64, 64, 64]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

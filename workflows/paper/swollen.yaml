@@ -1,10 +1,13 @@
 # Figures 10 and 12 and claim 9: the same oil, with enough surfactant to arrest it.
 
 title: Swollen micelles
-seed: 110
+seed: 1110
 
 lattice:
   size: [64, 64, 64]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figure 8 and claim 7: the same layers, with a monolayer of surfactant at each interface.
 
 title: Ternary lamellae
-seed: 108
+seed: 1108
 
 lattice:
   size: [40, 40, 40]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

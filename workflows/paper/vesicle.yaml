@@ -1,10 +1,13 @@
 # Figure 13 and claim 12: a shell of surfactant in water, under each interaction in turn.
 
 title: A vesicle
-seed: 112
+seed: 1112
 
 lattice:
   size: [128, 128, 128]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

@@ -1,10 +1,13 @@
 # Figures 4 and 5 and claim 4: wormlike micelles in water.
 
 title: Wormlike micelles
-seed: 105
+seed: 1105
 
 lattice:
   size: [32, 32, 32]
+
+model:
+  reading: calibrated
 
 stages:
   - name: start

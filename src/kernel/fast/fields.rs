@@ -396,8 +396,13 @@ fn tensor_pulls<const D: usize>(
     span: Span,
     pulls: &mut Pulls,
 ) {
-    let &Model { epsilon, zeta, .. } = model;
-    let factor = model.exponent_factor() * model.sigma * model.gradient_scale;
+    // A scale that the tensors share is applied to their sum. That rounds differently from scaling
+    // each, and so decides trajectories.
+    let (shared, epsilon, zeta) = match (model.gradient_scale, model.dipolar_gradient_factor()) {
+        (colour, dipolar) if colour == dipolar => (colour, model.epsilon, model.zeta),
+        (colour, dipolar) => (1.0, colour * model.epsilon, dipolar * model.zeta),
+    };
+    let factor = model.exponent_factor() * model.sigma * shared;
     assert!(span.count <= BATCH);
     for x in 0..span.count {
         let rows = each_axis(

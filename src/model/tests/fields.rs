@@ -125,7 +125,8 @@ proptest! {
         let identity = identity(profile.lattice);
         let laplacian = profile.curvature.double_dot(identity);
         let isotropic = second * profile.at(profile.place) + fourth * laplacian / 2.0;
-        let expected = -model.gradient_scale * (isotropic * identity + fourth * profile.curvature);
+        let scale = model.dipolar_gradient_scale.unwrap_or(model.gradient_scale);
+        let expected = -scale * (isotropic * identity + fourth * profile.curvature);
         assert_same(dipolar_field_gradient(&model, c, |i| profile.at(profile.place + c[i])), expected);
     }
 

@@ -86,7 +86,8 @@ pub fn situations() -> impl Strategy<Value = Situation> {
 
 fn models() -> impl Strategy<Value = Model> {
     let signs = select(&[Sign::Printed, Sign::Corrected][..]);
-    (uniform9(0.1..2.0), signs).prop_map(|(values, sign)| Model {
+    let own_scales = proptest::option::of(0.1..2.0);
+    (uniform9(0.1..2.0), own_scales, signs).prop_map(|(values, own_scale, sign)| Model {
         beta: values[0],
         alpha: values[1],
         epsilon: values[2],
@@ -94,8 +95,9 @@ fn models() -> impl Strategy<Value = Model> {
         zeta: values[4] - 1.0,
         delta: values[5],
         sigma: values[6],
-        dipole_scale: values[7],
+        dipole_scale: values[7] - 1.0,
         gradient_scale: values[8],
+        dipolar_gradient_scale: own_scale,
         sign,
         ..Model::PRINTED
     })

@@ -1,6 +1,6 @@
-use super::{CORRECTED, LATTICES};
+use super::LATTICES;
 use crate::lattice::Lattice;
-use crate::model::{Collision, DipoleSource, DirectorSampling, Model, Sign};
+use crate::model::{Collision, DipoleSource, DirectorSampling, Model, Reading, Sign};
 
 #[test]
 fn the_printed_model_has_the_papers_couplings_and_no_departure() {
@@ -17,22 +17,79 @@ fn the_printed_model_has_the_papers_couplings_and_no_departure() {
     );
 }
 
-/// The one test that depends on the defaults.
+/// A name never changes its meaning, so these values are final.
 #[test]
-fn the_default_readings_are_the_documented_ones() {
-    assert_eq!(Model::canonical(Lattice::Triangular), CORRECTED);
-    let in_3d = Model {
-        dipole_source: DipoleSource::Neighbours,
-        gradient_scale: 1.0 / 12.0,
-        ..CORRECTED
+fn the_readings_are_the_documented_ones() {
+    let departures = |reading: Reading, lattice| {
+        let model = reading.model(lattice);
+        assert_eq!(model.reading(), reading);
+        assert_eq!(
+            model.with_reading(Reading::Printed, lattice),
+            Model::PRINTED
+        );
+        assert_eq!(model.collision, Collision::Groups);
+        let scales = [model.dipole_scale, model.gradient_scale];
+        (
+            model.sign,
+            model.dipole_source,
+            scales,
+            model.dipolar_gradient_scale,
+        )
     };
-    assert_eq!(Model::canonical(Lattice::Pfchc), in_3d);
+    for lattice in LATTICES {
+        assert_eq!(Reading::Printed.model(lattice), Model::PRINTED);
+        assert_eq!(Model::canonical(lattice), Reading::Baseline.model(lattice));
+    }
+    for reading in [Reading::Baseline, Reading::Calibrated] {
+        assert_eq!(
+            departures(reading, Lattice::Triangular),
+            (Sign::Corrected, DipoleSource::Site, [1.0, 1.0], None)
+        );
+    }
+    assert_eq!(
+        departures(Reading::Baseline, Lattice::Pfchc),
+        (
+            Sign::Corrected,
+            DipoleSource::Neighbours,
+            [1.0, 1.0 / 12.0],
+            None
+        )
+    );
+    assert_eq!(
+        departures(Reading::Calibrated, Lattice::Pfchc),
+        (
+            Sign::Corrected,
+            DipoleSource::Neighbours,
+            [1.0 / 3.0, 1.0 / 12.0],
+            Some(1.5)
+        )
+    );
+}
+
+#[test]
+fn a_reading_replaces_every_departure_and_no_coupling() {
+    let couplings = |model: Model| Model {
+        beta: 0.3,
+        zeta: -2.0,
+        sigma: 0.5,
+        ..model
+    };
+    let changed = Model {
+        dipole_scale: -4.0,
+        dipolar_gradient_scale: Some(7.0),
+        collision: Collision::GroupsAndPlanes,
+        ..couplings(Model::PRINTED)
+    };
+    assert_eq!(
+        changed.with_reading(Reading::Baseline, Lattice::Pfchc),
+        couplings(Model::canonical(Lattice::Pfchc))
+    );
 }
 
 #[test]
 fn each_number_is_held_to_its_bounds() {
     type Field = fn(&mut Model) -> &mut f64;
-    let bounds: [(&str, Field, f64, f64); 9] = [
+    let bounds: [(&str, Field, f64, f64); 10] = [
         ("beta", |model| &mut model.beta, 0.0, 1e30),
         ("alpha", |model| &mut model.alpha, -1e30, 1e30),
         ("epsilon", |model| &mut model.epsilon, -1e30, 1e30),
@@ -40,7 +97,13 @@ fn each_number_is_held_to_its_bounds() {
         ("zeta", |model| &mut model.zeta, -1e30, 1e30),
         ("delta", |model| &mut model.delta, -1e30, 1e30),
         ("sigma", |model| &mut model.sigma, 0.0, 1e6),
-        ("dipole_scale", |model| &mut model.dipole_scale, 0.0, 1e6),
+        ("dipole_scale", |model| &mut model.dipole_scale, -1e6, 1e6),
+        (
+            "dipolar_gradient_scale",
+            |model| model.dipolar_gradient_scale.insert(1.0),
+            0.0,
+            1e6,
+        ),
         (
             "gradient_scale",
             |model| &mut model.gradient_scale,

@@ -7,7 +7,8 @@ use super::scenes::{CORRECTED, uniform};
 use crate::lattice::{Lattice, Vector};
 use crate::model::{DirectorSampling, Model};
 use crate::render::{Plot, Series};
-use crate::validation::check::{Check, Comparison, Finding, Question, Sizes, Topic};
+use crate::validation::check::{Check, Finding, Question, Sizes, Topic};
+use crate::validation::comparison::{Comparison, Requirement};
 use crate::validation::oracle::{Cells, Scene, integral};
 use crate::validation::statistics::Tally;
 use crate::validation::subject::Subject;
@@ -99,11 +100,7 @@ pub fn distance() -> Check {
             .with(Series::fit(&format!("{:.4} / κ", limit()), asymptote));
         Ok(Finding {
             samples: 0,
-            evidence: Comparison {
-                value: 1e3 * distance_at(1e3),
-                expected: limit(),
-                tolerance: 1e-3,
-            },
+            evidence: Comparison::new(1e3 * distance_at(1e3), Requirement::near(limit(), 1e-3)),
             plots: vec![plot],
         })
     })

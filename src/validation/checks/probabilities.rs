@@ -5,7 +5,8 @@ use crate::lattice::Lattice;
 use crate::model::collision::{Family, GROUPS, PLANES, TRIANGLE};
 use crate::model::{Collision, Model};
 use crate::random::uniform;
-use crate::validation::check::{Check, Comparison, Finding, Question, Sizes, Topic, Trial};
+use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
+use crate::validation::comparison::{Comparison, Requirement};
 use crate::validation::oracle::{Collisions, Distribution, Scene, channels_mask};
 use crate::validation::subject::Subject;
 
@@ -47,11 +48,7 @@ pub fn checks(subject: &'static dyn Subject) -> Vec<Check> {
                 .unwrap_or(f64::NAN);
             Ok(Finding {
                 samples: trial.size,
-                evidence: Comparison {
-                    value,
-                    expected: 0.0,
-                    tolerance: 1e-6,
-                },
+                evidence: Comparison::new(value, Requirement::AtMost(1e-6)),
                 plots: Vec::new(),
             })
         })

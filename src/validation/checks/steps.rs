@@ -6,7 +6,7 @@ use super::scenes::{BINARY, CORRECTED, NEIGHBOURS, TERNARY, quenched};
 use crate::kernel::Periodic;
 use crate::lattice::{Block, Lattice, Species, Totals};
 use crate::model::collision::GROUPS;
-use crate::model::{Model, Sign};
+use crate::model::{DipoleSource, Model, Reading, Sign};
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
 use crate::validation::oracle::{Cells, Collisions, Distribution, arrivals, channels_mask};
 use crate::validation::statistics::{ChiSquared, Tally, Test};
@@ -33,7 +33,7 @@ const SCALED: Model = Model {
     ..NEIGHBOURS
 };
 
-const CASES: [(&str, &[usize], [f64; 3], Model); 5] = [
+const CASES: [(&str, &[usize], [f64; 3], Model); 7] = [
     (
         "2D step, ternary, S from the site",
         &[19, 5],
@@ -69,6 +69,23 @@ const CASES: [(&str, &[usize], [f64; 3], Model); 5] = [
         &[5, 4, 3],
         TERNARY,
         NEIGHBOURS,
+    ),
+    (
+        "2D step, ternary, negative S and two gradient scales",
+        &[19, 5],
+        TERNARY,
+        Model {
+            dipole_scale: -0.7,
+            dipolar_gradient_scale: Some(1.1),
+            dipole_source: DipoleSource::Site,
+            ..SCALED
+        },
+    ),
+    (
+        "3D step, ternary, calibrated",
+        &[5, 4, 3],
+        TERNARY,
+        Reading::Calibrated.model(Lattice::Pfchc),
     ),
 ];
 

@@ -55,7 +55,7 @@ pub fn arrivals(block: &Block, model: &Model) -> Vec<(Site, Scene)> {
             * channels()
                 .map(|i| c[i].outer(e[next(x, i)]))
                 .sum::<Tensor>(),
-        dipolar_gradient: -model.gradient_scale
+        dipolar_gradient: -model.dipolar_gradient_scale.unwrap_or(model.gradient_scale)
             * channels()
                 .map(|i| s[next(x, i)] * c[i].outer(c[i]))
                 .sum::<Tensor>(),

@@ -338,7 +338,7 @@ fn clumping(sample: &Sample) -> Result<f64> {
 
 const AMPLITUDE: &str = "amplitude of the layers, last over first";
 
-fn amplitude_left(sample: &Sample) -> Result<f64> {
+pub fn amplitude_left(sample: &Sample) -> Result<f64> {
     Ok(sample
         .history("measure/profile_amplitude", "amplitude")?
         .ratio())

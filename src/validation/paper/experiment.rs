@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
+use crate::model::Reading;
 use crate::workflow::plan::{Case, Plan};
 use crate::workflow::spec::analysis::{Picture, Steps};
 use crate::workflow::spec::{Action, Cadence};
@@ -12,6 +13,9 @@ use crate::workflow::spec::{Action, Cadence};
 pub enum Size {
     /// The paper's own boxes and steps.
     Full,
+    /// The paper's layers, its micelles and worms on 32³, and all else as in a quick run. Smaller
+    /// boxes say nothing about claims 3, 4, 6 and 7.
+    Medium,
     /// Small boxes, which show the same phases more roughly.
     Quick,
     /// A few steps of a few sites, which only exercise the workflows.
@@ -24,6 +28,8 @@ pub struct Setup {
     pub size: Size,
     /// Whether the workflows draw their 3D pictures.
     pub pictures: bool,
+    /// Which repeat of the workflows this is, from 0. Each has seeds of its own.
+    pub repeat: u64,
     /// Further changes, as `--set` takes them.
     pub sets: Vec<String>,
 }
@@ -33,6 +39,8 @@ pub struct Experiment {
     /// The file's name less `.yaml`, and the name of its run folder.
     pub name: &'static str,
     text: &'static str,
+    /// By default, the quick size.
+    medium: Option<Shrink>,
     quick: Shrink,
     tiny: Shrink,
 }
@@ -66,15 +74,19 @@ impl Shrink {
 }
 
 macro_rules! experiments {
-    ($($name:literal: $quick:expr, $tiny:expr;)*) => {
+    ($($name:literal: $medium:expr, $quick:expr, $tiny:expr;)*) => {
         &[$(Experiment {
             name: $name,
             text: include_str!(concat!("../../../workflows/paper/", $name, ".yaml")),
+            medium: $medium,
             quick: $quick,
             tiny: $tiny,
         },)*]
     };
 }
+
+/// What each repeat adds to a workflow's seed. The files' own seeds are less than this apart.
+const SEED_STRIDE: u64 = 1000;
 
 const SMALL_SHELL: &[&str] = &["stages.start.quench.vesicle.radius=10"];
 const TINY_SHELL: &[&str] = &[
@@ -83,24 +95,24 @@ const TINY_SHELL: &[&str] = &[
 ];
 const TINY_MAP: &[&str] = &["sweep.model.epsilon=[0, 1]", "sweep.model.mu=[0, 1.3]"];
 
-/// Every workflow with its quick and its tiny size, in the order of running: the costliest last.
+/// Every workflow with its medium, quick and tiny sizes, in the order of running: the costliest last.
 #[rustfmt::skip]
 pub const EXPERIMENTS: &[Experiment] = experiments! {
-    "binary":            cube(32, 4),                      cube(8, 200);
-    "monomers":          cube(20, 2),                      cube(8, 200);
-    "micelles":          cube(20, 2),                      cube(8, 200);
-    "worms":             cube(20, 2),                      cube(8, 200);
-    "sponge":            cube(20, 2),                      cube(8, 200);
-    "binary-lamellae":   slab([48, 24, 24], 1),            slab([16, 4, 4], 50);
-    "ternary-lamellae":  slab([40, 16, 16], 1),            slab([40, 4, 4], 50);
-    "couplings":         cube(16, 2),                      cube(8, 100).with(TINY_MAP);
-    "couplings-control": cube(16, 2),                      cube(8, 100);
-    "label":             cube(32, 1).with(SMALL_SHELL),    cube(8, 10).with(TINY_SHELL);
-    "vesicle":           cube(32, 1).with(SMALL_SHELL),    cube(8, 10).with(TINY_SHELL);
-    "droplets":          cube(28, 4),                      cube(8, 200);
-    "swollen":           cube(20, 4),                      cube(8, 200);
-    "bicontinuous":      cube(20, 4),                      cube(8, 200);
-    "spinodal":          cube(40, 5).with(&["replicas=3"]), cube(8, 100).with(&["replicas=2"]);
+    "binary":            None,              cube(32, 4),                   cube(8, 200);
+    "monomers":          None,              cube(20, 2),                   cube(8, 200);
+    "micelles":          Some(cube(32, 1)), cube(20, 2),                   cube(8, 200);
+    "worms":             Some(cube(32, 1)), cube(20, 2),                   cube(8, 200);
+    "sponge":            None,              cube(20, 2),                   cube(8, 200);
+    "binary-lamellae":   Some(cube(48, 1)), slab([48, 24, 24], 1),         slab([16, 4, 4], 50);
+    "ternary-lamellae":  Some(cube(40, 1)), slab([40, 16, 16], 1),         slab([40, 4, 4], 50);
+    "couplings":         None,              cube(16, 2),                   cube(8, 100).with(TINY_MAP);
+    "couplings-control": None,              cube(16, 2),                   cube(8, 100);
+    "label":             None,              cube(32, 1).with(SMALL_SHELL), cube(8, 10).with(TINY_SHELL);
+    "vesicle":           None,              cube(32, 1).with(SMALL_SHELL), cube(8, 10).with(TINY_SHELL);
+    "droplets":          None,              cube(28, 4),                   cube(8, 200);
+    "swollen":           None,              cube(20, 4),                   cube(8, 200);
+    "bicontinuous":      None,              cube(20, 4),                   cube(8, 200);
+    "spinodal":          None,              cube(40, 5).with(&["replicas=3"]), cube(8, 100).with(&["replicas=2"]);
 };
 
 impl Experiment {
@@ -132,7 +144,18 @@ impl Experiment {
             sets.push("seed=1".to_owned());
             sets.extend(shrink.sets.iter().map(|&set| set.to_owned()));
         }
-        read(&[sets, setup.sets.clone()].concat())
+        let plan = read(&[&sets[..], &setup.sets].concat())?;
+        // The baseline has the seeds that it had when it was the workflows' reading, so that run
+        // folders of that release resume. They took part in the fit of the calibrated reading.
+        if setup.size == Size::Full && plan.cases[0].model.reading() == Reading::Baseline {
+            sets.push(format!("seed={}", full.seed() - SEED_STRIDE));
+        }
+        sets.extend_from_slice(&setup.sets);
+        let seed = read(&sets)?.seed().wrapping_add(SEED_STRIDE * setup.repeat);
+        if setup.repeat > 0 {
+            sets.push(format!("seed={seed}"));
+        }
+        read(&sets)
     }
 
     /// The step of a run of this size that stands for the paper's `step`.
@@ -143,6 +166,7 @@ impl Experiment {
     fn shrink(&self, size: Size) -> Option<&Shrink> {
         match size {
             Size::Full => None,
+            Size::Medium => self.medium.as_ref().or(Some(&self.quick)),
             Size::Quick => Some(&self.quick),
             Size::Tiny => Some(&self.tiny),
         }
@@ -150,6 +174,20 @@ impl Experiment {
 
     /// The keys of a full-size case that `setup` changes, as `KEY=VALUE`.
     fn changes(&self, case: &Case, setup: &Setup) -> Vec<String> {
+        let mut changes = self.shrinking(case, setup);
+        for stage in &case.stages {
+            if let Action::Analysis(analysis) = &stage.action
+                && !setup.pictures
+                && !analysis.pictures.is_empty()
+            {
+                changes.push(format!("stages.{}.analysis.pictures=[]", stage.name));
+            }
+        }
+        changes
+    }
+
+    /// Those of the changes that make the case smaller.
+    fn shrinking(&self, case: &Case, setup: &Setup) -> Vec<String> {
         let Some(shrink) = self.shrink(setup.size) else {
             return Vec::new();
         };
@@ -176,11 +214,8 @@ impl Experiment {
                     if let Steps::At(steps) = &analysis.steps {
                         changes.push(format!("{key}.steps={:?}", list(steps)));
                     }
-                    if !setup.pictures && !analysis.pictures.is_empty() {
-                        changes.push(format!("{key}.pictures=[]"));
-                        continue;
-                    }
-                    for (index, Picture { steps, .. }) in analysis.pictures.iter().enumerate() {
+                    let pictures = analysis.pictures.iter().filter(|_| setup.pictures);
+                    for (index, Picture { steps, .. }) in pictures.enumerate() {
                         changes.push(format!("{key}.pictures.{index}.pixels={pixels}"));
                         if let Some(Steps::At(steps)) = steps {
                             changes.push(format!("{key}.pictures.{index}.steps={:?}", list(steps)));

@@ -41,6 +41,8 @@ pub struct Trial {
 /// A claim with its evidence.
 pub struct Judgement {
     pub claim: &'static Claim,
+    /// The `seed` of the claim's first workflow.
+    pub seed: u64,
     pub subjects: Vec<Trial>,
     pub control: Trial,
 }
@@ -91,7 +93,7 @@ impl Condition {
 }
 
 /// A number to three decimals or three figures, whichever is shorter.
-fn short(value: f64) -> String {
+pub fn short(value: f64) -> String {
     if !value.is_finite() {
         return "none".to_owned();
     }
@@ -118,9 +120,11 @@ impl Claim {
             Subjects::Named(names) => names.contains(&sample.name.as_str()),
             Subjects::Where(test) => test(sample),
         };
-        let samples = runs.get(self.workflows[0]).samples();
+        let run = runs.get(self.workflows[0]);
+        let samples = run.samples();
         Ok(Judgement {
             claim: self,
+            seed: run.plan.seed(),
             subjects: samples
                 .iter()
                 .filter(is_subject)
@@ -139,15 +143,6 @@ impl Judgement {
             Verdict::Inconclusive
         } else {
             Verdict::Reproduced
-        }
-    }
-
-    /// What became of the control.
-    pub fn control_outcome(&self) -> &'static str {
-        if self.control.passes() {
-            "meets the criterion"
-        } else {
-            "fails, as it must"
         }
     }
 }
@@ -178,6 +173,7 @@ mod tests {
         let subjects = subjects.iter().copied().map(trial).collect();
         Judgement {
             claim: &CLAIMS[0],
+            seed: 0,
             subjects,
             control: trial(control),
         }

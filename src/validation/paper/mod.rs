@@ -1,8 +1,10 @@
 //! The paper again: its workflows run, its figures drawn and its claims judged.
 //!
 //! Everything here is built from plain workflows, and reads only the tables and pictures that they
-//! write. Each workflow has its own run folder under `runs`, which the figures share.
+//! write. Each workflow has its own run folder under `runs`, which the figures share. Repeats with
+//! other seeds go under `runs-seed-2` and so on, and serve the claims alone.
 
+mod batch;
 mod claims;
 mod experiment;
 mod figures;
@@ -10,13 +12,16 @@ mod graphs;
 mod judgement;
 mod pace;
 mod readings;
+mod remarks;
 mod report;
 mod samples;
 #[cfg(test)]
 mod tests;
+mod verdicts;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use self::batch::{Batch, forecast};
 use self::claims::CLAIMS;
 use self::experiment::{EXPERIMENTS, Experiment};
 pub use self::experiment::{Setup, Size};
@@ -24,126 +29,73 @@ pub use self::figures::{FIGURES, Figure};
 use self::judgement::Judgement;
 use self::pace::Pace;
 pub use self::readings::compare_readings;
-use self::samples::{Run, Runs};
+use self::samples::Runs;
+use self::verdicts::Verdicts;
 use crate::error::Result;
 use crate::parallel::World;
 use crate::storage::OutputDir;
-use crate::workflow::engine::{self, RunOptions, span, steps_left};
-use crate::workflow::plan::Plan;
+use crate::workflow::engine::RunOptions;
 
-const RUNS: &str = "runs";
-
-/// Runs what `figures` need into `out`, and writes the report of every figure whose runs are
-/// there. Every rank calls this, and gets the verdicts as text.
+/// Runs what `figures` need into `out`, and what their claims need on each of `seeds` seeds. Writes
+/// the report of all that is there. Every rank calls this, and gets the verdicts as text.
 pub fn reproduce(
     figures: &[&Figure],
+    seeds: u64,
     setup: &Setup,
     out: &Path,
     options: &RunOptions,
     world: &World,
 ) -> Result<String> {
-    let mut batch = Batch::default();
-    for experiment in EXPERIMENTS {
-        let is_asked = figures
-            .iter()
-            .any(|figure| figure.workflows.contains(&experiment.name));
-        let task = Task {
-            experiment,
-            plan: world.agree(experiment.plan(setup))?,
-            is_asked,
+    let mut setup = setup.clone();
+    let replaces_all = options.fresh && figures.len() == FIGURES.len();
+    if !replaces_all && let Some(reading) = world.on_root(|| Ok(batch::recorded_reading(out)))? {
+        setup.sets.insert(0, format!("model.reading={reading}"));
+    }
+
+    let mut batches = Vec::new();
+    for repeat in 0.. {
+        let setup = Setup {
+            repeat,
+            pictures: setup.pictures && repeat == 0,
+            ..setup.clone()
         };
-        if is_asked || world.on_root(|| Ok(task.is_finished(out)))? {
-            batch.0.push(task);
+        let is_asked =
+            |experiment: &Experiment| repeat < seeds && needs(figures, repeat, experiment);
+        let batch = Batch::new(&setup, out, is_asked, world)?;
+        if batch.is_empty() {
+            break;
         }
+        batches.push(batch);
     }
     let pace = Pace::measure(options.kernel.unwrap_or_default(), world.size())?;
-    world.note(forecast(batch.seconds(&pace, out, options)));
-    let runs = batch.run(out, options, world)?;
-    world.on_root(|| report::write(&runs, &judge(&runs)?, setup.size, &OutputDir::at(out)))
+    world.note(forecast(&batches, &pace, options));
+
+    let (count, mut repeats) = (batches.len(), Vec::new());
+    for (number, batch) in (1..).zip(batches) {
+        if count > 1 && !options.quiet {
+            world.note(format_args!("Seed {number} of {count}"));
+        }
+        repeats.push(batch.run(options, world)?);
+    }
+    world.on_root(|| {
+        let verdicts = Verdicts(repeats.iter().map(judge).collect::<Result<_>>()?);
+        report::write(&repeats, &verdicts, setup.size, &OutputDir::at(out))
+    })
+}
+
+/// Whether a repeat must run a workflow: the first for the figures, and the others for their claims.
+fn needs(figures: &[&Figure], repeat: u64, experiment: &Experiment) -> bool {
+    figures.iter().any(|figure| {
+        let mut claims = figure.claims.iter().map(|number| &CLAIMS[number - 1]);
+        match repeat {
+            0 => figure.workflows.contains(&experiment.name),
+            _ => claims.any(|claim| claim.workflows.contains(&experiment.name)),
+        }
+    })
 }
 
 /// Judges every claim whose workflows are among the `runs`.
 fn judge(runs: &Runs) -> Result<Vec<Judgement>> {
     let claims = CLAIMS.iter().filter(|claim| runs.has(claim.workflows));
     claims.map(|claim| claim.judge(runs)).collect()
-}
-
-fn forecast(seconds: f64) -> String {
-    if seconds == 0.0 {
-        return "The simulations are already done.".to_owned();
-    }
-    format!(
-        "The simulations will take about {} at this job's pace; the analyses and pictures come on top.",
-        span(seconds.ceil())
-    )
-}
-
-/// A workflow to run.
-struct Task {
-    experiment: &'static Experiment,
-    plan: Plan,
-    /// Whether a figure was asked for that needs it. If not, it is only there to be reported.
-    is_asked: bool,
-}
-
-/// Workflows to run one after another, each into its folder under `runs`.
-#[derive(Default)]
-struct Batch(Vec<Task>);
-
-impl Task {
-    fn folder(&self, out: &Path) -> PathBuf {
-        out.join(RUNS).join(self.experiment.name)
-    }
-
-    /// Whether an earlier job has finished exactly this workflow.
-    fn is_finished(&self, out: &Path) -> bool {
-        let folder = self.folder(out);
-        let recorded = std::fs::read_to_string(folder.join(engine::WORKFLOW));
-        recorded.is_ok_and(|text| text == self.plan.to_yaml())
-            && self
-                .plan
-                .cases
-                .iter()
-                .all(|case| steps_left(case, Some(&folder)) == 0)
-    }
-
-    fn options(&self, asked: &RunOptions) -> RunOptions {
-        RunOptions {
-            fresh: asked.fresh && self.is_asked,
-            kernel: asked.kernel.filter(|_| self.is_asked),
-            ..asked.clone()
-        }
-    }
-}
-
-impl Batch {
-    /// The time that the simulations which remain will take.
-    fn seconds(&self, pace: &Pace, out: &Path, options: &RunOptions) -> f64 {
-        let seconds = |task: &Task| {
-            let folder = (!task.options(options).fresh).then(|| task.folder(out));
-            pace.seconds(&task.plan, folder.as_deref())
-        };
-        self.0.iter().map(seconds).sum()
-    }
-
-    fn run(self, out: &Path, options: &RunOptions, world: &World) -> Result<Runs> {
-        world.on_root(|| OutputDir::create(out).map(drop))?;
-        let (count, mut runs) = (self.0.len(), Runs::default());
-        for (number, task) in (1..).zip(self.0) {
-            if !options.quiet {
-                world.note(format_args!(
-                    "Workflow {number} of {count}: {}",
-                    task.experiment.path()
-                ));
-            }
-            let outcome =
-                engine::execute(&task.plan, &task.folder(out), &task.options(options), world)?;
-            runs.0.push(Run {
-                experiment: task.experiment,
-                plan: task.plan,
-                outcome,
-            });
-        }
-        Ok(runs)
-    }
 }

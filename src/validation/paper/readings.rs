@@ -1,37 +1,45 @@
-//! The claims under several readings of the model, on the quick boxes.
+//! The claims under several readings of the model.
 
 use std::path::Path;
 
+use super::batch::{Batch, forecast};
 use super::claims::CLAIMS;
-use super::experiment::{EXPERIMENTS, Setup, Size};
+use super::experiment::{Setup, Size};
 use super::judgement::{Judgement, Verdict};
 use super::pace::Pace;
-use super::{Batch, Task, forecast, judge, report};
+use super::samples::Runs;
+use super::verdicts::Verdicts;
+use super::{judge, report};
 use crate::error::Result;
+use crate::model::Model;
 use crate::parallel::World;
 use crate::render::{Content, Page, Section};
 use crate::storage::{OutputDir, Table};
 use crate::workflow::engine::{REPORT, RunOptions};
+use crate::workflow::plan::{brief, spell};
 
-/// The keys of `model` that make a reading.
-pub const KEYS: [&str; 5] = [
+/// The keys of `model` in which the readings differ.
+const KEYS: [&str; 6] = [
     "sign",
     "dipole_source",
     "dipole_scale",
     "gradient_scale",
+    "dipolar_gradient_scale",
     "collision",
 ];
 
-/// The values of the `KEYS` in each reading. The first is the printed one.
+/// Each row of the table: its name, which is also its folder's, and its keys of `model`.
 #[rustfmt::skip]
-const READINGS: &[[&str; 5]] = &[
-    ["printed", "site", "1", "1", "groups"],
-    ["corrected", "site", "1", "1", "groups"],
-    ["corrected", "neighbours", "1", "1", "groups"],
-    ["corrected", "neighbours", "1", "1/12", "groups"],
-    ["corrected", "neighbours", "1/2", "1/12", "groups"],
-    ["corrected", "neighbours", "1/3", "1/12", "groups"],
-    ["corrected", "neighbours", "1/2", "1/12", "groups-and-planes"],
+const READINGS: &[(&str, &[&str])] = &[
+    ("printed",           &["reading=printed"]),
+    ("corrected-sign",    &["reading=printed", "sign=corrected"]),
+    ("negative-s",        &["reading=printed", "sign=corrected", "dipole_scale=-4",
+                            "gradient_scale=1/12", "dipolar_gradient_scale=1"]),
+    ("neighbours",        &["reading=baseline", "gradient_scale=1"]),
+    ("baseline",          &["reading=baseline"]),
+    ("weaker-s",          &["reading=baseline", "dipole_scale=1/3"]),
+    ("calibrated",        &["reading=calibrated"]),
+    ("calibrated-planes", &["reading=calibrated", "collision=groups-and-planes"]),
 ];
 
 /// Judges every claim under each reading, with a folder for each in `out`. Every rank calls this,
@@ -44,80 +52,65 @@ pub fn compare_readings(
     world: &World,
 ) -> Result<String> {
     let mut batches = Vec::new();
-    for reading in READINGS {
-        let own = KEYS
-            .iter()
-            .zip(reading)
-            .map(|(key, value)| format!("model.{key}={value}"));
+    for (name, keys) in READINGS {
+        let own = keys.iter().map(|key| format!("model.{key}"));
         let setup = Setup {
             size,
             pictures: false,
+            repeat: 0,
             sets: sets.iter().cloned().chain(own).collect(),
         };
-        let task = |experiment| {
-            Ok(Task {
-                experiment,
-                plan: experiment.plan(&setup)?,
-                is_asked: true,
-            })
-        };
-        let tasks = world.agree(EXPERIMENTS.iter().map(task).collect())?;
-        batches.push((
-            out.join(reading.join("_").replace('/', "over")),
-            Batch(tasks),
-        ));
+        batches.push(Batch::new(&setup, &out.join(name), |_| true, world)?);
     }
     let pace = Pace::measure(options.kernel.unwrap_or_default(), world.size())?;
-    let seconds = batches
-        .iter()
-        .map(|(folder, batch)| batch.seconds(&pace, folder, options));
-    world.note(forecast(seconds.sum()));
+    world.note(forecast(&batches, &pace, options));
 
     let options = RunOptions {
         quiet: true,
         ..options.clone()
     };
     let mut finished = Vec::new();
-    for (number, (reading, (folder, batch))) in (1..).zip(READINGS.iter().zip(batches)) {
+    for (number, ((name, _), batch)) in (1..).zip(READINGS.iter().zip(batches)) {
         world.note(format_args!(
-            "Reading {number} of {}: {}",
-            READINGS.len(),
-            reading.join(", ")
+            "Reading {number} of {}: {name}",
+            READINGS.len()
         ));
-        finished.push(batch.run(&folder, &options, world)?);
+        finished.push(batch.run(&options, world)?);
     }
-    world.on_root(|| {
-        let judged: Vec<_> = finished.iter().map(judge).collect::<Result<_>>()?;
-        write(&judged, size, &OutputDir::at(out))
-    })
+    world.on_root(|| write(&finished, size, &OutputDir::at(out)))
+}
+
+/// The values of the `KEYS` in a model.
+fn values(model: Model) -> [String; 6] {
+    let spelled = spell(&Model {
+        dipolar_gradient_scale: Some(model.dipolar_gradient_factor()),
+        ..model
+    });
+    KEYS.map(|key| brief(&spelled[key]))
 }
 
 /// Writes the table and its evidence, and returns the table as text.
-fn write(judged: &[Vec<Judgement>], size: Size, out: &OutputDir) -> Result<String> {
+fn write(finished: &[Runs], size: Size, out: &OutputDir) -> Result<String> {
     let numbers = CLAIMS.iter().map(|claim| claim.number.to_string());
-    let mut table = Table::new(
-        KEYS.map(str::to_owned)
-            .into_iter()
-            .chain(numbers)
-            .chain(["reproduced".into()]),
-    );
+    let columns = KEYS.map(str::to_owned).into_iter().chain(numbers);
+    let mut table = Table::new(columns.chain(["reproduced".into(), "name".into()]));
     let mut sections = Vec::new();
-    for (reading, judgements) in READINGS.iter().zip(judged) {
+    for (&(name, _), runs) in READINGS.iter().zip(finished) {
+        let judgements = judge(runs)?;
         let verdicts = || judgements.iter().map(Judgement::verdict);
         let words = verdicts().map(|verdict| match verdict {
             Verdict::Reproduced => "yes",
             Verdict::NotReproduced => "no",
             Verdict::Inconclusive => "?",
         });
-        let score = verdicts()
-            .filter(|&verdict| verdict == Verdict::Reproduced)
-            .count()
-            .to_string();
-        table.push(reading.iter().copied().chain(words).chain([score.as_str()]));
-        sections.push(Section::new(
-            &reading.join(", "),
-            judgements.iter().flat_map(report::evidence).collect(),
-        ));
+        let reproduced = verdicts().filter(|&verdict| verdict == Verdict::Reproduced);
+        let row = values(runs.0[0].plan.cases[0].model).into_iter();
+        let row = row.chain(words.map(str::to_owned));
+        table.push(row.chain([reproduced.count().to_string(), name.to_owned()]));
+
+        let verdicts = Verdicts(vec![judgements]);
+        let evidence = verdicts.scores().flat_map(|score| report::evidence(&score));
+        sections.push(Section::new(name, evidence.collect()));
     }
     out.write("readings.csv", &table.to_csv())?;
 

@@ -1,57 +1,54 @@
-//! What a reproduction leaves beside its runs: `figures`, `claims.csv` and `report.html`.
+//! What a reproduction leaves beside its runs: `figures`, two tables and `report.html`.
 
 use std::fs;
 
 use super::experiment::Size;
 use super::figures::{FIGURES, Figure, Pictures, Subject};
 use super::graphs::Graph;
-use super::judgement::{Condition, Judgement, Trial, Verdict};
-use super::readings::KEYS;
+use super::judgement::{Condition, Trial};
+use super::remarks::remark;
 use super::samples::{Run, Runs};
+use super::verdicts::{Score, Verdicts};
 use crate::error::{Error, Result};
+use crate::model::Reading;
 use crate::render::{self, Content, Frame, Page, Section};
-use crate::storage::{OutputDir, Table, cell};
+use crate::storage::{OutputDir, Table};
 use crate::workflow::engine::{REPORT, span};
-use crate::workflow::plan::{brief, spell};
+use crate::workflow::plan::describe_reading;
 use crate::workflow::results::Findings;
 
 const FIGURE_FILES: &str = "figures";
 
-/// Writes every figure that the `runs` allow, and returns the verdicts as text.
-pub fn write(runs: &Runs, judgements: &[Judgement], size: Size, out: &OutputDir) -> Result<String> {
+/// Writes every figure that the first of the `repeats` allows, and returns the verdicts as text.
+pub fn write(repeats: &[Runs], verdicts: &Verdicts, size: Size, out: &OutputDir) -> Result<String> {
     if out.names().contains(FIGURE_FILES) {
         out.remove(FIGURE_FILES)?;
     }
     let files = out.subdir(FIGURE_FILES)?;
-    let verdicts = verdicts(judgements);
     let title = match size {
         Size::Full => "The paper's figures and claims",
-        Size::Quick => "The paper's figures and claims: a quick run",
+        Size::Medium | Size::Quick => "The paper's figures and claims: a quick run",
         Size::Tiny => "The paper's figures and claims: a tiny run",
     };
-    let mut page = Page::new(title, introduction(runs, &verdicts, size));
+    let mut page = Page::new(title, introduction(repeats, &verdicts.overview(), size));
+    let runs = &repeats[0];
     for figure in FIGURES.iter().filter(|figure| runs.has(figure.workflows)) {
-        page.push(section(figure, runs, judgements, size, &files)?);
+        page.push(section(figure, runs, verdicts, size, &files)?);
     }
-    out.write("claims.csv", &measurements(judgements).to_csv())?;
+    out.write("claims.csv", &verdicts.measurements().to_csv())?;
+    out.write("verdicts.csv", &verdicts.counts().to_csv())?;
     out.write(REPORT, page.html().as_bytes())?;
 
-    let mut lines = Vec::from_iter(caveat(size).map(str::to_owned));
-    lines.extend(judgements.iter().map(|judgement| {
-        let claim = judgement.claim;
-        format!(
-            "{:>2}  {:<14}  {}",
-            claim.number,
-            judgement.verdict(),
-            claim.statement
-        )
-    }));
-    Ok(lines.join("\n"))
+    let caveat = caveat(size).map(str::to_owned);
+    Ok(Vec::from_iter(caveat.into_iter().chain(verdicts.lines())).join("\n"))
 }
 
 fn caveat(size: Size) -> Option<&'static str> {
     match size {
         Size::Full => None,
+        Size::Medium => Some(
+            "The layers have the paper's boxes, and the micelles and worms have 32³. All other boxes are smaller and their runs shorter, so those verdicts are only a guide.",
+        ),
         Size::Quick => Some(
             "Quick run: the boxes are smaller and the runs shorter than the paper's, so the verdicts are only a guide.",
         ),
@@ -70,10 +67,13 @@ pub fn warning(size: Size) -> Option<Content> {
     caveat(size).map(|text| Content::Verdict(badge, text.to_owned()))
 }
 
-fn introduction(runs: &Runs, verdicts: &Table, size: Size) -> Vec<Content> {
-    let first = &runs.0[0];
-    let model = spell(&first.plan.cases[0].model);
-    let reading = KEYS.map(|key| format!("{key}: {}", brief(&model[key])));
+fn introduction(repeats: &[Runs], verdicts: &Table, size: Size) -> Vec<Content> {
+    let first = &repeats[0].0[0];
+    let (model, lattice) = (
+        first.plan.cases[0].model,
+        first.plan.cases[0].shape.lattice(),
+    );
+    let runs = repeats.iter().flat_map(|runs| &runs.0);
     let program = format!(
         "amphigas {}, {} kernel revision {}",
         env!("CARGO_PKG_VERSION"),
@@ -88,12 +88,22 @@ fn introduction(runs: &Runs, verdicts: &Table, size: Size) -> Vec<Content> {
          its relative change from the second quarter of a run to the last."
             .to_owned(),
     ));
+    if model.reading() == Reading::Calibrated {
+        content.push(Content::Paragraph(
+            "The scales of the calibrated reading were fitted to claims 3, 4 and 7, on other seeds. \
+             Those verdicts show that the model can behave as the paper says, not that it must."
+                .to_owned(),
+        ));
+    }
     content.push(Content::Facts(vec![
-        ("Reading of the model".to_owned(), reading.join(", ")),
+        (
+            "Reading of the model".to_owned(),
+            describe_reading(&model, lattice),
+        ),
         ("Program".to_owned(), program),
         (
             "Run time".to_owned(),
-            span(runs.0.iter().map(|run| run.outcome.seconds).sum()),
+            span(runs.map(|run| run.outcome.seconds).sum()),
         ),
     ]));
     if !verdicts.rows.is_empty() {
@@ -105,61 +115,9 @@ fn introduction(runs: &Runs, verdicts: &Table, size: Size) -> Vec<Content> {
     content
 }
 
-fn verdicts(judgements: &[Judgement]) -> Table {
-    let mut table = Table::new(["claim", "verdict", "figure", "control"]);
-    for judgement in judgements {
-        let claim = judgement.claim;
-        let figure = FIGURES
-            .iter()
-            .find(|figure| figure.claims.contains(&claim.number));
-        table.push([
-            format!("{}. {}", claim.number, claim.statement),
-            judgement.verdict().to_string(),
-            figure.map_or("", |figure| figure.name).to_owned(),
-            format!("{}: {}", claim.control.1, judgement.control_outcome()),
-        ]);
-    }
-    table
-}
-
-/// Every number that a verdict rests on.
-fn measurements(judgements: &[Judgement]) -> Table {
-    let columns = [
-        "claim", "verdict", "role", "case", "quantity", "value", "least", "most", "met",
-    ];
-    let mut table = Table::new(columns);
-    let number = |value: f64| cell(Some(value));
-    for judgement in judgements {
-        let subjects = judgement.subjects.iter().map(|trial| ("subject", trial));
-        for (role, trial) in subjects.chain([("control", &judgement.control)]) {
-            for condition in &trial.conditions {
-                table.push([
-                    judgement.claim.number.to_string(),
-                    judgement.verdict().to_string(),
-                    role.to_owned(),
-                    trial.sample.clone(),
-                    condition.what.to_owned(),
-                    number(condition.value),
-                    number(condition.least),
-                    number(condition.most),
-                    condition.is_met().to_string(),
-                ]);
-            }
-        }
-    }
-    table
-}
-
-fn badge(verdict: Verdict) -> render::Verdict {
-    render::Verdict {
-        passed: verdict == Verdict::Reproduced,
-        text: verdict.to_string(),
-    }
-}
-
 /// A claim's verdict, over a table with a row for each sample and a column for each condition.
-pub fn evidence(judgement: &Judgement) -> [Content; 2] {
-    let claim = judgement.claim;
+pub fn evidence(score: &Score) -> [Content; 2] {
+    let claim = score.claim;
     let row = |name: String, cells: &mut dyn Iterator<Item = String>| {
         Vec::from_iter([name].into_iter().chain(cells))
     };
@@ -172,29 +130,29 @@ pub fn evidence(judgement: &Judgement) -> [Content; 2] {
     };
     let measured =
         |name: String, trial: &Trial| row(name, &mut trial.conditions.iter().map(marked));
-    let conditions = || judgement.control.conditions.iter();
+    let conditions = || score.judgements[0].control.conditions.iter();
 
     let mut rows = vec![row(
         "required".into(),
         &mut conditions().map(Condition::requirement),
     )];
-    rows.extend(
-        judgement
-            .subjects
-            .iter()
-            .map(|trial| measured(trial.sample.clone(), trial)),
-    );
-    rows.push(measured(
-        format!("control: {}", claim.control.1),
-        &judgement.control,
-    ));
+    for judgement in &score.judgements {
+        let seed = match score.judgements.len() {
+            1 => String::new(),
+            _ => format!("seed {}, ", judgement.seed),
+        };
+        let subjects = judgement.subjects.iter();
+        rows.extend(subjects.map(|trial| measured(format!("{seed}{}", trial.sample), trial)));
+        let control = format!("{seed}control: {}", claim.control.1);
+        rows.push(measured(control, &judgement.control));
+    }
     let header = row(
         "case".into(),
         &mut conditions().map(|condition| condition.what.to_owned()),
     );
     [
         Content::Verdict(
-            badge(judgement.verdict()),
+            score.badge(),
             format!("Claim {}. {}.", claim.number, claim.statement),
         ),
         Content::Table { header, rows },
@@ -205,7 +163,7 @@ pub fn evidence(judgement: &Judgement) -> [Content; 2] {
 fn section(
     figure: &Figure,
     runs: &Runs,
-    judgements: &[Judgement],
+    verdicts: &Verdicts,
     size: Size,
     files: &OutputDir,
 ) -> Result<Section> {
@@ -219,11 +177,13 @@ fn section(
         }
     }
     let own = || {
-        judgements
-            .iter()
-            .filter(|judged| figure.claims.contains(&judged.claim.number))
+        let scores = verdicts.scores();
+        scores.filter(|score| figure.claims.contains(&score.claim.number))
     };
-    content.extend(own().flat_map(evidence));
+    for score in own() {
+        content.extend(evidence(&score));
+        content.extend(remark(score.claim.number, runs)?.map(Content::Paragraph));
+    }
     content.extend(
         figure
             .workflows
@@ -232,10 +192,8 @@ fn section(
     );
 
     let mut section = Section::new(&format!("{}. {}", figure.label(), figure.title), content);
-    let worst = own()
-        .map(Judgement::verdict)
-        .min_by_key(|&verdict| verdict == Verdict::Reproduced);
-    section.verdict = worst.map(badge);
+    let badges = own().map(|score| score.badge());
+    section.verdict = badges.min_by_key(|badge| badge.passed);
     Ok(section)
 }
 

@@ -2,21 +2,57 @@
 
 use std::collections::BTreeSet;
 
+use std::path::PathBuf;
+
 use super::figures::Subject;
 use super::*;
+use crate::model::Reading;
+use crate::workflow::engine::steps_left;
+use crate::workflow::plan::Plan;
+
+fn plan_of_repeat(name: &str, size: Size, repeat: u64, sets: &[&str]) -> Plan {
+    let setup = Setup {
+        size,
+        pictures: repeat == 0,
+        repeat,
+        sets: sets.iter().map(|&set| set.to_owned()).collect(),
+    };
+    let mut experiments = EXPERIMENTS.iter();
+    let experiment = experiments.find(|experiment| experiment.name == name);
+    experiment.unwrap().plan(&setup).unwrap()
+}
 
 fn plan(name: &str, size: Size) -> Plan {
-    let experiment = EXPERIMENTS
-        .iter()
-        .find(|experiment| experiment.name == name)
-        .unwrap();
-    experiment
-        .plan(&Setup {
-            size,
-            pictures: true,
-            sets: Vec::new(),
-        })
-        .unwrap()
+    plan_of_repeat(name, size, 0, &[])
+}
+
+#[test]
+fn every_workflow_is_calibrated_and_has_its_own_seed_in_each_repeat() {
+    let mut seeds = BTreeSet::new();
+    for Experiment { name, .. } in EXPERIMENTS {
+        for repeat in 0..3 {
+            let plan = plan_of_repeat(name, Size::Full, repeat, &[]);
+            let mut readings = plan.cases.iter().map(|case| case.model.reading());
+            assert!(
+                readings.all(|reading| reading == Reading::Calibrated),
+                "{name}"
+            );
+            assert!(plan.seed() > 1000 && seeds.insert(plan.seed()), "{name}");
+        }
+    }
+    let seed = |repeat, set| plan_of_repeat("worms", Size::Full, repeat, &[set]).seed();
+    assert_eq!(seed(2, "seed=5"), 2005);
+    assert_eq!(seed(0, "model.reading=baseline"), 105);
+}
+
+#[test]
+fn in_free_flight_a_shell_keeps_its_rest_particles() {
+    let sets = ["stages.start.quench.vesicle={radius: 3, thickness: 3, shell: oil}"];
+    let case = &plan_of_repeat("label", Size::Quick, 0, &sets).cases[0];
+    // At first all 26 channels are full. Ten steps on, the 24 that move are spread over a far
+    // larger sphere, and the two at rest are where they were.
+    let peaks = [0, 10].map(|steps| remarks::peak_in_free_flight(case, steps));
+    assert_eq!(peaks, [Some(26.0), Some(2.0)]);
 }
 
 #[test]
@@ -34,7 +70,8 @@ fn every_workflow_is_embedded_used_and_valid_at_every_size() {
     assert_eq!(files, used.map(|&name| name.to_owned()).collect());
 
     for name in files {
-        let [full, quick, _] = [Size::Full, Size::Quick, Size::Tiny].map(|size| plan(&name, size));
+        let sizes = [Size::Full, Size::Quick, Size::Medium, Size::Tiny];
+        let [full, quick, ..] = sizes.map(|size| plan(&name, size));
         let is_fresh = |case: &crate::workflow::plan::Case| {
             quick.cases.iter().all(|own| own.seed != case.seed)
         };

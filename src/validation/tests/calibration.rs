@@ -18,7 +18,7 @@ fn p_values(check: &Check) -> Vec<f64> {
         5
     };
     let size = (check.size(Effort::Quick).unwrap() / 50).max(least);
-    let p_value = |seed| match check.run(seed, size).unwrap().evidence {
+    let p_value = |seed| match check.run(check.trial(seed, size)).unwrap().evidence {
         Evidence::Test(test) => test.p_value,
         Evidence::Comparison(_) => unreachable!("only tests are calibrated"),
     };

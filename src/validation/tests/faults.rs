@@ -36,6 +36,10 @@ enum Fault {
     /// A site's second director is a copy of its first.
     CopiedDirector,
     OtherDipoleSource,
+    /// 𝒫 takes the scale of ℰ, although it has its own.
+    OneGradientScale,
+    /// A negative `dipole_scale` loses its sign.
+    UnsignedDipoleScale,
     /// β = 0 is taken as 1.
     NeverIdeal,
 }
@@ -54,6 +58,8 @@ impl Fault {
             // This changes the directors too, but its checks observe populations alone.
             Self::NoDirectorIntegral => model.sigma = 0.0,
             Self::OtherDipoleSource => model.dipole_source = DipoleSource::Site,
+            Self::OneGradientScale => model.dipolar_gradient_scale = None,
+            Self::UnsignedDipoleScale => model.dipole_scale = model.dipole_scale.abs(),
             Self::NeverIdeal => model.beta = 1.0,
             _ => {}
         }
@@ -256,6 +262,16 @@ fn the_wrong_dipolar_field() {
         &Fault::OtherDipoleSource,
         &["3D step, ternary, S from the neighbours"],
     );
+}
+
+#[test]
+fn a_scale_that_is_misread() {
+    let negative = "2D step, ternary, negative S and two gradient scales";
+    assert_caught(
+        &Fault::OneGradientScale,
+        &[negative, "3D step, ternary, calibrated"],
+    );
+    assert_caught(&Fault::UnsignedDipoleScale, &[negative]);
 }
 
 #[test]

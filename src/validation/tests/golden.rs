@@ -5,8 +5,8 @@ use std::fmt::Write;
 
 use crate::analysis::{Field, Quantity, Spectrum};
 use crate::kernel::{KernelKind, Periodic, Simulation};
-use crate::lattice::{Digest, Totals};
-use crate::model::{Collision, DirectorSampling, Model};
+use crate::lattice::{Digest, Lattice, Totals};
+use crate::model::{Collision, DirectorSampling, Model, Reading};
 use crate::validation::checks::scenes::{BINARY, CORRECTED, NEIGHBOURS, TERNARY, quenched};
 
 const SEED: u64 = 7;
@@ -64,6 +64,11 @@ fn each_mixture_under_each_reading() {
         ("2d-corrected", IN_2D, CORRECTED),
         ("3d-printed", IN_3D, Model::PRINTED),
         ("3d-neighbours", IN_3D, NEIGHBOURS),
+        (
+            "3d-calibrated",
+            IN_3D,
+            Reading::Calibrated.model(Lattice::Pfchc),
+        ),
     ];
     let mixtures = [
         ("binary", BINARY),

@@ -201,7 +201,9 @@ impl Runner<'_> {
             Some(resumed) => resumed,
             None => {
                 let (_, mut simulation) = self.take_input(index)?;
-                simulation.model = spec.model.apply(&simulation.model);
+                simulation.model = spec
+                    .model
+                    .apply(&simulation.model, self.case.shape.lattice());
                 simulation.force = spec.force.map_or(simulation.force, |f| f.vector());
                 (
                     RunStage::new(self.job, spec, &folder, self.case.shape, simulation.step),

@@ -16,7 +16,7 @@ use serde_yaml::with::singleton_map_recursive;
 use self::ensemble::Ensemble;
 pub use self::point::Point;
 pub use self::setting::Setting;
-pub use self::spelling::{brief, differences, spell};
+pub use self::spelling::{brief, describe_parameters, describe_reading, differences, spell};
 use super::source::{self, Content, Fault, Node, Reader, Schema, Source};
 use super::spec::{Problem, Stage, Workflow, WorkflowSpec};
 use crate::error::{Error, Result};
@@ -36,6 +36,8 @@ pub struct Plan {
     pub points: Vec<Point>,
     /// The simulations, point by point and then replica by replica.
     pub cases: Vec<Case>,
+    /// For each point, whether its workflow gives `model.reading`.
+    names_reading: Vec<bool>,
     spelled: Value,
     source: Source,
     tree: Node,
@@ -115,6 +117,7 @@ impl Plan {
             cases: cases
                 .flat_map(|(index, (point, workflow))| ensemble.cases(index, point, workflow))
                 .collect(),
+            names_reading: workflows.iter().map(|w| w.names_reading).collect(),
             spelled: ensemble.spell(spelling::shared(workflows.iter().map(spell), base)),
             points,
             source: source.clone(),
@@ -130,6 +133,11 @@ impl Plan {
     /// The workflow's `seed`, from which the cases derive theirs.
     pub fn seed(&self) -> u64 {
         self.spelled["seed"].as_u64().unwrap_or(self.cases[0].seed)
+    }
+
+    /// Whether `case` has its reading by name, and not by default.
+    pub fn names_reading(&self, case: &Case) -> bool {
+        self.names_reading[case.point]
     }
 
     /// The workflow with every default and override spelled out, and every path absolute. Reading
@@ -171,6 +179,7 @@ impl Case {
             seed: self.seed,
             shape: self.shape,
             model: self.model,
+            names_reading: false,
             stages: self.stages.clone(),
         }))
     }

@@ -6,6 +6,9 @@ use serde::Serialize;
 use serde_yaml::with::singleton_map_recursive;
 use serde_yaml::{Mapping, Value};
 
+use crate::lattice::Lattice;
+use crate::model::Model;
+
 /// A part of a plan as a workflow would give it, with every default spelled out.
 pub fn spell(part: &impl Serialize) -> Value {
     let mut value = singleton_map_recursive::serialize(part, serde_yaml::value::Serializer)
@@ -54,6 +57,29 @@ pub fn brief(value: &Value) -> String {
             format!("{{{}}}", pairs.join(", "))
         }
     }
+}
+
+/// The name of a model's reading, with the keys that override it: `calibrated, but for collision:
+/// groups-and-planes`.
+pub fn describe_reading(model: &Model, lattice: Lattice) -> String {
+    let named = model.with_reading(model.reading(), lattice);
+    let overrides = differences(&spell(&named), &spell(model));
+    let overrides = overrides
+        .iter()
+        .map(|key| format!("{}: {}", key.key, brief(&key.after)));
+    match Vec::from_iter(overrides).join(", ") {
+        overrides if overrides.is_empty() => model.reading().to_string(),
+        overrides => format!("{}, but for {overrides}", model.reading()),
+    }
+}
+
+/// The values of a model on one line, without the name of its reading.
+pub fn describe_parameters(model: &Model) -> String {
+    let mut section = spell(model);
+    if let Value::Mapping(section) = &mut section {
+        section.shift_remove("reading");
+    }
+    brief(&section).trim_matches(['{', '}']).to_owned()
 }
 
 /// What all `records` agree on, completed from `base`, which they were all derived from.

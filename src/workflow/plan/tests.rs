@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::lattice::Lattice;
-use crate::model::{DipoleSource, Sign};
+use crate::model::{DipoleSource, Reading, Sign};
 use crate::workflow::examples::EXAMPLES;
 use crate::workflow::spec::{Action, Origin, Restart, Run};
 
@@ -498,5 +498,47 @@ proptest! {
         for flag in FLAGS {
             assert_sound(read(CLEAN, &[&String::from_utf8_lossy(&damaged(flag, &edits))]));
         }
+    }
+}
+
+#[test]
+fn a_reading_sets_the_departures_and_other_keys_override_it() {
+    let model = |sets: &[&str]| {
+        let plan = plan(sets);
+        assert_eq!(read(plan.to_yaml(), &[]).unwrap().cases, plan.cases);
+        plan.cases[0].model
+    };
+    assert_eq!(model(&["model.reading=baseline"]), model(&[]));
+
+    let printed = model(&["model.reading=printed"]);
+    assert_eq!((printed.sign, printed.gradient_scale), (Sign::Printed, 1.0));
+    assert_eq!(
+        describe_reading(&printed, Lattice::Pfchc),
+        "printed, but for dipole_source: neighbours, collision: groups-and-planes"
+    );
+
+    let dipolar = |sets: &[&str]| model(sets).dipolar_gradient_factor();
+    let calibrated = Reading::Calibrated.model(Lattice::Pfchc);
+    assert_eq!(dipolar(&["model.gradient_scale=1/4"]), 0.25);
+    assert_eq!(dipolar(&["model.dipolar_gradient_scale=3/4"]), 0.75);
+    assert_eq!(
+        dipolar(&["model.gradient_scale=1/4", "model.reading=calibrated"]),
+        calibrated.dipolar_gradient_factor()
+    );
+    assert_eq!(model(&["model.dipole_scale=-1"]).dipole_scale, -1.0);
+}
+
+#[test]
+fn a_sweep_over_readings_and_lattices_is_spelled_out_faithfully() {
+    let plan = plan(&[
+        "sweep.model.reading=[printed, baseline, calibrated]",
+        "sweep.lattice.size=[[8, 8], [8, 8, 8]]",
+    ]);
+    assert_eq!(read(plan.to_yaml(), &[]).unwrap().cases, plan.cases);
+    for case in &plan.cases {
+        assert_eq!(
+            read(case.to_yaml(), &[]).unwrap().cases[0].model,
+            case.model
+        );
     }
 }

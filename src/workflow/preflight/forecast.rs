@@ -82,7 +82,7 @@ const PICTURES: f64 = 1e6;
 pub struct StageForecast {
     pub first_step: u64,
     pub last_step: u64,
-    amphiphiles: f64,
+    pub amphiphiles: f64,
     /// The bytes that it leaves in its folder.
     pub disk: f64,
     /// Its peak memory that the ranks share.

@@ -178,7 +178,11 @@ impl Inputs {
         };
         let (asked, in_force) = (
             spell(&case.model),
-            spell(&restart.model.apply(&self.header(path)?.model)),
+            spell(
+                &restart
+                    .model
+                    .apply(&self.header(path)?.model, case.shape.lattice()),
+            ),
         );
         let default = spell(&Model::canonical(case.shape.lattice()));
         let lost = differences(&asked, &in_force)

@@ -5,8 +5,8 @@ use std::fmt;
 use super::{Forecast, Inputs, bytes, memory};
 use crate::kernel::KernelKind;
 use crate::lattice::Lattice;
-use crate::workflow::plan::{Plan, brief, spell};
-use crate::workflow::spec::Action;
+use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
+use crate::workflow::spec::{Action, Stage};
 
 /// The most cases that are listed.
 const MAX_LISTED: usize = 40;
@@ -47,7 +47,11 @@ impl<'a> Outline<'a> {
                 format!("{} {lattice}, {} sites", case.shape, case.shape.sites()),
             ],
             ["seed".into(), case.seed.to_string()],
-            ["model".into(), pairs(&spell(&case.model))],
+            [
+                "reading".into(),
+                describe_reading(&case.model, case.shape.lattice()),
+            ],
+            ["model".into(), describe_parameters(&case.model)],
         ]
     }
 
@@ -101,6 +105,27 @@ impl<'a> Outline<'a> {
         std::iter::once(["case", "seed", "lattice", "memory", "disk"].map(String::from))
             .chain(rows)
             .collect()
+    }
+
+    /// Points to the calibrated reading, if surfactant in 3D gets the baseline only by default.
+    fn advice(&self) -> Option<String> {
+        let wants_advice = |(case, forecast): (&Case, &Forecast)| {
+            let mut stages = case.stages.iter().zip(&forecast.stages);
+            let in_a_stage = |stage: &Stage| matches!(&stage.action, Action::Run(run) if run.model.reading.is_some());
+            case.shape.lattice() == Lattice::Pfchc
+                && !self.plan.names_reading(case)
+                && !case.stages.iter().any(in_a_stage)
+                && stages.any(|(stage, forecast)| {
+                    matches!(stage.action, Action::Quench(_)) && forecast.amphiphiles > 0.0
+                })
+        };
+        let mut cases = self.plan.cases.iter().zip(&self.forecasts);
+        cases.any(wants_advice).then(|| {
+            "This workflow has surfactant in 3D and names no reading, so it gets `baseline`.\n\
+             For new work, set `model: {reading: calibrated}`, which also gives the paper's wormlike\n\
+             micelles and stable lamellae. To keep these trajectories, set `reading: baseline`."
+                .to_owned()
+        })
     }
 
     fn totals(&self) -> Vec<[String; 2]> {
@@ -159,6 +184,7 @@ impl fmt::Display for Outline<'_> {
             );
         }
         parts.push(table(&self.totals()));
+        parts.extend(self.advice());
         formatter.write_str(&parts.join("\n\n"))
     }
 }

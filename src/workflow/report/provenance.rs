@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::render::Content;
 use crate::workflow::engine::{RunOutcome, StageOutcome};
-use crate::workflow::plan::{Case, Plan, brief, spell};
+use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
 
 /// The run in a few lines.
 pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
@@ -17,13 +17,11 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
             "by case: see Provenance".to_owned()
         }
     };
-    let model = |case: &Case| {
-        brief(&spell(&case.model))
-            .trim_matches(['{', '}'])
-            .to_owned()
-    };
+    let reading = |case: &Case| describe_reading(&case.model, case.shape.lattice());
+    let model = |case: &Case| describe_parameters(&case.model);
     let mut facts = vec![
         ("Box", shared(&|case| case.shape.to_string())),
+        ("Reading", shared(&reading)),
         ("Model at the start", shared(&model)),
         ("Seed", shared(&|case| case.seed.to_string())),
         ("Run time", duration(outcome.seconds)),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Checked, Problem};
 use crate::lattice::Lattice;
-use crate::model::{Collision, DipoleSource, DirectorSampling, Model, Sign};
+use crate::model::{Collision, DipoleSource, DirectorSampling, Model, Reading, Sign};
 
 /// Declares [`ModelChange`] with an optional field for each field of [`Model`]. Leaving one out
 /// does not compile.
@@ -15,13 +15,19 @@ macro_rules! model_change {
         #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub struct ModelChange {
+            /// Sets every departure from the printed equations at once. The other keys override it.
+            pub reading: Option<Reading>,
             $($(#[$doc])* pub $key: Option<$type>,)*
         }
 
         impl ModelChange {
             /// `model` with these values in place of its own.
-            pub fn apply(&self, model: &Model) -> Model {
-                Model { $($key: self.$key.unwrap_or(model.$key),)* }
+            pub fn apply(&self, model: &Model, lattice: Lattice) -> Model {
+                let model = self.reading.map_or(*model, |name| model.with_reading(name, lattice));
+                Model {
+                    reading: model.reading,
+                    $($key: self.$key.map_or(model.$key, Into::into),)*
+                }
             }
         }
     };
@@ -46,10 +52,12 @@ model_change! {
     sign: Sign,
     /// Whose directors make the scalar director field S.
     dipole_source: DipoleSource,
-    /// A factor on S; 1 as printed.
+    /// A factor on S, which may be negative; 1 as printed.
     dipole_scale: f64,
-    /// A factor on both gradient tensors, eqs. (25) and (26); 1 as printed.
+    /// A factor on ℰ, eq. (25), and on 𝒫 unless that has its own; 1 as printed.
     gradient_scale: f64,
+    /// A factor on 𝒫, eq. (26), in place of `gradient_scale`.
+    dipolar_gradient_scale: f64,
     /// Which sets of channels collide in 3D.
     collision: Collision,
     /// How directors are drawn in 2D.
@@ -64,7 +72,7 @@ impl ModelChange {
 
     /// Checks the values of a section named `model`, and applies them to the default model.
     pub(super) fn check(&self, lattice: Lattice) -> Checked<Model> {
-        let model = self.apply(&Model::canonical(lattice));
+        let model = self.apply(&Model::canonical(lattice), lattice);
         match model.fault(lattice) {
             Some((key, message)) => Err(Problem::at(key, message).within("model")),
             None => Ok(model),

@@ -75,6 +75,9 @@ pub struct Workflow {
     pub shape: Shape,
     /// The model until a stage changes it.
     pub model: Model,
+    /// Whether `model.reading` was given.
+    #[serde(skip)]
+    pub names_reading: bool,
     /// The stages, in order.
     pub stages: Vec<Stage>,
 }
@@ -105,6 +108,7 @@ impl WorkflowSpec {
             seed: self.seed,
             shape,
             model,
+            names_reading: self.model.reading.is_some(),
             stages,
         })
     }

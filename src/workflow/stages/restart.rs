@@ -25,6 +25,6 @@ pub fn load(job: &Job, spec: &Restart, case_folder: &Path, shape: Shape) -> Resu
     })?;
     let mut simulation = job.revive(read);
     simulation.seed = spec.seed.unwrap_or(simulation.seed);
-    simulation.model = spec.model.apply(&simulation.model);
+    simulation.model = spec.model.apply(&simulation.model, shape.lattice());
     Ok(simulation)
 }

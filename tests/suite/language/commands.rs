@@ -97,3 +97,31 @@ fn the_version_names_features_and_libraries() {
     let citation = fs::read_to_string(source("CITATION.cff")).unwrap();
     assert!(citation.contains(concat!("\nversion: ", env!("CARGO_PKG_VERSION"), "\n")));
 }
+
+#[test]
+fn check_names_the_reading_and_points_surfactant_in_3d_to_the_calibrated_one() {
+    let scratch = Scratch::with_workflow(
+        "{lattice: {size: [4, 4, 4]}, stages: [{name: m, quench: {water: 0.4, surfactant: 0.1}}]}",
+    );
+    for (flags, reading, is_advised) in [
+        ("", "baseline", true),
+        ("--set model.reading=baseline", "baseline", false),
+        ("--set model.reading=calibrated", "calibrated", false),
+        ("--set lattice.size=[4,4]", "baseline", false),
+        ("--set stages.m.quench.surfactant=0", "baseline", false),
+    ] {
+        let outline = scratch
+            .amphigas(&format!("check w.yaml {flags}"))
+            .exits(0)
+            .stdout;
+        assert!(
+            outline.contains(&format!("reading  {reading}\n")),
+            "{outline}"
+        );
+        assert_eq!(
+            outline.contains("{reading: calibrated}"),
+            is_advised,
+            "{outline}"
+        );
+    }
+}

@@ -4,15 +4,12 @@
 //! said of its named checkpoint. Never regenerate them: a new format gets a folder beside them.
 
 use super::RUN;
-use crate::support::{Running, Scratch, source};
+use crate::support::{Scratch, source};
 
 /// A scratch folder with a copy of the golden run in `out`, and its workflow as `w.yaml`.
 fn golden() -> Scratch {
     let scratch = Scratch::new();
-    let mut copy = scratch.command("cp", "-R");
-    Running::start(copy.arg(source("golden/format-1")).arg("out"))
-        .wait()
-        .exits(0);
+    scratch.copy(&source("golden/format-1"), "out");
     scratch.write("w.yaml", scratch.read("out/workflow.yaml"));
     scratch
 }

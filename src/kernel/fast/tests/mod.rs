@@ -12,7 +12,7 @@ use crate::kernel::tests::{TERNARY, quench, run};
 use crate::kernel::{KernelKind, Periodic, Simulation, Walls, reference};
 use crate::lattice::{Lattice, Row, Shape, Site, Species};
 use crate::model::collision::{families, insert};
-use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Sign};
+use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Reading, Sign};
 
 const MIXTURES: [[f64; 3]; 4] = [
     TERNARY,
@@ -22,8 +22,9 @@ const MIXTURES: [[f64; 3]; 4] = [
 ];
 const BETAS: [f64; 7] = [0.0, 1e-3, 0.03, 1.0, 30.0, 1e3, 1e6];
 
-/// Every combination of sign, dipole source, scales and collision scheme.
-fn readings(lattice: Lattice) -> Vec<Model> {
+/// Every combination of sign, dipole source, scales and collision scheme, with one scale on both
+/// gradient tensors.
+fn readings_with_one_gradient_scale(lattice: Lattice) -> Vec<Model> {
     let count = if lattice == Lattice::Pfchc { 16 } else { 8 };
     let reading = |bits: usize| {
         let mut model = Model::PRINTED;
@@ -35,6 +36,24 @@ fn readings(lattice: Lattice) -> Vec<Model> {
         model
     };
     (0..count).map(reading).collect()
+}
+
+/// The calibrated reading of 3D, and a negative S with no ℰ, on any lattice.
+fn readings_with_two_gradient_scales() -> [Model; 2] {
+    let negative = Model {
+        sign: Sign::Corrected,
+        dipole_scale: -4.0,
+        gradient_scale: 0.0,
+        dipolar_gradient_scale: Some(1.0),
+        ..Model::PRINTED
+    };
+    [Reading::Calibrated.model(Lattice::Pfchc), negative]
+}
+
+fn readings(lattice: Lattice) -> Vec<Model> {
+    let mut readings = readings_with_one_gradient_scale(lattice);
+    readings.extend(readings_with_two_gradient_scales());
+    readings
 }
 
 fn total_variation(first: Vec<(Site, f64)>, second: Vec<(Site, f64)>) -> f64 {
@@ -263,22 +282,35 @@ fn every_instruction_set_draws_the_same_trajectory() {
 }
 
 /// A guard against change, which proves nothing else. New digests need a new [`super::REVISION`].
-#[test]
-fn this_revision_draws_the_trajectories_that_it_always_has() {
+fn assert_digests_are_unchanged(snapshot: &str, readings: impl Fn(Lattice) -> Vec<Model>) {
     let mut digests = vec![format!("revision {}", super::REVISION)];
     for sides in [&[9, 7, 5][..], &[70, 6]] {
-        let lattice = Shape::new(sides).unwrap().lattice();
-        for (reading, mixture) in readings(lattice)
-            .into_iter()
-            .step_by(2)
-            .zip(MIXTURES.iter().cycle())
-        {
+        let readings = readings(Shape::new(sides).unwrap().lattice());
+        for (reading, mixture) in readings.into_iter().zip(MIXTURES.iter().cycle()) {
             let mut simulation = quench(sides, *mixture, KernelKind::Fast);
             simulation.model = reading;
             digests.push(run(&mut simulation, 20).to_string());
         }
     }
     insta::with_settings!({snapshot_path => "../../../../golden/fast-kernel", prepend_module_to_snapshot => false}, {
-        insta::assert_snapshot!("digests", digests.join("\n"));
+        insta::assert_snapshot!(snapshot, digests.join("\n"));
+    });
+}
+
+#[test]
+fn this_revision_draws_the_trajectories_that_it_always_has() {
+    assert_digests_are_unchanged("digests", |lattice| {
+        Vec::from_iter(
+            readings_with_one_gradient_scale(lattice)
+                .into_iter()
+                .step_by(2),
+        )
+    });
+    assert_digests_are_unchanged("digests-two-gradient-scales", |_| {
+        Vec::from_iter(
+            readings_with_two_gradient_scales()
+                .map(|model| [model; 4])
+                .concat(),
+        )
     });
 }

@@ -1,20 +1,23 @@
 //! Surface tension and wetting.
 
 use super::question;
-use super::study::{Measured, Study, finding};
+use super::study::{Measured, Study, finding, ratio};
 use crate::analysis::continuum::least_squares;
 use crate::error::Result;
 use crate::render::{Plot, Series};
-use crate::validation::check::{Check, Comparison, Finding, Topic, Trial};
+use crate::validation::check::{Check, Finding, Topic, Trial};
+use crate::validation::comparison::{Comparison, Requirement};
 
 static TOPIC: Topic = Topic {
     heading: "Surface tension and wetting",
     method: "Oil and water at the canonical couplings. The slope of a droplet's pressure against \
              its curvature, over two radii, must be within 15% of the tension that the pressure \
-             tensor gives for flat interfaces, as a mean over the axis and the diagonals. In 2D a \
-             dense layer of surfactant must leave at most 90% of either tension; in 3D it raises \
-             them, and is not tested. A droplet of oil must meet a neutral wall at 90°, an oily \
-             wall below 80° and a watery one above 100°. The samples are site updates.",
+             tensor gives for flat interfaces, as a mean over the axis and the diagonals. A \
+             dense layer of surfactant must leave less than 90% of either tension. A droplet of \
+             oil must meet a neutral wall at 90°, an oily wall below 80° and a watery one above \
+             100°. Two of these fail in 3D and are known departures: surfactant raises the \
+             tension, and a small droplet meets a neutral wall at 78°. They fail the suite only if \
+             they move. The samples are site updates.",
 };
 
 /// A box with two slabs: its size, the direction across them, and their width.
@@ -49,10 +52,26 @@ const SPACE: Boxes = Boxes {
     steps: 600,
 };
 
+/// The tension of a coated interface over that of a bare one.
+const LOWERED: Requirement = Requirement::Between(0.0, 0.9);
+/// The contact angle on a neutral wall, in degrees.
+const RIGHT_ANGLE: Requirement = Requirement::near(90.0, 10.0);
+
+/// That ratio in 3D, as the example `surfactant-tension` gives it at the density 0.4.
+const RAISED_IN_3D: Requirement = Requirement::near(1.5, 0.2);
+/// That angle in 3D, as the example `wetting` gives it.
+const ANGLE_IN_3D: Requirement = Requirement::near(78.0, 4.0);
+
 pub fn checks() -> Vec<Check> {
     let mut checks = Vec::from([PLANE, SPACE].map(laplace));
-    checks.extend([coated_slabs(), coated_droplet()]);
-    checks.extend([(0, 90.0, 10.0), (1, 40.0, 40.0), (-1, 140.0, 40.0)].map(contact_angle));
+    checks.extend([coated_slabs(), coated_droplet(), coated_slabs_in_3d()]);
+    let angles = [
+        (0, RIGHT_ANGLE),
+        (1, Requirement::Between(0.0, 80.0)),
+        (-1, Requirement::Between(100.0, 180.0)),
+    ];
+    checks.extend(angles.map(contact_angle));
+    checks.push(contact_angle_in_3d());
     checks
 }
 
@@ -116,7 +135,7 @@ fn laplace(boxes: Boxes) -> Check {
             ));
         finding(
             droplets.iter().chain(&slabs),
-            [slope, expected, 0.15 * expected],
+            Comparison::new(slope, Requirement::within_share(expected, 0.15)),
             plot,
         )
     })
@@ -125,57 +144,63 @@ fn laplace(boxes: Boxes) -> Check {
 const LAYER: &str = "{width: 4, density: 0.4, directors: toward-oil}";
 
 fn coated_slabs() -> Check {
-    question(
-        &TOPIC,
-        "flat σ with surfactant over σ without, 2D".into(),
-        1,
-    )
-    .compare(|trial| {
+    let name = "flat σ with surfactant over σ without, 2D";
+    question(&TOPIC, name.into(), 1).compare(|trial| {
         let coated = flat(trial, 1, PLANE, 0, (4, &format!("monolayers: {LAYER}")))?;
         let studies = [flat(trial, 0, PLANE, 0, (0, ""))?, coated];
-        lowering(
-            &studies,
-            "surface_tension",
-            "pressure_profile",
-            ["position", "difference"],
-        )
+        let (ratio, plot) = flat_tension_ratio(&studies);
+        finding(&studies, Comparison::new(ratio, LOWERED), plot)
+    })
+}
+
+fn coated_slabs_in_3d() -> Check {
+    const BOXES: Boxes = Boxes {
+        flat: &[("12, 32, 12", "y", 16)],
+        steps: 1000,
+        ..SPACE
+    };
+    let name = "flat σ with surfactant over σ without, 3D";
+    question(&TOPIC, name.into(), 4).compare(|trial| {
+        let layer = "monolayers: {width: 1, density: 0.4, directors: toward-oil}";
+        let coated = flat(trial, 1, BOXES, 0, (1, layer))?;
+        let studies = [flat(trial, 0, BOXES, 0, (0, ""))?, coated];
+        let (ratio, plot) = flat_tension_ratio(&studies);
+        let comparison = Comparison::known_departure(ratio, RAISED_IN_3D, LOWERED);
+        finding(&studies, comparison, plot)
     })
 }
 
 fn coated_droplet() -> Check {
-    question(
-        &TOPIC,
-        "Laplace's σ with surfactant over σ without, 2D".into(),
-        1,
-    )
-    .compare(|trial| {
+    let name = "Laplace's σ with surfactant over σ without, 2D";
+    question(&TOPIC, name.into(), 1).compare(|trial| {
         let coated = droplet(trial, 1, PLANE, 0, &format!("monolayer: {LAYER}"))?;
         let studies = [droplet(trial, 0, PLANE, 0, "")?, coated];
-        lowering(
-            &studies,
-            "laplace",
-            "droplet_profile",
-            ["radius", "pressure"],
-        )
+        let columns = ["radius", "pressure"];
+        let (ratio, plot) = tension_ratio(&studies, "laplace", "droplet_profile", columns);
+        finding(&studies, Comparison::new(ratio, LOWERED), plot)
     })
 }
 
+fn flat_tension_ratio(studies: &[Measured; 2]) -> (f64, Plot) {
+    let columns = ["position", "difference"];
+    tension_ratio(studies, "surface_tension", "pressure_profile", columns)
+}
+
 /// The tension of a coated interface over that of a bare one, with a plot of their profiles.
-fn lowering(
-    studies: &[Measured; 2],
+fn tension_ratio(
+    [bare, coated]: &[Measured; 2],
     result: &str,
     profile: &str,
     columns: [&str; 2],
-) -> Result<Finding<Comparison>> {
-    let [bare, coated] = studies;
+) -> (f64, Plot) {
     let plot = Plot::new(columns[0], columns[1])
         .with(Series::line("bare", bare.points(profile, columns)))
         .with(Series::line("coated", coated.points(profile, columns)));
-    let ratio = coated.value(result, "tension") / bare.value(result, "tension");
-    finding(studies, [ratio, 0.0, 0.9], plot)
+    let tension = |study: &Measured| study.value(result, "tension");
+    (ratio(tension(coated), tension(bare)), plot)
 }
 
-fn contact_angle((colour, expected, tolerance): (i8, f64, f64)) -> Check {
+fn contact_angle((colour, requirement): (i8, Requirement)) -> Check {
     let name = format!("contact angle on a wall of colour {colour}, 2D");
     question(&TOPIC, name, 4).compare(move |trial| {
         let study = Study {
@@ -187,12 +212,36 @@ fn contact_angle((colour, expected, tolerance): (i8, f64, f64)) -> Check {
             run: "steps: 10000, average: {along: y, every: 200}",
             analysis: "contact_angle: {from: 3000}",
         };
-        let droplet = study.run(trial, 0)?;
-        let plot = droplet.plot("droplet_outline", ["height", "radius", "cap"]);
-        finding(
-            [&droplet],
-            [droplet.value("contact_angle", "angle"), expected, tolerance],
-            plot,
-        )
+        judge_angle(&study.run(trial, 0)?, |angle| {
+            Comparison::new(angle, requirement)
+        })
     })
+}
+
+fn contact_angle_in_3d() -> Check {
+    let name = "contact angle on a wall of colour 0, 3D";
+    question(&TOPIC, name.into(), 2).compare(|trial| {
+        let study = Study {
+            size: "40, 28, 40",
+            quench: "droplet: {radius: 9, centre: [20, 9, 20]}, \
+                     solids: {slit: {axis: y, thickness: 4}, colour: 0}",
+            run: "steps: 1500, average: {along: y, every: 50}",
+            analysis: "contact_angle: {from: 750}",
+        };
+        judge_angle(&study.run(trial, 0)?, |angle| {
+            Comparison::known_departure(angle, ANGLE_IN_3D, RIGHT_ANGLE)
+        })
+    })
+}
+
+fn judge_angle(
+    droplet: &Measured,
+    judge: impl Fn(f64) -> Comparison,
+) -> Result<Finding<Comparison>> {
+    let plot = droplet.plot("droplet_outline", ["height", "radius", "cap"]);
+    finding(
+        [droplet],
+        judge(droplet.value("contact_angle", "angle")),
+        plot,
+    )
 }

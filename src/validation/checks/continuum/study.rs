@@ -4,13 +4,14 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
 use crate::render::{Plot, Series};
-use crate::validation::check::{Comparison, Finding, Trial};
+use crate::validation::check::{Finding, Trial};
+use crate::validation::comparison::Comparison;
 use crate::workflow::engine::{RunOptions, execute};
 use crate::workflow::plan::Plan;
 use crate::workflow::results::{Findings, Results};
 
 /// The canonical couplings, with the collision that shares momentum.
-const MODEL: &str = "beta: 1, alpha: 1, epsilon: 2, mu: 0.75, zeta: 0.5, sign: corrected, \
+const MODEL: &str = "reading: calibrated, beta: 1, alpha: 1, epsilon: 2, mu: 0.75, zeta: 0.5, \
                      collision: groups-and-planes";
 
 /// The keys of a workflow's parts, as they stand between YAML's braces.
@@ -48,6 +49,7 @@ stages:
   - {{name: go, run: {{observe_every: 500, {run}}}}}
   - {{name: fit, analysis: {{{analysis}}}}}"
         );
+        let text = trial.fault.map(|fault| fault(&text)).unwrap_or(text);
         let folder = tempfile::tempdir().map_err(|cause| {
             Error::Failed(format!(
                 "cannot make a temporary folder: {cause}; check TMPDIR"
@@ -99,19 +101,24 @@ impl Measured {
     }
 }
 
-/// The finding of some studies: a value, what it should be, and by how much it may differ.
+/// The finding of some studies.
 pub fn finding<'a>(
     studies: impl IntoIterator<Item = &'a Measured>,
-    [value, expected, tolerance]: [f64; 3],
+    evidence: Comparison,
     plot: Plot,
 ) -> Result<Finding<Comparison>> {
     Ok(Finding {
         samples: studies.into_iter().map(|study| study.updates).sum(),
-        evidence: Comparison {
-            value,
-            expected,
-            tolerance,
-        },
+        evidence,
         plots: vec![plot],
     })
+}
+
+/// One positive quantity over another. Otherwise it is NaN, so that two wrong signs cannot cancel.
+pub fn ratio(numerator: f64, denominator: f64) -> f64 {
+    if numerator > 0.0 && denominator > 0.0 {
+        numerator / denominator
+    } else {
+        f64::NAN
+    }
 }

@@ -1,10 +1,11 @@
 //! Sound, viscosity and driven flow in a fluid of one species.
 
 use super::question;
-use super::study::{Measured, Study, finding};
+use super::study::{Measured, Study, finding, ratio};
 use crate::error::Result;
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Topic, Trial};
+use crate::validation::comparison::{Comparison, Requirement};
 
 static TOPIC: Topic = Topic {
     heading: "Sound, viscosity and flow",
@@ -66,7 +67,10 @@ fn sound(name: &str, size: &'static str, squared: f64) -> Check {
         let plot = wave.plot("sound_wave", ["time", "density", "fit"]);
         finding(
             [&wave],
-            [wave.value("sound", "speed"), speed, 0.02 * speed],
+            Comparison::new(
+                wave.value("sound", "speed"),
+                Requirement::within_share(speed, 0.02),
+            ),
             plot,
         )
     })
@@ -87,7 +91,11 @@ fn viscosity(shear @ (name, .., replicas): Shear) -> Check {
         let wave = shear_wave(trial, shear)?;
         let [found, predicted] = ["viscosity", "prediction"].map(|c| wave.value("viscosity", c));
         let plot = wave.plot("shear_wave", ["time", "amplitude", "prediction"]);
-        finding([&wave], [found, predicted, 0.1 * predicted], plot)
+        finding(
+            [&wave],
+            Comparison::new(found, Requirement::within_share(predicted, 0.1)),
+            plot,
+        )
     })
 }
 
@@ -114,7 +122,10 @@ fn parabola() -> Check {
         let (flow, plot) = slit(trial, size, force)?;
         finding(
             [&flow],
-            [flow.value("flow", "parabola_misfit"), 0.0, 0.02],
+            Comparison::new(
+                flow.value("flow", "parabola_misfit"),
+                Requirement::AtMost(0.02),
+            ),
             plot,
         )
     })
@@ -127,7 +138,11 @@ fn slit_viscosity((name, size, force, shear): (&str, &'static str, f64, Shear)) 
             flow.value("flow", "slit_viscosity"),
             wave.value("viscosity", "viscosity"),
         );
-        finding([&flow, &wave], [found, expected, 0.1 * expected], plot)
+        finding(
+            [&flow, &wave],
+            Comparison::new(found, Requirement::within_share(expected, 0.1)),
+            plot,
+        )
     })
 }
 
@@ -150,6 +165,10 @@ fn darcy() -> Check {
         let line = [(0.0, 0.0), (strong.0, strong.0 * weak.1 / weak.0)];
         let plot = (Plot::new("force", "flux").with(Series::points("measured", [weak, strong])))
             .with(Series::fit("linear", line));
-        finding(&flows, [strong.1 / weak.1, 3.0, 0.3], plot)
+        finding(
+            &flows,
+            Comparison::new(ratio(strong.1, weak.1), Requirement::near(3.0, 0.3)),
+            plot,
+        )
     })
 }

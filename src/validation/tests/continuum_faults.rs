@@ -1,0 +1,115 @@
+//! The power of the continuum checks: each must fail when its workflows are run wrongly.
+//!
+//! These checks go through the engine, so a fault is planted by changing what the engine is told.
+
+use rayon::prelude::*;
+
+use crate::validation::check::{Check, Evidence, Trial};
+use crate::validation::{Effort, checks};
+
+type Fault = fn(&str) -> String;
+
+/// Each fault, after a part of the names of the checks that must catch it.
+const FAULTS: &[(&str, Fault)] = &[
+    ("speed of sound", spurious_interactions),
+    ("viscosity", stray_solid_sites),
+    ("slit's distance from a parabola", uneven_viscosity),
+    ("slit's ν against the wave's", slit_at_another_density),
+    ("sphere pack's flux", saturating_force),
+    ("against the pressure tensor's", droplets_too_warm),
+    ("with surfactant over σ without", no_dipolar_couplings),
+    ("wall of colour 0", wall_colour_off_by_one),
+    ("wall of colour 1", wall_colour_ignored),
+    ("wall of colour -1", wall_colour_ignored),
+];
+
+/// The particles of a simple fluid interact, as amphiphiles do.
+fn spurious_interactions(workflow: &str) -> String {
+    workflow.replace("water: 0.5", "surfactant: 0.5")
+}
+
+/// One site in a thousand reflects particles.
+fn stray_solid_sites(workflow: &str) -> String {
+    let solids = "water: 0.5, solids: {spheres: {radius: 1, fraction: 0.001}}";
+    workflow.replace("water: 0.5", solids)
+}
+
+/// The planes never collide, so that momentum does not spread evenly over the channels.
+fn uneven_viscosity(workflow: &str) -> String {
+    workflow.replace("groups-and-planes", "groups")
+}
+
+/// Walls take up most of the fluid.
+fn slit_at_another_density(workflow: &str) -> String {
+    workflow.replace("water: 0.5, solids", "water: 0.15, solids")
+}
+
+/// The stronger force is delivered a fifth short.
+fn saturating_force(workflow: &str) -> String {
+    workflow.replace("x: 0.012", "x: 0.0096")
+}
+
+/// Droplets are run near the critical point, and flat interfaces are not.
+fn droplets_too_warm(workflow: &str) -> String {
+    let is_3d = workflow.contains("24, 24, 24") || workflow.contains("30, 30, 30");
+    match (workflow.contains("droplet"), is_3d) {
+        (true, true) => workflow.replace("beta: 1,", "beta: 0.006,"),
+        (true, false) => workflow.replace("beta: 1,", "beta: 0.08,"),
+        (false, _) => workflow.to_owned(),
+    }
+}
+
+fn no_dipolar_couplings(workflow: &str) -> String {
+    let couplings = "epsilon: 2, mu: 0.75, zeta: 0.5";
+    workflow.replace(couplings, "epsilon: 0, mu: 0, zeta: 0")
+}
+
+fn wall_colour_off_by_one(workflow: &str) -> String {
+    workflow.replace("colour: 0", "colour: 1")
+}
+
+fn wall_colour_ignored(workflow: &str) -> String {
+    let neutral = workflow.replace("colour: 1", "colour: 0");
+    neutral.replace("colour: -1", "colour: 0")
+}
+
+fn continuum_checks() -> Vec<Check> {
+    let mut checks = checks::all();
+    checks.retain(|check| check.question.name.starts_with("continuum"));
+    checks
+}
+
+fn fault_for(check: &Check) -> Option<Fault> {
+    let mut faults = FAULTS.iter();
+    let found = faults.find(|(part, _)| check.question.name.contains(part));
+    found.map(|&(_, fault)| fault)
+}
+
+/// Whether the check fails with its fault, at the full suite's size and default seed.
+fn catches_its_fault(check: &Check) -> bool {
+    let trial = Trial {
+        fault: fault_for(check),
+        ..check.trial(1, check.size(Effort::Full).unwrap())
+    };
+    let Evidence::Comparison(comparison) = check.run(trial).unwrap().evidence else {
+        unreachable!("the continuum checks are comparisons");
+    };
+    println!("{}: {comparison}", check.question.name);
+    !comparison.passes()
+}
+
+#[test]
+fn every_continuum_check_has_a_fault() {
+    for check in continuum_checks() {
+        assert!(fault_for(&check).is_some(), "{}", check.question.name);
+    }
+}
+
+#[test]
+#[ignore = "takes minutes; `make campaigns` runs it"]
+fn every_continuum_check_catches_its_fault_at_length() {
+    let checks = continuum_checks();
+    let missed = checks.par_iter().filter(|check| !catches_its_fault(check));
+    let missed: Vec<_> = missed.map(|check| &check.question.name).collect();
+    assert!(missed.is_empty(), "{missed:?}");
+}
