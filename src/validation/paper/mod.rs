@@ -23,7 +23,7 @@ use std::path::Path;
 
 use self::batch::{Batch, forecast};
 use self::claims::CLAIMS;
-use self::experiment::{EXPERIMENTS, Experiment};
+use self::experiment::Experiment;
 pub use self::experiment::{Setup, Size};
 pub use self::figures::{FIGURES, Figure};
 use self::judgement::Judgement;

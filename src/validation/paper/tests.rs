@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use std::path::PathBuf;
 
+use super::experiment::EXPERIMENTS;
 use super::figures::Subject;
 use super::*;
 use crate::model::Reading;
