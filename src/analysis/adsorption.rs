@@ -1,13 +1,13 @@
 //! How much of the surfactant sits between oil and water, and which way it points.
 
 use super::Field;
-use super::field::{axes, site_at};
+use super::field::{axes, both_ways, nearest_hops, site_at};
 use crate::lattice::{Director, Hop, Vector};
 
 /// The surfactant in the layer of sites around the surface on which the colour is zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Adsorption {
-    /// The share of all sites that lie in the layer.
+    /// The share of the fluid sites that lie in the layer.
     pub layer_fraction: f64,
     /// The number of amphiphiles in the layer.
     pub adsorbed: u64,
@@ -38,7 +38,7 @@ impl Adsorption {
         }
         let total: u64 = surfactant.values().iter().map(|&count| count as u64).sum();
         Self {
-            layer_fraction: sites as f64 / shape.sites() as f64,
+            layer_fraction: sites as f64 / colour.fluid_sites() as f64,
             adsorbed,
             share: (total > 0).then(|| adsorbed as f64 / total as f64),
             alignment: (adsorbed > 0).then(|| cosines / adsorbed as f64),
@@ -46,33 +46,35 @@ impl Adsorption {
     }
 }
 
-fn both_ways(axis: Hop) -> [Hop; 2] {
-    [axis, axis.map(|component| -component)]
-}
-
-/// The sites within `reach` hops of a site whose colour has the other sign.
+/// The fluid sites within `reach` hops, through fluid, of a site whose colour has the other sign.
 fn layer(colour: &Field<f32>, reach: u32) -> Field<bool> {
-    let shape = colour.shape();
-    let hops = axes(shape.lattice()).map(both_ways).concat();
+    let hops = nearest_hops(colour.shape().lattice());
     let oily = colour.map(|q| q > 0.0);
-    let mut layer = Field::from_fn(shape, |site| {
+    let mut layer = oily.map_fluid(|site| {
         hops.iter()
-            .any(|&hop| oily.beside(site, hop) != oily.at(site))
+            .any(|&hop| oily.beside(site, hop) == Some(!oily.at(site)))
     });
     for _ in 1..reach {
-        layer = Field::from_fn(shape, |site| {
-            layer.at(site) || hops.iter().any(|&hop| layer.beside(site, hop))
+        layer = layer.map_fluid(|site| {
+            layer.at(site)
+                || hops
+                    .iter()
+                    .any(|&hop| layer.beside(site, hop) == Some(true))
         });
     }
     layer
 }
 
-/// A vector along the gradient, from central differences.
+/// A vector along the gradient, from central differences, or from one-sided ones beside a solid.
 fn gradient(field: &Field<f32>, site: [usize; 3]) -> Vector {
     let lattice = field.shape().lattice();
     let along = |axis: Hop| {
-        let [ahead, behind] = both_ways(axis).map(|hop| f64::from(field.beside(site, hop)));
-        (ahead - behind) * lattice.embed(axis.map(f64::from))
+        let own = f64::from(field.at(site));
+        let rise = match both_ways(axis).map(|hop| field.beside(site, hop).map(f64::from)) {
+            [Some(ahead), Some(behind)] => ahead - behind,
+            [ahead, behind] => 2.0 * (ahead.unwrap_or(own) - behind.unwrap_or(own)),
+        };
+        rise * lattice.embed(axis.map(f64::from))
     };
     axes(lattice).into_iter().map(along).sum()
 }
@@ -103,5 +105,20 @@ mod tests {
             assert_relative_eq!(found.share.unwrap(), 16.0 / 20.0);
             assert_relative_eq!(found.alignment.unwrap(), 0.5, epsilon = 1e-6);
         }
+    }
+
+    #[test]
+    fn a_wall_is_no_interface_and_does_not_tilt_one() {
+        // Oil fills x = 0 to 9 of a slit. Each fluid site has an amphiphile that points to the
+        // middle of the oil.
+        let content = Field::among_solids(&[20, 8, 3], |[x, y, _]| {
+            let toward_oil = if (5..15).contains(&x) { -1.0 } else { 1.0 };
+            (y >= 2).then_some((if x < 10 { 3 } else { -3 }, 1, [toward_oil, 0.0, 0.0]))
+        });
+        let colour = content.map(|c| c.0).smoothed(1.0);
+        let found = Adsorption::of(&colour, 2, &content.map(|c| c.1), &content.map(|c| c.2));
+        assert_relative_eq!(found.layer_fraction, 8.0 / 20.0);
+        assert_relative_eq!(found.share.unwrap(), 8.0 / 20.0);
+        assert_relative_eq!(found.alignment.unwrap(), 1.0);
     }
 }

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use super::Field;
-use super::field::{axes, neighbour, site_at};
-use crate::lattice::{Hop, Shape, Tensor, Vector};
+use super::field::{nearest_hops, neighbour, site_at};
+use crate::lattice::{Shape, Tensor, Vector};
 
 /// Sites that are joined through nearest neighbours, of which each has six in 2D and in 3D.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,7 +48,7 @@ impl Gyration {
     }
 }
 
-/// The clusters of the sites that are `inside`, the largest first, with their sums of `counts`.
+/// The clusters of the fluid sites that are `inside`, the largest first, with their sums of `counts`.
 pub fn clusters(inside: &Field<bool>, counts: &Field) -> Vec<Cluster> {
     let mut search = Search {
         counts,
@@ -58,7 +58,7 @@ pub fn clusters(inside: &Field<bool>, counts: &Field) -> Vec<Cluster> {
     };
     let mut clusters = Vec::new();
     for index in 0..inside.values().len() {
-        if search.unseen[index] {
+        if search.unseen[index] && inside.solid().get(index) != Some(&true) {
             clusters.push(search.flood(index));
         }
     }
@@ -79,10 +79,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn flood(&mut self, start: usize) -> Cluster {
         let shape = self.inside.shape();
-        let hops: Vec<Hop> = axes(shape.lattice())
-            .into_iter()
-            .flat_map(|hop| [hop, hop.map(|c| -c)])
-            .collect();
+        let hops = nearest_hops(shape.lattice());
         let origin = site_at(&shape, start);
         let (mut sums, mut particles, mut percolates) = (Sums::default(), 0, [false; 3]);
 
@@ -94,7 +91,7 @@ impl Search<'_> {
             for &hop in &hops {
                 let next = neighbour(&shape, site, hop);
                 let index = shape.index(next) as usize;
-                if !self.inside.values()[index] {
+                if !self.inside.values()[index] || self.inside.is_solid(next) {
                     continue;
                 }
                 let offset = [0, 1, 2].map(|axis| offset[axis] + hop[axis]);
@@ -244,5 +241,18 @@ mod tests {
         assert_eq!(clusters_of(&[6, 6], |[x, y, _]| x == y).len(), 6);
         let line = clusters_of(&[6, 6], |[x, y, _]| (x + y) % 6 == 0);
         assert_eq!((line.len(), line[0].percolates), (1, [true, true, false]));
+    }
+
+    #[test]
+    fn solids_are_in_no_cluster_and_join_none() {
+        let colour = Field::among_solids(&[4, 10, 3], |[_, y, _]| (y != 0 && y != 3).then_some(5));
+        let found = clusters(&colour.map(|q| q >= 0), &colour);
+        let summary = |c: &Cluster| (c.sites, c.percolates);
+        assert!(
+            found
+                .iter()
+                .map(summary)
+                .eq([72, 24].map(|n| (n, [true, false, true])))
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! One value for each site of a periodic box.
 
 use std::fmt;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -68,10 +69,15 @@ impl fmt::Display for Quantity {
 }
 
 /// Values on all sites of a box, with x running fastest. Counts of particles are `i8`.
+///
+/// A field knows the box's solid sites, and hands them on to the fields that are made from it.
+/// They belong to no phase, so every analysis leaves them out.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field<T = i8> {
     shape: Shape,
     values: Vec<T>,
+    /// Whether each site is solid, or nothing if none is.
+    solid: Arc<[bool]>,
 }
 
 impl<T: Copy + Send + Sync> Field<T> {
@@ -83,7 +89,35 @@ impl<T: Copy + Send + Sync> Field<T> {
             shape.sites(),
             "one value for each site"
         );
-        Self { shape, values }
+        Self {
+            shape,
+            values,
+            solid: Arc::default(),
+        }
+    }
+
+    /// The same values in a box where the sites marked in `solid` are solid.
+    ///
+    /// # Panics
+    /// Unless there is a mark for each site, or none at all.
+    pub fn with_solids(mut self, solid: Arc<[bool]>) -> Self {
+        assert!(solid.is_empty() || solid.len() == self.values.len());
+        self.solid = if solid.contains(&true) {
+            solid
+        } else {
+            Arc::default()
+        };
+        self
+    }
+
+    /// Other values on the same fluid and solid sites.
+    pub(super) fn with_values<U>(&self, values: Vec<U>) -> Field<U> {
+        assert_eq!(values.len(), self.values.len());
+        Field {
+            shape: self.shape,
+            values,
+            solid: self.solid.clone(),
+        }
     }
 
     /// The field whose value at the site (x, y, z) is `value([x, y, z])`.
@@ -103,28 +137,61 @@ impl<T: Copy + Send + Sync> Field<T> {
         &self.values
     }
 
-    /// Each site's coordinates with its value.
+    /// Whether each site is solid, or nothing if none is.
+    pub(super) fn solid(&self) -> &[bool] {
+        &self.solid
+    }
+
+    pub fn has_solids(&self) -> bool {
+        !self.solid.is_empty()
+    }
+
+    pub fn is_solid(&self, site: [usize; 3]) -> bool {
+        self.has_solids() && self.solid[self.shape.index(site) as usize]
+    }
+
+    /// The number of sites that are not solid.
+    pub fn fluid_sites(&self) -> u64 {
+        self.shape.sites() - self.solid.iter().filter(|&&solid| solid).count() as u64
+    }
+
+    /// Each fluid site's coordinates with its value.
     pub fn sites(&self) -> impl Iterator<Item = ([usize; 3], T)> {
         self.values
             .iter()
             .enumerate()
             .map(|(index, &value)| (site_at(&self.shape, index), value))
+            .filter(|&(site, _)| !self.is_solid(site))
     }
 
     pub fn map<U: Copy + Send + Sync>(&self, change: impl Fn(T) -> U + Sync) -> Field<U> {
-        Field::new(
-            self.shape,
-            self.values.par_iter().map(|&value| change(value)).collect(),
-        )
+        self.with_values(self.values.par_iter().map(|&value| change(value)).collect())
+    }
+
+    /// The field that has `value` of the coordinates at each fluid site, and zero or false at each
+    /// solid one.
+    pub fn map_fluid<U: Default + Send>(&self, value: impl Fn([usize; 3]) -> U + Sync) -> Field<U> {
+        let sites = (0..self.values.len())
+            .into_par_iter()
+            .map(|index| site_at(&self.shape, index));
+        let at = |site| {
+            if self.is_solid(site) {
+                U::default()
+            } else {
+                value(site)
+            }
+        };
+        self.with_values(sites.map(at).collect())
     }
 
     pub fn at(&self, site: [usize; 3]) -> T {
         self.values[self.shape.index(site) as usize]
     }
 
-    /// The value one `hop` away from a site, across the periodic boundaries.
-    pub fn beside(&self, site: [usize; 3], hop: Hop) -> T {
-        self.at(neighbour(&self.shape, site, hop))
+    /// The value one `hop` away from a site, across the periodic boundaries. A solid has none.
+    pub fn beside(&self, site: [usize; 3], hop: Hop) -> Option<T> {
+        let other = neighbour(&self.shape, site, hop);
+        (!self.is_solid(other)).then(|| self.at(other))
     }
 }
 
@@ -133,60 +200,18 @@ impl Field {
     /// Unless the block is the whole box.
     pub fn of_block(block: &Block, quantity: Quantity) -> Self {
         assert_eq!(block.region, Region::whole(&block.shape));
-        Self::new(block.shape, quantity.of_block(block))
-    }
-
-    /// The convolution with a Gaussian whose standard deviation is `width` lattice units.
-    ///
-    /// It is made of one pass along each lattice axis. The triangular lattice has three, 60°
-    /// apart, whose variances add up to 3/2 of that of one pass in every direction.
-    pub fn smoothed(&self, width: f64) -> Field<f32> {
-        let mut field = self.map(f32::from);
-        if width > 0.0 {
-            let axes = axes(self.shape.lattice());
-            let share = self.shape.lattice().dimensions() as f64 / axes.len() as f64;
-            let weights = gaussian_weights(width * width * share);
-            for axis in axes {
-                field = field.convolved(axis, &weights);
-            }
-        }
-        field
+        Self::new(block.shape, quantity.of_block(block)).with_solids(solid_sites(block).collect())
     }
 }
 
-impl Field<f32> {
-    /// The convolution along `axis` with an odd number of weights, centred on the middle one.
-    fn convolved(&self, axis: Hop, weights: &[f32]) -> Self {
-        let [nx, ny, _] = self.shape.size();
-        let mut values = vec![0.0; self.values.len()];
-        values
-            .par_chunks_mut(nx)
-            .enumerate()
-            .for_each(|(row, sums)| {
-                for (weight, offset) in weights.iter().zip(-(weights.len() as i32 / 2)..) {
-                    let hop = axis.map(|component| component * offset);
-                    let [x, y, z] = neighbour(&self.shape, [0, row % ny, row / ny], hop);
-                    let (before, after) = self.values[(z * ny + y) * nx..][..nx].split_at(x);
-                    let (first, last) = sums.split_at_mut(nx - x);
-                    for (sums, values) in [(first, after), (last, before)] {
-                        sums.iter_mut()
-                            .zip(values)
-                            .for_each(|(sum, value)| *sum += weight * value);
-                    }
-                }
-            });
-        Self::new(self.shape, values)
+#[cfg(test)]
+impl<T: Copy + Default + Send + Sync> Field<T> {
+    /// The field of a box with these sides, which is solid wherever `value` gives none.
+    pub fn among_solids(sides: &[usize], value: impl Fn([usize; 3]) -> Option<T> + Sync) -> Self {
+        let given = Field::from_fn(Shape::new(sides).unwrap(), value);
+        let solid = given.values.iter().map(Option::is_none).collect();
+        given.map(Option::unwrap_or_default).with_solids(solid)
     }
-}
-
-/// A Gaussian sampled at the integers, out to four standard deviations.
-fn gaussian_weights(variance: f64) -> Vec<f32> {
-    let reach = (4.0 * variance.sqrt()).ceil() as i32;
-    let height = |offset: i32| libm::exp(-f64::from(offset * offset) / (2.0 * variance.max(1e-9)));
-    let total: f64 = (-reach..=reach).map(height).sum();
-    (-reach..=reach)
-        .map(|offset| (height(offset) / total) as f32)
-        .collect()
 }
 
 /// The hops to a site's nearest neighbours, one of each opposite pair.
@@ -195,6 +220,21 @@ pub(super) fn axes(lattice: Lattice) -> [Hop; 3] {
         Lattice::Triangular => [[1, 0, 0], [0, 1, 0], [-1, 1, 0]],
         Lattice::Pfchc => [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
     }
+}
+
+/// The hops to all six of a site's nearest neighbours.
+pub(super) fn nearest_hops(lattice: Lattice) -> Vec<Hop> {
+    axes(lattice).map(both_ways).concat()
+}
+
+/// A hop and its opposite.
+pub(super) fn both_ways(axis: Hop) -> [Hop; 2] {
+    [axis, axis.map(|component| -component)]
+}
+
+/// Whether each site of a block is solid, or nothing if the box has no solids.
+pub(super) fn solid_sites(block: &Block) -> impl Iterator<Item = bool> {
+    block.media.iter().map(|medium| medium.is_solid())
 }
 
 /// The coordinates of the site with this index.
@@ -213,32 +253,4 @@ pub(super) fn neighbour(shape: &Shape, site: [usize; 3], hop: Hop) -> [usize; 3]
             moved.rem_euclid(side) as usize
         }
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use approx::assert_abs_diff_eq;
-
-    use super::*;
-
-    #[test]
-    fn smoothing_spreads_a_point_into_an_isotropic_gaussian() {
-        for (sides, centre) in [(&[41, 37][..], [20, 18, 0]), (&[21, 19, 23], [10, 9, 11])] {
-            let shape = Shape::new(sides).unwrap();
-            let smooth = Field::from_fn(shape, |site| i8::from(site == centre)).smoothed(2.0);
-            let moment = |weight: &dyn Fn([f64; 3]) -> f64| -> f64 {
-                let offset =
-                    |index| shape.position(site_at(&shape, index)) - shape.position(centre);
-                let values = smooth.values().iter().enumerate();
-                values
-                    .map(|(index, &value)| f64::from(value) * weight(offset(index).0))
-                    .sum()
-            };
-            assert_abs_diff_eq!(moment(&|_| 1.0), 1.0, epsilon = 1e-5);
-            assert_abs_diff_eq!(moment(&|r| r[0] * r[1]), 0.0, epsilon = 1e-4);
-            for axis in 0..sides.len() {
-                assert_abs_diff_eq!(moment(&|r| r[axis] * r[axis]), 4.0, epsilon = 0.01);
-            }
-        }
-    }
 }

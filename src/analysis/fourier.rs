@@ -24,11 +24,18 @@ pub struct RowSpectra {
 }
 
 impl RowSpectra {
-    /// Transforms `values`, which are whole rows of `width` sites.
-    pub fn new(width: usize, values: &[i8]) -> Self {
+    /// Transforms `values`, which are whole rows of `width` sites, with `filler` in place of those
+    /// that are marked in `solid`.
+    pub fn new(width: usize, values: &[i8], solid: &[bool], filler: f64) -> Self {
         let (fft, planes) = (plan(width), width / 2 + 1);
-        let transform = |run: &[i8]| {
+        let transform = |(task, run): (usize, &[i8])| {
             let mut rows: Vec<Complex64> = run.iter().map(|&v| f64::from(v).into()).collect();
+            let marks = solid
+                .get(task * width * LINES_PER_TASK..)
+                .unwrap_or_default();
+            for (value, _) in rows.iter_mut().zip(marks).filter(|(_, solid)| **solid) {
+                *value = filler.into();
+            }
             fft.process(&mut rows);
             let mut amplitudes = Vec::with_capacity(planes * run.len() / width);
             for kx in 0..planes {
@@ -40,6 +47,7 @@ impl RowSpectra {
             planes,
             runs: values
                 .par_chunks(width * LINES_PER_TASK)
+                .enumerate()
                 .map(transform)
                 .collect(),
         }

@@ -3,6 +3,9 @@
 //! The box is cut into simplices whose corners are sites: the triangles of the triangular lattice,
 //! or six tetrahedra around the diagonal of each cube. The field is linear in each, so its level
 //! set is a closed surface with no ambiguous cases, and both of its sides have one topology.
+//!
+//! Solid sites are outside the region, but its boundary with them is no part of the area. In a cell
+//! with solid corners, the surface goes on from the fluid ones, and counts with their share.
 
 use std::array::from_fn;
 
@@ -14,9 +17,9 @@ use crate::lattice::{Hop, Lattice, Vector};
 /// The measures of the region where `field >= level`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interface {
-    /// The share of the sites that lie in the region.
+    /// The share of all sites of the box that lie in the region.
     pub volume_fraction: f64,
-    /// The area of the region's boundary, or in 2D its length, in lattice units.
+    /// The area of the region's boundary within the fluid, or in 2D its length, in lattice units.
     pub area: f64,
     /// The region's parts, less its tunnels, plus its cavities. In 2D, its parts less its holes.
     pub euler_characteristic: i64,
@@ -32,14 +35,14 @@ impl Interface {
             for site in (0..nx).map(|x| [x, row % ny, row / ny]) {
                 let heights = cell
                     .hops
-                    .map(|hop| f64::from(field.beside(site, hop)) - level);
+                    .map(|hop| Some(f64::from(field.beside(site, hop)?) - level));
                 let inside: u8 = (0..8)
-                    .map(|corner| u8::from(heights[corner] >= 0.0) << corner)
+                    .map(|corner| u8::from(heights[corner] >= Some(0.0)) << corner)
                     .sum();
                 sites += u64::from(inside & 1);
                 // A cell that is wholly inside adds nothing to the Euler characteristic.
                 if inside != 0 && inside != u8::MAX {
-                    area += cell.area(&heights);
+                    area += cell.area_in_fluid(&heights);
                     euler += cell.euler_characteristic(inside);
                 }
             }
@@ -99,6 +102,23 @@ impl Cell {
             .filter(|corners| corners.iter().all(|corner| inside >> corner & 1 == 1))
             .map(|corners| if corners.len() % 2 == 1 { 1 } else { -1 })
             .sum()
+    }
+
+    /// The fluid's share of the [`area`](Self::area), where solid corners have no height. Each
+    /// takes the mean of the fluid corners nearest to it, of which there must be one.
+    fn area_in_fluid(&self, heights: &[Option<f64>; 8]) -> f64 {
+        let corners = 1 << self.dimensions;
+        let fluid = || (0..corners).filter_map(|corner| Some((corner, heights[corner]?)));
+        let continued = |solid: usize| {
+            let distance = |corner: usize| (self.positions[corner] - self.positions[solid]).norm();
+            let least = fluid()
+                .map(|(corner, _)| distance(corner))
+                .fold(f64::MAX, f64::min);
+            let nearest = || fluid().filter(|&(corner, _)| distance(corner) < least + 1e-9);
+            nearest().map(|(_, height)| height).sum::<f64>() / nearest().count() as f64
+        };
+        let filled = from_fn(|corner| heights[corner].unwrap_or_else(|| continued(corner)));
+        self.area(&filled) * (fluid().count() as f64 / corners as f64)
     }
 
     /// The area of the surface on which the corners' interpolated `heights` are zero.
@@ -194,6 +214,45 @@ mod tests {
         assert_eq!(
             region(&[40, 44], |r| 2.0 - (r.norm() - 10.0).abs()).euler_characteristic,
             0
+        );
+    }
+
+    #[test]
+    fn a_wall_adds_no_area_and_an_interface_reaches_half_way_into_it() {
+        let slit = |sides: &[usize], colour: fn(usize) -> f32| {
+            let field = Field::among_solids(sides, |[x, y, _]| (y >= 6).then(|| colour(x)));
+            let found = Interface::of(&field, 0.0);
+            (
+                found.volume_fraction,
+                found.area,
+                found.euler_characteristic,
+            )
+        };
+        let lamellae = |x| if x < 4 { 3.0 } else { -3.0 };
+        for sides in [&[8, 12][..], &[8, 12, 5]] {
+            assert_eq!(slit(sides, |_| -3.0), (0.0, 0.0, 0));
+            assert_eq!(slit(sides, |_| 3.0), (0.5, 0.0, 0));
+        }
+        let (volume, area, euler) = slit(&[8, 12, 5], lamellae);
+        assert_eq!((volume, euler), (0.25, 0));
+        assert_relative_eq!(area, 2.0 * 6.0 * 5.0, epsilon = 1e-9);
+        // In the rhombus each line leans over five links, and then meets both walls at right angles.
+        let (volume, length, euler) = slit(&[8, 12], lamellae);
+        assert_eq!((volume, euler), (0.25, 1));
+        assert_relative_eq!(length, 2.0 * (5.0 + 0.75_f64.sqrt()), epsilon = 1e-9);
+    }
+
+    #[test]
+    fn a_plane_through_a_solid_sphere_loses_the_disc_that_it_cuts() {
+        let field = Field::among_solids(&[32; 3], |site| {
+            let r = Vector(site.map(|n| n as f64)) - Vector::new(15.3, 16.1, 15.5);
+            (r.norm() > 10.0).then_some(if site[2] < 16 { 1.0 } else { -1.0 })
+        });
+        let expected = 2.0 * 32.0 * 32.0 - PI * 100.0;
+        assert_relative_eq!(
+            Interface::of(&field, 0.0).area,
+            expected,
+            max_relative = 0.005
         );
     }
 }

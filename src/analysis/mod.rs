@@ -11,6 +11,7 @@ mod field;
 mod fourier;
 mod interface;
 mod profile;
+mod smoothing;
 mod spectrum;
 
 pub use adsorption::Adsorption;

@@ -8,7 +8,7 @@ use crate::lattice::{Shape, Vector};
 /// A field's means over a family of layers.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Profile {
-    /// The mean over the sites of layer 0, 1, 2, … An empty layer has NaN.
+    /// The mean over the fluid sites of layer 0, 1, 2, … A layer without any has NaN.
     pub means: Vec<f64>,
 }
 
@@ -47,17 +47,30 @@ impl Profile {
     }
 
     /// The amplitude of the sinusoid that fits `waves` times into a periodic profile. It does not
-    /// change when the pattern drifts.
+    /// change when the pattern drifts. Solid layers are left out.
     pub fn amplitude(&self, waves: usize) -> f64 {
         let layers = self.means.len();
+        let fluid = || {
+            self.means
+                .iter()
+                .enumerate()
+                .filter(|(_, mean)| !mean.is_nan())
+        };
+        let fluid_layers = fluid().count();
+        // A constant cancels over a whole period, but not over the part that a wall leaves.
+        let level = if fluid_layers < layers {
+            fluid().map(|(_, mean)| mean).sum::<f64>() / fluid_layers as f64
+        } else {
+            0.0
+        };
         let (mut cosine, mut sine) = (0.0, 0.0);
-        for (layer, mean) in self.means.iter().enumerate() {
+        for (layer, mean) in fluid() {
             let (sin, cos) = libm::sincos(TAU * (waves * layer % layers) as f64 / layers as f64);
-            cosine += mean * cos;
-            sine += mean * sin;
+            cosine += (mean - level) * cos;
+            sine += (mean - level) * sin;
         }
         let copies = if 2 * waves == layers { 1.0 } else { 2.0 };
-        copies * libm::hypot(cosine, sine) / layers as f64
+        copies * libm::hypot(cosine, sine) / fluid_layers as f64
     }
 
     /// The number of waves of the strongest sinusoid, unless the profile is flat.
@@ -79,8 +92,9 @@ fn nearest_image(shape: &Shape, offset: Vector) -> Vector {
 }
 
 /// The share of the pattern of `first` that is still in place in `later`: their covariance over
-/// the variance of `first`, if it has any.
+/// the variance of `first`, if it has any. Both are zero on solids, and are taken over the fluid.
 pub fn persistence(first: &Field, later: &Field) -> Option<f64> {
+    let sites = i128::from(first.fluid_sites());
     let covariance = |a: &[i8], b: &[i8]| {
         let sum = |values: &[i8]| i128::from(values.iter().map(|&v| i64::from(v)).sum::<i64>());
         let products: i64 = a
@@ -88,7 +102,7 @@ pub fn persistence(first: &Field, later: &Field) -> Option<f64> {
             .zip(b)
             .map(|(&a, &b)| i64::from(a) * i64::from(b))
             .sum();
-        (a.len() as i128 * i128::from(products) - sum(a) * sum(b)) as f64
+        (sites * i128::from(products) - sum(a) * sum(b)) as f64
     };
     let variance = covariance(first.values(), first.values());
     (variance > 0.0).then(|| covariance(first.values(), later.values()) / variance)
@@ -142,5 +156,24 @@ mod tests {
         assert_eq!(persistence(&first, &stripes(5, 0)), Some(0.5));
         assert_eq!(persistence(&first, &stripes(10, 2)), Some(0.0));
         assert_eq!(persistence(&stripes(0, 0), &first), None);
+    }
+
+    #[test]
+    fn a_wall_is_no_part_of_a_pattern() {
+        let slit = |colour: fn(usize) -> i8| {
+            Field::among_solids(&[5, 24, 3], |[_, y, _]| (y >= 8).then(|| colour(y)))
+        };
+        let water = slit(|_| -13);
+        assert_eq!(Profile::along(&water, 0).means, [-13.0; 5]);
+        assert!(Profile::along(&water, 1).means[7].is_nan());
+        assert_eq!(Profile::along(&water, 1).strongest(), None);
+        assert_eq!(persistence(&water, &water), None);
+
+        let wave = slit(|y| [9, 5, 1, 5][y % 4]);
+        assert_relative_eq!(Profile::along(&wave, 1).amplitude(6), 4.0, epsilon = 1e-9);
+        assert_eq!(
+            persistence(&wave, &slit(|y| [5, 9, 5, 1][y % 4])),
+            Some(0.0)
+        );
     }
 }

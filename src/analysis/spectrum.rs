@@ -7,13 +7,15 @@
 //! ```
 //!
 //! L is the shortest side. A mode and its aliases are one wave on the lattice, so each mode counts
-//! once, at the shortest of its wave vectors.
+//! once, at the shortest of its wave vectors. With solids, the sum, the mean q̄ and the count N are
+//! those of the fluid sites.
 
 use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
+use super::field::solid_sites;
 use super::fourier::{Amplitude, PlaneTransform, RowSpectra};
 use super::{Field, Quantity};
 use crate::lattice::{Block, Lattice, Region, Shape, Vector};
@@ -26,9 +28,9 @@ const AMPLITUDES_PER_ROUND: usize = 1 << 15;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Spectrum {
-    /// The field's mean over the sites.
+    /// The field's mean over the fluid sites.
     pub mean: f64,
-    /// The field's variance over the sites, which is the mean of s over all modes.
+    /// The field's variance over the fluid sites, which is the mean of s over all modes.
     pub variance: f64,
     /// The shells n = 0 … L/2. Shell 0 has the uniform mode, for which s = 0.
     pub shells: Vec<Shell>,
@@ -50,27 +52,42 @@ impl Spectrum {
     /// The spectrum of a field that one process holds.
     pub(crate) fn of(field: &Field) -> Self {
         let shape = field.shape();
+        let (values, solid) = (field.values(), field.solid());
         Self::of_region(
             &World::single(),
             shape,
             &Region::whole(&shape),
-            field.values(),
+            values,
+            solid,
         )
     }
 
     /// The spectrum of a distributed state, on every rank. All ranks call this together. It takes
     /// nine bytes for each of a rank's own sites, and a few planes of the box.
     pub(crate) fn of_block(world: &World, block: &Block, quantity: Quantity) -> Self {
-        Self::of_region(world, block.shape, &block.region, &quantity.of_block(block))
+        let (values, solid) = (quantity.of_block(block), Vec::from_iter(solid_sites(block)));
+        Self::of_region(world, block.shape, &block.region, &values, &solid)
     }
 
-    fn of_region(world: &World, shape: Shape, region: &Region, values: &[i8]) -> Self {
-        let (mean, variance) = moments(world, shape, values);
-        let sums = shell_sums(world, shape, region, values);
+    fn of_region(
+        world: &World,
+        shape: Shape,
+        region: &Region,
+        values: &[i8],
+        solid: &[bool],
+    ) -> Self {
+        let Moments {
+            sites,
+            mean,
+            variance,
+        } = Moments::of(world, values, solid);
+        // Solids that hold the mean add nothing to any mode but the uniform one.
+        let rows = RowSpectra::new(shape.size()[0], values, solid, mean);
+        let sums = shell_sums(world, shape, region, &rows);
         let shell = |(n, [power, modes]): (usize, [f64; 2])| Shell {
             k: TAU * n as f64 / shortest_side(shape) as f64,
             s: if variance > 0.0 {
-                power / modes / shape.sites() as f64
+                power / modes / sites
             } else {
                 0.0
             },
@@ -106,30 +123,39 @@ fn shortest_side(shape: Shape) -> usize {
     shape.sides().iter().copied().fold(usize::MAX, usize::min)
 }
 
-/// The mean and the variance, from exact integer sums.
-fn moments(world: &World, shape: Shape, values: &[i8]) -> (f64, f64) {
-    let add = |a: [i64; 2], b: [i64; 2]| [a[0] + b[0], a[1] + b[1]];
-    let powers = |&value: &i8| [i64::from(value), i64::from(value).pow(2)];
-    let own = (values.par_chunks(1 << 14))
-        .map(|values| values.iter().map(powers).fold([0; 2], add))
-        .reduce(|| [0; 2], add);
-    let [sum, squares] = world
-        .all_gather(&[own])
-        .into_iter()
-        .flatten()
-        .fold([0; 2], add);
-    let sites = shape.sites() as f64;
-    let spread = i128::from(shape.sites()) * i128::from(squares) - i128::from(sum).pow(2);
-    (sum as f64 / sites, spread as f64 / (sites * sites))
+/// The number of fluid sites, and a field's mean and variance over them.
+struct Moments {
+    sites: f64,
+    mean: f64,
+    variance: f64,
+}
+
+impl Moments {
+    /// From exact integer sums over each rank's `values`, which are zero on solid sites.
+    fn of(world: &World, values: &[i8], solid: &[bool]) -> Self {
+        let add = |a: [i64; 2], b: [i64; 2]| [a[0] + b[0], a[1] + b[1]];
+        let powers = |&value: &i8| [i64::from(value), i64::from(value).pow(2)];
+        let [sum, squares] = (values.par_chunks(1 << 14))
+            .map(|values| values.iter().map(powers).fold([0; 2], add))
+            .reduce(|| [0; 2], add);
+        let fluid = values.len() - solid.iter().filter(|&&solid| solid).count();
+        let totals = world.sum(&[fluid as i64, sum, squares]);
+        let [fluid, sum, squares] = [0, 1, 2].map(|n| i128::from(totals[n]));
+        let sites = fluid.max(1) as f64;
+        Self {
+            sites,
+            mean: sum as f64 / sites,
+            variance: (fluid * squares - sum * sum) as f64 / (sites * sites),
+        }
+    }
 }
 
 /// The squared amplitudes summed over each shell, and the number of its modes.
 ///
-/// Each rank transforms its own rows along x. Then, round by round, each receives a few whole
+/// Each rank has transformed its own `rows` along x. Then, round by round, each receives a few whole
 /// planes of constant k_x, and finishes them. The planes' sums are added in the order of k_x.
-fn shell_sums(world: &World, shape: Shape, region: &Region, values: &[i8]) -> Vec<[f64; 2]> {
-    let [nx, ny, nz] = shape.size();
-    let rows = RowSpectra::new(nx, values);
+fn shell_sums(world: &World, shape: Shape, region: &Region, rows: &RowSpectra) -> Vec<[f64; 2]> {
+    let [_, ny, nz] = shape.size();
     let transform = PlaneTransform::new(ny, nz);
     let regions = all_regions(world, region);
     let batch = (AMPLITUDES_PER_ROUND / (ny * nz)).clamp(1, rows.planes().div_ceil(world.size()));
@@ -251,8 +277,9 @@ fn wave_vector(shape: Shape, mode: [usize; 3]) -> Vector {
 pub fn modes(field: &Field, limit: f64) -> Vec<(Vector, f64)> {
     let shape = field.shape();
     let [nx, ny, nz] = shape.size();
+    let Moments { sites, mean, .. } = Moments::of(&World::single(), field.values(), field.solid());
     let (rows, transform) = (
-        RowSpectra::new(nx, field.values()),
+        RowSpectra::new(nx, field.values(), field.solid(), mean),
         PlaneTransform::new(ny, nz),
     );
     let mut modes = Vec::new();
@@ -263,7 +290,7 @@ pub fn modes(field: &Field, limit: f64) -> Vec<(Vector, f64)> {
         for (index, power) in transform.power(plane).into_iter().enumerate() {
             let k = wave_vector(shape, [kx, index / nz, index % nz]);
             if k.norm() > 0.0 && k.norm() <= limit {
-                modes.push((k, power / shape.sites() as f64));
+                modes.push((k, power / sites));
             }
         }
     }
@@ -413,6 +440,17 @@ mod tests {
                 });
                 assert_eq!(spectra, vec![Spectrum::of(&whole); ranks]);
             }
+        }
+    }
+
+    #[test]
+    fn solids_make_no_pattern_in_a_uniform_fluid() {
+        for sides in [&[9, 80][..], &[9, 10, 8]] {
+            let water = Field::among_solids(sides, |site| (noise(site) % 3 > 0).then_some(-13));
+            let spectrum = Spectrum::of(&water);
+            assert_eq!((spectrum.mean, spectrum.variance), (-13.0, 0.0));
+            assert_eq!(spectrum.mean_k(), None);
+            assert!(modes(&water, 9.0).iter().all(|(_, s)| *s < 1e-20));
         }
     }
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::h5::{self, NewFile};
 use super::seal::Format;
 use super::{Header, OutputDir, media, vtk};
+use crate::analysis::Field;
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Lattice, Shape, Species};
 use crate::model::moments::{momentum, total_director};
@@ -214,13 +215,21 @@ impl Snapshot {
         self.field::<f32>("momentum", 3).map(vectors)
     }
 
+    /// Whether the box has solids.
+    pub fn has_solids(&self) -> bool {
+        (self.file).link_exists(&format!("{}/{}", vtk::POINT_DATA, media::FIELDS[0]))
+    }
+
     /// 1 at each solid site and 0 at each fluid one, if the box has solids.
     pub fn solid(&self) -> Result<Option<Vec<i8>>> {
-        let name = media::FIELDS[0];
-        let has_solids = self
-            .file
-            .link_exists(&format!("{}/{name}", vtk::POINT_DATA));
-        has_solids.then(|| self.field(name, 1)).transpose()
+        (self.has_solids().then(|| self.field(media::FIELDS[0], 1))).transpose()
+    }
+
+    /// A value for each site, as a field that knows the box's solids.
+    pub fn in_fluid(&self, values: Vec<i8>) -> Result<Field> {
+        let solid = self.solid()?.unwrap_or_default();
+        let solid = solid.into_iter().map(|mark| mark == 1).collect();
+        Ok(Field::new(self.shape, values).with_solids(solid))
     }
 
     fn field<T: H5Type>(&self, name: &str, components: u64) -> Result<Vec<T>> {

@@ -34,14 +34,20 @@ pub struct Slabs {
 impl Slabs {
     pub fn of(lattice: Lattice, layers: &Layers, bins: &[Means]) -> Self {
         let (all, places) = (Means::over(bins), interface_places(bins));
-        let thickness = layers.period() / places.len().max(2) as f64;
+        let mut fluid: Vec<usize> = (0..bins.len()).filter(|&n| bins[n].sites > 0.0).collect();
+        let width = layers.period() * (fluid.len() as f64 / bins.len() as f64);
+        let thickness = width
+            / if places.is_empty() {
+                2.0
+            } else {
+                places.len() as f64
+            };
         let [normal, tangential] = normal_and_tangential(lattice, layers, &all);
 
-        // The bulk is the half of the layers that lie farthest from an interface.
-        let mut by_depth: Vec<usize> = (0..bins.len()).collect();
+        // The bulk is the half of the fluid layers that lie farthest from an interface.
         let apart = |a: usize, b: usize| a.abs_diff(b).min(bins.len() - a.abs_diff(b));
-        by_depth.sort_by_key(|&layer| places.iter().map(|&place| apart(layer, place)).min());
-        let bulk = by_depth[bins.len() / 2..].iter().map(|&layer| &bins[layer]);
+        fluid.sort_by_key(|&layer| places.iter().map(|&place| apart(layer, place)).min());
+        let bulk = fluid[fluid.len() / 2..].iter().map(|&layer| &bins[layer]);
         let colour: f64 = bulk.clone().map(|means| means.colour().abs()).sum();
         let excess = all.densities[2] - Means::over(bulk.clone()).densities[2];
         Self {
@@ -53,11 +59,13 @@ impl Slabs {
     }
 }
 
-/// The layers half-way between each phase and the next.
+/// The layers half-way between each phase and the next, unless a wall parts them.
 fn interface_places(bins: &[Means]) -> Vec<usize> {
-    let is_phase =
-        |(_, means): &(usize, &Means)| means.colour().abs() > LEAST_ORDER * means.density();
-    let phases: Vec<_> = bins.iter().enumerate().filter(is_phase).collect();
+    // A solid layer has no colour, so it makes no interface with the layer before or after it.
+    let is_phase_or_wall = |(_, means): &(usize, &Means)| {
+        means.sites == 0.0 || means.colour().abs() > LEAST_ORDER * means.density()
+    };
+    let phases: Vec<_> = bins.iter().enumerate().filter(is_phase_or_wall).collect();
     let pairs = phases.iter().zip(phases.iter().cycle().skip(1));
     (pairs.filter(|((_, a), (_, b))| a.colour() * b.colour() < 0.0))
         .map(|((a, _), (b, _))| (a + (b + bins.len() - a) % bins.len() / 2) % bins.len())
@@ -171,5 +179,20 @@ mod tests {
         assert_relative_eq!(found.curvature, 2.0 / 7.5, epsilon = 1e-12);
         assert_relative_eq!(found.pressure_jump(), 0.5, epsilon = 1e-12);
         assert_eq!(Droplet::of(Lattice::Pfchc, &shells[8..]), None);
+    }
+
+    #[test]
+    fn a_wall_between_oil_and_water_is_no_interface() {
+        let layers = Layers::new(&Shape::new(&[5, 30, 1]).unwrap(), [0, 1, 0]).unwrap();
+        let layer = |y: usize| match y {
+            ..9 => Means::default(),
+            9..19 => means(5.0, [3.0, 0.0, 0.5], [1.5; 3]),
+            19 => means(5.0, [0.5, 0.5, 2.5], [1.0, 1.5, 1.0]),
+            _ => means(5.0, [0.0, 3.0, 0.5], [1.5; 3]),
+        };
+        let found = Slabs::of(Lattice::Pfchc, &layers, &Vec::from_iter((0..30).map(layer)));
+        assert_eq!(found.interfaces, 1);
+        assert_relative_eq!(found.tension, 0.5, epsilon = 1e-12);
+        assert_relative_eq!(found.coverage, 2.0, epsilon = 1e-12);
     }
 }

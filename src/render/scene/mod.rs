@@ -6,21 +6,22 @@ mod grid;
 mod light;
 mod occlusion;
 mod rods;
+mod surface;
 mod volume;
 
 use super::drawing::{Anchor, Drawing, Text};
 use super::{Colour, Image, Slice, raster};
-use crate::analysis::Field;
 use crate::lattice::{Shape, Vector};
 use camera::Camera;
 pub use camera::View;
 pub use geometry::{Cuboid, Part};
 use geometry::{Ray, axis_vector, unit};
-use light::{BACKGROUND, Finish, Hit, Lighting, Radiance, exposed};
+use light::{BACKGROUND, Hit, Lighting, Radiance, exposed};
 use occlusion::Occlusion;
 pub use rods::Arrow;
 use rods::Rods;
-use volume::Volume;
+use surface::flat_hit;
+pub use surface::{Look, Surface, Walls};
 
 /// A pixel that differs from a neighbour by more than this in a channel is sampled again, finely.
 const EDGE_CONTRAST: u8 = 14;
@@ -31,100 +32,6 @@ pub struct Scene {
     pub surfaces: Vec<Surface>,
     pub planes: Vec<Slice>,
     pub arrows: Vec<Arrow>,
-}
-
-/// The surface on which a field equals a level.
-pub struct Surface {
-    volume: Volume,
-    part: Part,
-    look: Look,
-}
-
-/// How a surface is painted.
-#[derive(Clone, Copy, Debug)]
-pub struct Look {
-    pub colour: Colour,
-    /// `None` fills the region above the level, and caps it where it is cut. A colour leaves the
-    /// surface an open sheet, with that colour on the side of the lower values.
-    pub underside: Option<Colour>,
-    /// Below 1, what lies behind shows through the nearest layer of the surface.
-    pub opacity: f64,
-}
-
-impl Surface {
-    pub fn new(field: &Field<f32>, level: f64, part: Part, look: Look) -> Self {
-        Self {
-            volume: Volume::new(field, level as f32),
-            part,
-            look,
-        }
-    }
-
-    /// The first point of the surface on a ray, if it is nearer than `limit`.
-    fn hit(&self, ray: &Ray, limit: f64) -> Option<Hit> {
-        let Look {
-            colour, underside, ..
-        } = self.look;
-        self.part
-            .spans(ray)
-            .filter(|[entry, _]| entry.t < limit)
-            .find_map(|[entry, exit]| {
-                let inside = self.volume.contains(ray.at(entry.t));
-                if inside && underside.is_none() {
-                    let colour = colour.mix(Colour::WHITE, 0.3);
-                    return Some(flat_hit(ray, entry.t, entry.axis, colour));
-                }
-                let t = self.volume.crossing(ray, entry.t, exit.t.min(limit))?;
-                let downhill = self.volume.normal(ray.at(t));
-                let (normal, colour) = if inside {
-                    (-downhill, colour)
-                } else {
-                    (downhill, underside.unwrap_or(colour))
-                };
-                Some(Hit {
-                    t,
-                    normal,
-                    colour,
-                    finish: Finish::Glossy,
-                })
-            })
-    }
-
-    /// How much light the surface stops around a point. A sheet stops it where it passes within
-    /// `reach` of the point.
-    fn shadow(&self, point: Vector, reach: f64) -> f32 {
-        let inside = |point| self.volume.contains(point);
-        let blocks = self.part.contains(point)
-            && match self.look.underside {
-                None => inside(point),
-                Some(_) => {
-                    let step = reach * self.volume.normal(point);
-                    inside(point - step) != inside(point + step)
-                }
-            };
-        if blocks {
-            // A sheet stands for something thin, so it casts only half a shadow.
-            let density = if self.look.underside.is_some() {
-                0.5
-            } else {
-                1.0
-            };
-            (density * self.look.opacity.powi(2)) as f32
-        } else {
-            0.0
-        }
-    }
-}
-
-/// A hit on a plane that is normal to `axis`.
-fn flat_hit(ray: &Ray, t: f64, axis: usize, colour: Colour) -> Hit {
-    let normal = -ray.direction.0[axis].signum() * axis_vector(axis);
-    Hit {
-        t,
-        normal,
-        colour,
-        finish: Finish::Matt,
-    }
 }
 
 fn plane_hit(slice: &Slice, cuboid: &Cuboid, ray: &Ray) -> Option<Hit> {
@@ -271,6 +178,7 @@ fn axis_names(camera: &Camera, cuboid: &Cuboid) -> Drawing {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::analysis::Field;
 
     const FROM_MINUS_Y: View = View {
         azimuth: -90.0,
@@ -292,7 +200,7 @@ mod tests {
             opacity: 1.0,
         };
         let surfaces = vec![Surface::new(
-            &field,
+            field,
             -6.0,
             Part {
                 within,

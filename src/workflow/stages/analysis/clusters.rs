@@ -25,13 +25,11 @@ impl Analyse for Clusters {
             found.retain(|cluster| cluster.sites >= self.min_sites);
 
             let is_count = self.field.species().is_some();
-            summarise(
-                history.row(&[step]),
-                &found,
-                is_count.then_some(&field),
-                shape.sites(),
-                axes,
-            );
+            let counts = is_count.then_some(&field);
+            let row = summarise(history.row(&[step]), &found, counts, shape.sites(), axes);
+            if field.has_solids() {
+                row.with("saturation", sites_of(&found) / field.fluid_sites() as f64);
+            }
             // The bins depend on the box alone, so that every replica has the same ones.
             for bin in 0..=shape.sites().ilog2() {
                 let within: Vec<_> = found.iter().filter(|c| c.sites.ilog2() == bin).collect();
@@ -96,7 +94,13 @@ fn sites_of<'a>(clusters: impl IntoIterator<Item = &'a Cluster>) -> f64 {
 }
 
 /// One snapshot's clusters in one row. `counts` is the field, if it counts a species.
-fn summarise(row: Row, found: &[Cluster], counts: Option<&Field>, box_sites: u64, axes: &[&str]) {
+fn summarise<'a>(
+    row: Row<'a>,
+    found: &[Cluster],
+    counts: Option<&Field>,
+    box_sites: u64,
+    axes: &[&str],
+) -> Row<'a> {
     let (number, sites) = (found.len() as f64, sites_of(found));
     let squares: f64 = found.iter().map(|c| c.sites as f64 * c.sites as f64).sum();
     let particles = found.iter().map(|cluster| cluster.particles).sum::<i64>() as f64;
@@ -129,7 +133,7 @@ fn summarise(row: Row, found: &[Cluster], counts: Option<&Field>, box_sites: u64
             column,
             f64::from(found.iter().any(|cluster| cluster.percolates[axis])),
         )
-    });
+    })
 }
 
 /// One cluster in one row.

@@ -13,16 +13,18 @@ impl Analyse for spec::Interface {
         let mut history = Dataset::new("interface", &["step"]);
         for fields in input.snapshots.each() {
             let fields = fields?;
-            let found = Interface::of(
-                &fields.quantity(self.field)?.smoothed(self.smoothing),
-                level,
-            );
-            history
+            let field = fields.quantity(self.field)?.smoothed(self.smoothing);
+            let found = Interface::of(&field, level);
+            let row = history
                 .row(&[fields.step() as f64])
                 .with("area", found.area)
                 .with("area_per_volume", found.area / volume)
                 .with("volume_fraction", found.volume_fraction)
                 .with("euler_characteristic", found.euler_characteristic as f64);
+            if field.has_solids() {
+                let porosity = field.fluid_sites() as f64 / shape.sites() as f64;
+                row.with("saturation", found.volume_fraction / porosity);
+            }
         }
 
         let (measure, terms) = match shape.sides().len() {

@@ -2,10 +2,10 @@
 
 use super::snapshots::{Fields, Snapshots};
 use super::{Analyse, Input, checked, smoothing_words};
-use crate::analysis::{Field, Quantity};
+use crate::analysis::Quantity;
 use crate::error::Result;
 use crate::lattice::{Shape, Species, Vector};
-use crate::render::{self, Arrow, Colour, Cuboid, Look, Part, Scene, Slice, View};
+use crate::render::{self, Arrow, Colour, Cuboid, Look, Part, Scene, Slice, View, Walls};
 use crate::workflow::results::{Film, Findings};
 use crate::workflow::spec::analysis::{Arrows, Bounds, Cut, Picture, Plane, Style, Surface};
 
@@ -20,9 +20,10 @@ impl Analyse for Picture {
             .map(|steps| Snapshots::of(input.stage.of, steps))
             .transpose()?;
         let name = self.name.as_ref().expect("the check names every picture");
-        let mut film = Film::new(name.as_str(), self.full_caption(input.stage.shape));
+        let mut film = Film::new(name.as_str(), String::new());
         for fields in own.as_ref().unwrap_or(&input.snapshots).each() {
             let fields = fields?;
+            film.caption = self.full_caption(input.stage.shape, fields.0.has_solids());
             let image = self.scene(&fields)?.image(self.view(), self.pixels);
             film.write_frame(input.stage.out, fields.step(), &image)?;
         }
@@ -42,21 +43,14 @@ impl Picture {
     fn scene(&self, fields: &Fields) -> Result<Scene> {
         let shape = fields.0.shape();
         let solid = fields.solid()?;
+        let walls = solid.as_ref().map(Walls::new);
         let surface = |spec: &Surface| {
-            let mut field = fields.quantity(spec.field)?;
-            if let (Some(solid), Quantity::Colour) = (&solid, spec.field) {
-                // A solid has no colour, which is the usual level. Like water, it must lie outside.
-                let water = -(shape.lattice().channels() as i8) / 2;
-                field = Field::from_fn(shape, |at| field.at(at) + water * solid.at(at));
-            }
-            let field = field.smoothed(spec.smoothing);
+            let field = fields.quantity(spec.field)?.smoothed(spec.smoothing);
             let part = self.part(shape, spec.within.as_ref());
-            Ok(render::Surface::new(
-                &field,
-                checked(spec.level),
-                part,
-                look(spec),
-            ))
+            Ok(
+                render::Surface::new(field, checked(spec.level), part, look(spec))
+                    .ending_at(walls.clone()),
+            )
         };
         let mut planes: Vec<Slice> = (self.planes.iter())
             .map(|plane| Slice::new(shape, plane.axis as usize, self.coordinate(plane, shape)))
@@ -70,8 +64,8 @@ impl Picture {
         let mut surfaces: Vec<_> = self.surfaces.iter().map(surface).collect::<Result<_>>()?;
         if let Some(solid) = &solid {
             planes.iter_mut().for_each(|plane| plane.add_solids(solid));
-            surfaces.extend(self.solids(solid));
         }
+        surfaces.extend(walls.and_then(|walls| self.solids(walls, shape)));
         let arrows = self
             .arrows
             .as_ref()
@@ -86,14 +80,13 @@ impl Picture {
     }
 
     /// The surface of the solids, unless they are hidden.
-    fn solids(&self, solid: &Field) -> Option<render::Surface> {
+    fn solids(&self, walls: Walls, shape: Shape) -> Option<render::Surface> {
         let look = Look {
             colour: Colour::SOLID.mix(Colour::WHITE, 0.35),
             underside: None,
             opacity: self.solids.unwrap_or(1.0),
         };
-        let part = self.part(solid.shape(), None);
-        (look.opacity > 0.0).then(|| render::Surface::new(&solid.smoothed(0.6), 0.5, part, look))
+        (look.opacity > 0.0).then(|| walls.surface(self.part(shape, None), look))
     }
 
     fn arrows(&self, spec: &Arrows, fields: &Fields) -> Result<Vec<Arrow>> {
@@ -152,7 +145,7 @@ impl Picture {
         }
     }
 
-    fn full_caption(&self, shape: Shape) -> String {
+    fn full_caption(&self, shape: Shape, has_solids: bool) -> String {
         let mut sentences = Vec::from_iter(self.caption.clone());
         sentences.extend(self.surfaces.iter().map(surface_words));
         if !self.planes.is_empty() {
@@ -178,6 +171,16 @@ impl Picture {
                 "Arrows: the direction of each site's total director that is at least {minimum} \
                  long{}.",
                 bounds_words(within.as_ref())
+            ));
+        }
+        if has_solids {
+            let look = if self.solids == Some(0.0) {
+                "hidden"
+            } else {
+                "grey"
+            };
+            sentences.push(format!(
+                "The solids are {look}, and every surface ends at them."
             ));
         }
         sentences.push(match self.cut {

@@ -3,7 +3,7 @@
 use super::snapshots::Fields;
 use super::{Analyse, Input, smoothing_words};
 use crate::error::Result;
-use crate::lattice::{Lattice, Shape, Species};
+use crate::lattice::{Lattice, Species};
 use crate::render::{Image, Slice};
 use crate::storage::Snapshot;
 use crate::workflow::results::{Film, Findings};
@@ -11,9 +11,10 @@ use crate::workflow::spec::analysis::Slices;
 
 impl Analyse for Slices {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let mut film = Film::new("slice", self.caption(input.stage.shape));
+        let mut film = Film::new("slice", String::new());
         for fields in input.snapshots.each() {
             let fields = fields?;
+            film.caption = self.caption(&fields.0);
             film.write_frame(input.stage.out, fields.step(), &self.image(&fields)?)?;
         }
         findings.films.push(film);
@@ -23,7 +24,7 @@ impl Analyse for Slices {
 
 /// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
 pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
-    let caption = Slices::default().caption(snapshot.shape());
+    let caption = Slices::default().caption(&snapshot);
     Ok((Slices::default().image(&Fields(snapshot))?, caption))
 }
 
@@ -45,7 +46,8 @@ impl Slices {
         Ok(slice.image())
     }
 
-    fn caption(&self, shape: Shape) -> String {
+    fn caption(&self, snapshot: &Snapshot) -> String {
+        let shape = snapshot.shape();
         let (axis, at) = self.plane(shape);
         let place = match shape.lattice() {
             Lattice::Triangular => String::new(),
@@ -56,9 +58,14 @@ impl Slices {
         } else {
             ""
         };
+        let greys = if snapshot.has_solids() {
+            "pale grey, and a solid one dark grey"
+        } else {
+            "grey"
+        };
         format!(
             "The composition of {place}the {shape} box ({}). A site's colour mixes those of its \
-             particles; an empty one is grey.{arrows}",
+             particles; an empty one is {greys}.{arrows}",
             smoothing_words(self.smoothing)
         )
     }

@@ -62,10 +62,7 @@ impl Fields {
     }
 
     pub fn species(&self, species: Species) -> Result<Field> {
-        Ok(Field::new(
-            self.0.shape(),
-            bytemuck::cast_vec(self.0.counts(species)?),
-        ))
+        self.0.in_fluid(bytemuck::cast_vec(self.0.counts(species)?))
     }
 
     pub fn quantity(&self, quantity: Quantity) -> Result<Field> {
@@ -77,7 +74,7 @@ impl Fields {
             .into_iter()
             .zip(water)
             .map(|(oil, water)| oil as i8 - water as i8);
-        Ok(Field::new(self.0.shape(), colour.collect()))
+        self.0.in_fluid(colour.collect())
     }
 
     /// 1 at each solid site and 0 at each fluid one, if the box has solids.

@@ -7,8 +7,9 @@ mod waves;
 mod wetting;
 
 use super::Input;
-use crate::analysis::continuum::Window;
+use crate::analysis::continuum::{Means, Window};
 use crate::error::{Error, Result};
+use crate::lattice::Shape;
 use crate::workflow::results::Row;
 use crate::workflow::spec::analysis::Span;
 use crate::workflow::stages::run::averages;
@@ -58,6 +59,10 @@ impl Record {
             self.0[0].step - self.0[0].steps,
             self.0[self.0.len() - 1].step,
         ]
+    }
+
+    fn has_solids(&self, shape: Shape) -> bool {
+        Means::over(&self.0[0].bins).sites < shape.sites() as f64 - 0.5
     }
 
     /// Ends a row of results with the steps that they come from.

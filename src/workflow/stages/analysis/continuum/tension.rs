@@ -28,12 +28,13 @@ impl Analyse for SurfaceTension {
         {
             findings.notes.push("The number of interfaces changes with time, so the tension is not that of steady, flat ones.".to_owned());
         }
-        if Means::over(&record.0[0].bins).sites < input.stage.shape.sites() as f64 - 0.5 {
+        let has_solids = record.has_solids(input.stage.shape);
+        if has_solids {
             findings
                 .notes
                 .push("The box has solids, whose own tensions are part of this one.".to_owned());
         }
-        findings.add(pressure_profile(lattice, &layers, &record));
+        findings.add(pressure_profile(lattice, &layers, &record, !has_solids));
 
         let mut result = Dataset::new("surface_tension", &[]);
         let row = (result
@@ -69,15 +70,26 @@ fn composition(name: &str, x: (&str, &str)) -> Chart {
     Chart::new(name, x, "particles per site").species_lines("")
 }
 
-/// The mean profile across the layers, which drift.
-fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Record) -> Dataset {
+/// The mean profile across the layers. They are followed if they `drift`, as they do without solids.
+fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Record, drift: bool) -> Dataset {
     let centred: Vec<_> = record
         .0
         .iter()
-        .map(|w| with_oil_centred(layers, w))
+        .map(|w| {
+            if drift {
+                with_oil_centred(layers, w)
+            } else {
+                w.clone()
+            }
+        })
         .collect();
     let mut profile = Dataset::new("pressure_profile", &["position"]);
-    for (layer, means) in Window::pooled(&Vec::from_iter(&centred)).iter().enumerate() {
+    let pooled = Window::pooled(&Vec::from_iter(&centred));
+    for (layer, means) in pooled
+        .iter()
+        .enumerate()
+        .filter(|(_, means)| means.sites > 0.0)
+    {
         let [normal, tangential] = normal_and_tangential(lattice, layers, means);
         let row = (profile.row(&[layer as f64 * layers.spacing()]))
             .with("normal", normal)
@@ -89,9 +101,11 @@ fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Record) -> Datas
     let stress = Chart::new("pressure_profile", x, "normal less tangential pressure")
         .line("difference", "")
         .caption("The pressure across the layers less that within them. The area under each peak is the surface tension.");
-    let layers = composition("layer_composition", x).caption(
-        "The mean composition of the layers, with the oil moved to the middle in each window.",
-    );
+    let layers = composition("layer_composition", x).caption(if drift {
+        "The mean composition of the layers, with the oil moved to the middle in each window."
+    } else {
+        "The mean composition of the layers' fluid sites."
+    });
     profile.chart(stress).chart(layers)
 }
 
@@ -105,6 +119,12 @@ impl Analyse for Laplace {
             findings.notes.push(
                 "The shells show no droplet with bulk liquid inside and outside it, so there is no \
                  pressure jump. Give it a radius of 5 or more, in a box at least 8 sites wider than it.".to_owned(),
+            );
+        }
+
+        if record.has_solids(input.stage.shape) {
+            findings.notes.push(
+                "The box has solids. The radius and the tension hold only for a droplet that is clear of them.".to_owned(),
             );
         }
 

@@ -10,11 +10,22 @@ use crate::workflow::stages::analysis::{Analyse, Input};
 /// A fit is given only if its error is at most this share of its value.
 const NOISIEST: f64 = 0.25;
 
+fn note_solids(input: &Input, record: &Record, findings: &mut Findings) {
+    if record.has_solids(input.stage.shape) {
+        findings.notes.push(
+            "The box has solids, which damp and reflect the wave, so the fit is not that of the \
+             fluid. Use a box without them."
+                .to_owned(),
+        );
+    }
+}
+
 impl Analyse for Viscosity {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let record = Record::read(input, self.span(), Settling::FirstWindow)?;
         let (layers, windows) = (self.span().layers(), record.windows());
         let (lattice, collision) = (input.stage.shape.lattice(), input.stage.of.model.collision);
+        note_solids(input, &record, findings);
         let wave = ShearWave::of(&layers, &windows);
         let density = Means::over(&windows[0].bins).density() / lattice.channels() as f64;
         let prediction = predicted_viscosity(
@@ -80,6 +91,7 @@ impl Analyse for Sound {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let record = Record::read(input, self.span(), Settling::FirstWindow)?;
         let (layers, windows) = (self.span().layers(), record.windows());
+        note_solids(input, &record, findings);
         let wave = SoundWave::of(&layers, &windows);
         let speed = wave.speed().filter(|speed| speed.is_within(NOISIEST));
         if speed.is_none() {
