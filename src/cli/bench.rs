@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<()> {
-    parallel::launch(args.task.and_then(Task::threads), |world| {
+    super::launch(args.task.and_then(Task::threads), "bench", |world| {
         if let Some(task) = args.task {
             return super::print(serde_json::json!(task.perform(world)?));
         }

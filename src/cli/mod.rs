@@ -22,7 +22,8 @@ use clap::error::ErrorKind;
 use clap::{Parser, Subcommand, ValueHint};
 
 use crate::error::{Error, Result};
-use crate::parallel::is_first_process;
+use crate::kernel::KernelKind;
+use crate::parallel::{self, World, is_first_process};
 use crate::workflow::plan::Plan;
 
 /// The lattice gas for oil, water and surfactant of Boghosian, Coveney and Love.
@@ -36,6 +37,9 @@ use crate::workflow::plan::Plan;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Work as a job of one process, also under mpirun or srun, as in a task farm
+    #[arg(long, global = true)]
+    alone: bool,
 }
 
 #[derive(Subcommand)]
@@ -72,7 +76,12 @@ impl Command {
 /// Runs the command in this process's arguments, and returns its exit code.
 pub fn main() -> ExitCode {
     let outcome = match Cli::try_parse() {
-        Ok(cli) => cli.command.execute(),
+        Ok(cli) => {
+            if cli.alone {
+                parallel::ignore_launcher();
+            }
+            cli.command.execute()
+        }
         Err(stop) if stop.kind() == ErrorKind::DisplayVersion => print(version::describe()),
         Err(stop) => return leave(stop.exit_code() as u8, || drop(stop.print())),
     };
@@ -91,6 +100,27 @@ fn leave(code: u8, last_words: impl FnOnce()) -> ExitCode {
         std::thread::sleep(std::time::Duration::from_secs(1));
     }
     ExitCode::from(code)
+}
+
+/// Runs `job` on every rank, if all are this program and were given the same `flags`, one a line.
+fn launch(threads: Option<usize>, flags: &str, job: impl FnOnce(&World) -> Result<()>) -> Result<()> {
+    let revisions = KernelKind::ALL.map(|kernel| format!("{kernel} kernel {}", kernel.revision()));
+    let program = format!("{}, {}", env!("CARGO_PKG_VERSION"), revisions.join(", "));
+    parallel::launch(threads, |world| {
+        world.check_same("the version of amphigas", Some(&program))?;
+        world.check_same("their commands or flags", Some(flags))?;
+        job(world)
+    })
+}
+
+/// A flag with its value, as [`launch`] compares it.
+fn flag(name: &str, value: Option<impl std::fmt::Display>) -> String {
+    value.map_or(format!("no --{name}"), |value| format!("--{name} {value}"))
+}
+
+/// The same for a flag that takes no value.
+fn switch(name: &str, is_given: bool) -> String {
+    flag(name, is_given.then_some(""))
 }
 
 /// The arguments that name a workflow.

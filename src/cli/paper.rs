@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 
 use super::run::JobArgs;
+use super::{flag, switch};
 use crate::error::Result;
 use crate::validation::paper::{self, FIGURES, Figure, Setup, Size};
 use crate::workflow::engine::REPORT;
@@ -55,7 +56,14 @@ pub fn execute(args: Args) -> Result<()> {
         [] => FIGURES.iter().collect(),
         _ => args.figure,
     };
-    args.job.launch(|world, options| {
+    let names: Vec<&str> = figures.iter().map(|figure| figure.name).collect();
+    let command = [
+        "paper".to_owned(),
+        flag("figure", Some(names.join(","))),
+        flag("seeds", Some(args.seeds)),
+        switch("readings", args.readings),
+    ];
+    args.job.launch(&command, |world, options| {
         let verdicts = if args.readings {
             paper::compare_readings(size, &args.set, &args.out, &options, world)?
         } else {

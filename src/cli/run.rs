@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use clap::ValueHint;
 
-use super::WorkflowArgs;
+use super::{WorkflowArgs, flag, switch};
 use crate::error::Result;
 use crate::kernel::KernelKind;
-use crate::parallel::{self, World};
+use crate::parallel::World;
 use crate::workflow::engine::{self, REPORT, RunOptions, Stop};
 
 /// Run a workflow; given again, it resumes
@@ -41,20 +41,27 @@ pub(super) struct JobArgs {
 }
 
 impl JobArgs {
-    /// Runs `job` on every rank, with the options that these flags ask for.
-    pub(super) fn launch(&self, job: impl FnOnce(&World, RunOptions) -> Result<()>) -> Result<()> {
+    /// Runs `job` on every rank, with the options that these flags ask for. `command` is the
+    /// command's name, and those of its own flags that no plan or folder shows.
+    pub(super) fn launch(&self, command: &[String], job: impl FnOnce(&World, RunOptions) -> Result<()>) -> Result<()> {
         let options = RunOptions {
             kernel: self.kernel,
             fresh: self.fresh,
             quiet: false,
             stop: Stop::on_signals(self.wall_time)?,
         };
-        parallel::launch(self.threads.map(usize::from), |world| job(world, options))
+        let flags = [
+            flag("kernel", self.kernel),
+            flag("wall-time", self.wall_time.map(humantime::format_duration)),
+            switch("fresh", self.fresh),
+        ];
+        let flags = [command, &flags].concat().join("\n");
+        super::launch(self.threads.map(usize::from), &flags, |world| job(world, options))
     }
 }
 
 pub fn execute(args: Args) -> Result<()> {
-    args.job.launch(|world, options| {
+    args.job.launch(&["run".into()], |world, options| {
         let plan = world.agree(args.workflow.load())?;
         let outcome = engine::execute(&plan, &args.out, &options, world)?;
         let verdict = if outcome.was_done {

@@ -35,7 +35,14 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<()> {
-    launch(args.threads.map(usize::from), |world| {
+    let flags = [
+        "validate".to_owned(),
+        flag("seed", Some(args.seed)),
+        flag("only", args.only.as_ref()),
+        flag("page", Some(args.page.display())),
+        switch("full", args.full),
+    ];
+    launch(args.threads.map(usize::from), &flags.join("\n"), |world| {
         world.on_root(|| validate(&args, world))
     })
 }

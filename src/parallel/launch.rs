@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::World;
 use super::launcher::Launcher;
+use super::sameness::ALONE;
 use crate::error::{Error, Result};
 
 /// Runs `job` as a program's whole work, on every rank if an MPI launcher started the program.
@@ -71,7 +72,7 @@ pub(super) fn work(
 
 /// Ends copies of the program that cannot talk to each other, with one message.
 pub(super) fn refuse(launcher: &Launcher, reason: &str) -> ! {
-    let error = Error::Input(reason.into());
+    let error = Error::Input(format!("{reason}. {ALONE}"));
     if launcher.rank == 0 {
         error.print();
     } else {

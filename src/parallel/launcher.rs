@@ -1,6 +1,8 @@
 //! What an MPI launcher has left in the environment, which can be read before MPI starts and by
 //! a build that has none.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 /// Variables that hold a process's rank: Open MPI; MPICH and Intel MPI; MVAPICH; any PMIx
 /// launcher; Cray PALS.
 const RANK: [&str; 5] = [
@@ -20,6 +22,13 @@ const SIZE: [&str; 4] = [
     "SLURM_STEP_NUM_TASKS",
 ];
 
+static IGNORED: AtomicBool = AtomicBool::new(false);
+
+/// Makes this process a job of its own from now on, whatever has started it.
+pub fn ignore_launcher() {
+    IGNORED.store(true, Relaxed);
+}
+
 /// This process's place among the copies that a launcher started.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Launcher {
@@ -31,7 +40,7 @@ pub(super) struct Launcher {
 impl Launcher {
     /// The launcher that started this process, unless it is known to have started no other.
     pub fn detect() -> Option<Self> {
-        Self::read(|name| std::env::var(name).ok()?.parse().ok())
+        Self::read(|name| std::env::var(name).ok()?.parse().ok()).filter(|_| !IGNORED.load(Relaxed))
     }
 
     fn read(number: impl Fn(&str) -> Option<usize>) -> Option<Self> {

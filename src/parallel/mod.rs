@@ -10,6 +10,7 @@
 //! | `state` | a distributed state's totals and digest, and its passage to and from files |
 //! | `launch` | starting and ending a job: threads, errors and panics |
 //! | `launcher` | what an MPI launcher has left in the environment |
+//! | `sameness` | the check that all ranks were started for the same job |
 //! | `mpi` | the transfer over MPI, and the protocol by which a job ends |
 
 #[cfg(test)]
@@ -19,12 +20,13 @@ mod launch;
 mod launcher;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod sameness;
 mod state;
 mod world;
 
 pub use decomposition::Decomposition;
 pub use launch::launch;
-pub use launcher::is_first_process;
+pub use launcher::{ignore_launcher, is_first_process};
 pub use state::{Piece, amphiphiles};
 pub use world::World;
 

@@ -38,7 +38,7 @@ pub(super) fn launch(
     threads: Option<usize>,
     job: impl FnOnce(&World) -> Result<()>,
 ) -> Result<()> {
-    let (universe, _) = mpi::initialize_with_threading(Threading::Serialized)
+    let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)
         .ok_or_else(|| Error::Failed("MPI can be started only once in a process".into()))?;
     let (rank, size) = (
         universe.world().rank() as usize,
@@ -55,13 +55,20 @@ pub(super) fn launch(
     }
 
     let neighbours = ranks_on_these_cores(&World::over(Mpi::CROWDED, rank, size));
-    let threads = threads.unwrap_or((cores() / neighbours).max(1));
+    let mut threads = threads.unwrap_or((cores() / neighbours).max(1));
     let mpi = if neighbours > cores() {
         Mpi::CROWDED
     } else {
         Mpi::SPACIOUS
     };
     let world = World::over(mpi, rank, size);
+    if threads > 1 && threading < Threading::Serialized {
+        threads = 1;
+        world.note(
+            "warning: the MPI library does not provide MPI_THREAD_SERIALIZED, so each rank uses \
+             one thread; start a rank for each core",
+        );
+    }
     if threads > 1 && cores() == 1 {
         world.note(format_args!(
             "note: the {threads} threads of a rank are bound to one core; \

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -15,17 +15,34 @@ pub(super) const PARTIAL_SUFFIX: &str = ".partial";
 pub(super) struct Draft {
     temporary: PathBuf,
     target: PathBuf,
+    /// Open from before the first write until the sync, which therefore reports every failed
+    /// write. A network file system may tell of a full quota only then, and only to such a file.
+    file: File,
+}
+
+/// The name under which `target` is written.
+pub(super) fn partial(target: &Path) -> PathBuf {
+    let mut name = OsString::from(".");
+    name.push(target.file_name().unwrap_or_default());
+    name.push(PARTIAL_SUFFIX);
+    target.with_file_name(name)
+}
+
+/// Makes the names in a folder last. Some network file systems cannot, and the files are whole
+/// either way.
+pub(super) fn sync_folder(folder: &Path) {
+    let _ = File::open(Path::new(".").join(folder)).and_then(|folder| folder.sync_all());
 }
 
 impl Draft {
-    pub fn of(target: &Path) -> Self {
-        let mut name = OsString::from(".");
-        name.push(target.file_name().unwrap_or_default());
-        name.push(PARTIAL_SUFFIX);
-        Self {
-            temporary: target.with_file_name(name),
+    pub fn create(target: &Path) -> Result<Self> {
+        let temporary = partial(target);
+        let file = File::create(&temporary).map_err(|cause| cannot_write(target, cause))?;
+        Ok(Self {
+            temporary,
             target: target.to_owned(),
-        }
+            file,
+        })
     }
 
     /// Where to write.
@@ -40,23 +57,18 @@ impl Draft {
 
     /// Fills the file with `bytes`, and publishes it.
     pub fn write(self, bytes: &[u8]) -> Result<()> {
-        fs::write(&self.temporary, bytes).map_err(|cause| self.failure(cause))?;
+        (&self.file).write_all(bytes).map_err(|cause| self.failure(cause))?;
         self.publish()
     }
 
     /// Gives the file its name, once its content is on the disk.
     pub fn publish(self) -> Result<()> {
         let publish = || -> io::Result<()> {
-            File::open(&self.temporary)?.sync_all()?;
+            self.file.sync_all()?;
             fs::rename(&self.temporary, &self.target)
         };
         publish().map_err(|cause| self.failure(cause))?;
-        // Some network file systems cannot sync a folder. The file is whole either way.
-        let folder = self
-            .target
-            .parent()
-            .filter(|folder| *folder != Path::new(""));
-        let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
+        self.target.parent().into_iter().for_each(sync_folder);
         Ok(())
     }
 }
@@ -69,7 +81,7 @@ impl Drop for Draft {
 
 /// Creates or replaces a file, so that a reader sees either the old content or all of the new.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    Draft::of(path).write(bytes)
+    Draft::create(path)?.write(bytes)
 }
 
 /// The error for a failure to write `path`.

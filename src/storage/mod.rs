@@ -11,6 +11,7 @@ mod header;
 mod lock;
 mod media;
 mod output;
+mod replacement;
 mod seal;
 mod snapshot;
 mod state_file;
@@ -24,9 +25,10 @@ pub use checkpoint::{
     Inspection, check_lattice, inspect_checkpoint, read_checkpoint, write_checkpoint,
 };
 pub use header::Header;
-pub use lock::FolderLock;
+pub use lock::{FolderLock, host_name};
 pub use media::{inspect_mask, read_mask};
 pub use output::OutputDir;
+pub use replacement::Replacement;
 pub use snapshot::{Snapshot, write_series, write_snapshot};
 pub use state_file::{inspect_state_file, read_state_file};
 pub use table::{Table, cell};

@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use super::atomic::{Draft, PARTIAL_SUFFIX, cannot_write};
+use super::atomic::{Draft, PARTIAL_SUFFIX, cannot_write, partial, write_atomically};
 use crate::error::{Error, Result};
 
 /// One JSON string a line, so that a line cut short by a crash names nothing.
@@ -28,6 +28,12 @@ impl OutputDir {
 
     /// Makes the folder, with its parents, unless it exists.
     pub fn create(path: &Path) -> Result<Self> {
+        if path.to_str().is_none() {
+            return Err(Error::Input(format!(
+                "the name {} is not valid UTF-8, which HDF5 files need; choose another --out",
+                path.display()
+            )));
+        }
         if path.exists() && !path.is_dir() {
             return Err(Error::Input(format!(
                 "{} is a file, and a folder is needed there. Move it, or choose another --out",
@@ -64,12 +70,41 @@ impl OutputDir {
 
     /// Starts a file that is written piece by piece.
     pub(super) fn draft(&self, name: &str) -> Result<Draft> {
+        Draft::create(&self.claim(name)?)
+    }
+
+    /// Takes a name for a file that is about to be made, and returns its path.
+    pub(super) fn claim(&self, name: &str) -> Result<PathBuf> {
         let path = self.entry(name)?;
         if path.symlink_metadata().is_err() {
             self.note(name)?;
         }
         self.check_writable(name)?;
-        Ok(Draft::of(&path))
+        Ok(path)
+    }
+
+    /// Whether the folder has the hidden file that lists the [`names`](Self::names). A copy made
+    /// with `cp -r run/*` has not.
+    pub fn has_journal(&self) -> bool {
+        self.path.join(JOURNAL).exists()
+    }
+
+    /// Gives a folder that has lost its journal a new one, with the entries that `is_ours` knows.
+    pub fn adopt(&self, is_ours: impl Fn(&str) -> bool) -> Result<()> {
+        if self.has_journal() {
+            return Ok(());
+        }
+        let names = self.listing().into_iter().filter(|name| is_ours(name));
+        match names.map(|name| line(&name)).collect::<String>() {
+            journal if journal.is_empty() => Ok(()),
+            journal => write_atomically(&self.path.join(JOURNAL), journal.as_bytes()),
+        }
+    }
+
+    /// The names of all that is in the folder now, whoever made it.
+    pub fn listing(&self) -> BTreeSet<String> {
+        let entries = fs::read_dir(&self.path).into_iter().flatten().flatten();
+        (entries.filter_map(|entry| entry.file_name().into_string().ok())).collect()
     }
 
     /// Fails if writing `name` would replace a file that the program did not write.
@@ -129,26 +164,48 @@ impl OutputDir {
     pub fn clear(&self) -> Result<()> {
         self.remove_drafts()?;
         for name in self.names() {
+            self.remove_folder_draft(&name)?;
             self.remove(&name)?;
         }
         remove_file(&self.path.join(JOURNAL))
     }
 
+    /// Removes all that the program wrote here but `names`, and forgets it.
+    pub(super) fn keep_only(&self, names: &[String]) -> Result<()> {
+        self.remove_drafts()?;
+        let kept: BTreeSet<String> = names.iter().cloned().collect();
+        for name in self.names().difference(&kept) {
+            self.remove(name)?;
+        }
+        let journal: String = kept.iter().map(|name| line(name)).collect();
+        write_atomically(&self.path.join(JOURNAL), journal.as_bytes())
+    }
+
     /// Removes the unfinished files that a killed job has left here.
     pub fn remove_drafts(&self) -> Result<()> {
-        for entry in fs::read_dir(&self.path).into_iter().flatten().flatten() {
-            let name = entry.file_name().to_string_lossy().into_owned();
+        for name in self.listing() {
+            let path = self.path.join(&name);
             let target = name
                 .strip_prefix('.')
                 .and_then(|n| n.strip_suffix(PARTIAL_SUFFIX));
-            if target.is_some_and(|target| self.names().contains(target)) {
-                remove_file(&entry.path())?;
+            let is_ours = |target| target == JOURNAL || self.names().contains(target);
+            if target.is_some_and(is_ours) && !path.is_dir() {
+                remove_file(&path)?;
             }
         }
         Ok(())
     }
 
-    fn entry(&self, name: &str) -> Result<PathBuf> {
+    /// Removes the unfinished [`Replacement`](super::Replacement) of a folder here, if it has one.
+    pub fn remove_folder_draft(&self, name: &str) -> Result<()> {
+        let draft = partial(&self.entry(name)?);
+        if draft.is_dir() {
+            fs::remove_dir_all(&draft).map_err(|cause| cannot_remove(&draft, &cause))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn entry(&self, name: &str) -> Result<PathBuf> {
         if !is_plain(name) {
             return Err(Error::Input(format!(
                 "{name:?} cannot name a file in {}: use a plain name, not a path",
@@ -158,15 +215,20 @@ impl OutputDir {
         Ok(self.path.join(name))
     }
 
-    fn note(&self, name: &str) -> Result<()> {
+    pub(super) fn note(&self, name: &str) -> Result<()> {
         let journal = self.path.join(JOURNAL);
         let append = || -> io::Result<()> {
             let mut file = File::options().append(true).create(true).open(&journal)?;
-            file.write_all(format!("\n{}", serde_json::Value::from(name)).as_bytes())?;
+            file.write_all(line(name).as_bytes())?;
             file.sync_data()
         };
         append().map_err(|cause| cannot_write(&self.path.join(name), cause))
     }
+}
+
+/// A name as the journal has it.
+fn line(name: &str) -> String {
+    format!("\n{}", serde_json::Value::from(name))
 }
 
 /// Whether `name` stays inside the folder that it is joined to.
@@ -178,12 +240,16 @@ fn is_plain(name: &str) -> bool {
 
 fn remove_file(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::Failed(format!(
-            "cannot remove {}: {cause}. Check the folder's permissions",
-            path.display()
-        ))),
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cannot_remove(path, &cause)),
         _ => Ok(()),
     }
+}
+
+fn cannot_remove(path: &Path, cause: &io::Error) -> Error {
+    Error::Failed(format!(
+        "cannot remove {}: {cause}. Check the folder's permissions",
+        path.display()
+    ))
 }
 
 #[cfg(test)]

@@ -128,6 +128,8 @@ fn store(datasets: &[Dataset], piece: &Piece, shape: &Shape, oriented: bool) -> 
 
 /// Writes a small file that presents snapshots in the same folder, each given by its step and its
 /// name, as one time series. Its fields are virtual datasets, so no data are copied.
+///
+/// libhdf5 gives a dataset's fill value for a source that it cannot open, so that is −1 or NaN.
 pub fn write_series(
     folder: &OutputDir,
     name: &str,
@@ -146,6 +148,10 @@ pub fn write_series(
                 .new_dataset_builder()
                 .empty_as(&kind)
                 .obj_track_times(false);
+            builder = match kind {
+                TypeDescriptor::Float(_) => builder.fill_value(f32::NAN),
+                _ => builder.fill_value(-1_i16),
+            };
             for (time, (_, snapshot)) in snapshots.iter().enumerate() {
                 let axes = std::iter::once(time..time + 1).chain(frame.iter().map(|&n| 0..n));
                 let place = Hyperslab::from(axes.map(SliceOrIndex::from).collect::<Vec<_>>());

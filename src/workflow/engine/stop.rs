@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::{emulate_default_handler, signal_name};
 
@@ -40,8 +40,8 @@ pub enum Reason {
 }
 
 impl Stop {
-    /// Stops on SIGTERM, SIGINT, SIGUSR1 and SIGUSR2, and in time to end within `wall_time` from
-    /// now. A second SIGTERM or SIGINT ends the process at once.
+    /// Stops on SIGTERM, SIGINT, SIGUSR1, SIGUSR2 and, except under `nohup`, SIGHUP, and in time to
+    /// end within `wall_time` from now. A second SIGTERM or SIGINT ends the process at once.
     ///
     /// This takes over those signals for the rest of the process, so call it once, and early.
     pub fn on_signals(wall_time: Option<Duration>) -> Result<Self> {
@@ -55,6 +55,9 @@ impl Stop {
         let listen = || {
             // Once SIGXFSZ is caught, a file over the size limit is an error like a full disk.
             let mut signals = Signals::new([SIGTERM, SIGINT, SIGUSR1, SIGUSR2, SIGXFSZ])?;
+            if is_ignored(SIGHUP) == Some(false) {
+                signals.add_signal(SIGHUP)?;
+            }
             std::thread::Builder::new().spawn(move || {
                 let mut first = None;
                 for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
@@ -77,18 +80,28 @@ impl Stop {
         self.shared.advanced.store(true, Relaxed);
     }
 
+    /// Whether work that takes `needed` would end within the wall time, by this rank's clock.
+    pub fn has_time_for(&self, needed: Duration) -> bool {
+        (self.deadline).is_none_or(|end| end.saturating_duration_since(Instant::now()) > needed)
+    }
+
     /// Whether to stop now, if going on means `needed` more time until the work is saved. All
     /// ranks get the same answer.
     pub fn reason(&self, world: &World, needed: Duration) -> Option<Reason> {
-        let late = self.shared.advanced.load(Relaxed)
-            && (self.deadline)
-                .is_some_and(|end| end.saturating_duration_since(Instant::now()) <= needed);
+        let late = self.shared.advanced.load(Relaxed) && !self.has_time_for(needed);
         match world.max([self.shared.signal.load(Relaxed), late.into()]) {
             [0, 0] => None,
             [0, _] => Some(Reason::WallTime),
             [signal, _] => Some(Reason::Signal(signal)),
         }
     }
+}
+
+/// Whether the process was started with a signal ignored, if the system tells.
+fn is_ignored(signal: i32) -> Option<bool> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    Some(u64::from_str_radix(mask.trim(), 16).ok()? >> (signal - 1) & 1 == 1)
 }
 
 impl Reason {

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Point, Setting, brief};
 use crate::workflow::source::{
-    Content, Entry, Fault, Node, Place, Reader, Schema, comma, is_digits, quote,
+    Content, Entry, Fault, Node, Reader, Schema, comma, is_digits, quote,
 };
 
 /// The most characters of a value that go into a folder's name.
@@ -74,31 +74,15 @@ pub fn swept_values(
 
 /// Refuses `[0,5, 1,5]`, where the spacing shows that some commas are decimal ones.
 fn check_commas(items: &[Node]) -> Result<(), Fault> {
-    let tight = |pair: &[Node]| match (pair[0].text(), pair[0].place, pair[1].text(), pair[1].place)
-    {
-        (Some(a), Place::Text { line, column }, Some(b), next)
-            if is_digits(a.trim_start_matches('-')) && is_digits(b) =>
-        {
-            (next
-                == Place::Text {
-                    line,
-                    column: column + a.len() + 1,
-                })
+    let gap = |pair: &[Node]| {
+        (pair[0].place.distance_to(pair[1].place)?).checked_sub(pair[0].text()?.len())
+    };
+    let tight = |pair: &[Node]| {
+        let (a, b) = (pair[0].text()?, pair[1].text()?);
+        (is_digits(a.trim_start_matches('-')) && is_digits(b) && gap(pair) == Some(1))
             .then(|| Fault::new(pair[0].place, comma(&format!("{a},{b}"))))
-        }
-        _ => None,
     };
-    let is_spaced = |pair: &[Node]| match (pair[0].text(), pair[0].place, pair[1].place) {
-        (
-            Some(a),
-            Place::Text { line, column },
-            Place::Text {
-                line: same,
-                column: next,
-            },
-        ) => line == same && next > column + a.len() + 1,
-        _ => false,
-    };
+    let is_spaced = |pair: &[Node]| gap(pair) > Some(1);
     match items.windows(2).find_map(tight) {
         Some(fault) if items.windows(2).any(is_spaced) => Err(fault),
         _ => Ok(()),

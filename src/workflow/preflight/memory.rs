@@ -15,6 +15,7 @@ use super::{Forecast, Inputs, bytes};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};
+use crate::storage::host_name;
 use crate::workflow::plan::{Case, Plan};
 use crate::workflow::spec::{Problem, Stage};
 
@@ -114,7 +115,7 @@ pub fn check(
     world: &World,
 ) -> Result<()> {
     let pools = world.agree(pools())?;
-    let host = read_to_string("/proc/sys/kernel/hostname").unwrap_or_default();
+    let host = host_name();
     let ids: Vec<u64> = pools
         .iter()
         .map(|pool| xxh3_64(format!("{host}{}", pool.id).as_bytes()))

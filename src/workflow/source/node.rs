@@ -8,8 +8,20 @@ use super::{Fault, check_name, quote, same_word, suggestion};
 pub enum Place {
     /// In the file. Lines count from 1, and columns, in characters, from 0.
     Text { line: usize, column: usize },
-    /// In the `--set` flag with this index.
-    Flag(usize),
+    /// In the `--set` flag with this index, at this column of its value.
+    Flag { index: usize, column: usize },
+}
+
+impl Place {
+    /// How many characters further along the same line `next` is.
+    pub fn distance_to(self, next: Self) -> Option<usize> {
+        let position = |place| match place {
+            Self::Text { line, column } => ((Some(line), None), column),
+            Self::Flag { index, column } => ((None, Some(index)), column),
+        };
+        let ((line, column), (next_line, next_column)) = (position(self), position(next));
+        next_column.checked_sub(column).filter(|_| line == next_line)
+    }
 }
 
 /// A value and its place.
@@ -173,7 +185,7 @@ impl Entry {
     pub fn repeats(&self, first: &Entry) -> Fault {
         let earlier = match first.place {
             Place::Text { line, .. } => format!(" (first on line {line})"),
-            Place::Flag(_) => String::new(),
+            Place::Flag { .. } => String::new(),
         };
         let key = quote(&self.key);
         Fault::new(

@@ -26,7 +26,7 @@ pub fn parse(source: &Source) -> Result<Node, Fault> {
 /// The key and the value of each `--set KEY=VALUE`.
 pub fn parse_flags(source: &Source) -> Result<Vec<Entry>, Fault> {
     let entry = |(index, flag): (usize, &String)| {
-        let place = Place::Flag(index);
+        let place = Place::Flag { index, column: 0 };
         let (key, value) = flag.split_once('=').ok_or_else(|| {
             Fault::new(
                 place,
@@ -141,11 +141,11 @@ impl<'a> Builder<'a> {
     }
 
     fn place(&self, marker: &Marker) -> Place {
-        let in_text = Place::Text {
-            line: marker.line(),
-            column: marker.col(),
-        };
-        self.flag.map_or(in_text, Place::Flag)
+        let (line, column) = (marker.line(), marker.col());
+        match self.flag {
+            Some(index) => Place::Flag { index, column },
+            None => Place::Text { line, column },
+        }
     }
 
     fn next(&mut self) -> Result<(Event<'a>, Place), Fault> {
