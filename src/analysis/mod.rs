@@ -12,6 +12,7 @@ mod fourier;
 mod interface;
 mod profile;
 mod smoothing;
+mod rock;
 mod spectrum;
 
 pub use adsorption::Adsorption;
@@ -20,4 +21,5 @@ pub use estimate::Estimate;
 pub use field::{Field, Quantity};
 pub use interface::Interface;
 pub use profile::{Profile, persistence};
+pub use rock::{Rock, RockSurvey, porosity};
 pub use spectrum::{Shell, Spectrum, modes};

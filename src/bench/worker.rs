@@ -54,6 +54,8 @@ impl Task {
                 "OMPI_MCA_rmaps_base_oversubscribe",
             ];
             command.envs(permissions.map(|name| (name, "1")));
+        } else {
+            command.arg("--alone");
         }
         let task = serde_json::to_string(&self).map_err(|cause| failed(&cause))?;
         command

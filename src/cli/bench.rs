@@ -2,7 +2,6 @@
 
 use crate::bench::{self, Part, Settings, Task};
 use crate::error::{Error, Result};
-use crate::parallel;
 
 /// Measure speed and memory on this machine; takes a few minutes, and needs it to itself
 #[derive(clap::Args)]

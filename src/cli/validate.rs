@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use indicatif::ProgressBar;
 
+use super::{flag, launch, switch};
 use crate::error::{Error, Result};
-use crate::parallel::{World, launch};
+use crate::parallel::World;
 use crate::storage::write_atomically;
 use crate::validation::{Effort, Suite, page};
 

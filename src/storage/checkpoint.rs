@@ -127,7 +127,8 @@ pub fn inspect_checkpoint(path: &Path) -> Result<Inspection> {
         digest: stated,
         reader,
     } = Opened::new(path)?;
-    let (totals, solid_sites, digest) = reader.summarise().map_err(|fault| damaged(path, fault))?;
+    let survey = reader.survey().map_err(|fault| damaged(path, fault))?;
+    let (totals, solid_sites, digest) = (survey.totals, survey.rock.solid_sites, survey.digest);
     check_digest(path, &stated, digest)?;
     Ok(Inspection {
         format_version,

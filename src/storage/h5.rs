@@ -14,9 +14,6 @@ use crate::error::Result;
 use crate::lattice::{Block, Region, Shape};
 use crate::parallel::{Piece, World};
 
-/// Room for the decompressed chunks of a user's file that neighbouring pieces share.
-const CHUNK_CACHE_BYTES: usize = 64 << 20;
-
 /// No file is changed once it has its name, so none needs HDF5's lock. Without it, a file that
 /// someone has open in h5py or ParaView cannot stop a run.
 fn builder() -> FileBuilder {
@@ -27,8 +24,16 @@ fn builder() -> FileBuilder {
 
 /// Opens a file for reading.
 pub(super) fn open(path: &Path) -> hdf5::Result<File> {
+    builder().open(path)
+}
+
+/// The same, with room for this many bytes of each dataset's decompressed chunks.
+pub(super) fn open_with_cache(path: &Path, bytes: u64) -> hdf5::Result<File> {
+    // The sources of a virtual dataset have chunks of their own.
+    let bytes = bytes.max(64 << 20) as usize;
     let mut builder = builder();
-    builder.fapl().chunk_cache(12_421, CHUNK_CACHE_BYTES, 1.0);
+    // With a weight of 1, libhdf5 would never drop a chunk that was read in part.
+    builder.fapl().chunk_cache(262_147, bytes, 0.75);
     builder.open(path)
 }
 

@@ -7,9 +7,10 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
-use super::h5;
 use super::seal::open_regular;
-use super::state_file::{Checked, check_chunks, check_grid, refusal, unreadable};
+use super::state_file::{Checked, Survey, check_grid, check_storage, refusal, unreadable};
+use super::{foreign, h5};
+use crate::analysis::RockSurvey;
 use crate::error::Result;
 use crate::lattice::{Digest, Medium, Region, Shape};
 use crate::parallel::{Decomposition, Piece, World};
@@ -44,23 +45,29 @@ pub fn read_mask(world: &World, path: &Path, shape: Shape, colour: i8) -> Result
     Ok(block.media)
 }
 
-/// Checks a user's mask in little memory, and returns its digest.
+/// Checks a user's mask without holding it.
 ///
 /// # Errors
 /// As for [`read_mask`], and if there is no fluid.
-pub fn inspect_mask(path: &Path, shape: Shape) -> Result<Digest> {
+pub fn inspect_mask(path: &Path, shape: Shape) -> Result<Survey> {
     let mut reader = MediaReader::of_mask(path, shape)?;
-    let (mut digest, mut has_fluid) = (Digest::default(), false);
+    let (mut digest, mut rock) = (Digest::default(), RockSurvey::new(shape));
     for region in Decomposition::whole(shape).pieces() {
         let media = (reader.read(&region, 0)).map_err(|fault| refusal(path, &fault))?;
         digest = digest + Digest::of_media(&shape, &region, &media);
-        has_fluid |= media.contains(&Medium::FLUID);
+        rock.add(&media);
     }
-    if has_fluid {
-        Ok(digest)
-    } else {
-        Err(refusal(path, "every site is solid; mark fluid with 0"))
+    let rock = rock.finish();
+    if rock.solid_sites == shape.sites() {
+        return Err(refusal(path, "every site is solid; mark fluid with 0"));
     }
+    Ok(Survey {
+        digest,
+        rock,
+        has_wall_colours: reader.has_colours(),
+        cache_bytes: reader.cache_bytes,
+        ..Survey::default()
+    })
 }
 
 /// Reads the media of a box, piece by piece.
@@ -68,6 +75,7 @@ pub(super) struct MediaReader {
     shape: Shape,
     solid: Source,
     colours: Option<Source>,
+    cache_bytes: u64,
 }
 
 /// A number for each site.
@@ -89,7 +97,12 @@ impl MediaReader {
             shape,
             solid: Source::open(file, solid, shape)?,
             colours: (has_colours.then(|| Source::open(file, FIELDS[1], shape))).transpose()?,
+            cache_bytes: foreign::cache_bytes(file),
         })
+    }
+
+    pub fn has_colours(&self) -> bool {
+        self.colours.is_some()
     }
 
     fn of_mask(path: &Path, shape: Shape) -> Result<Self> {
@@ -97,12 +110,13 @@ impl MediaReader {
             let unreadable = |cause| format!("cannot be read: {cause}");
             let bytes = open_regular(path).map_err(unreadable)?;
             let length = bytes.metadata().map_err(unreadable)?.len();
-            match h5::open(path) {
+            match foreign::open(path) {
                 Ok(file) => Self::new(&file, &mask_name(&file)?, shape),
                 Err(_) if length == shape.sites() => Ok(Self {
                     shape,
                     solid: Source::Bytes(bytes),
                     colours: None,
+                    cache_bytes: 0,
                 }),
                 Err(error) => Err(format!(
                     "has {length} bytes where a raw mask of a {shape} lattice has {}, and cannot \
@@ -174,7 +188,7 @@ impl Source {
         match dataset.dtype().and_then(|kind| kind.to_descriptor()) {
             // h5py stores a `bool` as an enumeration, which libhdf5 converts to numbers.
             Ok(kind @ (Boolean | Integer(_) | Unsigned(_) | Float(_))) => {
-                check_chunks(&dataset, name, kind.size()).map(|()| Self::Numbers(dataset))
+                check_storage(&dataset, name, kind.size()).map(|()| Self::Numbers(dataset))
             }
             _ => Err(format!(
                 "/{name} does not hold plain numbers; store it as int8 or bool"

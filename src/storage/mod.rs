@@ -6,6 +6,8 @@
 
 mod atomic;
 mod checkpoint;
+mod fingerprint;
+mod foreign;
 mod h5;
 mod header;
 mod lock;
@@ -24,13 +26,14 @@ pub use atomic::write_atomically;
 pub use checkpoint::{
     Inspection, check_lattice, inspect_checkpoint, read_checkpoint, write_checkpoint,
 };
+pub use fingerprint::fingerprint;
 pub use header::Header;
 pub use lock::{FolderLock, host_name};
 pub use media::{inspect_mask, read_mask};
 pub use output::OutputDir;
 pub use replacement::Replacement;
 pub use snapshot::{Snapshot, write_series, write_snapshot};
-pub use state_file::{inspect_state_file, read_state_file};
+pub use state_file::{Survey, inspect_state_file, read_state_file};
 pub use table::{Table, cell};
 
 /// The version of the HDF5 library in use.

@@ -8,9 +8,10 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
-use super::h5;
 use super::media::{MediaReader, site_words};
 use super::seal::open_regular;
+use super::{foreign, h5};
+use crate::analysis::{Rock, RockSurvey};
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Digest, Director, Lattice, Region, Shape, Site, Totals, Vector};
 use crate::parallel::{Decomposition, Piece, World, amphiphiles};
@@ -23,6 +24,18 @@ const MAX_CHUNK_BYTES: u128 = 1 << 30;
 
 /// What is wrong with a file, in words that follow its name.
 pub(super) type Checked<T> = Result<T, String>;
+
+/// What reading a file through has found.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Survey {
+    pub digest: Digest,
+    pub totals: Totals,
+    pub rock: Rock,
+    /// Whether the file gives its solids their colours.
+    pub has_wall_colours: bool,
+    /// The memory that its chunks take while it is read.
+    pub cache_bytes: u64,
+}
 
 /// Reads a user's starting state, and gives each rank its block.
 ///
@@ -37,21 +50,18 @@ pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block
     })
 }
 
-/// Checks a user's starting state in little memory, and returns its totals and digest.
+/// Checks a user's starting state without holding it.
 ///
 /// # Errors
 /// As for [`read_state_file`].
-pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<(Totals, Digest)> {
-    open(path, shape)?
-        .summarise()
-        .map(|(totals, _, digest)| (totals, digest))
-        .map_err(|fault| refusal(path, &fault))
+pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<Survey> {
+    (open(path, shape)?.survey()).map_err(|fault| refusal(path, &fault))
 }
 
 fn open(path: &Path, shape: Shape) -> Result<StateReader> {
     let open = || {
         open_regular(path).map_err(|cause| format!("cannot be read: {cause}"))?;
-        let file = h5::open(path).map_err(|error| {
+        let file = foreign::open(path).map_err(|error| {
             let cause = h5::cause(&error);
             format!("cannot be opened as HDF5 ({cause}); write it with h5py, and close it first")
         })?;
@@ -73,6 +83,7 @@ pub(super) struct StateReader {
     directors: Option<Dataset>,
     directors_read: usize,
     media: Option<MediaReader>,
+    cache_bytes: u64,
 }
 
 impl StateReader {
@@ -109,6 +120,7 @@ impl StateReader {
             directors,
             directors_read: 0,
             media: MediaReader::of_state(file, shape)?,
+            cache_bytes: foreign::cache_bytes(file),
         })
     }
 
@@ -157,24 +169,26 @@ impl StateReader {
         })
     }
 
-    /// Reads the whole state, and keeps only its totals, its number of solid sites and its digest.
-    pub fn summarise(mut self) -> Checked<(Totals, u64, Digest)> {
-        let mut solid_sites = 0;
+    /// Reads the whole state, and keeps none of it.
+    pub fn survey(mut self) -> Checked<Survey> {
+        let mut rock = RockSurvey::new(self.shape);
         let (shape, mut totals, mut digest) = (self.shape, Totals::default(), Digest::default());
         for region in Decomposition::whole(shape).pieces() {
             let piece = self.next(region)?;
-            solid_sites += piece
-                .media
-                .iter()
-                .filter(|medium| medium.is_solid())
-                .count() as u64;
+            rock.add(&piece.media);
             digest = digest + Digest::of_media(&shape, &piece.region, &piece.media);
             totals = totals + Totals::of_sites(shape.lattice(), &piece.sites);
             for (number, row) in piece.rows(shape.size()[0]).enumerate() {
                 digest = digest + Digest::of_row(piece.region.first_site(&shape, number), &row);
             }
         }
-        Ok((totals, solid_sites, digest))
+        Ok(Survey {
+            digest,
+            totals,
+            rock: rock.finish(),
+            has_wall_colours: self.media.is_some_and(|media| media.has_colours()),
+            cache_bytes: self.cache_bytes,
+        })
     }
 
     fn sites(&self, region: &Region) -> Checked<Vec<Site>> {
@@ -248,7 +262,7 @@ fn open_dataset(file: &File, name: &str) -> Checked<(Dataset, TypeDescriptor)> {
             "/{name} does not hold plain numbers; store it as uint64 or float64"
         ));
     };
-    check_chunks(&dataset, name, kind.size())?;
+    check_storage(&dataset, name, kind.size())?;
     Ok((dataset, kind))
 }
 
@@ -266,8 +280,8 @@ pub(super) fn check_grid(dataset: &Dataset, name: &str, shape: Shape) -> Checked
     ))
 }
 
-/// Checks that a dataset whose values have this size can be read in bounded memory.
-pub(super) fn check_chunks(dataset: &Dataset, name: &str, size: usize) -> Checked<()> {
+/// Checks that all of a dataset, whose values have this size, can be read in bounded memory.
+pub(super) fn check_storage(dataset: &Dataset, name: &str, size: usize) -> Checked<()> {
     let chunk = dataset.chunk().unwrap_or_default();
     let bytes = chunk
         .iter()
@@ -278,7 +292,7 @@ pub(super) fn check_chunks(dataset: &Dataset, name: &str, size: usize) -> Checke
             tuple(&chunk)
         ));
     }
-    Ok(())
+    foreign::check_sources(dataset, name)
 }
 
 pub(super) fn unreadable(name: &str, error: &hdf5::Error) -> String {

@@ -6,19 +6,21 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::analysis::Task;
 use super::folder::{Pending, WORKFLOW};
 use super::reconcile::source_of;
 use super::record::{CaseRecord, Recipe, Record, StageRecord};
-use super::{AnalysisInput, Job, StageOutcome};
+use super::Job;
+use crate::analysis::porosity;
 use crate::error::Result;
 use crate::kernel::Simulation;
 use crate::lattice::Digest;
 use crate::parallel::Decomposition;
-use crate::storage::{OutputDir, read_state_file};
+use crate::storage::{OutputDir, Replacement, read_state_file};
 use crate::workflow::plan::Case;
-use crate::workflow::spec::{Action, Analysis, Quench, Run, State};
+use crate::workflow::spec::{Action, Quench, Run, State};
 use crate::workflow::stages::run::RunStage;
-use crate::workflow::stages::{analysis, checkpoint, quench, restart, solids};
+use crate::workflow::stages::{checkpoint, quench, restart, solids};
 
 /// Brings a case to its end, unless the job is stopped.
 pub(super) fn run(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> Result<()> {
@@ -40,7 +42,7 @@ pub(super) fn run(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -
     })?;
     job.progress.begin_case(pending.case, &case.folder);
     for (index, stage) in case.stages.iter().enumerate() {
-        if runner.recorded(index).is_some_and(|record| record.finished) {
+        if runner.record.is_done(stage.name.as_str()) {
             continue;
         }
         // A run decides for itself, since it has a state to save.
@@ -94,7 +96,7 @@ impl Runner<'_> {
             }
             Action::Run(spec) => self.advance(index, spec),
             Action::Checkpoint(_) => self.checkpoint(index),
-            Action::Analysis(spec) => self.analyse(index, spec),
+            Action::Analysis(_) => self.analyse(index),
         }
     }
 
@@ -120,9 +122,14 @@ impl Runner<'_> {
         self.state = None;
         let start = Instant::now();
         let simulation = make(self.folder.path())?;
-        if self.recorded(index).is_none() {
-            let digest = self.job.world.digest(&simulation.block);
-            self.finish(self.entry(index, &simulation), Some(digest), start)?;
+        if !self.record.is_done(self.name(index)) {
+            let world = self.job.world;
+            let solids = simulation.block.media.iter().filter(|site| site.is_solid());
+            let record = StageRecord {
+                porosity: porosity(world.sum(&[solids.count() as i64])[0] as u64, self.case.shape),
+                ..self.entry(index, &simulation)
+            };
+            self.finish(record, Some(world.digest(&simulation.block)), start)?;
         }
         self.state = Some((index, simulation));
         Ok(())
@@ -138,7 +145,7 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn analyse(&mut self, index: usize, spec: &Analysis) -> Result<()> {
+    fn analyse(&mut self, index: usize) -> Result<()> {
         // Fields are as large as the state, so make room unless a later stage goes on from it.
         let maker = self.state.as_ref().map(|(maker, _)| *maker);
         let goes_on = |later: usize| {
@@ -150,39 +157,29 @@ impl Runner<'_> {
         }
 
         let start = Instant::now();
-        let source = source_of(self.case, index).and_then(|source| self.recorded(source));
-        let source = source
-            .expect("the plan puts a run before its analysis")
-            .clone();
-        let out = self.stage_folder(index)?;
-        self.job.progress.begin_stage(self.name(index));
-        self.job.world.on_root(|| {
-            out.clear()?;
-            let of = &StageOutcome::new(self.job.world, self.folder.path(), &source);
-            let input = AnalysisInput {
-                shape: self.case.shape,
-                of,
-                out: &out,
-            };
-            let place = self.case.folder.join(self.name(index));
-            for note in analysis::run(spec, &input)? {
-                self.job
-                    .world
-                    .note(format_args!("warning: {}: {note}", place.display()));
-            }
-            Ok(())
+        let (job, case, name) = (self.job, self.case, self.name(index).to_owned());
+        job.progress.begin_stage(&name);
+        let mut replacement = None;
+        let (source, missing) = job.world.on_root(|| {
+            let task = Task::of(case, index, self.folder.path(), &self.record)?;
+            let task = task.expect("the plan puts a run before its analysis");
+            let (gaps, draft) = (task.gaps(None, None)?, self.folder.replacement(&name)?);
+            replacement = Some(task.perform(job, case, (&self.recipes[index], &gaps), draft)?);
+            Ok((task.source, gaps.thinned.len()))
         })?;
-        self.job.stop.note_advance();
-        let (name, recipe) = (self.name(index).into(), self.recipes[index].clone());
-        self.finish(
-            StageRecord {
-                name,
-                recipe,
-                ..source
-            },
-            None,
-            start,
-        )
+        job.stop.note_advance();
+        let record = StageRecord {
+            name,
+            recipe: self.recipes[index].clone(),
+            finished: false,
+            digest: None,
+            snapshots_missing: (missing > 0).then_some(missing),
+            ..source
+        };
+        // While the files change places, the folder has neither the old results nor the new.
+        self.save(record.clone())?;
+        (job.world).on_root(|| replacement.map_or(Ok(()), Replacement::publish))?;
+        self.finish(record, None, start)
     }
 
     /// A `run` stage: goes on from its newest sound checkpoint, or else from its source.
@@ -226,10 +223,11 @@ impl Runner<'_> {
             self.save(record.clone())?;
             self.job.progress.begin_stage(self.name(index));
             let mut clock = Instant::now();
-            stage.begin(&simulation)?;
+            stage.begin(&simulation, record.checkpoint_seconds)?;
             while !record.finished {
                 let (digest, stop) = stage.advance_to_checkpoint(&mut simulation)?;
-                record.finished = stage.is_over(&simulation);
+                record.finished = stage.is_over(&simulation) && stop.is_none();
+                record.checkpoint_seconds = stage.checkpoint_seconds().filter(|_| !record.finished);
                 record.step = simulation.step;
                 record.digest = Some(digest.to_string());
                 record.seconds += std::mem::replace(&mut clock, Instant::now())
@@ -263,6 +261,10 @@ impl Runner<'_> {
             model: simulation.model,
             digest: None,
             seconds: 0.0,
+            outdated: false,
+            porosity: None,
+            checkpoint_seconds: None,
+            snapshots_missing: None,
         }
     }
 

@@ -1,10 +1,15 @@
 //! Taking over a run folder: its lock, its kernel, and the work that it lacks. Rank 0 does this.
+//!
+//! [`RunFolder::survey`] makes every refusal and changes nothing. [`RunFolder::commit`] then brings
+//! the records in line with the plan, and removes no result unless `--fresh` asks for that.
 
 use std::fs;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::adoption::adopt;
+use super::needs::Needs;
 use super::reconcile::{Amendment, recipes};
 use super::record::{CaseEntry, CaseRecord, FORMAT_VERSION, Recipe, Record, RunRecord};
 use super::{REPORT, RunOptions};
@@ -12,10 +17,9 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
 use crate::storage::{FolderLock, OutputDir};
-use crate::workflow::plan::{Case, Plan};
-use crate::workflow::preflight::{Inputs, input_of, missing};
-use crate::workflow::spec::{Action, Stage};
-use crate::workflow::stages::{checkpoint, run};
+use crate::workflow::plan::{Case, Naming, Plan};
+use crate::workflow::preflight::{self, Inputs, input_of, missing};
+use crate::workflow::spec::Stage;
 
 /// The file name of the workflow with everything spelled out.
 pub const WORKFLOW: &str = "workflow.yaml";
@@ -24,7 +28,20 @@ pub const WORKFLOW: &str = "workflow.yaml";
 pub(super) struct RunFolder {
     root: OutputDir,
     record: RunRecord,
+    /// The record that the job has found, if it could be read.
+    found: Option<RunRecord>,
+    /// One for each case of the plan.
+    surveys: Vec<CaseSurvey>,
+    fresh: bool,
     _lock: FolderLock,
+}
+
+/// How one case's folder stands to its plan.
+struct CaseSurvey {
+    recipes: Vec<Recipe>,
+    found: CaseRecord,
+    amendment: Amendment,
+    warnings: Vec<String>,
 }
 
 /// What every rank must know before the work starts.
@@ -36,6 +53,7 @@ pub(super) struct Opening {
     pub pending: Vec<Pending>,
     /// Whether the folder already held everything, the report included.
     pub was_done: bool,
+    pub warnings: Vec<String>,
 }
 
 impl Opening {
@@ -44,8 +62,7 @@ impl Opening {
         let found = self
             .pending
             .binary_search_by_key(&case, |pending| pending.case);
-        let record = |index: usize| self.pending[index].record.get(stage.name.as_str());
-        found.is_ok_and(|index| !record(index).is_some_and(|record| record.finished))
+        found.is_ok_and(|index| !self.pending[index].record.is_done(stage.name.as_str()))
     }
 }
 
@@ -65,92 +82,102 @@ impl RunFolder {
         options.fresh || !out.join(RunRecord::FILE).exists()
     }
 
-    /// Locks `out` and brings its records in line with the plan. A refusal changes no result.
-    pub fn open(
+    /// Locks `out`, and finds what it lacks of the plan and whether that can be done.
+    pub fn survey(
         plan: &Plan,
         inputs: &Inputs,
         out: &Path,
         options: &RunOptions,
         world: &World,
     ) -> Result<(Self, Opening)> {
+        let fresh = options.fresh;
         if Self::starts_anew(out, options) {
-            check_new_run(plan, out, inputs, options.fresh)?;
+            check_new_run(plan, out, inputs, fresh)?;
         }
         let root = OutputDir::create(out)?;
-        for name in [RunRecord::FILE, WORKFLOW, REPORT] {
-            root.check_writable(name)?;
+        if root.has_journal() || !matches!(RunRecord::load(out), Ok(Some(_))) {
+            for name in [RunRecord::FILE, WORKFLOW, REPORT] {
+                root.check_writable(name)?;
+            }
         }
         let lock = FolderLock::acquire(out)?;
         if !lock.is_enforced() {
-            world
-                .note("warning: this file system has no locks; start no second job in this folder");
+            world.note(
+                "warning: this file system has no locks; two jobs that start in this folder at \
+                 the same moment will not notice each other",
+            );
         }
-        if options.fresh {
+
+        let found = RunRecord::load(out).or_else(|error| fresh.then_some(None).ok_or(error))?;
+        let old = found.as_ref().filter(|_| !fresh);
+        if !fresh {
+            check_not_lost::<RunRecord>(&root)?;
+        }
+        let mut record = run_record(plan, out, old, options.kernel, inputs)?;
+        let mut surveys = Vec::new();
+        for (case, entry) in plan.cases.iter().zip(&mut record.cases) {
+            let survey = CaseSurvey::new(plan, case, out, inputs, fresh)?;
+            let first = survey.found.get(case.stages[0].name.as_str());
+            entry.seed = first.filter(|_| inputs.start_of(case).is_none()).map_or(entry.seed, |first| first.seed);
+            surveys.push(survey);
+        }
+
+        let is_pending = |(index, survey): &(usize, &CaseSurvey)| {
+            let mut stages = plan.cases[*index].stages.iter();
+            !stages.all(|stage| survey.amendment.kept.is_done(stage.name.as_str()))
+        };
+        let pending = |(case, survey): (usize, &CaseSurvey)| Pending {
+            case,
+            recipes: survey.recipes.clone(),
+            record: survey.amendment.kept.clone(),
+        };
+        let pending: Vec<_> = surveys.iter().enumerate().filter(is_pending).map(pending).collect();
+        record.finished = old.is_some_and(|old| old.finished)
+            && holds(&root, WORKFLOW, &plan.to_yaml())
+            && out.join(REPORT).exists()
+            && pending.is_empty();
+        let opening = Opening {
+            kernel: record.kernel,
+            kernel_revision: record.kernel_revision,
+            pending,
+            was_done: record.finished,
+            warnings: record.warnings.clone(),
+        };
+        let folder = Self {
+            root,
+            record,
+            found,
+            surveys,
+            fresh,
+            _lock: lock,
+        };
+        Ok((folder, opening))
+    }
+
+    /// Writes what the survey has decided.
+    pub fn commit(&self, plan: &Plan, inputs: &Inputs, world: &World) -> Result<()> {
+        let (root, surveys) = (&self.root, &self.surveys);
+        let thinned = surveys.iter().flat_map(|survey| &survey.warnings);
+        for warning in self.record.warnings.iter().chain(thinned) {
+            world.note(format_args!("warning: {warning}"));
+        }
+        if self.record.finished {
+            return Ok(());
+        }
+        if let Some(found) = &self.found {
+            let cases = found.cases.iter().chain(&self.record.cases);
+            adopt(root, &cases.map(|case| case.folder.clone()).collect())?;
+        }
+        if self.fresh {
             // `run.json` goes first, so that a half-cleared folder is never taken for a run.
             root.remove(RunRecord::FILE)?;
             root.clear()?;
         }
-
-        let old = RunRecord::load(out)?;
-        check_not_lost::<RunRecord>(&root)?;
-        let mut record = run_record(plan, out, old.as_ref(), options.kernel, inputs)?;
-        let mut amendments = Vec::new();
-        for case in &plan.cases {
-            amendments.push(amend(plan, case, out, inputs)?);
-        }
-
-        let workflow = plan.to_yaml();
-        let unfinished = |(recipes, amendment): &(Vec<Recipe>, Amendment)| {
-            amendment
-                .kept
-                .stages
-                .iter()
-                .filter(|stage| stage.finished)
-                .count()
-                < recipes.len()
-        };
-        let was_done = old.is_some_and(|old| old.finished)
-            && holds(&root, WORKFLOW, &workflow)
-            && out.join(REPORT).exists()
-            && !amendments
-                .iter()
-                .any(|case| unfinished(case) || !case.1.stale.is_empty());
-        record.finished = was_done;
-        let mut pending = Vec::new();
-        if !was_done {
-            warn_of_other_kernels(&record, inputs, world);
-            record.save(&root)?;
-            root.remove_drafts()?;
-            root.write(WORKFLOW, workflow.as_bytes())?;
-            for (index, entry) in amendments.into_iter().enumerate() {
-                apply(&entry.1, &plan.cases[index], &root, world)?;
-                if unfinished(&entry) {
-                    pending.push(Pending {
-                        case: index,
-                        recipes: entry.0,
-                        record: entry.1.kept,
-                    });
-                }
-            }
-        }
-        let RunRecord {
-            kernel,
-            kernel_revision,
-            ..
-        } = record;
-        Ok((
-            Self {
-                root,
-                record,
-                _lock: lock,
-            },
-            Opening {
-                kernel,
-                kernel_revision,
-                pending,
-                was_done,
-            },
-        ))
+        warn_of_other_kernels(&self.record, inputs, world);
+        self.record.save(root)?;
+        root.remove_drafts()?;
+        root.write(WORKFLOW, plan.to_yaml().as_bytes())?;
+        (plan.cases.iter().zip(surveys)).try_for_each(|(case, own)| own.commit(case, root, world))
     }
 
     /// Records that every stage and the report are done.
@@ -158,6 +185,19 @@ impl RunFolder {
         self.record.finished = true;
         self.record.save(&self.root)
     }
+}
+
+/// How the run in `out` names the folders of its swept values.
+pub(super) fn naming_of(out: &Path) -> Naming {
+    let Ok(Some(record)) = RunRecord::load(out) else {
+        return Naming::default();
+    };
+    if !record.sweep.is_empty() {
+        return record.sweep;
+    }
+    let folders: Vec<&Path> = record.cases.iter().map(|case| &*case.folder).collect();
+    let plan = Plan::load(&out.join(WORKFLOW), &[]).ok();
+    plan.and_then(|plan| plan.naming_from(&folders)).unwrap_or_default()
 }
 
 /// Refuses a run from the start whose input files are missing, or would be removed.
@@ -206,9 +246,10 @@ fn run_record(
 ) -> Result<RunRecord> {
     let entry = |case: &Case| CaseEntry {
         folder: case.folder.clone(),
-        seed: case.seed,
+        seed: inputs.start_of(case).map_or(case.seed, |(seed, _)| seed),
     };
     let cases: Vec<CaseEntry> = plan.cases.iter().map(entry).collect();
+    let (sweep, mut warnings) = (plan.naming().clone(), preflight::warnings(plan, inputs));
     let Some(old) = old else {
         let inherited = inputs.checkpoints.first().and_then(|(_, header)| {
             KernelKind::ALL
@@ -223,6 +264,8 @@ fn run_record(
             kernel_revision: kernel.revision(),
             finished: false,
             cases,
+            sweep,
+            warnings,
         });
     };
     if let Some(asked) = asked.filter(|&asked| asked != old.kernel) {
@@ -239,9 +282,16 @@ fn run_record(
         let change = "replicas, sweep, cases: the workflow has none of the folder's cases";
         return Err(conflict(out, &[change.into()]));
     }
+    if !inputs.is_complete(plan) {
+        // What was found in a file holds after the file has gone.
+        let known = old.warnings.iter().filter(|old| !warnings.contains(old));
+        warnings.extend(known.cloned().collect::<Vec<_>>());
+    }
     Ok(RunRecord {
         format_version: FORMAT_VERSION,
         cases,
+        sweep,
+        warnings,
         ..old.clone()
     })
 }
@@ -271,39 +321,68 @@ fn warn_of_other_kernels(record: &RunRecord, inputs: &Inputs, world: &World) {
     }
 }
 
-/// What must change in one case's folder, or the refusal to change it.
-fn amend(
-    plan: &Plan,
-    case: &Case,
-    out: &Path,
-    inputs: &Inputs,
-) -> Result<(Vec<Recipe>, Amendment)> {
-    let folder = out.join(&case.folder);
-    check_not_lost::<CaseRecord>(&OutputDir::at(&folder))?;
-    let record = CaseRecord::load(&folder)?.unwrap_or_default();
-    let recipes = recipes(case, inputs, &record).map_err(|index| missing(plan, case, index))?;
-    let mut amendment = Amendment::new(case, &recipes, &record);
-    if !amendment.conflicts.is_empty() {
-        return Err(conflict(
-            &folder,
-            &[amendment.extensions, amendment.conflicts].concat(),
-        ));
-    }
-    for stage in &case.stages {
-        let files = OutputDir::at(folder.join(stage.name.as_str()));
-        let is_there = |name: &str| files.path().join(name).exists();
-        let is_whole = match stage.action {
-            Action::Quench(_) | Action::Restart(_) => true,
-            Action::Run(_) => is_there(run::OBSERVABLES),
-            Action::Checkpoint(_) => is_there(checkpoint::FILE),
-            Action::Analysis(_) => is_there("") && files.names().iter().all(|name| is_there(name)),
-        };
-        let mut recorded = amendment.kept.stages.iter_mut();
-        if let Some(record) = recorded.find(|record| record.name == stage.name.as_str()) {
-            record.finished &= is_whole;
+impl CaseSurvey {
+    /// What must change in one case's folder, or the refusal to change it.
+    fn new(plan: &Plan, case: &Case, out: &Path, inputs: &Inputs, fresh: bool) -> Result<Self> {
+        let folder = &out.join(&case.folder);
+        let mut found = CaseRecord::default();
+        if !fresh {
+            check_not_lost::<CaseRecord>(&OutputDir::at(folder))?;
+            found = CaseRecord::load(folder)?.unwrap_or_default();
         }
+        let recipes = recipes(case, inputs, &found).map_err(|index| missing(plan, case, index))?;
+        // An analysis whose folder has been moved away leaves its name free.
+        let mut standing = found.clone();
+        (standing.stages).retain(|old| old.recipe.kind != "analysis" || folder.join(&old.name).exists());
+        let mut amendment = Amendment::new(case, &recipes, &standing);
+        if !amendment.conflicts.is_empty() {
+            let changes = [amendment.extensions, amendment.conflicts].concat();
+            return Err(conflict(folder, &changes));
+        }
+        let needs = Needs {
+            plan,
+            case,
+            folder,
+            found: &found,
+        };
+        let warnings = needs.check(&mut amendment.kept)?;
+        Ok(Self {
+            recipes,
+            found,
+            amendment,
+            warnings,
+        })
     }
-    Ok((recipes, amendment))
+
+    fn commit(&self, case: &Case, root: &OutputDir, world: &World) -> Result<()> {
+        let (folder, amendment) = (OutputDir::at(root.path().join(&case.folder)), &self.amendment);
+        if amendment.kept != self.found {
+            amendment.kept.save(&folder)?;
+        }
+        let is_awaited = |name: &str| {
+            !amendment.kept.is_done(name) && case.stages.iter().any(|s| s.name.as_str() == name)
+        };
+        for name in folder.names().iter().filter(|name| !is_awaited(name)) {
+            folder.remove_folder_draft(name)?;
+        }
+        if case.replica == 0 {
+            amendment.extensions.iter().for_each(|change| world.note(change));
+            for name in &amendment.dropped {
+                world.note(format_args!(
+                    "{} is no longer in the workflow; its results stay, outside the report",
+                    case.folder.join(name).display()
+                ));
+            }
+        }
+        let workflow = case.to_yaml();
+        if folder.path().exists()
+            && case.folder != Path::new("")
+            && !holds(&folder, WORKFLOW, &workflow)
+        {
+            folder.write(WORKFLOW, workflow.as_bytes())?;
+        }
+        Ok(())
+    }
 }
 
 fn conflict(folder: &Path, changes: &[String]) -> Error {
@@ -313,31 +392,6 @@ fn conflict(folder: &Path, changes: &[String]) -> Error {
         folder.components().as_path().display(),
         changes.join("\n  ")
     ))
-}
-
-/// Removes a case's stale results, and then their records.
-fn apply(amendment: &Amendment, case: &Case, root: &OutputDir, world: &World) -> Result<()> {
-    let folder = OutputDir::at(root.path().join(&case.folder));
-    if !amendment.stale.is_empty() || !amendment.extensions.is_empty() {
-        for name in &amendment.stale {
-            folder.remove(name)?;
-        }
-        amendment.kept.save(&folder)?;
-    }
-    if case.replica == 0 {
-        amendment
-            .extensions
-            .iter()
-            .for_each(|change| world.note(change));
-    }
-    let workflow = case.to_yaml();
-    if folder.path().exists()
-        && case.folder != Path::new("")
-        && !holds(&folder, WORKFLOW, &workflow)
-    {
-        folder.write(WORKFLOW, workflow.as_bytes())?;
-    }
-    Ok(())
 }
 
 fn holds(folder: &OutputDir, name: &str, text: &str) -> bool {

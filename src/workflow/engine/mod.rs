@@ -1,12 +1,17 @@
 //! Runs a checked plan into a run folder, and resumes it from whatever is there.
 //!
-//! A job first compares the plan with the folder's records, and changes nothing if they conflict.
+//! A job first compares the plan with the folder's records, and changes nothing if they conflict or
+//! if a file that the work needs is gone.
 //! It then does each case's unfinished stages. A stage's files are on the disk before its record
 //! says so, and redoing work gives the same bytes, so a job may be killed at any moment.
 
+mod adoption;
+mod analysis;
+mod archive;
 mod case;
 mod folder;
 mod job;
+mod needs;
 mod outcome;
 mod progress;
 mod reconcile;
@@ -14,10 +19,11 @@ mod record;
 mod status;
 mod stop;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+pub use self::archive::Archive;
 pub use self::folder::WORKFLOW;
-use self::folder::{Opening, RunFolder};
+use self::folder::{Opening, RunFolder, naming_of};
 pub use self::job::Job;
 pub use self::outcome::{AnalysisInput, CaseOutcome, RunOutcome, StageOutcome};
 use self::progress::Progress;
@@ -30,7 +36,7 @@ use super::{report, results};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};
-use crate::storage::OutputDir;
+use crate::storage::{OutputDir, fingerprint};
 
 /// The file name of a run's report.
 pub const REPORT: &str = "report.html";
@@ -57,6 +63,9 @@ pub struct RunOptions {
 /// [`Error::Input`] if the plan conflicts with the folder, [`Error::Stopped`] if `options.stop`
 /// ended the job early, and [`Error::Failed`] if the work went wrong. The same call resumes.
 pub fn execute(plan: &Plan, out: &Path, options: &RunOptions, world: &World) -> Result<RunOutcome> {
+    check_one_job(plan, out, world)?;
+    let naming = world.on_root(|| Ok((!options.fresh).then(|| naming_of(out))))?;
+    let plan = &plan.named_as(&naming.unwrap_or_default())?;
     for case in &plan.cases {
         Decomposition::new(case.shape, world.size())?;
     }
@@ -69,20 +78,18 @@ pub fn execute(plan: &Plan, out: &Path, options: &RunOptions, world: &World) -> 
     check_new(&Inputs::default())?;
     let inputs = world.on_root(|| Inputs::survey(plan))?;
     check_new(&inputs)?;
-    if let Some(warning) = inputs.warning(plan) {
-        world.note(format_args!("warning: {warning}"));
-    }
 
     // Rank 0 holds the folder, and with it the lock, until the job ends.
     let mut folder = None;
     let opening: Opening = world.on_root(|| {
-        let (opened, opening) = RunFolder::open(plan, &inputs, out, options, world)?;
+        let (opened, opening) = RunFolder::survey(plan, &inputs, out, options, world)?;
         folder = Some(opened);
         Ok(opening)
     })?;
 
     let remains = |case, stage: &_| opening.lacks(case, stage);
     check_memory(plan, &inputs, opening.kernel, &remains, world)?;
+    world.on_root(|| (folder.iter()).try_for_each(|folder| folder.commit(plan, &inputs, world)))?;
 
     let root = OutputDir::at(out);
     let job = Job {
@@ -94,6 +101,22 @@ pub fn execute(plan: &Plan, out: &Path, options: &RunOptions, world: &World) -> 
     let result = work(&job, plan, &root, &opening, folder.as_mut());
     job.progress.close(result.as_ref().err());
     result
+}
+
+/// Refuses ranks that were given different workflows, input files or folders.
+fn check_one_job(plan: &Plan, out: &Path, world: &World) -> Result<()> {
+    if world.size() == 1 {
+        return Ok(());
+    }
+    world.check_same("their workflows", Some(&plan.to_yaml()))?;
+    let folder: PathBuf = std::path::absolute(out).unwrap_or_default().iter().collect();
+    world.check_same("their folders", Some(&folder.to_string_lossy()))?;
+    // Only rank 0 reads the files, so another need not see them.
+    for path in Inputs::paths(plan) {
+        let what = format!("the content of {}", path.display());
+        world.check_same(&what, fingerprint(path).as_deref())?;
+    }
+    Ok(())
 }
 
 fn work(
@@ -116,8 +139,8 @@ fn work(
     let outcome = RunOutcome::gather(job, plan, root, opening)?;
     if !outcome.was_done {
         job.world.on_root(|| {
-            results::summarise(plan, &outcome, root)?;
-            report::write(plan, &outcome, root)?;
+            results::summarise(&outcome, root, job.stop)?;
+            report::write(&outcome, root, job.stop)?;
             folder.map_or(Ok(()), RunFolder::finish)
         })?;
     }

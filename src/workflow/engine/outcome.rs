@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Job;
+use super::{Job, Stop};
 use super::folder::Opening;
 use super::record::{CaseRecord, Record, StageRecord};
 use crate::error::{Error, Result};
@@ -12,13 +12,17 @@ use crate::model::Model;
 use crate::parallel::World;
 use crate::storage::OutputDir;
 use crate::workflow::plan::Plan;
-use crate::workflow::stages::run::SNAPSHOTS;
+use crate::workflow::stages::run::{SNAPSHOTS, Schedule};
 
 /// A finished run.
 #[derive(Clone, Debug)]
 pub struct RunOutcome {
     /// The run folder.
     pub folder: PathBuf,
+    /// The plan, with its cases named and ordered as the folder has them.
+    pub plan: Plan,
+    /// What the user must know of settings and files that do not act as they seem to.
+    pub warnings: Vec<String>,
     /// The kernel of every step.
     pub kernel: KernelKind,
     /// That kernel's revision when the run began.
@@ -63,6 +67,8 @@ pub struct StageOutcome {
     pub digest: Option<String>,
     /// The time spent on it, over all jobs.
     pub seconds: f64,
+    /// The share of the sites that is fluid, if it is a quench or restart with solids.
+    pub porosity: Option<f64>,
     /// Its snapshots that are on the disk, by rising step. Only rank 0 looks for them.
     pub snapshots: Vec<(u64, PathBuf)>,
 }
@@ -73,8 +79,16 @@ pub struct AnalysisInput<'a> {
     pub shape: Shape,
     /// The run stage to analyse.
     pub of: &'a StageOutcome,
-    /// The analysis stage's own folder, emptied.
+    /// When that stage wrote what.
+    pub schedule: Schedule<'a>,
+    /// Where the results go until they are whole.
     pub out: &'a OutputDir,
+    /// The analysis stage's place in the run folder, for messages.
+    pub place: String,
+    /// All that decides the results, as text.
+    pub recipe: String,
+    /// When to stop early.
+    pub stop: &'a Stop,
 }
 
 impl RunOutcome {
@@ -111,6 +125,8 @@ impl RunOutcome {
         }
         Ok(Self {
             folder: root.path().to_owned(),
+            plan: plan.clone(),
+            warnings: opening.warnings.clone(),
             kernel: opening.kernel,
             kernel_revision: opening.kernel_revision,
             ranks: job.world.size(),
@@ -140,6 +156,7 @@ impl StageOutcome {
             model: record.model,
             digest: record.digest.clone(),
             seconds: record.seconds,
+            porosity: record.porosity,
             snapshots: steps
                 .into_iter()
                 .flatten()

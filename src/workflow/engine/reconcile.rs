@@ -5,6 +5,7 @@
 //! |---|---|
 //! | more `steps` | the run goes on; checkpoint stages and analyses that follow it are redone |
 //! | an analysis, or `checkpoint_every` | the analysis is redone; the interval just applies |
+//! | an analysis is left out | its folder stays |
 //! | anything in a stage that has not begun | free |
 //! | anything else | refused |
 
@@ -29,7 +30,10 @@ pub(super) fn source_of(case: &Case, index: usize) -> Option<usize> {
             from: Origin::Stage(name),
             ..
         }) => named(Some(name)),
-        Action::Analysis(analysis) => named(analysis.of.as_ref()),
+        Action::Analysis(analysis) => match &analysis.of {
+            Some(Origin::Stage(name)) => named(Some(name)),
+            _ => None,
+        },
         Action::Run(_) | Action::Checkpoint(_) => earlier.iter().rposition(|stage| {
             matches!(
                 stage.action,
@@ -95,10 +99,10 @@ pub(super) fn recipes(
 /// How a case's folder must change to serve its plan.
 #[derive(Default)]
 pub(super) struct Amendment {
-    /// The stages that stand, or go on.
+    /// The stages that stand, go on, or await their replacement.
     pub kept: CaseRecord,
-    /// The stages whose files are out of date.
-    pub stale: Vec<String>,
+    /// The analyses that the workflow no longer has.
+    pub dropped: Vec<String>,
     /// The runs whose number of steps changes, in words.
     pub extensions: Vec<String>,
     /// The changes that would make saved work wrong, in words. Nothing may be done if there are any.
@@ -120,11 +124,16 @@ impl Amendment {
 
     fn consider(&mut self, old: &StageRecord, new: Option<&Recipe>) {
         let (name, was) = (&old.name, &old.recipe);
+        let marked = |outdated| StageRecord {
+            outdated,
+            ..old.clone()
+        };
         if new == Some(was) {
-            return self.kept.put(old.clone());
+            return self.kept.put(marked(false));
         }
-        if was.kind == "analysis" {
-            return self.stale.push(name.clone());
+        if was.kind == "analysis" && new.is_none_or(|new| new.kind == was.kind) {
+            self.dropped.extend(new.is_none().then(|| name.clone()));
+            return self.kept.put(marked(true));
         }
         let Some(new) = new.filter(|new| new.kind == was.kind) else {
             let conflict = format!("stages.{name}: this {} stage is no longer there", was.kind);
@@ -141,7 +150,7 @@ impl Amendment {
                 .push(format!("stages.{name} starts from: {before} → {after}"));
         }
         if was.kind != "run" {
-            return self.stale.push(name.clone());
+            return self.kept.put(marked(true));
         }
 
         if new.steps_before != was.steps_before {

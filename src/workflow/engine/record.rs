@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::model::Model;
 use crate::storage::OutputDir;
+use crate::workflow::plan::Naming;
 
 /// The version of the run folder's layout, these records included.
 pub(super) const FORMAT_VERSION: u32 = 1;
@@ -66,13 +67,19 @@ pub(super) struct RunRecord {
     /// Whether every stage and the report are as `workflow.yaml` asks.
     pub finished: bool,
     pub cases: Vec<CaseEntry>,
+    /// The folder's name for each value that has ever been swept here.
+    #[serde(default, skip_serializing_if = "Naming::is_empty")]
+    pub sweep: Naming,
+    /// What the report must say of settings and files that do not act as they seem to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 impl Record for RunRecord {
     const FILE: &'static str = "run.json";
 }
 
-/// Where a case is, and its seed.
+/// Where a case is, and the seed with which its first stage goes on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct CaseEntry {
     pub folder: PathBuf,
@@ -92,6 +99,11 @@ impl Record for CaseRecord {
 impl CaseRecord {
     pub fn get(&self, name: &str) -> Option<&StageRecord> {
         self.stages.iter().find(|stage| stage.name == name)
+    }
+
+    /// Whether the stage of this name needs no more work.
+    pub fn is_done(&self, name: &str) -> bool {
+        self.get(name).is_some_and(StageRecord::is_done)
     }
 
     /// Adds a stage, or replaces the one with its name.
@@ -118,6 +130,25 @@ pub(super) struct StageRecord {
     pub digest: Option<String>,
     /// The time spent on it, over all jobs.
     pub seconds: f64,
+    /// Whether the workflow now asks for something else. Its results stay until they are replaced.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub outdated: bool,
+    /// Of a quench or restart with solids: the share of the sites that is fluid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub porosity: Option<f64>,
+    /// Of an unfinished run: the time that a checkpoint takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub checkpoint_seconds: Option<f64>,
+    /// Of an analysis: how many snapshots had been deleted when it was made.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub snapshots_missing: Option<usize>,
+}
+
+impl StageRecord {
+    /// Whether the stage needs no more work.
+    pub fn is_done(&self) -> bool {
+        self.finished && !self.outdated
+    }
 }
 
 /// All that decides a stage's results, given its source's.

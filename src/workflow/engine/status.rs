@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::folder::WORKFLOW;
+use super::folder::{WORKFLOW, naming_of};
 use super::progress::{Heartbeat, span};
 use super::record::{CaseRecord, Record, RunRecord};
 use crate::error::{Error, Result};
@@ -88,7 +88,7 @@ impl Status {
             None => State::Interrupted,
         };
 
-        let plan = Plan::load(&folder.join(WORKFLOW), &[])?;
+        let plan = Plan::load(&folder.join(WORKFLOW), &[])?.named_as(&naming_of(folder))?;
         let mut cases = Vec::new();
         for case in &plan.cases {
             cases.push(stages(case, folder)?);
@@ -113,11 +113,11 @@ impl Status {
 fn stages(case: &Case, run_folder: &Path) -> Result<Vec<StageStatus>> {
     let record = CaseRecord::load(&run_folder.join(&case.folder))?.unwrap_or_default();
     let stages = case.stages.iter().map(|stage| {
-        let begun = record.get(stage.name.as_str());
+        let begun = record.get(stage.name.as_str()).filter(|old| !old.outdated);
         StageStatus {
             name: stage.name.to_string(),
             kind: stage.action.kind(),
-            done: begun.is_some_and(|stage| stage.finished),
+            done: record.is_done(stage.name.as_str()),
             saved_step: begun.map(|stage| stage.step),
             seconds: begun.map_or(0.0, |stage| stage.seconds),
         }

@@ -85,11 +85,25 @@ impl Stop {
         (self.deadline).is_none_or(|end| end.saturating_duration_since(Instant::now()) > needed)
     }
 
+    fn is_late_here(&self, needed: Duration) -> bool {
+        self.shared.advanced.load(Relaxed) && !self.has_time_for(needed)
+    }
+
+    /// Whether work that takes `needed` must be left to the next job. All ranks get one answer.
+    pub fn is_late(&self, world: &World, needed: Duration) -> bool {
+        world.max(u8::from(self.is_late_here(needed))) == 1
+    }
+
+    /// Stops work that one rank does alone, which is saved up to `place`, if there is a reason to.
+    pub fn check(&self, needed: Duration, place: impl fmt::Display) -> Result<()> {
+        let reason = self.reason(&World::single(), needed);
+        reason.map_or(Ok(()), |reason| Err(reason.error(place)))
+    }
+
     /// Whether to stop now, if going on means `needed` more time until the work is saved. All
     /// ranks get the same answer.
     pub fn reason(&self, world: &World, needed: Duration) -> Option<Reason> {
-        let late = self.shared.advanced.load(Relaxed) && !self.has_time_for(needed);
-        match world.max([self.shared.signal.load(Relaxed), late.into()]) {
+        match world.max([self.shared.signal.load(Relaxed), self.is_late_here(needed).into()]) {
             [0, 0] => None,
             [0, _] => Some(Reason::WallTime),
             [signal, _] => Some(Reason::Signal(signal)),

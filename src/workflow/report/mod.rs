@@ -4,13 +4,13 @@ mod numbers;
 mod provenance;
 
 use std::path::Path;
+use std::time::Duration;
 
 pub use self::provenance::details;
-use super::engine::{REPORT, RunOutcome, StageOutcome};
-use super::plan::Plan;
+use super::engine::{REPORT, RunOutcome, StageOutcome, Stop};
 use super::results::{Figure, Film, PointResults, Results, Sweep, evenly};
-use super::spec::{Action, Stage};
-use super::stages::analysis::preview;
+use super::spec::{Action, Origin, Stage};
+use super::stages::analysis::{preview, time_for_a_snapshot};
 use crate::error::Result;
 use crate::render::{Content, Frame, Page, Section};
 use crate::storage::{OutputDir, Snapshot};
@@ -21,12 +21,18 @@ const MOST_FRAMES: usize = 21;
 const MOST_PREVIEWS: usize = 6;
 /// In a larger sweep, the points are compared but get no sections of their own.
 const MOST_POINTS: usize = 12;
+/// How far the work is saved when a job stops here.
+const SAVED: &str = "up to the report";
 
 /// Writes the report of a finished run into its folder.
-pub fn write(plan: &Plan, outcome: &RunOutcome, root: &OutputDir) -> Result<()> {
+pub fn write(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<()> {
+    let plan = &outcome.plan;
+    stop.check(Duration::ZERO, SAVED)?;
     let results = Results::gather(plan, outcome)?;
     let mut introduction = Vec::from_iter(plan.description.clone().map(Content::Paragraph));
     introduction.push(provenance::facts(plan, outcome));
+    let warnings = outcome.warnings.iter();
+    introduction.extend(warnings.map(|warning| Content::Paragraph(format!("Warning: {warning}."))));
     let file = Path::new(plan.name())
         .file_name()
         .unwrap_or_default()
@@ -41,7 +47,7 @@ pub fn write(plan: &Plan, outcome: &RunOutcome, root: &OutputDir) -> Result<()> 
         .iter()
         .filter(|_| results.points.len() <= MOST_POINTS)
     {
-        let stages = stage_sections(point)?;
+        let stages = stage_sections(point, stop)?;
         if point.point.label.is_empty() {
             stages.into_iter().for_each(|section| page.push(section));
         } else {
@@ -99,10 +105,11 @@ fn comparisons(sweep: &Sweep) -> Vec<Content> {
 }
 
 /// A section for each stage that has something to show.
-fn stage_sections(point: &PointResults) -> Result<Vec<Section>> {
-    let (_, first_replica) = point.cases[0];
+fn stage_sections(point: &PointResults, stop: &Stop) -> Result<Vec<Section>> {
+    let (case, first_replica) = point.cases[0];
     let mut sections = Vec::new();
     for ((stage, findings), outcome) in point.stages.iter().zip(&first_replica.stages) {
+        stop.check(Duration::ZERO, SAVED)?;
         let mut pictures: Vec<_> = findings
             .films
             .iter()
@@ -113,14 +120,14 @@ fn stage_sections(point: &PointResults) -> Result<Vec<Section>> {
                 pictures.extend(if is_drawn(stage, point) {
                     None
                 } else {
-                    previews(outcome)?
+                    previews(outcome, time_for_a_snapshot(case.shape), stop)?
                 });
                 format!("Steps {} to {}.", outcome.first_step, outcome.last_step)
             }
             Action::Analysis(analysis) => analysis
                 .of
                 .iter()
-                .map(|run| format!("From the snapshots of “{run}”."))
+                .map(|run| format!("From the stage “{run}”."))
                 .collect(),
             _ => continue,
         };
@@ -150,17 +157,19 @@ fn is_drawn(run: &Stage, point: &PointResults) -> bool {
         .iter()
         .any(|(stage, findings)| match &stage.action {
             Action::Analysis(analysis) => {
-                analysis.of.as_ref() == Some(&run.name) && !findings.films.is_empty()
+                matches!(&analysis.of, Some(Origin::Stage(of)) if *of == run.name) && !findings.films.is_empty()
             }
             _ => false,
         })
 }
 
-/// Slices of some of a `run` stage's snapshots, if it still has any.
-fn previews(run: &StageOutcome) -> Result<Option<Content>> {
+/// Slices of some of a `run` stage's snapshots, if it still has any. Each takes the time `needed`.
+/// A job that has done nothing else leaves out those that would outlast its wall time.
+fn previews(run: &StageOutcome, needed: Duration, stop: &Stop) -> Result<Option<Content>> {
     let (mut caption, mut frames) = (String::new(), Vec::new());
     for (step, path) in evenly(&run.snapshots, MOST_PREVIEWS) {
-        if path.exists() {
+        stop.check(needed, SAVED)?;
+        if path.exists() && stop.has_time_for(needed) {
             let image;
             (image, caption) = preview(Snapshot::open(path)?)?;
             frames.push(Frame::png(&format!("step {step}"), &image.png()));

@@ -8,22 +8,23 @@ use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_rea
 
 /// The run in a few lines.
 pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
-    let shared = |describe: &dyn Fn(&Case) -> String| {
-        let first = describe(&plan.cases[0]);
-        let same = plan.cases.iter().all(|case| describe(case) == first);
-        if same {
+    // The first stage's record has what was used, which a checkpoint or an archive may have set.
+    let shared = |describe: &dyn Fn(&Case, &StageOutcome) -> String| {
+        let cases = plan.cases.iter().zip(&outcome.cases);
+        let mut texts = cases.map(|(case, done)| describe(case, &done.stages[0]));
+        let first = texts.next().unwrap_or_default();
+        if texts.all(|text| text == first) {
             first
         } else {
             "by case: see Provenance".to_owned()
         }
     };
-    let reading = |case: &Case| describe_reading(&case.model, case.shape.lattice());
-    let model = |case: &Case| describe_parameters(&case.model);
+    let reading = |case: &Case, start: &StageOutcome| describe_reading(&start.model, case.shape.lattice());
     let mut facts = vec![
-        ("Box", shared(&|case| case.shape.to_string())),
+        ("Box", shared(&|case, _| case.shape.to_string())),
         ("Reading", shared(&reading)),
-        ("Model at the start", shared(&model)),
-        ("Seed", shared(&|case| case.seed.to_string())),
+        ("Model at the start", shared(&|_, start| describe_parameters(&start.model))),
+        ("Seed", shared(&|_, start| start.seed.to_string())),
         ("Run time", duration(outcome.seconds)),
         (
             "Program",
@@ -37,6 +38,9 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
             ),
         ),
     ];
+    if has_solids(outcome) {
+        facts.insert(1, ("Porosity", shared(&|_, start| porosity(start))));
+    }
     if plan.cases.len() > 1 {
         let points = counted(plan.points.len(), "point");
         facts.insert(
@@ -58,7 +62,7 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
 /// The seed, time and digest of every stage, or of every case, and the whole workflow.
 pub fn details(plan: &Plan, outcome: &RunOutcome) -> Vec<Content> {
     let cases = plan.cases.iter().zip(&outcome.cases);
-    let (header, rows) = if let ([case], [done]) = (&plan.cases[..], &outcome.cases[..]) {
+    let (header, mut rows): (_, Vec<Vec<String>>) = if let ([case], [done]) = (&plan.cases[..], &outcome.cases[..]) {
         let row = |(kind, stage): (&str, &StageOutcome)| {
             let steps = match (kind, stage.first_step, stage.last_step) {
                 ("analysis", ..) => String::new(),
@@ -93,7 +97,7 @@ pub fn details(plan: &Plan, outcome: &RunOutcome) -> Vec<Content> {
             vec![
                 case.folder.display().to_string(),
                 case.shape.to_string(),
-                case.seed.to_string(),
+                done.stages[0].seed.to_string(),
                 duration(done.stages.iter().map(|stage| stage.seconds).sum()),
                 done.stages
                     .iter()
@@ -107,16 +111,33 @@ pub fn details(plan: &Plan, outcome: &RunOutcome) -> Vec<Content> {
             rows.collect(),
         )
     };
+    let mut header: Vec<String> = header.iter().map(|&name| name.to_owned()).collect();
+    if has_solids(outcome) {
+        header.push("porosity".to_owned());
+        let cells: Vec<String> = match &outcome.cases[..] {
+            [only] => (only.stages.iter().map(|stage| stage.porosity.map(|_| porosity(stage))))
+                .map(Option::unwrap_or_default)
+                .collect(),
+            all => all.iter().map(|done| porosity(&done.stages[0])).collect(),
+        };
+        (rows.iter_mut().zip(cells)).for_each(|(row, cell)| row.push(cell));
+    }
     vec![
-        Content::Table {
-            header: header.iter().map(|&name| name.to_owned()).collect(),
-            rows,
-        },
+        Content::Table { header, rows },
         Content::Folded(
             "workflow.yaml, which repeats this run".to_owned(),
             vec![Content::Code(plan.to_yaml())],
         ),
     ]
+}
+
+fn has_solids(outcome: &RunOutcome) -> bool {
+    let mut stages = outcome.cases.iter().flat_map(|case| &case.stages);
+    stages.any(|stage| stage.porosity.is_some())
+}
+
+fn porosity(start: &StageOutcome) -> String {
+    format!("{:.4}", start.porosity.unwrap_or(1.0))
 }
 
 fn counted(count: usize, noun: &str) -> String {

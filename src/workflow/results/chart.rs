@@ -29,7 +29,7 @@ impl Figure {
 /// chart shows the last, unless it is made [`for_each_step`](Self::for_each_step).
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Chart {
-    name: String,
+    pub(super) name: String,
     caption: String,
     x: String,
     labels: [String; 2],

@@ -37,6 +37,13 @@ pub struct Dataset {
     rows: Vec<Vec<f64>>,
 }
 
+/// The cells of a dataset, in a form that JSON carries exactly, empty ones included.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Cells {
+    columns: Vec<String>,
+    bits: Vec<u64>,
+}
+
 /// The row that is being added to a dataset.
 pub struct Row<'a>(&'a mut Dataset);
 
@@ -186,6 +193,20 @@ impl Dataset {
             row.with("replicas", group.len() as f64);
         }
         pooled
+    }
+
+    pub fn cells(&self) -> Cells {
+        Cells {
+            columns: self.columns.clone(),
+            bits: self.rows.iter().flatten().map(|cell| cell.to_bits()).collect(),
+        }
+    }
+
+    /// Takes the rows that an earlier job had made.
+    pub fn restore(&mut self, cells: &Cells) {
+        let rows = cells.bits.chunks(cells.columns.len().max(1));
+        self.rows = (rows.map(|row| row.iter().copied().map(f64::from_bits).collect())).collect();
+        self.columns.clone_from(&cells.columns);
     }
 
     pub fn file_name(&self) -> String {

@@ -1,9 +1,11 @@
 //! The findings of a whole run, pooled over replicas, and the `summary` folder.
 
+use std::time::Duration;
+
 use super::{Findings, Sweep, observables};
 use crate::error::Result;
 use crate::storage::OutputDir;
-use crate::workflow::engine::{CaseOutcome, RunOutcome};
+use crate::workflow::engine::{CaseOutcome, RunOutcome, Stop};
 use crate::workflow::plan::{Case, Plan, Point};
 use crate::workflow::spec::{Action, Stage};
 
@@ -80,25 +82,24 @@ impl<'a> PointResults<'a> {
 
 /// Fills an ensemble's `summary` folder: the means over replicas in `POINT/STAGE`, the comparisons across a
 /// sweep in `STAGE`, and `sweep.csv`.
-pub fn summarise(plan: &Plan, outcome: &RunOutcome, root: &OutputDir) -> Result<()> {
-    if root.names().contains(SUMMARY) {
-        root.remove(SUMMARY)?;
-    }
+pub fn summarise(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<()> {
+    let plan = &outcome.plan;
     if plan.replicas == 1 && plan.points[0].label.is_empty() {
         return Ok(());
     }
-    let out = &root.subdir(SUMMARY)?;
+    let go_on = || stop.check(Duration::ZERO, "up to the summary");
+    go_on()?;
     let results = Results::gather(plan, outcome)?;
-    for point in results.points.iter().filter(|point| point.cases.len() > 1) {
-        for (stage, findings) in point
-            .stages
-            .iter()
-            .filter(|(_, found)| !found.datasets.is_empty())
-        {
-            findings.write_tables_and_plots(
-                &out.subdir(point.point.folder.join(stage.name.as_str()))?,
-            )?;
+    root.replace(SUMMARY, |out| {
+        for point in results.points.iter().filter(|point| point.cases.len() > 1) {
+            let stages = point.stages.iter();
+            for (stage, findings) in stages.filter(|(_, found)| !found.datasets.is_empty()) {
+                go_on()?;
+                let folder = out.subdir(point.point.folder.join(stage.name.as_str()))?;
+                findings.write_tables_and_plots(&folder)?;
+            }
         }
-    }
-    results.sweep().map_or(Ok(()), |sweep| sweep.write(out))
+        go_on()?;
+        results.sweep().map_or(Ok(()), |sweep| sweep.write(out))
+    })
 }

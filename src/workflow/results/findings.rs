@@ -9,10 +9,6 @@ use crate::error::{Error, Result};
 use crate::render::Image;
 use crate::storage::OutputDir;
 
-/// The file that lists a stage's tables, plots and pictures, so that a later job can pool and
-/// report them without repeating the analysis.
-const INDEX: &str = "findings.json";
-
 /// Tables with their plots, series of pictures, and remarks for the report.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -32,11 +28,11 @@ pub struct Film {
 }
 
 impl Film {
-    pub fn new(name: &str, caption: String) -> Self {
+    pub fn new(name: &str, caption: String, steps: Vec<u64>) -> Self {
         Self {
             name: name.to_owned(),
             caption,
-            steps: Vec::new(),
+            steps,
         }
     }
 
@@ -44,13 +40,16 @@ impl Film {
         format!("{}-{step:08}.png", self.name)
     }
 
-    pub fn write_frame(&mut self, out: &OutputDir, step: u64, image: &Image) -> Result<()> {
-        self.steps.push(step);
+    pub fn write_frame(&self, out: &OutputDir, step: u64, image: &Image) -> Result<()> {
         out.write(&self.file_name(step), &image.png())
     }
 }
 
 impl Findings {
+    /// The file that lists a stage's tables, plots and pictures, so that a later job can pool and
+    /// report them without repeating the analysis.
+    pub const INDEX: &str = "findings.json";
+
     /// Adds a dataset, unless it has no rows.
     pub fn add(&mut self, dataset: Dataset) {
         if !dataset.is_empty() {
@@ -85,15 +84,23 @@ impl Findings {
     pub fn write(&self, out: &OutputDir) -> Result<()> {
         self.write_tables_and_plots(out)?;
         out.write(
-            INDEX,
+            Self::INDEX,
             &serde_json::to_vec_pretty(self).expect("findings are plain data"),
         )
     }
 
-    /// The findings in an analysis stage's folder, less the lists that cannot be pooled. A table
-    /// that the user has removed is left out.
-    pub fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(INDEX);
+    /// The names that an analysis may have given to files in `folder`, if its index is there.
+    pub fn file_names(folder: &Path) -> Option<Vec<String>> {
+        let Self { datasets, films, .. } = Self::read_index(folder).ok()?;
+        let charts = datasets.iter().flat_map(|dataset| &dataset.charts);
+        let plots = charts.flat_map(|c| ["svg", "png"].map(|kind| format!("{}.{kind}", c.name)));
+        let frames = (films.iter()).flat_map(|film| film.steps.iter().map(|&s| film.file_name(s)));
+        let tables = datasets.iter().map(Dataset::file_name);
+        Some(tables.chain(plots).chain(frames).chain([Self::INDEX.to_owned()]).collect())
+    }
+
+    fn read_index(folder: &Path) -> Result<Self> {
+        let path = folder.join(Self::INDEX);
         let unreadable = |cause: &dyn std::fmt::Display| {
             let path = path.display();
             Error::Failed(format!(
@@ -101,8 +108,13 @@ impl Findings {
             ))
         };
         let index = std::fs::read(&path).map_err(|cause| unreadable(&cause))?;
-        let mut findings: Self =
-            serde_json::from_slice(&index).map_err(|cause| unreadable(&cause))?;
+        serde_json::from_slice(&index).map_err(|cause| unreadable(&cause))
+    }
+
+    /// The findings in an analysis stage's folder, less the lists that cannot be pooled. A table
+    /// that the user has removed is left out.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let mut findings = Self::read_index(folder)?;
         findings
             .datasets
             .retain(|set| set.poolable && folder.join(set.file_name()).exists());

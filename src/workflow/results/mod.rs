@@ -10,7 +10,7 @@ mod relation;
 mod sweep;
 
 pub use chart::{Chart, Figure, Style};
-pub use dataset::{Dataset, Row};
+pub use dataset::{Cells, Dataset, Row};
 pub use ensemble::{PointResults, Results, SUMMARY, summarise};
 pub use findings::{Film, Findings};
 pub use relation::Relation;

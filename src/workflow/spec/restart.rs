@@ -35,13 +35,13 @@ impl Restart {
     }
 }
 
-/// Where a checkpoint is. Text with a `.` or a `/` in it is a path.
+/// Where a stage's input is. Text with a `.` or a `/` in it is a path.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Origin {
-    /// The file of this earlier `checkpoint` stage.
+    /// With this earlier stage.
     Stage(Name),
-    /// The file at this absolute path.
+    /// At this absolute path.
     File(PathBuf),
 }
 

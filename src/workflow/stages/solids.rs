@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::quench::{distance, offset};
 use crate::error::{Error, Result};
-use crate::lattice::{Block, Medium, Row, Shape};
+use crate::lattice::{Block, Medium, Region, Row, Shape};
 use crate::parallel::World;
 use crate::random::{Purpose, Streams, uniform};
 use crate::storage::read_mask;
@@ -17,17 +17,38 @@ const MAX_TRIES: usize = 100_000;
 
 /// Adds solids to those of a block, and removes the particles from them.
 pub fn add(world: &World, spec: &Solids, seed: u64, block: &mut Block) -> Result<()> {
-    let (shape, solid) = (block.shape, Medium::solid(spec.colour));
+    let (shape, media) = (block.shape, std::mem::take(&mut block.media));
+    block.media = place(world, spec, seed, (shape, &block.region), media)?;
     let width = shape.size()[0];
-    if let Some(path) = &spec.mask {
-        block.media = read_mask(world, path, shape, spec.colour)?;
-    }
-    block.media.resize(block.rows.len() * width, Medium::FLUID);
+    let rows = block.rows.par_iter_mut().zip(block.media.par_chunks(width));
+    rows.for_each(|(row, media)| *row = without_solids(row, media));
+    Ok(())
+}
 
-    let region = block.region.clone();
+/// The number of sites that are solid, found by one process without a state.
+pub fn count(spec: &Solids, seed: u64, shape: Shape) -> Result<u64> {
+    let whole = (shape, &Region::whole(&shape));
+    let media = place(&World::single(), spec, seed, whole, Vec::new())?;
+    Ok(media.iter().filter(|medium| medium.is_solid()).count() as u64)
+}
+
+/// The `media` of a region of the box, with the solids of `spec`.
+fn place(
+    world: &World,
+    spec: &Solids,
+    seed: u64,
+    (shape, region): (Shape, &Region),
+    mut media: Vec<Medium>,
+) -> Result<Vec<Medium>> {
+    let (width, solid) = (shape.size()[0], Medium::solid(spec.colour));
+    if let Some(path) = &spec.mask {
+        media = read_mask(world, path, shape, spec.colour)?;
+    }
+    media.resize(region.rows() * width, Medium::FLUID);
+
     let mut mark = |[x, y, z]: [usize; 3]| {
         if let Some(row) = region.row_at(y, z) {
-            block.media[row * width + x] = solid;
+            media[row * width + x] = solid;
         }
     };
     if let Some(slit) = &spec.slit {
@@ -40,9 +61,7 @@ pub fn add(world: &World, spec: &Solids, seed: u64, block: &mut Block) -> Result
             sites_within(&shape, centre, spheres.radius).for_each(&mut mark);
         }
     }
-    let rows = block.rows.par_iter_mut().zip(block.media.par_chunks(width));
-    rows.for_each(|(row, media)| *row = without_solids(row, media));
-    Ok(())
+    Ok(media)
 }
 
 fn without_solids(row: &Row, media: &[Medium]) -> Row {
@@ -136,7 +155,6 @@ impl<'a> Placed<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lattice::Region;
 
     /// The share of solid sites.
     fn filled(sides: &[usize], radius: f64, fraction: f64, overlap: bool) -> f64 {
@@ -154,9 +172,7 @@ mod tests {
             mask: None,
             colour: 0,
         };
-        let mut block = Block::from_rows(shape, Region::whole(&shape), |_, _| Row::empty(sides[0]));
-        add(&World::single(), &spec, 1, &mut block).unwrap();
-        block.media.iter().filter(|m| m.is_solid()).count() as f64 / shape.sites() as f64
+        count(&spec, 1, shape).unwrap() as f64 / shape.sites() as f64
     }
 
     /// Any overlap, or a part lost at the box's faces, would leave the separate ones short.

@@ -7,7 +7,7 @@ use super::{Analysis, section};
 use crate::analysis::Quantity;
 use crate::analysis::continuum::Bins;
 use crate::lattice::{Layers, Shape, Species};
-use crate::workflow::spec::{Checked, Name, Problem, Run};
+use crate::workflow::spec::{Checked, Problem, Run};
 
 /// Declares the keys of an analysis of `averages.csv`: those listed, and the steps to fit.
 macro_rules! of_averages {
@@ -141,7 +141,7 @@ enum Needs {
 
 /// The `run` stage that is analysed.
 struct Source<'a> {
-    name: &'a Name,
+    name: &'a str,
     run: &'a Run,
     shape: Shape,
 }
@@ -184,7 +184,7 @@ impl Source<'_> {
 }
 
 /// Checks these analyses' keys against the `run` stage with this name.
-pub(super) fn check_all(spec: &mut Analysis, name: &Name, run: &Run, shape: Shape) -> Checked<()> {
+pub(super) fn check_all(spec: &mut Analysis, name: &str, run: &Run, shape: Shape) -> Checked<()> {
     let of = &Source { name, run, shape };
     section("viscosity", &mut spec.viscosity, |s| {
         s.check(of, Needs::Planes)

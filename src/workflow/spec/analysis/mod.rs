@@ -8,13 +8,13 @@ mod steps;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Checked, Context, Name, Problem};
+use super::{Checked, Cadence, Context, Origin, Problem, Run};
 use crate::analysis::Quantity;
 use crate::lattice::{Lattice, Shape};
 pub use continuum::{ContactAngle, Flow, Growth, Laplace, Sound, Span, SurfaceTension, Viscosity};
 pub use measures::{Adsorption, Along, Clusters, Interface, Persistence, Profile, StructureFactor};
 pub use pictures::{Arrows, Bounds, Cut, Picture, Plane, Slices, Style, Surface};
-use steps::Schedule;
+use steps::{Schedule, first_step};
 pub use steps::Steps;
 
 /// The widest smoothing, in lattice spacings.
@@ -25,8 +25,9 @@ const MAX_SMOOTHING: f64 = 16.0;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Analysis {
-    /// The `run` stage to analyse; by default the last one before this stage.
-    pub of: Option<Name>,
+    /// The `run` stage to analyse: an earlier one's name, or the path of one's folder in another
+    /// run. By default it is the last one before this stage.
+    pub of: Option<Origin>,
     /// The snapshots to use: `all`, `ends`, `last`, or a list of steps.
     #[serde(default)]
     pub steps: Steps,
@@ -65,13 +66,19 @@ pub struct Analysis {
 
 impl Analysis {
     pub(super) fn check(&mut self, cx: &Context) -> Checked<()> {
-        let (name, run) = cx
-            .run_stage(self.of.as_ref())
-            .map_err(|problem| problem.within("of"))?;
-        let schedule = Schedule::of(name, run, cx.earlier)?;
-        schedule.check(&self.steps)?;
-        self.of = Some(name.clone());
+        let name = match &self.of {
+            Some(Origin::File(_)) => return self.check_keys(cx.shape),
+            Some(Origin::Stage(name)) => Some(name),
+            None => None,
+        };
+        let (name, run) = cx.run_stage(name).map_err(|p| p.within("of"))?;
+        self.of = Some(Origin::Stage(name.clone()));
+        self.check_keys(cx.shape)?;
+        self.check_source(name.as_str(), run, first_step(name, cx.earlier), cx.shape)
+    }
 
+    /// Checks what does not depend on the `run` stage, and fills in the defaults.
+    fn check_keys(&mut self, shape: Shape) -> Checked<()> {
         let bare = Self {
             of: self.of.clone(),
             steps: self.steps.clone(),
@@ -81,13 +88,64 @@ impl Analysis {
             self.structure_factor = Some(StructureFactor::default());
             self.slices = Some(Slices::default());
         }
-        let shape = cx.shape;
         section("clusters", &mut self.clusters, |spec| spec.check(shape))?;
         section("interface", &mut self.interface, |spec| spec.check(shape))?;
         section("profile", &mut self.profile, |spec| spec.check(shape))?;
         section("slices", &mut self.slices, |spec| spec.check(shape))?;
-        continuum::check_all(self, name, run, shape)?;
-        pictures::check_all(&mut self.pictures, shape, &schedule)
+        pictures::check_all(&mut self.pictures, shape)
+    }
+
+    /// Checks that the stage `name` writes what the analyses read, and notes how it averages.
+    /// `first` is its first step, unless that is in a file which has not been opened yet.
+    pub fn check_source(
+        &mut self,
+        name: &str,
+        run: &Run,
+        first: Option<u64>,
+        shape: Shape,
+    ) -> Checked<()> {
+        if run.snapshot_every == Cadence::Never && !self.snapshots_read().is_empty() {
+            let message = format!(
+                "`{name}` writes no snapshots to analyse; remove its `snapshot_every: never`"
+            );
+            return Err(Problem::at("of", message));
+        }
+        let schedule = Schedule { name, run, first };
+        schedule.check(&self.steps)?;
+        for (index, picture) in self.pictures.iter().enumerate() {
+            let checked = picture.steps.as_ref().map(|steps| schedule.check(steps));
+            (checked.transpose()).map_err(|p| p.within(&format!("pictures.{index}")))?;
+        }
+        continuum::check_all(self, name, run, shape)
+    }
+
+    /// Whether any analysis reads the snapshots that the stage's own `steps` select.
+    pub fn uses_steps(&self) -> bool {
+        self.structure_factor.is_some()
+            || self.clusters.is_some()
+            || self.interface.is_some()
+            || self.adsorption.is_some()
+            || self.profile.is_some()
+            || self.persistence.is_some()
+            || self.slices.is_some()
+            || self.growth.is_some()
+            || self.pictures.iter().any(|picture| picture.steps.is_none())
+    }
+
+    /// Each choice of snapshots that some analysis reads.
+    pub fn snapshots_read(&self) -> Vec<&Steps> {
+        let own = self.pictures.iter().filter_map(|p| p.steps.as_ref());
+        own.chain(self.uses_steps().then_some(&self.steps)).collect()
+    }
+
+    /// Whether any analysis reads the run's averages.
+    pub fn reads_averages(&self) -> bool {
+        self.viscosity.is_some()
+            || self.sound.is_some()
+            || self.surface_tension.is_some()
+            || self.laplace.is_some()
+            || self.flow.is_some()
+            || self.contact_angle.is_some()
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{MAX_SMOOTHING, Schedule, Steps, check_level, one, section};
+use super::{MAX_SMOOTHING, Steps, check_level, one, section};
 use crate::analysis::Quantity;
 use crate::lattice::{Lattice, Shape};
 use crate::workflow::spec::quench::Axis;
@@ -228,11 +228,7 @@ impl Bounds {
 }
 
 /// Checks the key `pictures`, and names those that have no name.
-pub(super) fn check_all(
-    pictures: &mut [Picture],
-    shape: Shape,
-    schedule: &Schedule,
-) -> Checked<()> {
+pub(super) fn check_all(pictures: &mut [Picture], shape: Shape) -> Checked<()> {
     if !pictures.is_empty() && shape.lattice() != Lattice::Pfchc {
         return Err(Problem::at(
             "pictures",
@@ -254,16 +250,13 @@ pub(super) fn check_all(
             let message = format!("other pictures are already named `{name}`; choose another name");
             return Err(within(Problem::at("name", message)));
         }
-        picture.check(shape, schedule).map_err(within)?;
+        picture.check(shape).map_err(within)?;
     }
     Ok(())
 }
 
 impl Picture {
-    fn check(&mut self, shape: Shape, schedule: &Schedule) -> Checked<()> {
-        self.steps
-            .iter()
-            .try_for_each(|steps| schedule.check(steps))?;
+    fn check(&mut self, shape: Shape) -> Checked<()> {
         if self.surfaces.is_empty() && self.planes.is_empty() && self.arrows.is_none() {
             self.surfaces.push(Surface {
                 field: Quantity::Colour,

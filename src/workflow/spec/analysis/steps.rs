@@ -23,43 +23,33 @@ pub enum Steps {
     At(Vec<u64>),
 }
 
-/// When a `run` stage writes its snapshots.
-pub(super) struct Schedule<'a> {
-    name: &'a Name,
-    run: &'a Run,
-    /// The stage's first step, unless that is in a file which has not been opened yet.
-    first: Option<u64>,
+/// The step at which the stage `name` starts, unless that is in a file.
+pub(super) fn first_step(name: &Name, stages: &[Stage]) -> Option<u64> {
+    let (mut step, mut step_at) = (None, HashMap::new());
+    for stage in stages.iter().take_while(|stage| stage.name != *name) {
+        step = match &stage.action {
+            Action::Quench(_) => Some(0),
+            Action::Run(run) => step.map(|step| step + run.steps),
+            Action::Restart(restart) => match &restart.from {
+                Origin::Stage(saved) => step_at.get(&saved.folded()).copied().flatten(),
+                Origin::File(_) => None,
+            },
+            Action::Checkpoint(_) | Action::Analysis(_) => step,
+        };
+        step_at.insert(stage.name.folded(), step);
+    }
+    step
 }
 
-impl<'a> Schedule<'a> {
-    /// The schedule of the stage `name`, which is one of the `stages`.
-    pub fn of(name: &'a Name, run: &'a Run, stages: &[Stage]) -> Checked<Self> {
-        if run.snapshot_every == Cadence::Never {
-            let message = format!(
-                "`{name}` writes no snapshots to analyse; remove its `snapshot_every: never`"
-            );
-            return Err(Problem::at("of", message));
-        }
-        let (mut step, mut step_at) = (None, HashMap::new());
-        for stage in stages.iter().take_while(|stage| stage.name != *name) {
-            step = match &stage.action {
-                Action::Quench(_) => Some(0),
-                Action::Run(run) => step.map(|step| step + run.steps),
-                Action::Restart(restart) => match &restart.from {
-                    Origin::Stage(saved) => step_at.get(&saved.folded()).copied().flatten(),
-                    Origin::File(_) => None,
-                },
-                Action::Checkpoint(_) | Action::Analysis(_) => step,
-            };
-            step_at.insert(stage.name.folded(), step);
-        }
-        Ok(Self {
-            name,
-            run,
-            first: step,
-        })
-    }
+/// When a `run` stage writes its snapshots.
+pub(super) struct Schedule<'a> {
+    pub name: &'a str,
+    pub run: &'a Run,
+    /// The stage's first step, if that is known.
+    pub first: Option<u64>,
+}
 
+impl Schedule<'_> {
     /// Checks the key `steps`.
     pub fn check(&self, steps: &Steps) -> Checked<()> {
         let Steps::At(steps) = steps else {

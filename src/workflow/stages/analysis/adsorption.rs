@@ -10,8 +10,7 @@ use crate::workflow::spec::analysis as spec;
 impl Analyse for spec::Adsorption {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut history = Dataset::new("adsorption", &["step"]);
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        input.tabulate([&mut history], |fields, [history]| {
             let colour = fields.quantity(Quantity::Colour)?.smoothed(self.smoothing);
             let surfactant = fields.species(Species::Surfactant)?;
             let found = Adsorption::of(&colour, self.reach, &surfactant, &fields.directors()?);
@@ -29,7 +28,8 @@ impl Analyse for spec::Adsorption {
                     found.adsorbed as f64 / Interface::of(&colour, 0.0).area,
                 )
                 .with("alignment", found.alignment);
-        }
+            Ok(())
+        })?;
 
         let chart = Chart::over_time("adsorption", "share, or mean cosine")
             .line("share", "share of the surfactant")

@@ -15,8 +15,7 @@ impl Analyse for Clusters {
         let mut history = Dataset::new("clusters", &["step"]);
         let mut sizes = Dataset::new("cluster_sizes", &["step", "sites_from"]);
         let mut list = Dataset::new("cluster_list", &["step", "rank"]).unpooled();
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        input.tabulate([&mut history, &mut sizes, &mut list], |fields, [history, sizes, list]| {
             let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
             let inside = field
                 .smoothed(self.smoothing)
@@ -44,7 +43,8 @@ impl Analyse for Clusters {
             for (rank, cluster) in (1_u32..).zip(&found) {
                 describe(list.row(&[step, f64::from(rank)]), cluster, axes);
             }
-        }
+            Ok(())
+        })?;
 
         let what = format!(
             "regions where the {} is at least {level} ({})",

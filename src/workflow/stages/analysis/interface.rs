@@ -11,8 +11,7 @@ impl Analyse for spec::Interface {
         let (level, shape) = (checked(self.level), input.stage.shape);
         let volume = shape.sites() as f64 * shape.lattice().cell_volume();
         let mut history = Dataset::new("interface", &["step"]);
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        input.tabulate([&mut history], |fields, [history]| {
             let field = fields.quantity(self.field)?.smoothed(self.smoothing);
             let found = Interface::of(&field, level);
             let row = history
@@ -25,7 +24,8 @@ impl Analyse for spec::Interface {
                 let porosity = field.fluid_sites() as f64 / shape.sites() as f64;
                 row.with("saturation", found.volume_fraction / porosity);
             }
-        }
+            Ok(())
+        })?;
 
         let (measure, terms) = match shape.sides().len() {
             2 => ("length per area", "parts − holes"),

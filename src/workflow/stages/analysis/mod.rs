@@ -9,7 +9,9 @@
 mod adsorption;
 mod clusters;
 mod continuum;
+mod gaps;
 mod interface;
+mod passes;
 mod persistence;
 mod picture;
 mod profile;
@@ -19,10 +21,13 @@ mod structure_factor;
 
 use crate::error::Result;
 use crate::workflow::engine::AnalysisInput;
-use crate::workflow::results::Findings;
+use crate::workflow::results::{Dataset, Findings};
 use crate::workflow::spec::Analysis;
+pub use gaps::{Gaps, list_files};
+use passes::Passes;
+pub use passes::time_for_a_snapshot;
 pub use slices::preview;
-use snapshots::Snapshots;
+use snapshots::{Fields, Snapshots};
 
 /// One kind of analysis, as its checked keys.
 trait Analyse {
@@ -36,15 +41,29 @@ struct Input<'a> {
     snapshots: Snapshots<'a>,
     /// The box, the `run` stage with its model and its folder, and the output folder.
     stage: &'a AnalysisInput<'a>,
+    passes: Passes<'a>,
+}
+
+impl Input<'_> {
+    /// Shows each of the snapshots to `visit`, which adds its rows to the `tables`.
+    fn tabulate<const N: usize>(
+        &self,
+        tables: [&mut Dataset; N],
+        visit: impl Fn(&Fields, [&mut Dataset; N]) -> Result<()>,
+    ) -> Result<()> {
+        self.passes.visit(&self.snapshots, tables, visit)
+    }
 }
 
 /// Does every analysis that `spec` names, and returns the notes that the user must see.
-pub fn run(spec: &Analysis, stage: &AnalysisInput) -> Result<Vec<String>> {
+pub fn run(spec: &Analysis, stage: &AnalysisInput, gaps: &Gaps) -> Result<Vec<String>> {
     let input = Input {
-        snapshots: Snapshots::of(stage.of, &spec.steps)?,
+        snapshots: Snapshots::of(stage, &spec.steps),
         stage,
+        passes: Passes::resume(stage)?,
     };
     let mut findings = Findings::default();
+    findings.notes.extend(gaps.note());
     spec.pictures.analyse(&input, &mut findings)?;
     spec.slices.analyse(&input, &mut findings)?;
     spec.structure_factor.analyse(&input, &mut findings)?;
@@ -61,6 +80,7 @@ pub fn run(spec: &Analysis, stage: &AnalysisInput) -> Result<Vec<String>> {
     spec.flow.analyse(&input, &mut findings)?;
     spec.contact_angle.analyse(&input, &mut findings)?;
     findings.write(stage.out)?;
+    input.passes.finish();
     Ok(findings.notes)
 }
 

@@ -9,15 +9,14 @@ use crate::workflow::spec::analysis::Persistence;
 impl Analyse for Persistence {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut history = Dataset::new("persistence", &["step"]);
-        let mut first = None;
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        let first = input.snapshots.first()?.quantity(self.field)?;
+        input.tabulate([&mut history], |fields, [history]| {
             let field = fields.quantity(self.field)?;
-            let first = first.get_or_insert_with(|| field.clone());
             history
                 .row(&[fields.step() as f64])
-                .with("persistence", persistence(first, &field));
-        }
+                .with("persistence", persistence(&first, &field));
+            Ok(())
+        })?;
 
         let chart = Chart::over_time("persistence", "persistence")
             .line("persistence", "")

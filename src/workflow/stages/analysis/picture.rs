@@ -14,19 +14,15 @@ const ARROW_COLOUR: Colour = Colour([245, 166, 35]);
 
 impl Analyse for Picture {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let own = self
-            .steps
-            .as_ref()
-            .map(|steps| Snapshots::of(input.stage.of, steps))
-            .transpose()?;
+        let own = (self.steps.as_ref()).map(|steps| Snapshots::of(input.stage, steps));
+        let snapshots = own.as_ref().unwrap_or(&input.snapshots);
         let name = self.name.as_ref().expect("the check names every picture");
-        let mut film = Film::new(name.as_str(), String::new());
-        for fields in own.as_ref().unwrap_or(&input.snapshots).each() {
-            let fields = fields?;
-            film.caption = self.full_caption(input.stage.shape, fields.0.has_solids());
-            let image = self.scene(&fields)?.image(self.view(), self.pixels);
-            film.write_frame(input.stage.out, fields.step(), &image)?;
-        }
+        let caption = self.full_caption(input.stage.shape, snapshots.first()?.0.has_solids());
+        let film = Film::new(name.as_str(), caption, snapshots.steps());
+        input.passes.visit(snapshots, [], |fields, []| {
+            let image = self.scene(fields)?.image(self.view(), self.pixels);
+            film.write_frame(input.stage.out, fields.step(), &image)
+        })?;
         findings.films.push(film);
         Ok(())
     }

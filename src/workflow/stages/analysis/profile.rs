@@ -17,9 +17,8 @@ impl Analyse for spec::Profile {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut layers = Dataset::new("profile", &["step", "position"]);
         let mut history = Dataset::new("profile_amplitude", &["step"]);
-        let mut first_waves = None;
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        let first_waves = (self.reduce(&input.snapshots.first()?.quantity(self.field)?)).strongest();
+        input.tabulate([&mut layers, &mut history], |fields, [layers, history]| {
             let step = fields.step() as f64;
             let mut profiles = Vec::new();
             for quantity in QUANTITIES {
@@ -27,8 +26,7 @@ impl Analyse for spec::Profile {
                 if quantity == self.field {
                     let row = describe_peak(history.row(&[step]), &profile);
                     if self.along != Along::Radius {
-                        let waves = *first_waves.get_or_insert_with(|| profile.strongest());
-                        describe_waves(row, &profile, waves);
+                        describe_waves(row, &profile, first_waves);
                     }
                 }
                 profiles.push((quantity.to_string(), profile.means));
@@ -39,7 +37,8 @@ impl Analyse for spec::Profile {
                     .iter()
                     .fold(row, |row, (name, means)| row.with(name, means[layer]));
             }
-        }
+            Ok(())
+        })?;
         self.present(layers, history, findings);
         Ok(())
     }

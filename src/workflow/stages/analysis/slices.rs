@@ -11,12 +11,11 @@ use crate::workflow::spec::analysis::Slices;
 
 impl Analyse for Slices {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let mut film = Film::new("slice", String::new());
-        for fields in input.snapshots.each() {
-            let fields = fields?;
-            film.caption = self.caption(&fields.0);
-            film.write_frame(input.stage.out, fields.step(), &self.image(&fields)?)?;
-        }
+        let caption = self.caption(&input.snapshots.first()?.0);
+        let film = Film::new("slice", caption, input.snapshots.steps());
+        input.tabulate([], |fields, []| {
+            film.write_frame(input.stage.out, fields.step(), &self.image(fields)?)
+        })?;
         findings.films.push(film);
         Ok(())
     }

@@ -1,55 +1,44 @@
 //! The snapshots of a `run` stage, as fields.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use crate::analysis::{Field, Quantity};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::lattice::{Director, Species};
 use crate::storage::Snapshot;
-use crate::workflow::engine::StageOutcome;
+use crate::workflow::engine::AnalysisInput;
 use crate::workflow::spec::analysis::Steps;
+use crate::workflow::stages::run::SNAPSHOTS;
 
-/// Some snapshots of one stage, in the order of their steps. There is at least one.
-pub struct Snapshots<'a>(Vec<&'a (u64, PathBuf)>);
+/// Some snapshots of one stage, in the order of their steps.
+pub struct Snapshots<'a> {
+    folder: &'a Path,
+    steps: Vec<u64>,
+}
 
 impl<'a> Snapshots<'a> {
-    pub fn of(stage: &'a StageOutcome, steps: &Steps) -> Result<Self> {
-        let lacks = |what: String| {
-            Error::Input(format!(
-                "`{}` has {what} in {}; change the `steps` of the analysis, or the stage's \
-                 `snapshot_every`",
-                stage.name,
-                stage.folder.display()
-            ))
-        };
-        let all = &stage.snapshots;
-        let (Some((first, _)), Some((last, _))) = (all.first(), all.last()) else {
-            return Err(lacks("no snapshots".to_owned()));
-        };
-        let wanted = match steps {
-            Steps::All => return Ok(Self(all.iter().collect())),
-            Steps::Ends => vec![*first, *last],
-            Steps::Last => vec![*last],
-            Steps::At(steps) => steps.clone(),
-        };
-        match wanted
-            .iter()
-            .find(|&step| !all.iter().any(|(written, _)| written == step))
-        {
-            Some(step) => Err(lacks(format!("no snapshot of step {step}"))),
-            None => Ok(Self(
-                all.iter()
-                    .filter(|(step, _)| wanted.contains(step))
-                    .collect(),
-            )),
+    /// Those of a choice that are on the disk. Whether that is enough is for [`Gaps`] to say.
+    ///
+    /// [`Gaps`]: super::Gaps
+    pub fn of(stage: &AnalysisInput<'a>, choice: &Steps) -> Self {
+        let chosen = super::gaps::chosen(choice, stage.schedule);
+        let present = stage.of.snapshots.iter().map(|(step, _)| *step);
+        Self {
+            folder: &stage.of.folder,
+            steps: present.filter(|s| chosen.binary_search(s).is_ok()).collect(),
         }
     }
 
-    /// Opens each in turn.
-    pub fn each(&self) -> impl Iterator<Item = Result<Fields>> {
-        self.0
-            .iter()
-            .map(|(_, path)| Snapshot::open(path).map(Fields))
+    pub fn steps(&self) -> Vec<u64> {
+        self.steps.clone()
+    }
+
+    pub fn first(&self) -> Result<Fields> {
+        self.open(self.steps[0])
+    }
+
+    pub fn open(&self, step: u64) -> Result<Fields> {
+        Snapshot::open(&self.folder.join(SNAPSHOTS.name(step))).map(Fields)
     }
 }
 

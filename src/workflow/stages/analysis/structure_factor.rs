@@ -13,8 +13,7 @@ impl Analyse for StructureFactor {
         let mut shells = Dataset::new("structure_factor", &["step", "k"]);
         let mut history = Dataset::new("mean_k", &["step"]);
         let mut each_mode = Dataset::new("modes", &["step", "k_x", "k_y", "k_z"]);
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        input.tabulate([&mut shells, &mut history, &mut each_mode], |fields, [shells, history, each_mode]| {
             let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
             let spectrum = Spectrum::of(&field);
             for shell in &spectrum.shells {
@@ -42,7 +41,8 @@ impl Analyse for StructureFactor {
             {
                 each_mode.row(&[step, k.0[0], k.0[1], k.0[2]]).with("s", s);
             }
-        }
+            Ok(())
+        })?;
 
         let field = self.field;
         let caption = format!("The spherically averaged structure factor of the {field}, eq. (41)");

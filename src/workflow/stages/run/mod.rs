@@ -1,21 +1,23 @@
 //! The `run` stage: steps, with observations, snapshots and periodic checkpoints on the way.
 //!
-//! A checkpoint is written after every row and snapshot up to its step. Resuming from it discards
-//! all later ones and makes them again, so nothing is repeated or missing.
+//! A checkpoint is written after every row and snapshot up to its step. Resuming from it makes all
+//! later ones again, so nothing is repeated or missing. Those that exist stay until they are replaced.
 
 pub mod averages;
+mod clock;
+mod earlier;
 mod numbered;
 mod observables;
 mod schedule;
 mod tallies;
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
-use self::numbered::CHECKPOINTS;
-pub use self::numbered::SNAPSHOTS;
+use self::clock::Clock;
+pub use self::earlier::Earlier;
+pub use self::numbered::{CHECKPOINTS, SNAPSHOTS};
 use self::observables::{COLUMNS, check_conserved, observe};
-use self::schedule::Schedule;
+pub use self::schedule::Schedule;
 pub use self::tallies::ACCOUNT;
 use self::tallies::Tallies;
 use crate::error::{Error, Result};
@@ -38,8 +40,11 @@ const SERIES: &str = "snapshots.hdf";
 /// How far the table on the disk may lag behind the run.
 const TABLE_LAG: Duration = Duration::from_secs(10);
 
-/// The speed assumed of a disk until a checkpoint has been timed, in bytes a second.
-const SLOW_DISK: f64 = 50e6;
+/// Whether a run stage gives this name to a file.
+pub fn writes(name: &str) -> bool {
+    [OBSERVABLES, ACCOUNT, averages::FILE, SERIES].contains(&name)
+        || SNAPSHOTS.step_of(name).or(CHECKPOINTS.step_of(name)).is_some()
+}
 
 /// One job's part of a run stage.
 pub struct RunStage<'a> {
@@ -54,31 +59,9 @@ pub struct RunStage<'a> {
     tallies: Tallies<'a>,
     /// The step of the newest sound checkpoint.
     saved: Option<u64>,
+    /// The last step in the tables on the disk, which are not replaced by shorter ones.
+    tabulated: u64,
     clock: Clock,
-}
-
-/// How long things have taken in this job.
-struct Clock {
-    start: Instant,
-    steps: u64,
-    table_written: Instant,
-    checkpoint_written: Instant,
-    longest_step: Duration,
-    longest_checkpoint: Option<Duration>,
-}
-
-impl Clock {
-    fn start() -> Self {
-        let now = Instant::now();
-        Self {
-            start: now,
-            steps: 0,
-            table_written: now,
-            checkpoint_written: now,
-            longest_step: Duration::ZERO,
-            longest_checkpoint: None,
-        }
-    }
 }
 
 impl<'a> RunStage<'a> {
@@ -99,7 +82,8 @@ impl<'a> RunStage<'a> {
             totals: Totals::default(),
             tallies: Tallies::new(job.world, Schedule::new(spec, first), shape),
             saved: None,
-            clock: Clock::start(),
+            tabulated: 0,
+            clock: Clock::start(None),
         }
     }
 
@@ -140,40 +124,35 @@ impl<'a> RunStage<'a> {
         Ok(None)
     }
 
-    /// Makes the folder as it was when an undisturbed run reached this state.
-    pub fn begin(&mut self, simulation: &Simulation) -> Result<()> {
+    /// The seconds that a checkpoint takes, for the next job's [`begin`](Self::begin).
+    pub fn checkpoint_seconds(&self) -> Option<f64> {
+        self.clock.checkpoint_seconds()
+    }
+
+    /// Takes up the stage where an undisturbed run reached this state.
+    pub fn begin(&mut self, simulation: &Simulation, checkpoint_seconds: Option<f64>) -> Result<()> {
         let (world, now) = (self.job.world, simulation.step);
-        self.clock = Clock::start();
+        self.clock = Clock::start(checkpoint_seconds);
         if self.saved.is_some() {
             self.job
                 .progress
                 .say(format_args!("resuming from the checkpoint at step {now}"));
         }
-        world.on_root(|| {
-            // The last row of a shorter run is not kept.
-            let keep = |step| step < now && self.schedule.observes(step);
-            let (path, expected) = (
-                self.folder.path().join(OBSERVABLES),
-                self.schedule.observations_before(now),
-            );
-            earlier_rows(&mut self.table, &path, keep, expected)?;
-            let mut kept = CHECKPOINTS.steps(self.folder);
-            kept.retain(|&step| Some(step) <= self.saved);
-            CHECKPOINTS.retain(self.folder, |step| {
-                kept.iter().rev().take(2).any(|&k| k == step)
-            })?;
-            if self.folder.names().contains(SERIES) {
-                self.folder.remove(SERIES)?;
-            }
-            SNAPSHOTS.retain(self.folder, |step| {
-                step <= now && self.schedule.snapshots(step)
-            })
+        let earlier = Earlier {
+            folder: self.folder,
+            schedule: self.schedule,
+            shape: self.shape,
+            now,
+        };
+        self.tabulated = world.on_root(|| {
+            self.table = earlier.observables()?;
+            Ok(earlier.last_written().unwrap_or(0).min(self.schedule.last))
         })?;
-        self.tallies.begin(self.folder, simulation)?;
+        self.tallies.begin(earlier, simulation)?;
         self.totals = world.totals(&simulation.block);
         self.record(simulation)?;
         self.clock.longest_step = self.clock.start.elapsed();
-        self.write_table()
+        self.write_table(now)
     }
 
     /// Takes steps until a checkpoint is due, and writes it. Returns its digest, and the reason to
@@ -212,21 +191,47 @@ impl<'a> RunStage<'a> {
             match world.max([overdue, lagging].map(u8::from)) {
                 _ if self.schedule.checkpoints(simulation.step) => break,
                 [1, _] => break,
-                [_, 1] => self.write_table()?,
+                [_, 1] => self.write_table(simulation.step)?,
                 _ => {}
             }
         }
-        if stop.is_some() || self.is_over(simulation) {
-            self.write_series(simulation)?;
+        let was_guessed = self.clock.checkpoint_seconds().is_none();
+        let digest = self.checkpoint(simulation)?;
+        if stop == Some(Reason::WallTime) && was_guessed {
+            stop = self.job.stop.reason(world, self.time_to_step_and_save());
         }
-        Ok((self.checkpoint(simulation)?, stop))
+        if stop.is_some() || self.is_over(simulation) {
+            stop = stop.or(self.conclude(simulation)?);
+        }
+        Ok((digest, stop))
     }
 
-    /// Twice the time that the slowest step and the slowest checkpoint have taken.
     fn time_to_step_and_save(&self) -> Duration {
-        let bytes = 8 * self.shape.sites() + 12 * self.totals.surfactant;
-        let guess = Duration::from_secs_f64(bytes as f64 / SLOW_DISK);
-        2 * (self.clock.longest_step + self.clock.longest_checkpoint.unwrap_or(guess))
+        (self.clock).to_step_and_save(8 * self.shape.sites() + 12 * self.totals.surfactant)
+    }
+
+    /// Writes the time series if there is time, and at the stage's end removes the last snapshot of
+    /// a shorter run. Returns the reason to leave that to the next job, if there is one.
+    fn conclude(&self, simulation: &Simulation) -> Result<Option<Reason>> {
+        let (world, is_over) = (self.job.world, self.is_over(simulation));
+        let mut steps = world.on_root(|| Ok(SNAPSHOTS.steps(self.folder)))?;
+        steps.retain(|&step| self.schedule.snapshots(step));
+        let needed = Clock::to_write_series(steps.len());
+        let may_wait = self.job.stop.is_late(world, needed);
+        if steps.len() > 1 && may_wait {
+            return Ok(Some(Reason::WallTime));
+        }
+        world.on_root(|| {
+            if steps.len() > 1 {
+                let named: Vec<_> = steps.iter().map(|&s| (s, SNAPSHOTS.name(s))).collect();
+                let has_solids = !simulation.block.media.is_empty();
+                write_series(self.folder, SERIES, &self.shape, has_solids, &named)?;
+            } else if is_over && self.folder.names().contains(SERIES) {
+                self.folder.remove(SERIES)?;
+            }
+            SNAPSHOTS.retain(self.folder, |step| !is_over || self.schedule.snapshots(step))
+        })?;
+        Ok(None)
     }
 
     /// Takes the observation and the snapshot of the present step, if they are due.
@@ -252,7 +257,11 @@ impl<'a> RunStage<'a> {
         Ok(())
     }
 
-    fn write_table(&mut self) -> Result<()> {
+    fn write_table(&mut self, step: u64) -> Result<()> {
+        if step < self.tabulated {
+            self.clock.table_written = Instant::now();
+            return Ok(());
+        }
         self.job.world.on_root(|| {
             self.tallies.write(self.folder)?;
             self.folder.write(OBSERVABLES, &self.table.to_csv())
@@ -261,25 +270,12 @@ impl<'a> RunStage<'a> {
         Ok(())
     }
 
-    fn write_series(&self, simulation: &Simulation) -> Result<()> {
-        let has_solids = !simulation.block.media.is_empty();
-        self.job.world.on_root(|| {
-            let steps = SNAPSHOTS.steps(self.folder).into_iter();
-            match &steps
-                .map(|step| (step, SNAPSHOTS.name(step)))
-                .collect::<Vec<_>>()[..]
-            {
-                [] | [_] => Ok(()),
-                snapshots => write_series(self.folder, SERIES, &self.shape, has_solids, snapshots),
-            }
-        })
-    }
-
     /// Saves the table and the state, and only then removes all but the last two checkpoints.
     fn checkpoint(&mut self, simulation: &Simulation) -> Result<Digest> {
         let (world, step, start) = (self.job.world, simulation.step, Instant::now());
-        self.write_table()?;
+        self.write_table(step)?;
         if self.saved == Some(step) {
+            self.prune_checkpoints(step)?;
             return Ok(world.digest(&simulation.block));
         }
         check_conserved(world, simulation, &self.totals)?;
@@ -298,30 +294,16 @@ impl<'a> RunStage<'a> {
         world.on_root(|| {
             CHECKPOINTS.retain(self.folder, |kept| kept == step || Some(kept) == previous)
         })?;
-        self.clock.checkpoint_written = Instant::now();
-        self.clock.longest_checkpoint = self.clock.longest_checkpoint.max(Some(start.elapsed()));
+        self.clock.note_checkpoint(start);
         Ok(digest)
     }
-}
 
-/// Fills a table with the `expected` rows that earlier jobs wrote for the steps to `keep`.
-fn earlier_rows(
-    table: &mut Table,
-    path: &Path,
-    keep: impl Fn(u64) -> bool,
-    expected: u64,
-) -> Result<()> {
-    let written = Table::read(path)
-        .ok()
-        .filter(|t| t.columns == table.columns);
-    table.rows = written.map(|written| written.rows).unwrap_or_default();
-    table.rows.retain(|row| row[0].parse().is_ok_and(&keep));
-    if table.rows.len() as u64 == expected {
-        return Ok(());
+    /// Keeps the checkpoint of `step` and the one before, as a job that was killed meant to.
+    fn prune_checkpoints(&self, step: u64) -> Result<()> {
+        self.job.world.on_root(|| {
+            let steps = CHECKPOINTS.steps(self.folder);
+            let previous = steps.into_iter().rfind(|&earlier| earlier < step);
+            CHECKPOINTS.retain(self.folder, |kept| kept == step || Some(kept) == previous)
+        })
     }
-    Err(Error::Input(format!(
-        "{} should have {expected} rows from before the checkpoint, but is missing or has been \
-         edited. Restore it, or remove its folder to repeat the stage",
-        path.display()
-    )))
 }

@@ -28,23 +28,28 @@ impl Numbered {
         format!("{}{step:08}{}", self.prefix, self.suffix)
     }
 
-    /// The steps of the files that the program has written and that are still there, rising.
+    /// The step of a file of this family.
+    pub fn step_of(self, name: &str) -> Option<u64> {
+        let digits = name.strip_prefix(self.prefix)?.strip_suffix(self.suffix)?;
+        digits.parse().ok().filter(|&step| self.name(step) == name)
+    }
+
+    /// The steps of the files that are in a folder, rising.
     pub fn steps(self, folder: &OutputDir) -> Vec<u64> {
-        let step = |name: &String| {
-            name.strip_prefix(self.prefix)?
-                .strip_suffix(self.suffix)?
-                .parse()
-                .ok()
-        };
-        let mut steps: Vec<u64> = folder.names().iter().filter_map(step).collect();
+        let names = folder.listing().into_iter();
+        let mut steps: Vec<u64> = names.filter_map(|name| self.step_of(&name)).collect();
+        // A link may have outlived its file.
         steps.retain(|&step| folder.path().join(self.name(step)).exists());
         steps.sort_unstable();
         steps
     }
 
-    /// Removes the files whose steps are not to be kept.
+    /// Removes the files that the program has written and whose steps are not to be kept.
     pub fn retain(self, folder: &OutputDir, keep: impl Fn(u64) -> bool) -> Result<()> {
-        let mut unwanted = self.steps(folder).into_iter().filter(|&step| !keep(step));
-        unwanted.try_for_each(|step| folder.remove(&self.name(step)))
+        let ours = folder.names();
+        let unwanted = self.steps(folder).into_iter().filter(|&step| !keep(step));
+        (unwanted.map(|step| self.name(step)))
+            .filter(|name| ours.contains(name))
+            .try_for_each(|name| folder.remove(&name))
     }
 }

@@ -4,7 +4,7 @@
 use crate::workflow::spec::{Cadence, Interval, Run};
 
 #[derive(Clone, Copy)]
-pub(super) struct Schedule<'a> {
+pub struct Schedule<'a> {
     pub spec: &'a Run,
     pub first: u64,
     pub last: u64,
@@ -38,7 +38,19 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn snapshots(&self, step: u64) -> bool {
-        self.includes(self.spec.snapshot_every, step)
+        (self.first..=self.last).contains(&step) && self.includes(self.spec.snapshot_every, step)
+    }
+
+    /// The steps that have snapshots, rising.
+    pub fn snapshot_steps(self) -> impl Iterator<Item = u64> {
+        let next = move |&step: &u64| {
+            let multiple = match self.spec.snapshot_every {
+                Cadence::Steps(every) => (step / every + 1).saturating_mul(every.get()),
+                Cadence::Ends | Cadence::Never => self.last,
+            };
+            (step < self.last).then_some(multiple.min(self.last))
+        };
+        std::iter::successors(self.snapshots(self.first).then_some(self.first), next)
     }
 
     /// Whether a checkpoint is due whatever the clock says.

@@ -3,8 +3,9 @@
 //! Both are sums of integers, and the stage's checkpoints hold those that are still open. So the
 //! tables have the same bytes for any number of ranks, and after any interruption.
 
+use super::averages;
+use super::earlier::Earlier;
 use super::schedule::Schedule;
-use super::{averages, earlier_rows};
 use crate::analysis::continuum::Census;
 use crate::error::{Error, Result};
 use crate::kernel::{Impulses, Simulation};
@@ -15,7 +16,7 @@ use crate::storage::{OutputDir, Table, cell};
 /// The name of the table of the momentum account.
 pub const ACCOUNT: &str = "momentum.csv";
 
-const ACCOUNT_COLUMNS: [&str; 7] = [
+pub(super) const ACCOUNT_COLUMNS: [&str; 7] = [
     "step",
     "from_force_x",
     "from_force_y",
@@ -85,26 +86,16 @@ impl<'a> Tallies<'a> {
     }
 
     /// Takes up the rows that earlier jobs wrote on the way to this state.
-    pub fn begin(&mut self, folder: &OutputDir, simulation: &Simulation) -> Result<()> {
-        let (schedule, now) = (self.schedule, simulation.step);
+    pub fn begin(&mut self, earlier: Earlier, simulation: &Simulation) -> Result<()> {
         if simulation.force != Vector::ZERO || !simulation.block.media.is_empty() {
             self.account = Some(Table::new(ACCOUNT_COLUMNS));
         }
         self.world.on_root(|| {
             if let Some(table) = &mut self.account {
-                let keep = |step| step < now && schedule.observes(step);
-                let expected = schedule.observations_before(now);
-                earlier_rows(table, &folder.path().join(ACCOUNT), keep, expected)?;
+                *table = earlier.account()?;
             }
-            if let Some(Averages {
-                every,
-                census,
-                table,
-            }) = &mut self.averages
-            {
-                let keep = |step| step <= now && step % *every == 0;
-                let expected = (now / *every - schedule.first / *every) * census.bins() as u64;
-                earlier_rows(table, &folder.path().join(averages::FILE), keep, expected)?;
+            if let Some((own, table)) = self.averages.as_mut().zip(earlier.averages()?) {
+                own.table = table;
             }
             Ok(())
         })

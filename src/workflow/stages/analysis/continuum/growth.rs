@@ -141,14 +141,13 @@ impl Growth {
     fn collapse(&self, input: &Input, steps: RangeInclusive<u64>) -> Result<Dataset> {
         let dimensions = input.stage.shape.sides().len();
         let mut scaled = Dataset::new("scaling", &["step", "k"]);
-        for fields in input.snapshots.each() {
-            let fields = fields?;
+        input.tabulate([&mut scaled], |fields, [scaled]| {
             if !steps.contains(&fields.step()) {
-                continue;
+                return Ok(());
             }
             let spectrum = Spectrum::of(&fields.quantity(self.field)?);
             let Some(mean_k) = spectrum.mean_k() else {
-                continue;
+                return Ok(());
             };
             for shell in spectrum.shells.iter().skip(1) {
                 (scaled
@@ -159,7 +158,8 @@ impl Growth {
                     shell.s * mean_k.powi(dimensions as i32) / spectrum.variance,
                 );
             }
-        }
+            Ok(())
+        })?;
         let label = format!(
             "⟨k⟩{} S(k) / variance",
             if dimensions == 2 { '²' } else { '³' }

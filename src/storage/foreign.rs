@@ -1,0 +1,115 @@
+//! HDF5 files that other programs wrote, whose datasets may be chunked, or stored elsewhere.
+//!
+//! libhdf5 reads data that it cannot find as zeros, with no error. So their sources are checked.
+
+use std::path::{Path, PathBuf};
+
+use hdf5::dataset::Layout;
+use hdf5::{Dataset, File};
+
+use super::h5;
+use super::state_file::Checked;
+
+/// How deep virtual datasets may rest on others.
+const MAX_DEPTH: usize = 8;
+
+/// Opens a file so that reading it in the order of its sites decompresses each chunk once.
+pub(super) fn open(path: &Path) -> hdf5::Result<File> {
+    let bytes = chunk_layers(&h5::open(path)?).into_iter().max();
+    h5::open_with_cache(path, bytes.unwrap_or(0))
+}
+
+/// The memory that libhdf5 takes while such a file is read.
+pub(super) fn cache_bytes(file: &File) -> u64 {
+    chunk_layers(file).into_iter().fold(0, u64::saturating_add)
+}
+
+/// For each dataset that may be read, the bytes of the chunks that are in use together: all that
+/// share a range of the first axis on which a chunk is more than one value long.
+fn chunk_layers(file: &File) -> Vec<u64> {
+    let layer = |dataset: Dataset| {
+        let (chunk, shape) = (dataset.chunk()?, dataset.shape());
+        let thick = chunk.iter().position(|&side| side > 1).unwrap_or(0);
+        let sides = chunk.iter().zip(shape).enumerate();
+        let lengths = sides.map(|(axis, (&side, whole))| match axis > thick {
+            true => whole.div_ceil(side.max(1)).saturating_mul(side) as u64,
+            false => side as u64,
+        });
+        Some(lengths.fold(dataset.dtype().ok()?.size() as u64, u64::saturating_mul))
+    };
+    let names = file.member_names().unwrap_or_default();
+    let is_read = |name: &&String| {
+        let known = ["populations", "directors", "solid", "wall_colour"];
+        known.contains(&name.as_str()) || (names.len() <= 2 && !file.link_exists("solid"))
+    };
+    let datasets = names.iter().filter(is_read).map(|name| file.dataset(name));
+    datasets.flatten().filter_map(layer).collect()
+}
+
+/// Checks that all the data of a virtual or external dataset are there.
+pub(super) fn check_sources(dataset: &Dataset, name: &str) -> Checked<()> {
+    // libhdf5 keeps every source open, so the check does too, and meets the same limit.
+    open_sources(dataset, MAX_DEPTH, &mut Vec::new()).map_err(|fault| {
+        format!(
+            "/{name} {fault}, and the missing values would read as zeros; restore the source, or \
+             store the values in this file"
+        )
+    })
+}
+
+fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Checked<()> {
+    let unknown = |error| format!("has sources that cannot be listed ({})", h5::cause(&error));
+    let creation = dataset.dcpl().map_err(unknown)?;
+    if dataset.layout() != Layout::Virtual {
+        let mut needed = dataset.size() * dataset.dtype().map_err(unknown)?.size();
+        for part in creation.get_external().map_err(unknown)? {
+            // A size of 0 stands for no limit.
+            let length = if part.size == 0 { needed } else { part.size.min(needed) };
+            needed -= length;
+            let found = std::fs::metadata(&part.name).map(|file| file.len());
+            if length > 0 && found.is_ok_and(|found| found < (part.offset + length) as u64) {
+                return Err(format!("is stored in {}, which is too short", part.name));
+            }
+        }
+        return Ok(());
+    }
+    if depth == 0 {
+        return Err("is virtual, with sources that lead in a circle".to_owned());
+    }
+    for mapping in creation.get_virtual_map().map_err(unknown)? {
+        let (file, name) = (mapping.src_filename, mapping.src_dataset);
+        let places = places_of(&file.replace("%%", "%"), Path::new(&dataset.filename()));
+        let source = (places.iter())
+            .find_map(|place| h5::open(place).ok())
+            .and_then(|found| found.dataset(&name).ok())
+            .ok_or_else(|| {
+                format!(
+                    "is virtual, and its source {name} in {file} is gone, or is past `ulimit -n`"
+                )
+            })?;
+        open_sources(&source, depth - 1, open)?;
+        open.push(source);
+    }
+    Ok(())
+}
+
+/// Where libhdf5 looks for a source that the file `owner` names, in its order.
+fn places_of(source: &str, owner: &Path) -> Vec<PathBuf> {
+    if source == "." {
+        return vec![owner.to_owned()];
+    }
+    let source = Path::new(source);
+    let (absolute, relative) = match source.file_name().filter(|_| source.is_absolute()) {
+        Some(name) => (Some(source.to_owned()), Path::new(name)),
+        None => (None, source),
+    };
+    let beside = owner.parent().unwrap_or(Path::new(""));
+    let prefixes = std::env::var("HDF5_VDS_PREFIX").unwrap_or_default();
+    let prefixes = prefixes.replace("${ORIGIN}", &beside.to_string_lossy());
+    let real = owner.canonicalize().unwrap_or_default();
+    let folders = (prefixes.split(':').filter(|p| !p.is_empty()).map(Path::new))
+        .chain([beside, Path::new("")])
+        .chain(real.parent());
+    let found = folders.map(|folder| folder.join(relative));
+    absolute.into_iter().chain(found).collect()
+}

@@ -1,0 +1,153 @@
+//! What a case's remaining work will read, checked before anything in its folder is touched.
+
+use std::path::Path;
+
+use super::analysis::Task;
+use super::reconcile::source_of;
+use super::record::{CaseRecord, StageRecord};
+use crate::error::{Error, Result};
+use crate::storage::OutputDir;
+use crate::workflow::plan::{Case, Plan};
+use crate::workflow::preflight::{input_of, missing};
+use crate::workflow::results::Findings;
+use crate::workflow::spec::{Action, Run};
+use crate::workflow::stages::checkpoint;
+use crate::workflow::stages::run::{self, CHECKPOINTS, Earlier, OBSERVABLES, Schedule};
+
+/// One case, and its folder as the job has found it.
+pub(super) struct Needs<'a> {
+    pub plan: &'a Plan,
+    pub case: &'a Case,
+    pub folder: &'a Path,
+    /// The record on the disk.
+    pub found: &'a CaseRecord,
+}
+
+impl Needs<'_> {
+    /// Marks the stages of the amended `record` whose files are gone as unfinished, and checks that
+    /// all that is unfinished can be done. Returns warnings.
+    pub fn check(&self, record: &mut CaseRecord) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for (index, stage) in self.case.stages.iter().enumerate() {
+            let name = stage.name.as_str();
+            let was_done = record.is_done(name);
+            if was_done && self.is_whole(index) {
+                continue;
+            }
+            let needs = match stage.action {
+                Action::Analysis(_) => self.check_analysis(index, record),
+                Action::Run(_) => self.check_state(index, record, true),
+                Action::Checkpoint(_) => self.check_source(index, record),
+                Action::Quench(_) | Action::Restart(_) => Ok(()),
+            };
+            // Results that the user has thinned need not be made again.
+            let may_stand = was_done && Findings::file_names(self.files(index).path()).is_some();
+            match needs {
+                Err(_) if may_stand => warnings.push(format!(
+                    "{} has lost files that cannot be made again; the others stay",
+                    self.files(index).path().display()
+                )),
+                Err(error) => return Err(error),
+                Ok(()) => {
+                    let recorded = record.stages.iter_mut().find(|own| own.name == name);
+                    recorded.into_iter().for_each(|own| own.finished &= !was_done);
+                }
+            }
+        }
+        Ok(warnings)
+    }
+
+    fn files(&self, index: usize) -> OutputDir {
+        OutputDir::at(self.folder.join(self.case.stages[index].name.as_str()))
+    }
+
+    /// Whether a finished stage has the files that later stages and the report rely on.
+    fn is_whole(&self, index: usize) -> bool {
+        let files = self.files(index);
+        let is_there = |name: &str| files.path().join(name).exists();
+        match self.case.stages[index].action {
+            Action::Quench(_) | Action::Restart(_) => true,
+            Action::Run(_) => is_there(OBSERVABLES),
+            Action::Checkpoint(_) => is_there(checkpoint::FILE),
+            Action::Analysis(_) => {
+                is_there(Findings::INDEX) && files.names().iter().all(|name| is_there(name))
+            }
+        }
+    }
+
+    fn check_source(&self, index: usize, record: &CaseRecord) -> Result<()> {
+        let source = source_of(self.case, index).expect("the plan gives this stage a state");
+        self.check_state(source, record, false)
+    }
+
+    /// Checks that the state at the end of a stage can be had, and its tables if it `goes_on`.
+    fn check_state(&self, index: usize, record: &CaseRecord, goes_on: bool) -> Result<()> {
+        let stage = &self.case.stages[index];
+        let Action::Run(spec) = &stage.action else {
+            return match input_of(stage) {
+                Some((_, path)) if !path.exists() => Err(missing(self.plan, self.case, index)),
+                _ => Ok(()),
+            };
+        };
+        let Some(own) = record.get(stage.name.as_str()) else {
+            // A stage before this one has been checked in its turn.
+            return if goes_on { self.check_source(index, record) } else { Ok(()) };
+        };
+        match self.resumption(index, spec, own)? {
+            None => self.check_source(index, record),
+            Some(_) if !goes_on => Ok(()),
+            Some(now) => Earlier {
+                folder: &self.files(index),
+                schedule: Schedule::new(spec, own.first_step),
+                shape: self.case.shape,
+                now,
+            }
+            .check(),
+        }
+    }
+
+    /// The step of a run stage's newest checkpoint, or none if it starts from its source.
+    ///
+    /// # Errors
+    /// If the stage has results but has lost the checkpoint that they end with.
+    fn resumption(&self, index: usize, spec: &Run, own: &StageRecord) -> Result<Option<u64>> {
+        let (files, schedule) = (self.files(index), Schedule::new(spec, own.first_step));
+        let mut steps = CHECKPOINTS.steps(&files).into_iter();
+        let newest = steps.rfind(|step| (schedule.first..=schedule.last).contains(step));
+        let was_finished = self.found.get(&own.name).is_some_and(|old| old.finished);
+        let is_lost = match newest {
+            Some(step) => was_finished && step < own.step,
+            None => was_finished || own.step > own.first_step,
+        };
+        if is_lost && files.listing().iter().any(|name| run::writes(name)) {
+            return Err(Error::Input(format!(
+                "{} is missing, and the workflow goes on from it. Restore it, with gunzip if it \
+                 was compressed. Or create an empty file of that name to have it computed again \
+                 from step {}; the stage's results stay meanwhile",
+                files.path().join(CHECKPOINTS.name(own.step)).display(),
+                newest.unwrap_or(own.first_step)
+            )));
+        }
+        Ok(newest)
+    }
+
+    fn check_analysis(&self, index: usize, record: &CaseRecord) -> Result<()> {
+        if let Some((_, path)) = input_of(&self.case.stages[index])
+            && !path.exists()
+        {
+            return Err(missing(self.plan, self.case, index));
+        }
+        let Some(task) = Task::of(self.case, index, self.folder, record)? else {
+            return Ok(());
+        };
+        let mut resumes = None;
+        if let Some(source) = source_of(self.case, index).filter(|_| !task.source.is_done())
+            && let Action::Run(spec) = &self.case.stages[source].action
+        {
+            resumes = self.resumption(source, spec, &task.source)?.or(Some(0));
+        }
+        let has_results = !self.files(index).listing().is_empty();
+        let old = record.get(self.case.stages[index].name.as_str());
+        task.gaps(resumes, old.filter(|_| has_results)).map(drop)
+    }
+}

@@ -1,0 +1,82 @@
+//! The rows that earlier jobs have written into a run stage's tables.
+
+use super::schedule::Schedule;
+use super::tallies::{ACCOUNT, ACCOUNT_COLUMNS};
+use super::{OBSERVABLES, averages, observables};
+use crate::error::{Error, Result};
+use crate::lattice::Shape;
+use crate::storage::{OutputDir, Table};
+
+/// A stage's tables as they were when an undisturbed run reached the step `now`.
+#[derive(Clone, Copy)]
+pub struct Earlier<'a> {
+    pub folder: &'a OutputDir,
+    pub schedule: Schedule<'a>,
+    pub shape: Shape,
+    pub now: u64,
+}
+
+impl Earlier<'_> {
+    /// Fails if a table lacks rows, so that the stage could not go on from `now`.
+    pub fn check(self) -> Result<()> {
+        self.observables()?;
+        if self.folder.names().contains(ACCOUNT) || self.folder.path().join(ACCOUNT).exists() {
+            self.account()?;
+        }
+        self.averages().map(drop)
+    }
+
+    pub(super) fn observables(self) -> Result<Table> {
+        self.observations(OBSERVABLES, Table::new(observables::COLUMNS))
+    }
+
+    pub(super) fn account(self) -> Result<Table> {
+        self.observations(ACCOUNT, Table::new(ACCOUNT_COLUMNS))
+    }
+
+    /// The closed windows, if the stage averages.
+    pub(super) fn averages(self) -> Result<Option<Table>> {
+        let Some(spec) = &self.schedule.spec.average else {
+            return Ok(None);
+        };
+        let (every, bins) = (spec.every.get(), spec.bins(self.shape).count() as u64);
+        let expected = (self.now / every - self.schedule.first / every) * bins;
+        let keep = |step| step <= self.now && step % every == 0;
+        let empty = Table::new(averages::columns(self.shape.lattice()));
+        self.rows(averages::FILE, empty, keep, expected).map(Some)
+    }
+
+    /// The last step that `observables.csv` has, which is past `now` if work is being repeated.
+    pub(super) fn last_written(self) -> Option<u64> {
+        let table = Table::read(&self.folder.path().join(OBSERVABLES)).ok()?;
+        table.rows.last()?.first()?.parse().ok()
+    }
+
+    /// The last row of a shorter run is not among them.
+    fn observations(self, name: &str, empty: Table) -> Result<Table> {
+        let keep = |step| step < self.now && self.schedule.observes(step);
+        self.rows(name, empty, keep, self.schedule.observations_before(self.now))
+    }
+
+    /// Fills a table with the `expected` rows of the steps to `keep`.
+    fn rows(
+        self,
+        name: &str,
+        mut table: Table,
+        keep: impl Fn(u64) -> bool,
+        expected: u64,
+    ) -> Result<Table> {
+        let path = self.folder.path().join(name);
+        let written = Table::read(&path).ok().filter(|t| t.columns == table.columns);
+        table.rows = written.map(|written| written.rows).unwrap_or_default();
+        table.rows.retain(|row| row[0].parse().is_ok_and(&keep));
+        if table.rows.len() as u64 == expected {
+            return Ok(table);
+        }
+        Err(Error::Input(format!(
+            "{} should have {expected} rows from before the checkpoint, but is missing or has been \
+             edited. Restore it, or move its folder away to repeat the stage",
+            path.display()
+        )))
+    }
+}
