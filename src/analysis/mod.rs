@@ -11,8 +11,8 @@ mod field;
 mod fourier;
 mod interface;
 mod profile;
-mod smoothing;
 mod rock;
+mod smoothing;
 mod spectrum;
 
 pub use adsorption::Adsorption;

@@ -71,9 +71,9 @@ impl RockSurvey {
             (wrap(site / nx, dy, ny) * nx as i64 + wrap(site % nx, dx, nx)) as usize
         };
         let hops = self.shape.lattice().hops().iter();
-        let links = hops.map(|hop| hop.map(i64::from)).filter(|&[x, y, z]| {
-            z == dz && x.abs() + y.abs() + z == 2 && (z > 0 || y > 0)
-        });
+        let links = hops
+            .map(|hop| hop.map(i64::from))
+            .filter(|&[x, y, z]| z == dz && x.abs() + y.abs() + z == 2 && (z > 0 || y > 0));
         let count = |[dx, dy, _]: [i64; 3]| {
             // The link passes between the sites that lie along each of its two axes.
             let is_gap = |&site: &usize| {
@@ -124,6 +124,9 @@ mod tests {
     #[test]
     fn in_2d_only_one_diagonal_leaks() {
         assert_eq!(survey(&[8, 8], |[x, y, _]| x == y).diagonal_gaps, 8);
-        assert_eq!(survey(&[8, 8], |[x, y, _]| (x + y) % 8 == 0).diagonal_gaps, 0);
+        assert_eq!(
+            survey(&[8, 8], |[x, y, _]| (x + y) % 8 == 0).diagonal_gaps,
+            0
+        );
     }
 }

@@ -103,7 +103,11 @@ fn leave(code: u8, last_words: impl FnOnce()) -> ExitCode {
 }
 
 /// Runs `job` on every rank, if all are this program and were given the same `flags`, one a line.
-fn launch(threads: Option<usize>, flags: &str, job: impl FnOnce(&World) -> Result<()>) -> Result<()> {
+fn launch(
+    threads: Option<usize>,
+    flags: &str,
+    job: impl FnOnce(&World) -> Result<()>,
+) -> Result<()> {
     let revisions = KernelKind::ALL.map(|kernel| format!("{kernel} kernel {}", kernel.revision()));
     let program = format!("{}, {}", env!("CARGO_PKG_VERSION"), revisions.join(", "));
     parallel::launch(threads, |world| {

@@ -43,7 +43,11 @@ pub(super) struct JobArgs {
 impl JobArgs {
     /// Runs `job` on every rank, with the options that these flags ask for. `command` is the
     /// command's name, and those of its own flags that no plan or folder shows.
-    pub(super) fn launch(&self, command: &[String], job: impl FnOnce(&World, RunOptions) -> Result<()>) -> Result<()> {
+    pub(super) fn launch(
+        &self,
+        command: &[String],
+        job: impl FnOnce(&World, RunOptions) -> Result<()>,
+    ) -> Result<()> {
         let options = RunOptions {
             kernel: self.kernel,
             fresh: self.fresh,
@@ -56,7 +60,9 @@ impl JobArgs {
             switch("fresh", self.fresh),
         ];
         let flags = [command, &flags].concat().join("\n");
-        super::launch(self.threads.map(usize::from), &flags, |world| job(world, options))
+        super::launch(self.threads.map(usize::from), &flags, |world| {
+            job(world, options)
+        })
     }
 }
 

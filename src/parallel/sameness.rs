@@ -51,9 +51,18 @@ mod tests {
     #[test]
     fn every_rank_hears_of_the_first_difference() {
         World::on_threads(4, |world| {
-            let values = [None, Some("a\nseed: 7"), Some("a\nseed: 7"), Some("a\nseed: 8")];
+            let values = [
+                None,
+                Some("a\nseed: 7"),
+                Some("a\nseed: 7"),
+                Some("a\nseed: 8"),
+            ];
             let error = world.check_same("x", values[world.rank()]).unwrap_err();
-            assert!(error.to_string().contains("rank 1: seed: 7\n  rank 3: seed: 8"));
+            assert!(
+                error
+                    .to_string()
+                    .contains("rank 1: seed: 7\n  rank 3: seed: 8")
+            );
             let some = Some("same").filter(|_| world.rank() != 2);
             assert_eq!(world.check_same("x", some), Ok(()));
         });

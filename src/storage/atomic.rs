@@ -57,7 +57,9 @@ impl Draft {
 
     /// Fills the file with `bytes`, and publishes it.
     pub fn write(self, bytes: &[u8]) -> Result<()> {
-        (&self.file).write_all(bytes).map_err(|cause| self.failure(cause))?;
+        (&self.file)
+            .write_all(bytes)
+            .map_err(|cause| self.failure(cause))?;
         self.publish()
     }
 

@@ -64,7 +64,11 @@ fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Che
         let mut needed = dataset.size() * dataset.dtype().map_err(unknown)?.size();
         for part in creation.get_external().map_err(unknown)? {
             // A size of 0 stands for no limit.
-            let length = if part.size == 0 { needed } else { part.size.min(needed) };
+            let length = if part.size == 0 {
+                needed
+            } else {
+                part.size.min(needed)
+            };
             needed -= length;
             let found = std::fs::metadata(&part.name).map(|file| file.len());
             if length > 0 && found.is_ok_and(|found| found < (part.offset + length) as u64) {

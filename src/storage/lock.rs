@@ -132,8 +132,8 @@ impl Sign {
         let text = fs::read_to_string(&path).ok()?;
         let (host, process) = text.trim_end().rsplit_once(' ')?;
         let time = path.metadata().ok()?.modified().ok()?;
-        let has_ended = host == host_name()
-            && (has_locks || !PathBuf::from("/proc").join(process).exists());
+        let has_ended =
+            host == host_name() && (has_locks || !PathBuf::from("/proc").join(process).exists());
         (!has_ended && time.elapsed().unwrap_or_default() < SILENCE).then_some(Self { time })
     }
 }
@@ -145,7 +145,11 @@ mod tests {
     /// Leaves the sign of a job on a node whose locks this one does not see.
     fn sign_from_afar(folder: &Path, age: Duration) {
         let path = folder.join(LOCK_FILE);
-        let file = File::options().write(true).create(true).truncate(false).open(path);
+        let file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path);
         let file = file.unwrap();
         file.write_all_at(b"another-node 1\n", 0).unwrap();
         file.set_modified(SystemTime::now() - age).unwrap();

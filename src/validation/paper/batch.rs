@@ -121,7 +121,7 @@ impl Batch {
             let outcome = engine::execute(&task.plan, &task.folder, &task.options(options), world)?;
             runs.0.push(Run {
                 experiment: task.experiment,
-                plan: task.plan,
+                plan: outcome.plan.clone(),
                 outcome,
             });
         }

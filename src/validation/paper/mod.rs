@@ -79,7 +79,13 @@ pub fn reproduce(
     }
     world.on_root(|| {
         let verdicts = Verdicts(repeats.iter().map(judge).collect::<Result<_>>()?);
-        report::write(&repeats, &verdicts, setup.size, &OutputDir::at(out))
+        report::write(
+            &repeats,
+            &verdicts,
+            setup.size,
+            &OutputDir::at(out),
+            &options.stop,
+        )
     })
 }
 

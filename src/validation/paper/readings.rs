@@ -112,6 +112,9 @@ fn write(finished: &[Runs], size: Size, out: &OutputDir) -> Result<String> {
         let evidence = verdicts.scores().flat_map(|score| report::evidence(&score));
         sections.push(Section::new(name, evidence.collect()));
     }
+    if out.path().join("readings.csv").exists() {
+        out.adopt(|name| ["readings.csv", REPORT].contains(&name))?;
+    }
     out.write("readings.csv", &table.to_csv())?;
 
     let mut introduction = Vec::from_iter(report::warning(size));

@@ -1,6 +1,7 @@
 //! What a reproduction leaves beside its runs: `figures`, two tables and `report.html`.
 
 use std::fs;
+use std::time::Duration;
 
 use super::experiment::Size;
 use super::figures::{FIGURES, Figure, Pictures, Subject};
@@ -13,18 +14,28 @@ use crate::error::{Error, Result};
 use crate::model::Reading;
 use crate::render::{self, Content, Frame, Page, Section};
 use crate::storage::{OutputDir, Table};
-use crate::workflow::engine::{REPORT, span};
+use crate::workflow::engine::{REPORT, Stop, span};
 use crate::workflow::plan::describe_reading;
 use crate::workflow::results::Findings;
 
 const FIGURE_FILES: &str = "figures";
+const CLAIMS_FILE: &str = "claims.csv";
+const VERDICTS_FILE: &str = "verdicts.csv";
 
 /// Writes every figure that the first of the `repeats` allows, and returns the verdicts as text.
-pub fn write(repeats: &[Runs], verdicts: &Verdicts, size: Size, out: &OutputDir) -> Result<String> {
-    if out.names().contains(FIGURE_FILES) {
-        out.remove(FIGURE_FILES)?;
+pub fn write(
+    repeats: &[Runs],
+    verdicts: &Verdicts,
+    size: Size,
+    out: &OutputDir,
+    stop: &Stop,
+) -> Result<String> {
+    // A copy that has lost its hidden files is known by its claims and its figures together.
+    let files = OutputDir::at(out.path().join(FIGURE_FILES));
+    if out.path().join(CLAIMS_FILE).exists() && files.path().is_dir() {
+        files.adopt(|name| name.starts_with("figure-"))?;
+        out.adopt(|name| [FIGURE_FILES, CLAIMS_FILE, VERDICTS_FILE, REPORT].contains(&name))?;
     }
-    let files = out.subdir(FIGURE_FILES)?;
     let title = match size {
         Size::Full => "The paper's figures and claims",
         Size::Medium | Size::Quick => "The paper's figures and claims: a quick run",
@@ -32,11 +43,15 @@ pub fn write(repeats: &[Runs], verdicts: &Verdicts, size: Size, out: &OutputDir)
     };
     let mut page = Page::new(title, introduction(repeats, &verdicts.overview(), size));
     let runs = &repeats[0];
-    for figure in FIGURES.iter().filter(|figure| runs.has(figure.workflows)) {
-        page.push(section(figure, runs, verdicts, size, &files)?);
-    }
-    out.write("claims.csv", &verdicts.measurements().to_csv())?;
-    out.write("verdicts.csv", &verdicts.counts().to_csv())?;
+    out.replace(FIGURE_FILES, |files| {
+        for figure in FIGURES.iter().filter(|figure| runs.has(figure.workflows)) {
+            stop.check(Duration::ZERO, "up to the figures")?;
+            page.push(section(figure, runs, verdicts, size, files)?);
+        }
+        Ok(())
+    })?;
+    out.write(CLAIMS_FILE, &verdicts.measurements().to_csv())?;
+    out.write(VERDICTS_FILE, &verdicts.counts().to_csv())?;
     out.write(REPORT, page.html().as_bytes())?;
 
     let caveat = caveat(size).map(str::to_owned);

@@ -60,11 +60,21 @@ pub(super) fn adopt(root: &OutputDir, cases: &BTreeSet<PathBuf>) -> Result<()> {
 fn adopt_summary(folder: &Path, tables: &BTreeSet<String>) -> Result<()> {
     let files = OutputDir::at(folder);
     let listing = files.listing();
-    let is_folder = |name: &str| folder.join(name).symlink_metadata().is_ok_and(|m| m.is_dir());
+    let is_folder = |name: &str| {
+        folder
+            .join(name)
+            .symlink_metadata()
+            .is_ok_and(|m| m.is_dir())
+    };
     for name in listing.iter().filter(|name| is_folder(name)) {
         adopt_summary(&folder.join(name), tables)?;
     }
-    let is_plot = |stem| ["svg", "png"].map(|kind| format!("{stem}.{kind}")).iter().all(|name| listing.contains(name));
+    let is_plot = |stem| {
+        ["svg", "png"]
+            .map(|kind| format!("{stem}.{kind}"))
+            .iter()
+            .all(|name| listing.contains(name))
+    };
     files.adopt(|name| match name.rsplit_once('.') {
         _ if is_folder(name) => OutputDir::at(folder.join(name)).has_journal(),
         Some((stem, "svg" | "png" | "csv")) => tables.contains(name) || is_plot(stem.to_owned()),

@@ -26,7 +26,12 @@ pub(super) struct Task {
 
 impl Task {
     /// The analysis that is stage `index` of a case in `folder`, unless its source has not begun.
-    pub fn of(case: &Case, index: usize, folder: &Path, record: &CaseRecord) -> Result<Option<Self>> {
+    pub fn of(
+        case: &Case,
+        index: usize,
+        folder: &Path,
+        record: &CaseRecord,
+    ) -> Result<Option<Self>> {
         let Action::Analysis(spec) = &case.stages[index].action else {
             return Ok(None);
         };

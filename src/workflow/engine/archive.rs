@@ -65,7 +65,13 @@ impl Archive {
 
     /// What it holds, in words that do not depend on where it is.
     pub fn describe(&self) -> String {
-        let StageRecord { first_step, step, seed, digest, .. } = &self.record;
+        let StageRecord {
+            first_step,
+            step,
+            seed,
+            digest,
+            ..
+        } = &self.record;
         let digest = digest.as_deref().unwrap_or_default();
         format!("steps {first_step} to {step} of seed {seed} with digest {digest}")
     }

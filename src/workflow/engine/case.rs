@@ -6,11 +6,11 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::Job;
 use super::analysis::Task;
 use super::folder::{Pending, WORKFLOW};
 use super::reconcile::source_of;
 use super::record::{CaseRecord, Recipe, Record, StageRecord};
-use super::Job;
 use crate::analysis::porosity;
 use crate::error::Result;
 use crate::kernel::Simulation;
@@ -126,7 +126,10 @@ impl Runner<'_> {
             let world = self.job.world;
             let solids = simulation.block.media.iter().filter(|site| site.is_solid());
             let record = StageRecord {
-                porosity: porosity(world.sum(&[solids.count() as i64])[0] as u64, self.case.shape),
+                porosity: porosity(
+                    world.sum(&[solids.count() as i64])[0] as u64,
+                    self.case.shape,
+                ),
                 ..self.entry(index, &simulation)
             };
             self.finish(record, Some(world.digest(&simulation.block)), start)?;

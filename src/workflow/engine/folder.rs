@@ -118,7 +118,9 @@ impl RunFolder {
         for (case, entry) in plan.cases.iter().zip(&mut record.cases) {
             let survey = CaseSurvey::new(plan, case, out, inputs, fresh)?;
             let first = survey.found.get(case.stages[0].name.as_str());
-            entry.seed = first.filter(|_| inputs.start_of(case).is_none()).map_or(entry.seed, |first| first.seed);
+            entry.seed = first
+                .filter(|_| inputs.start_of(case).is_none())
+                .map_or(entry.seed, |first| first.seed);
             surveys.push(survey);
         }
 
@@ -131,7 +133,12 @@ impl RunFolder {
             recipes: survey.recipes.clone(),
             record: survey.amendment.kept.clone(),
         };
-        let pending: Vec<_> = surveys.iter().enumerate().filter(is_pending).map(pending).collect();
+        let pending: Vec<_> = surveys
+            .iter()
+            .enumerate()
+            .filter(is_pending)
+            .map(pending)
+            .collect();
         record.finished = old.is_some_and(|old| old.finished)
             && holds(&root, WORKFLOW, &plan.to_yaml())
             && out.join(REPORT).exists()
@@ -197,7 +204,8 @@ pub(super) fn naming_of(out: &Path) -> Naming {
     }
     let folders: Vec<&Path> = record.cases.iter().map(|case| &*case.folder).collect();
     let plan = Plan::load(&out.join(WORKFLOW), &[]).ok();
-    plan.and_then(|plan| plan.naming_from(&folders)).unwrap_or_default()
+    plan.and_then(|plan| plan.naming_from(&folders))
+        .unwrap_or_default()
 }
 
 /// Refuses a run from the start whose input files are missing, or would be removed.
@@ -333,7 +341,8 @@ impl CaseSurvey {
         let recipes = recipes(case, inputs, &found).map_err(|index| missing(plan, case, index))?;
         // An analysis whose folder has been moved away leaves its name free.
         let mut standing = found.clone();
-        (standing.stages).retain(|old| old.recipe.kind != "analysis" || folder.join(&old.name).exists());
+        (standing.stages)
+            .retain(|old| old.recipe.kind != "analysis" || folder.join(&old.name).exists());
         let mut amendment = Amendment::new(case, &recipes, &standing);
         if !amendment.conflicts.is_empty() {
             let changes = [amendment.extensions, amendment.conflicts].concat();
@@ -355,7 +364,10 @@ impl CaseSurvey {
     }
 
     fn commit(&self, case: &Case, root: &OutputDir, world: &World) -> Result<()> {
-        let (folder, amendment) = (OutputDir::at(root.path().join(&case.folder)), &self.amendment);
+        let (folder, amendment) = (
+            OutputDir::at(root.path().join(&case.folder)),
+            &self.amendment,
+        );
         if amendment.kept != self.found {
             amendment.kept.save(&folder)?;
         }
@@ -366,7 +378,10 @@ impl CaseSurvey {
             folder.remove_folder_draft(name)?;
         }
         if case.replica == 0 {
-            amendment.extensions.iter().for_each(|change| world.note(change));
+            amendment
+                .extensions
+                .iter()
+                .for_each(|change| world.note(change));
             for name in &amendment.dropped {
                 world.note(format_args!(
                     "{} is no longer in the workflow; its results stay, outside the report",

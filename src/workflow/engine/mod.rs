@@ -109,7 +109,10 @@ fn check_one_job(plan: &Plan, out: &Path, world: &World) -> Result<()> {
         return Ok(());
     }
     world.check_same("their workflows", Some(&plan.to_yaml()))?;
-    let folder: PathBuf = std::path::absolute(out).unwrap_or_default().iter().collect();
+    let folder: PathBuf = std::path::absolute(out)
+        .unwrap_or_default()
+        .iter()
+        .collect();
     world.check_same("their folders", Some(&folder.to_string_lossy()))?;
     // Only rank 0 reads the files, so another need not see them.
     for path in Inputs::paths(plan) {

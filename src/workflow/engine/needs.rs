@@ -50,7 +50,9 @@ impl Needs<'_> {
                 Err(error) => return Err(error),
                 Ok(()) => {
                     let recorded = record.stages.iter_mut().find(|own| own.name == name);
-                    recorded.into_iter().for_each(|own| own.finished &= !was_done);
+                    recorded
+                        .into_iter()
+                        .for_each(|own| own.finished &= !was_done);
                 }
             }
         }
@@ -91,7 +93,11 @@ impl Needs<'_> {
         };
         let Some(own) = record.get(stage.name.as_str()) else {
             // A stage before this one has been checked in its turn.
-            return if goes_on { self.check_source(index, record) } else { Ok(()) };
+            return if goes_on {
+                self.check_source(index, record)
+            } else {
+                Ok(())
+            };
         };
         match self.resumption(index, spec, own)? {
             None => self.check_source(index, record),

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Job, Stop};
 use super::folder::Opening;
 use super::record::{CaseRecord, Record, StageRecord};
+use super::{Job, Stop};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::lattice::Shape;

@@ -200,7 +200,9 @@ impl<'a> Progress<'a> {
         let rate = pace
             .map(|pace| format!(", {}", pace.rate()))
             .unwrap_or_default();
-        let solids = record.porosity.map(|share| format!(", porosity {share:.4}"));
+        let solids = record
+            .porosity
+            .map(|share| format!(", porosity {share:.4}"));
         let solids = solids.unwrap_or_default();
         match kind.as_str() {
             "analysis" => self.say(format_args!("analysis done in {time}")),

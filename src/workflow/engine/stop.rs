@@ -103,7 +103,10 @@ impl Stop {
     /// Whether to stop now, if going on means `needed` more time until the work is saved. All
     /// ranks get the same answer.
     pub fn reason(&self, world: &World, needed: Duration) -> Option<Reason> {
-        match world.max([self.shared.signal.load(Relaxed), self.is_late_here(needed).into()]) {
+        match world.max([
+            self.shared.signal.load(Relaxed),
+            self.is_late_here(needed).into(),
+        ]) {
             [0, 0] => None,
             [0, _] => Some(Reason::WallTime),
             [signal, _] => Some(Reason::Signal(signal)),
@@ -114,7 +117,9 @@ impl Stop {
 /// Whether the process was started with a signal ignored, if the system tells.
 fn is_ignored(signal: i32) -> Option<bool> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    let mask = status
+        .lines()
+        .find_map(|line| line.strip_prefix("SigIgn:"))?;
     Some(u64::from_str_radix(mask.trim(), 16).ok()? >> (signal - 1) & 1 == 1)
 }
 

@@ -1,7 +1,7 @@
 //! `replicas`, `sweep` and `cases`: one workflow as many simulations.
 //!
 //! A case's folder and seed depend only on its own values and its replica number, so a later run
-//! can add values or replicas and keep the cases that are done.
+//! can add values or replicas and keep the cases that are done. [`Naming`] sees to the exceptions.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use serde_yaml::{Mapping, Value};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::sweep::{flatten, swept_values, values};
-use super::{Case, Point, Setting};
+use super::{Case, Naming, Point, Setting};
 use crate::random::{Purpose, Streams};
 use crate::workflow::source::{Content, Entry, Fault, Node, Place, Reader, Schema};
 use crate::workflow::spec::{Action, MAX_CASES, Name, Origin, Workflow};
@@ -116,6 +116,11 @@ impl Ensemble {
             }
         }
         Ok(())
+    }
+
+    /// Names and orders the sweep as an existing run does. Returns the names of both.
+    pub fn adopt(&mut self, naming: &Naming) -> Naming {
+        naming.impose(&mut self.swept)
     }
 
     /// Every combination, with the last swept key varying fastest.

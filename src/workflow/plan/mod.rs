@@ -1,6 +1,7 @@
 //! The checked plan: a workflow with its flags applied, expanded into cases.
 
 mod ensemble;
+mod naming;
 mod point;
 mod setting;
 mod spelling;
@@ -14,6 +15,7 @@ use serde_yaml::Value;
 use serde_yaml::with::singleton_map_recursive;
 
 use self::ensemble::Ensemble;
+pub use self::naming::Naming;
 pub use self::point::Point;
 pub use self::setting::Setting;
 pub use self::spelling::{brief, describe_parameters, describe_reading, differences, spell};
@@ -38,6 +40,9 @@ pub struct Plan {
     pub cases: Vec<Case>,
     /// For each point, whether its workflow gives `model.reading`.
     names_reading: Vec<bool>,
+    naming: Naming,
+    /// Where its relative paths start.
+    folder: PathBuf,
     spelled: Value,
     source: Source,
     tree: Node,
@@ -82,10 +87,29 @@ impl Plan {
     }
 
     fn new(source: Source, folder: &Path) -> Result<Self> {
-        Self::build(&source, folder).map_err(|fault| source.error(fault))
+        Self::build(&source, folder, &Naming::default()).map_err(|fault| source.error(fault))
     }
 
-    fn build(source: &Source, folder: &Path) -> Result<Self, Fault> {
+    /// This plan, with its sweep's folders, and so its seeds, as an existing run has them.
+    pub fn named_as(&self, naming: &Naming) -> Result<Self> {
+        if naming.is_empty() || *naming == self.naming {
+            return Ok(self.clone());
+        }
+        Self::build(&self.source, &self.folder, naming).map_err(|fault| self.source.error(fault))
+    }
+
+    /// The folder's name for each swept value.
+    pub fn naming(&self) -> &Naming {
+        &self.naming
+    }
+
+    /// The names in a run of this plan that has recorded only its cases' `folders`.
+    pub fn naming_from(&self, folders: &[&Path]) -> Option<Naming> {
+        let skipped = usize::from(self.points[0].name.is_some());
+        self.naming.clone().read_from(folders, skipped)
+    }
+
+    fn build(source: &Source, folder: &Path, naming: &Naming) -> Result<Self, Fault> {
         let schema = Schema::of::<WorkflowSpec>();
         let lenient = Reader {
             folder,
@@ -100,7 +124,8 @@ impl Plan {
         }
         let flags =
             setting::apply_flags(&mut tree, source::parse_flags(source)?, &schema, lenient)?;
-        let ensemble = Ensemble::take(&mut tree, &schema, lenient)?;
+        let mut ensemble = Ensemble::take(&mut tree, &schema, lenient)?;
+        let naming = ensemble.adopt(naming);
         ensemble.check_flags(&flags)?;
         let base = lenient.read(&tree, &schema)?;
 
@@ -120,6 +145,8 @@ impl Plan {
             names_reading: workflows.iter().map(|w| w.names_reading).collect(),
             spelled: ensemble.spell(spelling::shared(workflows.iter().map(spell), base)),
             points,
+            naming,
+            folder: folder.to_owned(),
             source: source.clone(),
             tree,
         })

@@ -1,6 +1,7 @@
 //! The lists of values under `sweep`, and the names of their folders.
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use serde_yaml::Value;
 use xxhash_rust::xxh3::xxh3_64;
@@ -99,17 +100,18 @@ fn labelled(axis: Vec<Setting>, keys: &[String]) -> Result<Vec<Point>, Fault> {
         .count()
         == 1
         && !is_digits(&last(&key));
-    let name = slug(
-        &if is_clear {
-            last(&key)
-        } else {
-            key.trim_start_matches("stages.").to_owned()
-        },
-        2 * MAX_LABEL,
-    );
+    let name = match is_clear {
+        true => slug(&last(&key), 2 * MAX_LABEL),
+        false => whole_key(&key),
+    };
+    let within = common_folder(axis.iter().map(|setting| &setting.value)).unwrap_or_default();
     let (mut values, mut labels) = (HashSet::new(), HashSet::new());
     let point = |setting: Setting| {
-        let text = brief(&setting.value);
+        // Where the project lies is no part of a case's name, or of its seed.
+        let relative = map_paths(&setting.value, &mut |path| {
+            path.strip_prefix(&within).unwrap_or(path).to_owned()
+        });
+        let text = brief(&relative);
         if !values.insert(text.clone()) {
             let message = format!(
                 "{} is in the list twice; remove one, and use `replicas` to repeat a case",
@@ -133,6 +135,50 @@ fn labelled(axis: Vec<Setting>, keys: &[String]) -> Result<Vec<Point>, Fault> {
         })
     };
     axis.into_iter().map(point).collect()
+}
+
+fn whole_key(key: &str) -> String {
+    slug(key.trim_start_matches("stages."), 2 * MAX_LABEL)
+}
+
+/// The `number`th other name for a value of `key` whose `usual` one an earlier value has.
+pub fn long_name(key: &str, usual: &str, number: u32) -> String {
+    let value = usual.split_once('=').map_or(usual, |(_, value)| value);
+    match number {
+        1 => format!("{}={value}", whole_key(key)),
+        _ => format!("{}={value}-{number}", whole_key(key)),
+    }
+}
+
+/// `value` with each of its paths changed. The reader has made them absolute, and no other text is.
+pub fn map_paths(value: &Value, change: &mut dyn FnMut(&Path) -> PathBuf) -> Value {
+    match value {
+        Value::String(text) if Path::new(text).is_absolute() => {
+            change(Path::new(text)).to_string_lossy().as_ref().into()
+        }
+        Value::Sequence(items) => items.iter().map(|item| map_paths(item, change)).collect(),
+        Value::Mapping(section) => Value::Mapping(
+            (section
+                .iter()
+                .map(|(k, v)| (k.clone(), map_paths(v, change))))
+            .collect(),
+        ),
+        other => other.clone(),
+    }
+}
+
+/// The deepest folder that holds every path in some values, if they have any.
+pub fn common_folder<'a>(values: impl Iterator<Item = &'a Value>) -> Option<PathBuf> {
+    let mut common: Option<PathBuf> = None;
+    for value in values {
+        map_paths(value, &mut |path| {
+            let folder = path.parent().unwrap_or(path);
+            let common = common.get_or_insert_with(|| folder.to_owned());
+            while !folder.starts_with(&common) && common.pop() {}
+            PathBuf::new()
+        });
+    }
+    common
 }
 
 /// At most `limit` bytes of `text`, with `_` for each run of characters unfit for a folder's name.

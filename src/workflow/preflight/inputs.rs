@@ -1,21 +1,25 @@
 //! The files that a workflow starts from. They are read through before any work starts, and known
 //! by their content, so that moving one changes nothing and editing one is noticed.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::Rock;
 use crate::error::{Error, Result};
-use crate::lattice::{Shape, Totals};
+use crate::lattice::Shape;
 use crate::model::Model;
-use crate::storage::{Header, check_lattice, inspect_checkpoint, inspect_mask, inspect_state_file};
-use crate::workflow::plan::{Case, Plan, differences, spell};
+use crate::storage::{
+    Header, Survey, check_lattice, inspect_checkpoint, inspect_mask, inspect_state_file,
+};
+use crate::workflow::engine::Archive;
+use crate::workflow::plan::{Case, Plan};
 use crate::workflow::spec::{Action, Origin, Problem, Quench, Restart, Stage, State};
 
 const MASK: &str = "solids.mask";
 
-/// The file that a stage reads, with the key that names it.
+/// The file, or the other run's folder, that a stage reads, with the key that names it.
 pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
     match &stage.action {
         Action::Quench(Quench {
@@ -30,15 +34,20 @@ pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
             from: Origin::File(path),
             ..
         }) => Some(("from", path)),
+        Action::Analysis(analysis) => match &analysis.of {
+            Some(Origin::File(path)) => Some(("of", path)),
+            _ => None,
+        },
         _ => None,
     }
 }
 
 /// The error for the stage `index` of `case`, whose file does not exist.
 pub fn missing(plan: &Plan, case: &Case, index: usize) -> Error {
-    let (_, path) = input_of(&case.stages[index]).expect("only an input file can be missing");
+    let (key, path) = input_of(&case.stages[index]).expect("only an input file can be missing");
     let message = format!(
-        "there is no file {}; a relative path starts at the workflow's folder",
+        "there is no {} {}; a relative path starts at the workflow's folder",
+        if key == "of" { "folder" } else { "file" },
         path.display()
     );
     on_its_line(plan, case, index, message)
@@ -66,10 +75,30 @@ pub(super) fn readers(plan: &Plan) -> impl Iterator<Item = (&Case, usize, &Path)
 }
 
 /// What one file holds.
-#[derive(Serialize, Deserialize)]
-struct Content {
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Content {
     words: String,
-    amphiphiles: u64,
+    pub amphiphiles: u64,
+    pub rock: Rock,
+    pub has_wall_colours: bool,
+    /// The memory that its chunks take while it is read.
+    pub cache_bytes: u64,
+    /// The seed and the model of a checkpoint or of another run.
+    physics: Option<(u64, Model)>,
+}
+
+impl Content {
+    /// A user's own file, which is `a mask` or `a state`.
+    fn of(kind: &str, survey: Survey) -> Self {
+        Self {
+            words: format!("{kind} with digest {}", survey.digest),
+            amphiphiles: survey.totals.surfactant,
+            rock: survey.rock,
+            has_wall_colours: survey.has_wall_colours,
+            cache_bytes: survey.cache_bytes,
+            physics: None,
+        }
+    }
 }
 
 /// Every input file of a plan that exists.
@@ -86,61 +115,85 @@ impl Inputs {
     pub fn survey(plan: &Plan) -> Result<Self> {
         let mut inputs = Self::default();
         let mut seen = HashSet::new();
-        for (case, index, path) in readers(plan) {
+        for (case, index, path) in readers(plan).filter(|(_, _, path)| path.exists()) {
             let stage = &case.stages[index];
-            if path.exists() && seen.insert((input_of(stage), case.shape)) {
-                let read = inputs.read(stage, case.shape);
-                read.map_err(|error| on_its_line(plan, case, index, error.to_string()))?;
+            let located = |error: Error| on_its_line(plan, case, index, error.to_string());
+            if seen.insert((input_of(stage), case.shape)) {
+                let content = inputs.read(stage, path, case.shape).map_err(located)?;
+                let key = input_of(stage).map_or("", |(key, _)| key).to_owned();
+                let by_path = inputs.contents.entry(key).or_default();
+                by_path.insert(path.to_owned(), content);
+            }
+            if let Action::Analysis(spec) = &stage.action {
+                let bound = Archive::open(path, case.shape).map_err(located)?.bind(spec);
+                let place = format!("stages.{index}.analysis");
+                bound.map_err(|problem| plan.error(case, problem.within(&place)))?;
             }
         }
         Ok(inputs)
     }
 
-    fn read(&mut self, stage: &Stage, shape: Shape) -> Result<()> {
-        let Some((key, path)) = input_of(stage) else {
-            return Ok(());
-        };
-        let (words, totals) = if key == MASK {
-            (
-                format!("a mask with digest {}", inspect_mask(path, shape)?),
-                Totals::default(),
-            )
-        } else if let Action::Quench(_) = stage.action {
-            let (totals, digest) = inspect_state_file(path, shape)?;
-            (format!("a state with digest {digest}"), totals)
-        } else {
-            let found = inspect_checkpoint(path).map_err(|error| match error {
-                Error::Failed(damage) => Error::Input(format!(
-                    "{damage}. Restart from another checkpoint, or give a state that you have \
-                     edited to `quench: {{file: …}}`"
-                )),
-                other => other,
-            })?;
-            check_lattice(path, found.shape, shape)?;
-            let Header { step, seed, .. } = found.header;
-            self.checkpoints.push((path.to_owned(), found.header));
-            (
-                format!("step {step} of seed {seed} with digest {}", found.digest),
-                found.totals,
-            )
-        };
-        let content = Content {
-            words,
-            amphiphiles: totals.surfactant,
-        };
-        self.contents
-            .entry(key.to_owned())
-            .or_default()
-            .insert(path.to_owned(), content);
-        Ok(())
+    fn read(&mut self, stage: &Stage, path: &Path, shape: Shape) -> Result<Content> {
+        Ok(match &stage.action {
+            Action::Quench(Quench {
+                state: State::File(_),
+                ..
+            }) => Content::of("a state", inspect_state_file(path, shape)?),
+            Action::Quench(_) => Content::of("a mask", inspect_mask(path, shape)?),
+            Action::Analysis(_) => {
+                let archive = Archive::open(path, shape)?;
+                Content {
+                    words: archive.describe(),
+                    physics: Some(archive.physics()),
+                    ..Content::default()
+                }
+            }
+            _ => self.read_checkpoint(path, shape)?,
+        })
     }
 
-    fn of(&self, stage: &Stage) -> Option<&Content> {
+    fn read_checkpoint(&mut self, path: &Path, shape: Shape) -> Result<Content> {
+        let found = inspect_checkpoint(path).map_err(|error| match error {
+            Error::Failed(damage) => Error::Input(format!(
+                "{damage}. Restart from another checkpoint, or give a state that you have \
+                 edited to `quench: {{file: …}}`"
+            )),
+            other => other,
+        })?;
+        check_lattice(path, found.shape, shape)?;
+        let Header {
+            step, seed, model, ..
+        } = found.header;
+        self.checkpoints.push((path.to_owned(), found.header));
+        Ok(Content {
+            words: format!("step {step} of seed {seed} with digest {}", found.digest),
+            amphiphiles: found.totals.surfactant,
+            rock: Rock {
+                solid_sites: found.solid_sites,
+                ..Rock::default()
+            },
+            physics: Some((seed, model)),
+            ..Content::default()
+        })
+    }
+
+    /// Every path that a plan reads.
+    pub fn paths(plan: &Plan) -> BTreeSet<&Path> {
+        readers(plan).map(|(_, _, path)| path).collect()
+    }
+
+    /// Whether each of them was there to be read.
+    pub fn is_complete(&self, plan: &Plan) -> bool {
+        readers(plan).all(|(case, index, _)| self.of(&case.stages[index]).is_some())
+    }
+
+    /// What the file of a stage holds, if it was read.
+    pub(super) fn of(&self, stage: &Stage) -> Option<&Content> {
         let (key, path) = input_of(stage)?;
         self.contents.get(key)?.get(path)
     }
 
-    /// What the file of a stage holds, in words.
+    /// The same in words.
     pub fn content(&self, stage: &Stage) -> Option<&str> {
         self.of(stage).map(|content| content.words.as_str())
     }
@@ -158,41 +211,20 @@ impl Inputs {
             .find_map(|(known, header)| (known == path).then_some(header))
     }
 
-    /// What the user may have expected to take effect, and will not.
-    pub fn warning(&self, plan: &Plan) -> Option<String> {
-        plan.cases.iter().find_map(|case| self.unused_model(case))
-    }
-
-    /// Without a quench, the checkpoint's model holds, and not the one at the top of the workflow.
-    fn unused_model(&self, case: &Case) -> Option<String> {
-        if case
-            .stages
-            .iter()
-            .any(|stage| matches!(stage.action, Action::Quench(_)))
-        {
-            return None;
+    /// The seed and the model that the first stage of a case uses, unless they are in a file that
+    /// was not read.
+    pub fn start_of(&self, case: &Case) -> Option<(u64, Model)> {
+        let first = &case.stages[0];
+        if let Action::Quench(_) = first.action {
+            return Some((case.seed, case.model));
         }
-        let first = case.stages.first()?;
-        let (Action::Restart(restart), Some((_, path))) = (&first.action, input_of(first)) else {
-            return None;
-        };
-        let (asked, in_force) = (
-            spell(&case.model),
-            spell(
-                &restart
-                    .model
-                    .apply(&self.header(path)?.model, case.shape.lattice()),
+        let (seed, model) = self.of(first)?.physics?;
+        Some(match &first.action {
+            Action::Restart(restart) => (
+                restart.seed.unwrap_or(seed),
+                restart.model.apply(&model, case.shape.lattice()),
             ),
-        );
-        let default = spell(&Model::canonical(case.shape.lattice()));
-        let lost = differences(&asked, &in_force)
-            .into_iter()
-            .find(|d| asked[&d.key] != default[&d.key])?;
-        Some(format!(
-            "`model.{key}` has no effect, because the stage `{name}` continues with its \
-             checkpoint's model; to change that, set `stages.{name}.restart.model.{key}`",
-            key = lost.key,
-            name = first.name
-        ))
+            _ => (seed, model),
+        })
     }
 }

@@ -5,11 +5,13 @@ mod forecast;
 mod inputs;
 mod memory;
 mod outline;
+mod warnings;
 
 use self::forecast::Forecast;
 pub use self::inputs::{Inputs, input_of, missing};
 pub use self::memory::check as check_memory;
 pub use self::outline::Outline;
+pub use self::warnings::warnings;
 use super::plan::Plan;
 use crate::error::Result;
 use crate::kernel::KernelKind;
@@ -34,11 +36,9 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
         ));
     }
     let inputs = Inputs::survey(plan)?;
-    let warnings = [
-        inputs.warning(plan),
-        memory::shortage_here(plan, &inputs, kernel)?,
-    ];
-    Ok((inputs, warnings.into_iter().flatten().collect()))
+    let mut warnings = warnings(plan, &inputs);
+    warnings.extend(memory::shortage_here(plan, &inputs, kernel)?);
+    Ok((inputs, warnings))
 }
 
 /// A number of bytes in binary units, to three figures: `1.50 GiB`.

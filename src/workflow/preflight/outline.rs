@@ -3,10 +3,13 @@
 use std::fmt;
 
 use super::{Forecast, Inputs, bytes, memory};
+use crate::analysis::porosity;
 use crate::kernel::KernelKind;
 use crate::lattice::Lattice;
+use crate::model::Model;
 use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
-use crate::workflow::spec::{Action, Stage};
+use crate::workflow::spec::{Action, Quench, Stage};
+use crate::workflow::stages::solids;
 
 /// The most cases that are listed.
 const MAX_LISTED: usize = 40;
@@ -17,11 +20,12 @@ pub struct Outline<'a> {
     kernel: KernelKind,
     /// One for each case.
     forecasts: Vec<Forecast>,
+    inputs: &'a Inputs,
 }
 
 impl<'a> Outline<'a> {
     /// The outline of `plan`, whose files hold `inputs`.
-    pub fn new(plan: &'a Plan, inputs: &Inputs, kernel: KernelKind) -> Self {
+    pub fn new(plan: &'a Plan, inputs: &'a Inputs, kernel: KernelKind) -> Self {
         let forecasts = plan
             .cases
             .iter()
@@ -31,7 +35,34 @@ impl<'a> Outline<'a> {
             plan,
             kernel,
             forecasts,
+            inputs,
         }
+    }
+
+    /// The seed and the model that a case starts with.
+    fn start_of(&self, case: &Case) -> (u64, Model) {
+        self.inputs
+            .start_of(case)
+            .unwrap_or((case.seed, case.model))
+    }
+
+    /// The porosity of each state with solids that a case starts, unless it is too large to try.
+    fn porosity(&self, case: &Case) -> Option<String> {
+        let fits = memory::at_hand().is_none_or(|free| free > 8.0 * case.shape.sites() as f64);
+        let of_stage = |stage: &Stage| {
+            let solid_sites = match &stage.action {
+                Action::Quench(Quench {
+                    solids: Some(spec), ..
+                }) if fits => solids::count(spec, case.seed, case.shape).ok()?,
+                _ => Some(self.inputs.of(stage)?.rock.solid_sites).filter(|&sites| sites > 0)?,
+            };
+            Some(format!(
+                "{:.4}",
+                porosity(solid_sites, case.shape).unwrap_or(1.0)
+            ))
+        };
+        let shares: Vec<String> = case.stages.iter().filter_map(of_stage).collect();
+        (!shares.is_empty()).then(|| shares.join(", "))
     }
 
     fn setup(&self) -> Vec<[String; 2]> {
@@ -41,18 +72,19 @@ impl<'a> Outline<'a> {
         } else {
             "triangular"
         };
-        vec![
-            [
-                "lattice".into(),
-                format!("{} {lattice}, {} sites", case.shape, case.shape.sites()),
-            ],
-            ["seed".into(), case.seed.to_string()],
-            [
-                "reading".into(),
-                describe_reading(&case.model, case.shape.lattice()),
-            ],
-            ["model".into(), describe_parameters(&case.model)],
-        ]
+        let (shape, (seed, model)) = (case.shape, self.start_of(case));
+        let rows = [
+            (
+                "lattice",
+                Some(format!("{shape} {lattice}, {} sites", shape.sites())),
+            ),
+            ("porosity", self.porosity(case)),
+            ("seed", Some(seed.to_string())),
+            ("reading", Some(describe_reading(&model, shape.lattice()))),
+            ("model", Some(describe_parameters(&model))),
+        ];
+        let row = |(name, value): (&str, Option<String>)| Some([name.to_owned(), value?]);
+        rows.into_iter().filter_map(row).collect()
     }
 
     fn stages(&self) -> Vec<[String; 5]> {
@@ -96,8 +128,11 @@ impl<'a> Outline<'a> {
                 let memory = bytes(forecast.memory(1, 1.0, true));
                 [
                     case.folder.display().to_string(),
-                    case.seed.to_string(),
-                    case.shape.to_string(),
+                    self.start_of(case).0.to_string(),
+                    match self.porosity(case) {
+                        Some(share) => format!("{}, porosity {share}", case.shape),
+                        None => case.shape.to_string(),
+                    },
                     memory,
                     bytes(forecast.disk()),
                 ]

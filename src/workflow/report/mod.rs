@@ -157,7 +157,8 @@ fn is_drawn(run: &Stage, point: &PointResults) -> bool {
         .iter()
         .any(|(stage, findings)| match &stage.action {
             Action::Analysis(analysis) => {
-                matches!(&analysis.of, Some(Origin::Stage(of)) if *of == run.name) && !findings.films.is_empty()
+                matches!(&analysis.of, Some(Origin::Stage(of)) if *of == run.name)
+                    && !findings.films.is_empty()
             }
             _ => false,
         })

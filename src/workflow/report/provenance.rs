@@ -19,11 +19,15 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
             "by case: see Provenance".to_owned()
         }
     };
-    let reading = |case: &Case, start: &StageOutcome| describe_reading(&start.model, case.shape.lattice());
+    let reading =
+        |case: &Case, start: &StageOutcome| describe_reading(&start.model, case.shape.lattice());
     let mut facts = vec![
         ("Box", shared(&|case, _| case.shape.to_string())),
         ("Reading", shared(&reading)),
-        ("Model at the start", shared(&|_, start| describe_parameters(&start.model))),
+        (
+            "Model at the start",
+            shared(&|_, start| describe_parameters(&start.model)),
+        ),
         ("Seed", shared(&|_, start| start.seed.to_string())),
         ("Run time", duration(outcome.seconds)),
         (
@@ -62,62 +66,66 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
 /// The seed, time and digest of every stage, or of every case, and the whole workflow.
 pub fn details(plan: &Plan, outcome: &RunOutcome) -> Vec<Content> {
     let cases = plan.cases.iter().zip(&outcome.cases);
-    let (header, mut rows): (_, Vec<Vec<String>>) = if let ([case], [done]) = (&plan.cases[..], &outcome.cases[..]) {
-        let row = |(kind, stage): (&str, &StageOutcome)| {
-            let steps = match (kind, stage.first_step, stage.last_step) {
-                ("analysis", ..) => String::new(),
-                (_, first, last) if first == last => last.to_string(),
-                (_, first, last) => format!("{first} to {last}"),
+    let (header, mut rows): (_, Vec<Vec<String>>) =
+        if let ([case], [done]) = (&plan.cases[..], &outcome.cases[..]) {
+            let row = |(kind, stage): (&str, &StageOutcome)| {
+                let steps = match (kind, stage.first_step, stage.last_step) {
+                    ("analysis", ..) => String::new(),
+                    (_, first, last) if first == last => last.to_string(),
+                    (_, first, last) => format!("{first} to {last}"),
+                };
+                let (time, digest) = (
+                    duration(stage.seconds),
+                    stage.digest.clone().unwrap_or_default(),
+                );
+                vec![
+                    stage.name.clone(),
+                    kind.to_owned(),
+                    steps,
+                    stage.seed.to_string(),
+                    time,
+                    digest,
+                ]
             };
-            let (time, digest) = (
-                duration(stage.seconds),
-                stage.digest.clone().unwrap_or_default(),
-            );
-            vec![
-                stage.name.clone(),
-                kind.to_owned(),
-                steps,
-                stage.seed.to_string(),
-                time,
-                digest,
-            ]
+            let kinds = case.stages.iter().map(|stage| stage.action.kind());
+            let header = &[
+                "stage",
+                "kind",
+                "steps",
+                "seed",
+                "time",
+                "digest of the state",
+            ][..];
+            (header, kinds.zip(&done.stages).map(row).collect())
+        } else {
+            let rows = cases.map(|(case, done)| {
+                vec![
+                    case.folder.display().to_string(),
+                    case.shape.to_string(),
+                    done.stages[0].seed.to_string(),
+                    duration(done.stages.iter().map(|stage| stage.seconds).sum()),
+                    done.stages
+                        .iter()
+                        .rev()
+                        .find_map(|stage| stage.digest.clone())
+                        .unwrap_or_default(),
+                ]
+            });
+            (
+                &["case", "box", "seed", "time", "digest of the last state"][..],
+                rows.collect(),
+            )
         };
-        let kinds = case.stages.iter().map(|stage| stage.action.kind());
-        let header = &[
-            "stage",
-            "kind",
-            "steps",
-            "seed",
-            "time",
-            "digest of the state",
-        ][..];
-        (header, kinds.zip(&done.stages).map(row).collect())
-    } else {
-        let rows = cases.map(|(case, done)| {
-            vec![
-                case.folder.display().to_string(),
-                case.shape.to_string(),
-                done.stages[0].seed.to_string(),
-                duration(done.stages.iter().map(|stage| stage.seconds).sum()),
-                done.stages
-                    .iter()
-                    .rev()
-                    .find_map(|stage| stage.digest.clone())
-                    .unwrap_or_default(),
-            ]
-        });
-        (
-            &["case", "box", "seed", "time", "digest of the last state"][..],
-            rows.collect(),
-        )
-    };
     let mut header: Vec<String> = header.iter().map(|&name| name.to_owned()).collect();
     if has_solids(outcome) {
         header.push("porosity".to_owned());
         let cells: Vec<String> = match &outcome.cases[..] {
-            [only] => (only.stages.iter().map(|stage| stage.porosity.map(|_| porosity(stage))))
-                .map(Option::unwrap_or_default)
-                .collect(),
+            [only] => (only
+                .stages
+                .iter()
+                .map(|stage| stage.porosity.map(|_| porosity(stage))))
+            .map(Option::unwrap_or_default)
+            .collect(),
             all => all.iter().map(|done| porosity(&done.stages[0])).collect(),
         };
         (rows.iter_mut().zip(cells)).for_each(|(row, cell)| row.push(cell));

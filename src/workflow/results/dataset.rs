@@ -198,7 +198,12 @@ impl Dataset {
     pub fn cells(&self) -> Cells {
         Cells {
             columns: self.columns.clone(),
-            bits: self.rows.iter().flatten().map(|cell| cell.to_bits()).collect(),
+            bits: self
+                .rows
+                .iter()
+                .flatten()
+                .map(|cell| cell.to_bits())
+                .collect(),
         }
     }
 

@@ -91,12 +91,20 @@ impl Findings {
 
     /// The names that an analysis may have given to files in `folder`, if its index is there.
     pub fn file_names(folder: &Path) -> Option<Vec<String>> {
-        let Self { datasets, films, .. } = Self::read_index(folder).ok()?;
+        let Self {
+            datasets, films, ..
+        } = Self::read_index(folder).ok()?;
         let charts = datasets.iter().flat_map(|dataset| &dataset.charts);
         let plots = charts.flat_map(|c| ["svg", "png"].map(|kind| format!("{}.{kind}", c.name)));
         let frames = (films.iter()).flat_map(|film| film.steps.iter().map(|&s| film.file_name(s)));
         let tables = datasets.iter().map(Dataset::file_name);
-        Some(tables.chain(plots).chain(frames).chain([Self::INDEX.to_owned()]).collect())
+        Some(
+            tables
+                .chain(plots)
+                .chain(frames)
+                .chain([Self::INDEX.to_owned()])
+                .collect(),
+        )
     }
 
     fn read_index(folder: &Path) -> Result<Self> {

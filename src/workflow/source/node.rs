@@ -20,7 +20,9 @@ impl Place {
             Self::Flag { index, column } => ((None, Some(index)), column),
         };
         let ((line, column), (next_line, next_column)) = (position(self), position(next));
-        next_column.checked_sub(column).filter(|_| line == next_line)
+        next_column
+            .checked_sub(column)
+            .filter(|_| line == next_line)
     }
 }
 

@@ -8,14 +8,14 @@ mod steps;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Checked, Cadence, Context, Origin, Problem, Run};
+use super::{Cadence, Checked, Context, Origin, Problem, Run};
 use crate::analysis::Quantity;
 use crate::lattice::{Lattice, Shape};
 pub use continuum::{ContactAngle, Flow, Growth, Laplace, Sound, Span, SurfaceTension, Viscosity};
 pub use measures::{Adsorption, Along, Clusters, Interface, Persistence, Profile, StructureFactor};
 pub use pictures::{Arrows, Bounds, Cut, Picture, Plane, Slices, Style, Surface};
-use steps::{Schedule, first_step};
 pub use steps::Steps;
+use steps::{Schedule, first_step};
 
 /// The widest smoothing, in lattice spacings.
 const MAX_SMOOTHING: f64 = 16.0;
@@ -135,7 +135,8 @@ impl Analysis {
     /// Each choice of snapshots that some analysis reads.
     pub fn snapshots_read(&self) -> Vec<&Steps> {
         let own = self.pictures.iter().filter_map(|p| p.steps.as_ref());
-        own.chain(self.uses_steps().then_some(&self.steps)).collect()
+        own.chain(self.uses_steps().then_some(&self.steps))
+            .collect()
     }
 
     /// Whether any analysis reads the run's averages.

@@ -15,36 +15,39 @@ impl Analyse for Clusters {
         let mut history = Dataset::new("clusters", &["step"]);
         let mut sizes = Dataset::new("cluster_sizes", &["step", "sites_from"]);
         let mut list = Dataset::new("cluster_list", &["step", "rank"]).unpooled();
-        input.tabulate([&mut history, &mut sizes, &mut list], |fields, [history, sizes, list]| {
-            let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
-            let inside = field
-                .smoothed(self.smoothing)
-                .map(|value| f64::from(value) >= level);
-            let mut found = clusters(&inside, &field);
-            found.retain(|cluster| cluster.sites >= self.min_sites);
+        input.tabulate(
+            [&mut history, &mut sizes, &mut list],
+            |fields, [history, sizes, list]| {
+                let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
+                let inside = field
+                    .smoothed(self.smoothing)
+                    .map(|value| f64::from(value) >= level);
+                let mut found = clusters(&inside, &field);
+                found.retain(|cluster| cluster.sites >= self.min_sites);
 
-            let is_count = self.field.species().is_some();
-            let counts = is_count.then_some(&field);
-            let row = summarise(history.row(&[step]), &found, counts, shape.sites(), axes);
-            if field.has_solids() {
-                row.with("saturation", sites_of(&found) / field.fluid_sites() as f64);
-            }
-            // The bins depend on the box alone, so that every replica has the same ones.
-            for bin in 0..=shape.sites().ilog2() {
-                let within: Vec<_> = found.iter().filter(|c| c.sites.ilog2() == bin).collect();
-                sizes
-                    .row(&[step, (1_u64 << bin) as f64])
-                    .with("clusters", within.len() as f64)
-                    .with(
-                        "share",
-                        ratio(sites_of(within), sites_of(&found)).unwrap_or(0.0),
-                    );
-            }
-            for (rank, cluster) in (1_u32..).zip(&found) {
-                describe(list.row(&[step, f64::from(rank)]), cluster, axes);
-            }
-            Ok(())
-        })?;
+                let is_count = self.field.species().is_some();
+                let counts = is_count.then_some(&field);
+                let row = summarise(history.row(&[step]), &found, counts, shape.sites(), axes);
+                if field.has_solids() {
+                    row.with("saturation", sites_of(&found) / field.fluid_sites() as f64);
+                }
+                // The bins depend on the box alone, so that every replica has the same ones.
+                for bin in 0..=shape.sites().ilog2() {
+                    let within: Vec<_> = found.iter().filter(|c| c.sites.ilog2() == bin).collect();
+                    sizes
+                        .row(&[step, (1_u64 << bin) as f64])
+                        .with("clusters", within.len() as f64)
+                        .with(
+                            "share",
+                            ratio(sites_of(within), sites_of(&found)).unwrap_or(0.0),
+                        );
+                }
+                for (rank, cluster) in (1_u32..).zip(&found) {
+                    describe(list.row(&[step, f64::from(rank)]), cluster, axes);
+                }
+                Ok(())
+            },
+        )?;
 
         let what = format!(
             "regions where the {} is at least {level} ({})",

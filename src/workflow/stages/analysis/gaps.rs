@@ -33,14 +33,22 @@ pub struct Gaps {
 impl Gaps {
     /// The gaps in a stage's `folder`. If the stage `resumes` at a step, it will write the
     /// snapshots from there on, and its tables.
-    pub fn find(spec: &Analysis, folder: &OutputDir, schedule: Schedule, resumes: Option<u64>) -> Self {
+    pub fn find(
+        spec: &Analysis,
+        folder: &OutputDir,
+        schedule: Schedule,
+        resumes: Option<u64>,
+    ) -> Self {
         let (mut gaps, present) = (Self::default(), SNAPSHOTS.steps(folder));
         let is_gone = |step: &&u64| {
             resumes.is_none_or(|from| **step < from) && present.binary_search(step).is_err()
         };
         for choice in spec.snapshots_read() {
             let steps = chosen(choice, schedule);
-            let gone = steps.iter().filter(is_gone).map(|&step| SNAPSHOTS.name(step));
+            let gone = steps
+                .iter()
+                .filter(is_gone)
+                .map(|&step| SNAPSHOTS.name(step));
             let gone: Vec<String> = gone.collect();
             if *choice == Steps::All && gone.len() < steps.len() {
                 gaps.thinned = gone;

@@ -81,7 +81,10 @@ impl<'a> Passes<'a> {
         let (mut longest, mut stopped) = (None, None::<Error>);
         for &step in steps.iter().skip(pass.snapshots_done) {
             let needed = 2 * longest.unwrap_or(time_for_a_snapshot(self.stage.shape));
-            let place = format_args!("up to step {step} of analysis {begun} in {}", self.stage.place);
+            let place = format_args!(
+                "up to step {step} of analysis {begun} in {}",
+                self.stage.place
+            );
             stopped = stop.check(needed, place).err();
             if stopped.is_some() {
                 break;

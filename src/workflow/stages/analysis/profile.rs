@@ -17,7 +17,8 @@ impl Analyse for spec::Profile {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut layers = Dataset::new("profile", &["step", "position"]);
         let mut history = Dataset::new("profile_amplitude", &["step"]);
-        let first_waves = (self.reduce(&input.snapshots.first()?.quantity(self.field)?)).strongest();
+        let first_waves =
+            (self.reduce(&input.snapshots.first()?.quantity(self.field)?)).strongest();
         input.tabulate([&mut layers, &mut history], |fields, [layers, history]| {
             let step = fields.step() as f64;
             let mut profiles = Vec::new();

@@ -25,7 +25,9 @@ impl<'a> Snapshots<'a> {
         let present = stage.of.snapshots.iter().map(|(step, _)| *step);
         Self {
             folder: &stage.of.folder,
-            steps: present.filter(|s| chosen.binary_search(s).is_ok()).collect(),
+            steps: present
+                .filter(|s| chosen.binary_search(s).is_ok())
+                .collect(),
         }
     }
 

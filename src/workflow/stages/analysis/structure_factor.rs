@@ -13,36 +13,39 @@ impl Analyse for StructureFactor {
         let mut shells = Dataset::new("structure_factor", &["step", "k"]);
         let mut history = Dataset::new("mean_k", &["step"]);
         let mut each_mode = Dataset::new("modes", &["step", "k_x", "k_y", "k_z"]);
-        input.tabulate([&mut shells, &mut history, &mut each_mode], |fields, [shells, history, each_mode]| {
-            let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
-            let spectrum = Spectrum::of(&field);
-            for shell in &spectrum.shells {
-                shells
-                    .row(&[step, shell.k])
-                    .with("s", shell.s)
-                    .with("modes", shell.modes as f64);
-            }
-            let is_count = self.field.species().is_some() && spectrum.mean > 0.0;
-            history
-                .row(&[step])
-                .with("mean_k", spectrum.mean_k())
-                .with("domain_size", spectrum.mean_k().map(|k| TAU / k))
-                .with("peak_k", spectrum.peak().map(|peak| peak.k))
-                .with("peak_s", spectrum.peak().map(|peak| peak.s))
-                .with("variance", spectrum.variance)
-                .with(
-                    "variance_over_mean",
-                    is_count.then(|| spectrum.variance / spectrum.mean),
-                );
-            for (k, s) in self
-                .modes_up_to
-                .map(|limit| modes(&field, limit))
-                .unwrap_or_default()
-            {
-                each_mode.row(&[step, k.0[0], k.0[1], k.0[2]]).with("s", s);
-            }
-            Ok(())
-        })?;
+        input.tabulate(
+            [&mut shells, &mut history, &mut each_mode],
+            |fields, [shells, history, each_mode]| {
+                let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
+                let spectrum = Spectrum::of(&field);
+                for shell in &spectrum.shells {
+                    shells
+                        .row(&[step, shell.k])
+                        .with("s", shell.s)
+                        .with("modes", shell.modes as f64);
+                }
+                let is_count = self.field.species().is_some() && spectrum.mean > 0.0;
+                history
+                    .row(&[step])
+                    .with("mean_k", spectrum.mean_k())
+                    .with("domain_size", spectrum.mean_k().map(|k| TAU / k))
+                    .with("peak_k", spectrum.peak().map(|peak| peak.k))
+                    .with("peak_s", spectrum.peak().map(|peak| peak.s))
+                    .with("variance", spectrum.variance)
+                    .with(
+                        "variance_over_mean",
+                        is_count.then(|| spectrum.variance / spectrum.mean),
+                    );
+                for (k, s) in self
+                    .modes_up_to
+                    .map(|limit| modes(&field, limit))
+                    .unwrap_or_default()
+                {
+                    each_mode.row(&[step, k.0[0], k.0[1], k.0[2]]).with("s", s);
+                }
+                Ok(())
+            },
+        )?;
 
         let field = self.field;
         let caption = format!("The spherically averaged structure factor of the {field}, eq. (41)");

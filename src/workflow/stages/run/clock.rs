@@ -47,7 +47,9 @@ impl Clock {
 
     /// Twice the time of the slowest step and of the slowest checkpoint, which has these bytes.
     pub fn to_step_and_save(&self, bytes: u64) -> Duration {
-        let checkpoint = self.checkpoint_seconds().unwrap_or(bytes as f64 / SLOW_DISK);
+        let checkpoint = self
+            .checkpoint_seconds()
+            .unwrap_or(bytes as f64 / SLOW_DISK);
         let seconds = 2.0 * (self.longest_step.as_secs_f64() + checkpoint);
         Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
     }

@@ -55,7 +55,12 @@ impl Earlier<'_> {
     /// The last row of a shorter run is not among them.
     fn observations(self, name: &str, empty: Table) -> Result<Table> {
         let keep = |step| step < self.now && self.schedule.observes(step);
-        self.rows(name, empty, keep, self.schedule.observations_before(self.now))
+        self.rows(
+            name,
+            empty,
+            keep,
+            self.schedule.observations_before(self.now),
+        )
     }
 
     /// Fills a table with the `expected` rows of the steps to `keep`.
@@ -67,7 +72,9 @@ impl Earlier<'_> {
         expected: u64,
     ) -> Result<Table> {
         let path = self.folder.path().join(name);
-        let written = Table::read(&path).ok().filter(|t| t.columns == table.columns);
+        let written = Table::read(&path)
+            .ok()
+            .filter(|t| t.columns == table.columns);
         table.rows = written.map(|written| written.rows).unwrap_or_default();
         table.rows.retain(|row| row[0].parse().is_ok_and(&keep));
         if table.rows.len() as u64 == expected {

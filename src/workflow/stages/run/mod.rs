@@ -43,7 +43,10 @@ const TABLE_LAG: Duration = Duration::from_secs(10);
 /// Whether a run stage gives this name to a file.
 pub fn writes(name: &str) -> bool {
     [OBSERVABLES, ACCOUNT, averages::FILE, SERIES].contains(&name)
-        || SNAPSHOTS.step_of(name).or(CHECKPOINTS.step_of(name)).is_some()
+        || SNAPSHOTS
+            .step_of(name)
+            .or(CHECKPOINTS.step_of(name))
+            .is_some()
 }
 
 /// One job's part of a run stage.
@@ -130,7 +133,11 @@ impl<'a> RunStage<'a> {
     }
 
     /// Takes up the stage where an undisturbed run reached this state.
-    pub fn begin(&mut self, simulation: &Simulation, checkpoint_seconds: Option<f64>) -> Result<()> {
+    pub fn begin(
+        &mut self,
+        simulation: &Simulation,
+        checkpoint_seconds: Option<f64>,
+    ) -> Result<()> {
         let (world, now) = (self.job.world, simulation.step);
         self.clock = Clock::start(checkpoint_seconds);
         if self.saved.is_some() {
@@ -229,7 +236,9 @@ impl<'a> RunStage<'a> {
             } else if is_over && self.folder.names().contains(SERIES) {
                 self.folder.remove(SERIES)?;
             }
-            SNAPSHOTS.retain(self.folder, |step| !is_over || self.schedule.snapshots(step))
+            SNAPSHOTS.retain(self.folder, |step| {
+                !is_over || self.schedule.snapshots(step)
+            })
         })?;
         Ok(None)
     }

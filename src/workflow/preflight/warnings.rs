@@ -1,0 +1,143 @@
+//! Settings and files that are valid, and will not do what a user may expect of them.
+
+use std::collections::HashSet;
+
+use super::{Inputs, bytes, input_of};
+use crate::model::Model;
+use crate::workflow::plan::{Case, Plan, brief, differences, spell};
+use crate::workflow::spec::analysis::Steps;
+use crate::workflow::spec::{Action, Quench, Stage};
+
+/// Chunks that take more memory than this while they are read are worth storing otherwise.
+const LARGE_CACHE: u64 = 256 << 20;
+
+/// Each warning of a plan, once. The log, `check` and the report all give them.
+pub fn warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
+    let mut all = Vec::new();
+    for case in &plan.cases {
+        all.extend(unused_physics(plan, case, inputs));
+        for stage in &case.stages {
+            match &stage.action {
+                Action::Quench(quench) => {
+                    all.extend(unused_sphere_keys(stage, quench));
+                    all.extend(about_the_file(stage, quench, inputs));
+                }
+                Action::Analysis(spec) if spec.steps != Steps::All && !spec.uses_steps() => {
+                    all.push(format!(
+                        "`stages.{}.analysis.steps` has no effect, because none of the stage's \
+                         analyses reads those snapshots; fits to the averages take `from` and `to`",
+                        stage.name
+                    ));
+                }
+                _ => {}
+            }
+        }
+    }
+    let mut seen = HashSet::new();
+    all.retain(|warning| seen.insert(warning.clone()));
+    all
+}
+
+/// Without a quench, the seed and the model at the top of the workflow give way to a file's.
+fn unused_physics(plan: &Plan, case: &Case, inputs: &Inputs) -> Vec<String> {
+    let has_quench = (case.stages.iter()).any(|stage| matches!(stage.action, Action::Quench(_)));
+    let Some((seed, model)) = inputs.start_of(case).filter(|_| !has_quench) else {
+        return Vec::new();
+    };
+    let first = &case.stages[0];
+    let warning = |key: &str, used: String| {
+        let name = &first.name;
+        match first.action {
+            Action::Restart(_) => format!(
+                "`{key}` has no effect, because the stage `{name}` continues a checkpoint, with \
+                 the value {used}; to change that, set `stages.{name}.restart.{key}`"
+            ),
+            _ => format!(
+                "`{key}` has no effect, because the stage `{name}` analyses a run that was made \
+                 with the value {used}"
+            ),
+        }
+    };
+
+    let is_varied = (plan.points[case.point].settings.iter()).any(|own| own.key == "seed");
+    let is_given = is_varied || ![0, seed].contains(&plan.seed());
+    let lost_seed = (is_given && case.seed != seed).then(|| warning("seed", seed.to_string()));
+
+    let (asked, used) = (spell(&case.model), spell(&model));
+    let default = spell(&Model::canonical(case.shape.lattice()));
+    let by_reading = spell(&case.model.reading().model(case.shape.lattice()));
+    let lost_keys = differences(&asked, &used).into_iter().filter(|lost| {
+        let implied = if lost.key == "reading" {
+            &default
+        } else {
+            &by_reading
+        };
+        asked[&lost.key] != implied[&lost.key]
+    });
+    let lost_keys = lost_keys.map(|lost| {
+        let used = match lost.key.as_str() {
+            "reading" => model.reading().to_string(),
+            "dipolar_gradient_scale" => brief(&spell(&model.dipolar_gradient_factor())),
+            _ => brief(&lost.after),
+        };
+        warning(&format!("model.{}", lost.key), used)
+    });
+    lost_seed.into_iter().chain(lost_keys).collect()
+}
+
+fn unused_sphere_keys(stage: &Stage, quench: &Quench) -> Vec<String> {
+    let spheres = quench
+        .solids
+        .as_ref()
+        .and_then(|solids| solids.spheres.as_ref());
+    let placed = spheres.filter(|spheres| !spheres.centres.is_empty());
+    let keys = placed
+        .into_iter()
+        .flat_map(|s| [("seed", s.seed.is_some()), ("overlap", s.overlap)]);
+    let warning = |(key, _)| {
+        format!(
+            "`stages.{}.quench.solids.spheres.{key}` has no effect, because `centres` places every \
+             sphere",
+            stage.name
+        )
+    };
+    keys.filter(|(_, is_given)| *is_given)
+        .map(warning)
+        .collect()
+}
+
+/// What is surprising in a quench's mask or state.
+fn about_the_file(stage: &Stage, quench: &Quench, inputs: &Inputs) -> Vec<String> {
+    let Some(((key, path), content)) = input_of(stage).zip(inputs.of(stage)) else {
+        return Vec::new();
+    };
+    let (path, mut warnings) = (path.display(), Vec::new());
+    if let Some(solids) = quench.solids.as_ref().filter(|_| key != "file") {
+        if content.rock.solid_sites == 0 {
+            warnings.push(format!(
+                "the mask {path} has no solid site; mark fluid with 0, and solid with 1 or 255"
+            ));
+        } else if content.has_wall_colours && solids.colour != 0 {
+            warnings.push(format!(
+                "`stages.{}.quench.solids.colour` has no effect on the solids of {path}, which \
+                 have the colours of its /wall_colour; remove that dataset to set them here",
+                stage.name
+            ));
+        }
+    }
+    if content.rock.diagonal_gaps > 0 {
+        warnings.push(format!(
+            "particles can cross the solids of {path} diagonally, on {} links that pass between \
+             two solid sites; a slanted wall is tight only if it is two sites thick",
+            content.rock.diagonal_gaps
+        ));
+    }
+    if content.cache_bytes > LARGE_CACHE {
+        warnings.push(format!(
+            "the chunks of {path} take {} of memory while it is read; store it in chunks that \
+             are thin along z",
+            bytes(content.cache_bytes as f64)
+        ));
+    }
+    warnings
+}
