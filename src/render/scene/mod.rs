@@ -10,7 +10,7 @@ mod surface;
 mod volume;
 
 use super::drawing::{Anchor, Drawing, Text};
-use super::{Colour, Image, Slice, raster};
+use super::{Image, Slice, raster};
 use crate::lattice::{Shape, Vector};
 use camera::Camera;
 pub use camera::View;
@@ -179,6 +179,7 @@ fn axis_names(camera: &Camera, cuboid: &Cuboid) -> Drawing {
 mod tests {
     use super::*;
     use crate::analysis::Field;
+    use crate::render::Colour;
 
     const FROM_MINUS_Y: View = View {
         azimuth: -90.0,

@@ -18,7 +18,7 @@ const PAST_WALL: f64 = 0.02;
 pub struct Surface {
     volume: Arc<Volume>,
     part: Part,
-    look: Look,
+    pub(super) look: Look,
     walls: Option<Walls>,
 }
 

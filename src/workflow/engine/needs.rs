@@ -36,15 +36,17 @@ impl Needs<'_> {
             }
             let needs = match stage.action {
                 Action::Analysis(_) => self.check_analysis(index, record),
-                Action::Run(_) => self.check_state(index, record, true),
+                Action::Run(_) | Action::Restart(_) => self.check_state(index, record, true),
                 Action::Checkpoint(_) => self.check_source(index, record),
-                Action::Quench(_) | Action::Restart(_) => Ok(()),
+                Action::Quench(_) => Ok(()),
             };
             // Results that the user has thinned need not be made again.
-            let may_stand = was_done && Findings::file_names(self.files(index).path()).is_some();
+            let may_stand = was_done
+                && (matches!(stage.action, Action::Checkpoint(_))
+                    || Findings::file_names(self.files(index).path()).is_some());
             match needs {
                 Err(_) if may_stand => warnings.push(format!(
-                    "{} has lost files that cannot be made again; the others stay",
+                    "{} has lost files that cannot be made again, and stays as it is",
                     self.files(index).path().display()
                 )),
                 Err(error) => return Err(error),
@@ -86,10 +88,7 @@ impl Needs<'_> {
     fn check_state(&self, index: usize, record: &CaseRecord, goes_on: bool) -> Result<()> {
         let stage = &self.case.stages[index];
         let Action::Run(spec) = &stage.action else {
-            return match input_of(stage) {
-                Some((_, path)) if !path.exists() => Err(missing(self.plan, self.case, index)),
-                _ => Ok(()),
-            };
+            return self.check_origin(index, record);
         };
         let Some(own) = record.get(stage.name.as_str()) else {
             // A stage before this one has been checked in its turn.
@@ -109,6 +108,26 @@ impl Needs<'_> {
                 now,
             }
             .check(),
+        }
+    }
+
+    /// Checks that the file of a quench or restart is there, or will be.
+    fn check_origin(&self, index: usize, record: &CaseRecord) -> Result<()> {
+        if input_of(&self.case.stages[index]).is_some_and(|(_, path)| !path.exists()) {
+            return Err(missing(self.plan, self.case, index));
+        }
+        match source_of(self.case, index) {
+            Some(saved)
+                if record.is_done(self.case.stages[saved].name.as_str())
+                    && !self.is_whole(saved) =>
+            {
+                Err(Error::Input(format!(
+                    "{} is missing, and the workflow restarts from it. Restore it, with gunzip if \
+                     it was compressed",
+                    self.files(saved).path().join(checkpoint::FILE).display()
+                )))
+            }
+            _ => Ok(()),
         }
     }
 
