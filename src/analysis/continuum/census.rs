@@ -53,11 +53,6 @@ impl Census {
         }
     }
 
-    /// The number of bins.
-    pub fn bins(&self) -> usize {
-        self.bins.count()
-    }
-
     /// Adds one step.
     pub fn count(&mut self, world: &World, block: &Block) {
         self.sums[0] += 1;

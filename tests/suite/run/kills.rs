@@ -1,11 +1,12 @@
 //! SIGKILL at random moments.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::{ALONE_AND_UNDER_MPI, RUN, ranks_of, signal, workflow};
+use super::{RUN, ranks_of, signal, workflow};
 use crate::support::{Scratch, wait_until};
 
 /// Kills jobs until `kills` have died before their end. Each run that is finished in this way must
@@ -14,7 +15,7 @@ fn campaign(kills: usize, seed: u64) {
     let stages = [
         "go, run: {steps: 24, observe_every: 3, snapshot_every: 10, checkpoint_every: 2}",
         "saved, checkpoint: {}",
-        "spectra, analysis: {structure_factor: {}}",
+        "spectra, analysis: {structure_factor: {}, slices: {}}",
         "again, restart: {from: saved, seed: 9}",
         "warm, run: {steps: 12, observe_every: 5, checkpoint_every: 3, model: {beta: 0.2}}",
     ];
@@ -31,16 +32,22 @@ fn campaign(kills: usize, seed: u64) {
                 .is_empty()
         })
     };
+    let in_an_analysis = || {
+        let has_draft = |replica| !scratch.list(&format!("out/replica-00{replica}"), ".spectra").is_empty();
+        has_draft(1) || has_draft(2)
+    };
     let mut random = Pcg64::seed_from_u64(seed);
-    let (mut killed, mut under_mpi, mut in_checkpoints, mut runs) = (0, 0, 0, 0);
+    let (mut killed, mut in_checkpoints, mut in_analyses, mut runs) = (0, 0, 0, 0);
+    let mut by_ranks = BTreeMap::<usize, usize>::new();
     let mut finish = || {
         scratch.amphigas(RUN).exits(0);
         scratch.assert_same_results("out", "whole");
         std::fs::remove_dir_all(scratch.path("out")).unwrap();
         runs += 1;
     };
-    while killed < kills || in_checkpoints == 0 {
-        let ranks = ALONE_AND_UNDER_MPI[usize::from(killed % 3 == 2) % ALONE_AND_UNDER_MPI.len()];
+    while killed < kills || in_checkpoints == 0 || in_analyses == 0 {
+        let under_mpi = cfg!(feature = "mpi") && killed % 3 == 2;
+        let ranks = if under_mpi { 2 + killed / 3 % 4 } else { 1 };
         let beat = || {
             scratch
                 .path("out/progress.json")
@@ -63,10 +70,10 @@ fn campaign(kills: usize, seed: u64) {
             span.mul_f64(0.3 * random.random::<f64>())
                 .max(Duration::from_millis(1)),
         );
-        if random.random() {
-            wait_until("a checkpoint is being written", || {
-                in_a_checkpoint() || job.has_ended()
-            });
+        match random.random_range(0..4) {
+            0 => wait_until("a checkpoint is being written", || in_a_checkpoint() || job.has_ended()),
+            1 => wait_until("an analysis has begun", || in_an_analysis() || job.has_ended()),
+            _ => {}
         }
         if !job.has_ended() {
             if ranks > 1 {
@@ -86,12 +93,14 @@ fn campaign(kills: usize, seed: u64) {
             ended.stderr
         );
         killed += 1;
-        under_mpi += usize::from(ranks > 1);
+        *by_ranks.entry(ranks).or_default() += 1;
+        in_analyses += usize::from(in_an_analysis());
         in_checkpoints += usize::from(in_a_checkpoint());
     }
     finish();
     println!(
-        "{killed} kills over {runs} runs: {under_mpi} under MPI, {in_checkpoints} with a checkpoint half written"
+        "{killed} kills over {runs} runs: by ranks {by_ranks:?}; {in_checkpoints} with a checkpoint \
+         half written, {in_analyses} with an analysis half done"
     );
 }
 
@@ -102,6 +111,6 @@ fn a_run_killed_at_random_ends_as_an_undisturbed_one() {
 
 #[test]
 #[ignore = "takes minutes; `make kills` runs it"]
-fn a_run_killed_200_times_ends_as_an_undisturbed_one() {
-    campaign(200, 2);
+fn a_run_killed_1000_times_ends_as_an_undisturbed_one() {
+    campaign(1000, 2);
 }

@@ -1,13 +1,18 @@
 //! `amphigas run`, `inspect` and `status`, and the files that they share.
 
+mod archives;
 mod ensembles;
 mod faults;
 mod files;
 mod golden;
+mod identity;
+mod keeping;
 mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod resuming;
+mod sequences;
+mod silence;
 mod solids;
 mod stages;
 mod stopping;
@@ -92,6 +97,31 @@ impl Scratch {
         );
         for (name, bytes) in &expected {
             assert!(found[name] == *bytes, "{name} differs");
+        }
+    }
+
+    /// Checks that a command exits 2 with these words, and changes no byte in `out`.
+    #[track_caller]
+    fn assert_refused(&self, arguments: &str, words: &str) {
+        let before = self.files("out");
+        self.amphigas(arguments).exits(2).says(words);
+        assert!(self.files("out") == before, "the refusal changed a file");
+    }
+
+    fn rename(&self, from: &str, to: &str) {
+        std::fs::rename(self.path(from), self.path(to)).unwrap();
+    }
+
+    fn remove(&self, name: &str) {
+        std::fs::remove_file(self.path(name)).unwrap();
+    }
+
+    /// Removes the hidden files below a folder, as some ways of copying do.
+    fn remove_hidden(&self, folder: &str) {
+        for name in self.files(folder).keys() {
+            if name.starts_with('.') || name.contains("/.") {
+                self.remove(&format!("{folder}/{name}"));
+            }
         }
     }
 
