@@ -62,9 +62,11 @@ lint: test-packages $(VENV)/installed
 
 build-packages:
 	@scripts/install-packages $(BUILD_PACKAGES)
+	@scripts/follow-mpi target
 
 test-packages:
 	@scripts/install-packages $(TEST_PACKAGES)
+	@scripts/follow-mpi target
 
 # The tests read the program's files with the libraries that users have.
 $(VENV)/installed: tests/requirements.txt | test-packages

@@ -2,7 +2,7 @@
 
 use super::stopping::assert_resumable;
 use super::{RUN, endless, ranks_of, signal, workflow};
-use crate::support::{AMPHIGAS, Running, Scratch};
+use crate::support::{AMPHIGAS, Ended, Running, Scratch};
 
 const STAGES: [&str; 5] = [
     "go, run: {steps: 6, observe_every: 2, snapshot_every: 3}",
@@ -94,6 +94,50 @@ fn refusals_are_printed_once() {
         .exits(2)
         .says("error:");
     assert!(!scratch.path("out").exists());
+}
+
+/// Starts two ranks with the `first` arguments, and a third with the `second`.
+fn pair(scratch: &Scratch, first: &str, second: &str) -> Ended {
+    scratch.start(2, &format!("{first} : -n 1 {AMPHIGAS} {second}")).wait()
+}
+
+#[test]
+fn ranks_that_were_started_differently_are_refused() {
+    let scratch = Scratch::with_workflow(&workflow("9, 6", &STAGES[..1]));
+    for (other, words) in [
+        ("run w.yaml --out out --set seed=8", "rank 2: seed: 8"),
+        ("run w.yaml --out other", "their folders"),
+        ("run w.yaml --out out --fresh", "rank 0: no --fresh"),
+        ("validate", "rank 2: validate"),
+    ] {
+        pair(&scratch, RUN, other).exits(2).says(words).says("--alone");
+        assert!(!scratch.path("out").exists());
+    }
+}
+
+/// `/proc/self/cwd` leads each rank to its own folder, as a node's own disk would.
+#[test]
+fn ranks_that_see_different_input_files_are_refused() {
+    let scratch = Scratch::new();
+    let stage = "{name: mix, quench: {water: 0.5, solids: {mask: /proc/self/cwd/m.raw}}}";
+    scratch.write("w.yaml", format!("{{lattice: {{size: [2, 3]}}, stages: [{stage}]}}"));
+    std::fs::create_dir(scratch.path("node")).unwrap();
+    scratch.write("m.raw", [1, 0, 0, 0, 0, 0]);
+    scratch.write("node/m.raw", [0, 1, 0, 0, 0, 0]);
+    let [workflow, out, node] = ["w.yaml", "out", "node"].map(|name| scratch.path(name));
+    let run = format!("run {} --out {}", workflow.display(), out.display());
+    let both = format!("{run} : -n 1 -wdir {} {AMPHIGAS} {run}", node.display());
+    scratch.start(2, &both).wait().exits(2).says("differ in the content of");
+}
+
+#[test]
+fn a_task_farm_runs_each_process_alone() {
+    let scratch = Scratch::with_workflow(&workflow("9, 6", &STAGES[..1]));
+    let mut command = scratch.command(AMPHIGAS, &format!("{RUN} --alone"));
+    command.env("SLURM_PROCID", "3").env("SLURM_STEP_NUM_TASKS", "4");
+    assert!(Running::start(&mut command).wait().exits(0).stdout.contains("Done"));
+    scratch.amphigas("run w.yaml --out whole").exits(0);
+    scratch.assert_same_results("out", "whole");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Signals and the wall time.
 
 use super::{ALONE_AND_UNDER_MPI, RUN, endless, signal, small, workflow};
-use crate::support::{Ended, Running, Scratch, wait_until};
+use crate::support::{AMPHIGAS, Ended, Running, Scratch, wait_until};
 
 /// Checks that an [`endless`] run has stopped at a checkpoint, and goes on from it exactly.
 #[track_caller]
@@ -26,11 +26,44 @@ pub fn assert_resumable(scratch: &Scratch, ended: Ended, reason: &str) {
     scratch.assert_same_results("out", "whole");
 }
 
+/// Starts an [`endless`] run through a command such as `nohup`, and waits until it is stepping.
+fn start_under(scratch: &Scratch, wrapper: &str) -> Running {
+    let (program, flags) = wrapper.split_once(' ').unwrap_or((wrapper, ""));
+    let mut command = scratch.command(program, flags);
+    let mut job = Running::start(command.arg(AMPHIGAS).args(RUN.split(' ')));
+    job.until("it has begun", || scratch.path("out/go/observables.csv").exists());
+    job
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let scratch = endless();
+    let job = start_under(&scratch, "nohup");
+    signal("HUP", &[job.id()]);
+    signal("USR1", &[job.id()]);
+    job.wait().exits(75).says("received SIGUSR1");
+}
+
+/// A recorded time of an hour leaves no room for a second step in ten minutes, unless it is ignored.
+#[test]
+fn the_next_job_knows_what_a_checkpoint_costs() {
+    let scratch = small();
+    scratch.amphigas(&format!("{RUN} --wall-time 1ns")).exits(75);
+    let mut record: serde_json::Value = serde_json::from_str(&scratch.read("out/stages.json")).unwrap();
+    let cost = &mut record["stages"][1]["checkpoint_seconds"];
+    assert!(cost.as_f64().unwrap() > 0.0);
+    *cost = 3600.into();
+    scratch.write("out/stages.json", record.to_string());
+    scratch.amphigas(&format!("{RUN} --wall-time 10m")).exits(75).says("at step 2 of go");
+    scratch.amphigas(&format!("{RUN} --wall-time 10m")).exits(0);
+}
+
 #[test]
 fn a_signal_stops_the_run_at_a_checkpoint() {
-    for name in ["TERM", "INT", "USR1", "USR2"] {
+    for name in ["TERM", "INT", "USR1", "USR2", "HUP"] {
         let scratch = endless();
-        let job = scratch.start_endless(1);
+        // The tests themselves may run under `nohup`.
+        let job = start_under(&scratch, "env --default-signal=HUP");
         signal(name, &[job.id()]);
         assert_resumable(
             &scratch,
@@ -78,8 +111,8 @@ fn resubmitting_ends_however_short_the_wall_time() {
     let codes: Vec<_> = ends.take_while(|&code| code == Some(75)).collect();
     assert_eq!(
         codes.len(),
-        31,
-        "a job for each step and the checkpoint stage, before the last"
+        30 + 1 + 5,
+        "a job for each step, the checkpoint stage and each snapshot's analysis, before the last"
     );
     assert!(
         scratch
