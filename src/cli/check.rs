@@ -14,6 +14,9 @@ pub struct Args {
     /// The kernel whose memory to estimate
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     kernel: KernelKind,
+    /// The number of MPI ranks whose memory to estimate, all together
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
+    ranks: u32,
     /// Print the workflow with every default and override spelled out, in place of the plan
     #[arg(long)]
     yaml: bool,
@@ -25,7 +28,12 @@ pub fn execute(args: Args) -> Result<()> {
     if args.yaml {
         super::print(plan.to_yaml().trim_end())?;
     } else {
-        super::print(Outline::new(&plan, &inputs, args.kernel))?;
+        super::print(Outline::new(
+            &plan,
+            &inputs,
+            args.kernel,
+            args.ranks as usize,
+        )?)?;
     }
     if crate::parallel::is_first_process() {
         warnings

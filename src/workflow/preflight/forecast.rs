@@ -1,8 +1,10 @@
 //! The steps, memory and disk that a case will take.
 
-use super::Inputs;
+use super::footprint::{Contents, Footprint};
+use super::{Inputs, input_of};
 use crate::kernel::KernelKind;
 use crate::lattice::{Lattice, Shape};
+use crate::parallel::Decomposition;
 use crate::workflow::plan::Case;
 use crate::workflow::spec::{Action, Cadence, Interval, Origin, Run, Stage, State};
 use crate::workflow::stages::quench::expected_amphiphiles;
@@ -15,40 +17,11 @@ struct Cost {
 }
 
 impl Cost {
-    /// The stored state, in memory or in a checkpoint.
+    /// The state in a checkpoint.
     const STATE: Self = Self {
         site: 8.0,
         amphiphile: 12.0,
     };
-    /// What measuring a spectrum adds to a run.
-    const SPECTRUM: Self = Self {
-        site: 9.0,
-        amphiphile: 0.0,
-    };
-    /// What an analysis takes, all of it on the first rank.
-    const ANALYSIS: Self = Self {
-        site: 24.0,
-        amphiphile: 0.0,
-    };
-
-    /// The peak of a time step, the state included.
-    fn step(kernel: KernelKind, has_amphiphiles: bool) -> Self {
-        match (kernel, has_amphiphiles) {
-            (KernelKind::Reference, _) => Self {
-                site: 85.0,
-                amphiphile: 26.0,
-            },
-            (KernelKind::Fast, true) => Self {
-                site: 55.0,
-                amphiphile: 13.0,
-            },
-            (KernelKind::Fast, false) => Self {
-                site: 17.0,
-                amphiphile: 0.0,
-            },
-        }
-    }
-
     /// A snapshot: three counts, the momentum, and the director if there is one.
     fn snapshot(lattice: Lattice, has_amphiphiles: bool) -> Self {
         let momentum = if lattice == Lattice::Pfchc { 6.0 } else { 12.0 };
@@ -64,10 +37,6 @@ impl Cost {
     }
 }
 
-/// The memory of a process that holds no state: the program, its libraries and the class tables.
-const PROCESS: f64 = 40e6;
-/// The headers and allocator's overhead of one row's arrays, which count when rows are short.
-const ROW: f64 = 200.0;
 /// The disk that an HDF5 file takes besides its data.
 const FILE: f64 = 10e3;
 /// The disk of a row of `observables.csv`.
@@ -85,10 +54,7 @@ pub struct StageForecast {
     pub amphiphiles: f64,
     /// The bytes that it leaves in its folder.
     pub disk: f64,
-    /// Its peak memory that the ranks share.
-    shared: f64,
-    /// What the first rank needs besides.
-    on_root: f64,
+    memory: Footprint,
 }
 
 /// What a case will take.
@@ -103,6 +69,7 @@ impl Forecast {
     pub fn new(case: &Case, inputs: &Inputs, kernel: KernelKind) -> Self {
         let shape = case.shape;
         let mut stages: Vec<StageForecast> = Vec::new();
+        let mut has_solids = false;
         for stage in &case.stages {
             let after = |earlier: Option<&StageForecast>| {
                 earlier.map_or((0, 0.0), |s| (s.last_step, s.amphiphiles))
@@ -126,26 +93,39 @@ impl Forecast {
                 },
                 _ => after(stages.last()),
             };
-            let state = Cost::STATE.of(shape, amphiphiles);
-            let rows = ROW * (shape.sites() / shape.size()[0] as u64) as f64;
+            has_solids = match &stage.action {
+                Action::Quench(quench) if quench.solids.is_some() => true,
+                _ if input_of(stage).is_some() && !matches!(stage.action, Action::Analysis(_)) => {
+                    inputs
+                        .of(stage)
+                        .is_some_and(|file| file.rock.solid_sites > 0)
+                }
+                Action::Quench(_) => false,
+                _ => has_solids,
+            };
+            let contents = Contents {
+                shape,
+                amphiphiles,
+                has_solids,
+            };
+            let cache = inputs.of(stage).map_or(0, |file| file.cache_bytes);
             let mut next = StageForecast {
                 first_step: step,
                 last_step: step,
                 amphiphiles,
-                shared: state + rows,
-                ..StageForecast::default()
+                disk: 0.0,
+                memory: Footprint::of_state(contents).with_root(cache as f64),
             };
             match &stage.action {
                 Action::Run(run) => {
                     next.last_step = step.saturating_add(run.steps);
-                    next.shared = rows
-                        + Cost::step(kernel, amphiphiles > 0.0).of(shape, amphiphiles)
-                        + Cost::SPECTRUM.of(shape, 0.0);
+                    next.memory = Footprint::of_run(contents, kernel);
                     next.disk = next.run_disk(run, shape);
                 }
-                Action::Checkpoint(_) => next.disk = state + FILE,
-                Action::Analysis(_) => {
-                    (next.on_root, next.disk) = (Cost::ANALYSIS.of(shape, 0.0), PICTURES)
+                Action::Checkpoint(_) => next.disk = Cost::STATE.of(shape, amphiphiles) + FILE,
+                Action::Analysis(spec) => {
+                    next.memory = next.memory.with_analysis(spec, contents);
+                    next.disk = PICTURES;
                 }
                 Action::Quench(_) | Action::Restart(_) => {}
             }
@@ -168,18 +148,16 @@ impl Forecast {
             if !remain(stage) {
                 *forecast = StageForecast::default();
             } else if !needs_state {
-                forecast.shared = 0.0;
+                forecast.memory = forecast.memory.without_state();
             }
         }
         self
     }
 
-    /// The peak memory of `processes` that hold `share` of the sites between them.
-    pub fn memory(&self, processes: usize, share: f64, include_root: bool) -> f64 {
-        let peak = |stage: &StageForecast| {
-            stage.shared * share + if include_root { stage.on_root } else { 0.0 }
-        };
-        PROCESS * processes as f64 + self.stages.iter().map(peak).fold(0.0, f64::max)
+    /// The peak memory of some `ranks` of a job together.
+    pub fn memory(&self, job: &Decomposition, ranks: &[usize]) -> f64 {
+        let peaks = self.stages.iter().map(|stage| stage.memory.of(job, ranks));
+        peaks.fold(0.0, f64::max)
     }
 
     /// The bytes that the case leaves in the run folder.

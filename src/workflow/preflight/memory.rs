@@ -174,12 +174,7 @@ fn shortage<'a>(
         let forecast =
             Forecast::new(case, inputs, kernel).remaining(case, |stage| remains(index, stage));
         for (pool, sharers) in pools {
-            let rows: usize = sharers
-                .iter()
-                .map(|&rank| decomposition.region(rank).rows())
-                .sum();
-            let share = rows as f64 * shape.size()[0] as f64 / shape.sites() as f64;
-            let need = forecast.memory(sharers.len(), share, sharers.contains(&0));
+            let need = forecast.memory(&decomposition, sharers);
             if need > pool.bytes {
                 let holders = if ranks > 1 {
                     format!(" for {} of its {ranks} ranks", sharers.len())

@@ -1,6 +1,7 @@
 //! What is checked between reading a plan and starting its work: the files that it names, and
 //! whether it fits the memory at hand.
 
+mod footprint;
 mod forecast;
 mod inputs;
 mod memory;

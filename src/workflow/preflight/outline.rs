@@ -4,9 +4,11 @@ use std::fmt;
 
 use super::{Forecast, Inputs, bytes, memory};
 use crate::analysis::porosity;
+use crate::error::Result;
 use crate::kernel::KernelKind;
 use crate::lattice::Lattice;
 use crate::model::Model;
+use crate::parallel::Decomposition;
 use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
 use crate::workflow::spec::{Action, Quench, Stage};
 use crate::workflow::stages::solids;
@@ -21,22 +23,36 @@ pub struct Outline<'a> {
     /// One for each case.
     forecasts: Vec<Forecast>,
     inputs: &'a Inputs,
+    ranks: usize,
+    /// Each case's peak, over all ranks.
+    memory: Vec<f64>,
 }
 
 impl<'a> Outline<'a> {
-    /// The outline of `plan`, whose files hold `inputs`.
-    pub fn new(plan: &'a Plan, inputs: &'a Inputs, kernel: KernelKind) -> Self {
-        let forecasts = plan
+    /// The outline of `plan`, whose files hold `inputs`, unless it cannot have so many ranks.
+    pub fn new(
+        plan: &'a Plan,
+        inputs: &'a Inputs,
+        kernel: KernelKind,
+        ranks: usize,
+    ) -> Result<Self> {
+        let forecasts: Vec<_> = plan
             .cases
             .iter()
             .map(|case| Forecast::new(case, inputs, kernel))
             .collect();
-        Self {
+        let all = Vec::from_iter(0..ranks);
+        let memory = |(case, forecast): (&Case, &Forecast)| {
+            Ok(forecast.memory(&Decomposition::new(case.shape, ranks)?, &all))
+        };
+        Ok(Self {
+            memory: (plan.cases.iter().zip(&forecasts).map(memory)).collect::<Result<_>>()?,
             plan,
             kernel,
             forecasts,
             inputs,
-        }
+            ranks,
+        })
     }
 
     /// The seed and the model that a case starts with.
@@ -123,9 +139,9 @@ impl<'a> Outline<'a> {
             .cases
             .iter()
             .zip(&self.forecasts)
+            .zip(&self.memory)
             .take(MAX_LISTED)
-            .map(|(case, forecast)| {
-                let memory = bytes(forecast.memory(1, 1.0, true));
+            .map(|((case, forecast), &memory)| {
                 [
                     case.folder.display().to_string(),
                     self.start_of(case).0.to_string(),
@@ -133,7 +149,7 @@ impl<'a> Outline<'a> {
                         Some(share) => format!("{}, porosity {share}", case.shape),
                         None => case.shape.to_string(),
                     },
-                    memory,
+                    bytes(memory),
                     bytes(forecast.disk()),
                 ]
             });
@@ -164,11 +180,11 @@ impl<'a> Outline<'a> {
     }
 
     fn totals(&self) -> Vec<[String; 2]> {
-        let peak = self
-            .forecasts
-            .iter()
-            .map(|forecast| forecast.memory(1, 1.0, true))
-            .fold(0.0, f64::max);
+        let peak = self.memory.iter().copied().fold(0.0, f64::max);
+        let holders = match self.ranks {
+            1 => "in one process".to_owned(),
+            ranks => format!("over {ranks} ranks"),
+        };
         let at_hand = memory::at_hand().map(|free| format!("; {} is at hand", bytes(free)));
         let sum = |of: fn(&Forecast) -> f64| self.forecasts.iter().map(of).sum::<f64>();
         vec![
@@ -179,7 +195,7 @@ impl<'a> Outline<'a> {
             [
                 "memory".into(),
                 format!(
-                    "about {} in one process, with the {} kernel{}",
+                    "about {} {holders}, with the {} kernel{}",
                     bytes(peak),
                     self.kernel,
                     at_hand.unwrap_or_default()

@@ -12,10 +12,15 @@ fn archived() -> Scratch {
         &format!("look, analysis: {{{KEYS}}}"),
     ];
     let scratch = Scratch::with_workflow(&workflow("8, 6", &stages));
-    scratch.amphigas("run w.yaml --out old --set model.beta=0.5").exits(0);
+    scratch
+        .amphigas("run w.yaml --out old --set model.beta=0.5")
+        .exits(0);
     scratch.rename("w.yaml", "old.yaml");
     let stage = format!("{{name: look, analysis: {{of: old/go, {KEYS}}}}}");
-    scratch.write("w.yaml", format!("{{lattice: {{size: [8, 6]}}, stages: [{stage}]}}"));
+    scratch.write(
+        "w.yaml",
+        format!("{{lattice: {{size: [8, 6]}}, stages: [{stage}]}}"),
+    );
     scratch
 }
 
@@ -24,25 +29,45 @@ fn an_archive_gives_its_own_results_and_is_not_written() {
     let scratch = archived();
     scratch.remove_hidden("old");
     let before = scratch.files("old");
-    assert!(scratch.amphigas("check w.yaml").exits(0).stdout.contains("beta: 0.5"));
+    assert!(
+        scratch
+            .amphigas("check w.yaml")
+            .exits(0)
+            .stdout
+            .contains("beta: 0.5")
+    );
     scratch.amphigas(RUN).exits(0);
     assert!(scratch.files("old") == before);
     scratch.assert_same_results("out/look", "old/look");
 
     scratch.rename("old", "tape");
-    assert!(scratch.amphigas(RUN).exits(0).stdout.contains("Nothing to do"));
+    assert!(
+        scratch
+            .amphigas(RUN)
+            .exits(0)
+            .stdout
+            .contains("Nothing to do")
+    );
     let moved = scratch.amphigas(&format!("{RUN} --set stages.look.analysis.of=tape/go"));
     assert!(!moved.exits(0).stderr.contains("analysis done"));
-    scratch.assert_refused(&format!("{RUN} --set stages.look.analysis.slices={{}}"), "there is no folder");
+    scratch.assert_refused(
+        &format!("{RUN} --set stages.look.analysis.slices={{}}"),
+        "there is no folder",
+    );
 }
 
 #[test]
 fn an_archive_that_has_grown_is_analysed_again() {
     let scratch = archived();
     scratch.amphigas(RUN).exits(0);
-    scratch.amphigas("run old.yaml --out old --set model.beta=0.5 --set stages.go.run.steps=30").exits(0);
+    scratch
+        .amphigas("run old.yaml --out old --set model.beta=0.5 --set stages.go.run.steps=30")
+        .exits(0);
     scratch.amphigas(RUN).exits(0);
-    assert_eq!(scratch.column("out/look/clusters.csv", "step"), ["0", "10", "20", "30"]);
+    assert_eq!(
+        scratch.column("out/look/clusters.csv", "step"),
+        ["0", "10", "20", "30"]
+    );
 }
 
 #[test]
@@ -50,11 +75,23 @@ fn what_an_archive_cannot_give_is_refused() {
     let scratch = archived();
     for (set, words) in [
         ("lattice.size=[8,8]", "holds a 8×6 lattice"),
-        ("stages.look.analysis.of=old/look", "not the folder of a `run` stage"),
-        ("stages.look.analysis.steps=[5]", "writes no snapshot at step 5"),
-        ("stages.look.analysis.laplace={}", "averages about a droplet"),
+        (
+            "stages.look.analysis.of=old/look",
+            "not the folder of a `run` stage",
+        ),
+        (
+            "stages.look.analysis.steps=[5]",
+            "writes no snapshot at step 5",
+        ),
+        (
+            "stages.look.analysis.laplace={}",
+            "averages about a droplet",
+        ),
     ] {
-        scratch.amphigas(&format!("{RUN} --set {set}")).exits(2).says(words);
+        scratch
+            .amphigas(&format!("{RUN} --set {set}"))
+            .exits(2)
+            .says(words);
         assert!(!scratch.path("out").exists());
     }
 }

@@ -12,7 +12,10 @@ fn finished() -> Scratch {
 }
 
 fn append(scratch: &Scratch, stage: &str) {
-    scratch.write("w.yaml", scratch.read("w.yaml") + &format!("  - {{name: {stage}}}\n"));
+    scratch.write(
+        "w.yaml",
+        scratch.read("w.yaml") + &format!("  - {{name: {stage}}}\n"),
+    );
 }
 
 #[test]
@@ -23,11 +26,23 @@ fn an_analysis_is_not_redone_from_fewer_snapshots() {
     scratch.assert_refused(&format!("{RUN} --set stages.go.run.steps=40"), "a new name");
 
     append(&scratch, "thin, analysis: {structure_factor: {}}");
-    scratch.amphigas(RUN).exits(0).says("has lost step-00000008.vtkhdf");
-    assert_eq!(scratch.column("out/thin/mean_k.csv", "step"), ["0", "16", "24", "30"]);
+    scratch
+        .amphigas(RUN)
+        .exits(0)
+        .says("has lost step-00000008.vtkhdf");
+    assert_eq!(
+        scratch.column("out/thin/mean_k.csv", "step"),
+        ["0", "16", "24", "30"]
+    );
     assert_eq!(scratch.column("out/spectra/mean_k.csv", "step").len(), 5);
-    assert!(scratch.read("out/report.html").contains("has lost step-00000008.vtkhdf"));
-    scratch.amphigas(&format!("{RUN} --set stages.thin.analysis.clusters={{}}")).exits(0);
+    assert!(
+        scratch
+            .read("out/report.html")
+            .contains("has lost step-00000008.vtkhdf")
+    );
+    scratch
+        .amphigas(&format!("{RUN} --set stages.thin.analysis.clusters={{}}"))
+        .exits(0);
 }
 
 #[test]
@@ -79,11 +94,14 @@ fn a_finished_stage_is_not_repeated_for_want_of_its_checkpoint() {
     // The way on that the message offers keeps the rows and snapshots meanwhile.
     scratch.write(last, "");
     let table = scratch.read("out/go/observables.csv");
-    scratch.amphigas(&format!("{RUN} --wall-time 1ms")).exits(75);
+    scratch
+        .amphigas(&format!("{RUN} --wall-time 1ms"))
+        .exits(75);
     assert_eq!(scratch.read("out/go/observables.csv"), table);
     assert_eq!(scratch.list("out/go", "step-").len(), 5);
     scratch.amphigas(RUN).exits(0);
-    let [again, first] = ["", ".gz"].map(|end| std::fs::read(scratch.path(&format!("{last}{end}"))));
+    let [again, first] =
+        ["", ".gz"].map(|end| std::fs::read(scratch.path(&format!("{last}{end}"))));
     assert!(again.unwrap() == first.unwrap());
 }
 
@@ -91,7 +109,10 @@ fn a_finished_stage_is_not_repeated_for_want_of_its_checkpoint() {
 fn a_lost_table_is_missed_before_anything_changes() {
     let scratch = finished();
     scratch.remove("out/go/observables.csv");
-    scratch.assert_refused(&format!("{RUN} --set stages.go.run.steps=40"), "observables.csv");
+    scratch.assert_refused(
+        &format!("{RUN} --set stages.go.run.steps=40"),
+        "observables.csv",
+    );
 }
 
 /// No job has time for more than one snapshot, so each must keep what the last has measured.
@@ -104,10 +125,18 @@ fn the_wall_time_bounds_an_analysis_and_a_chain_of_jobs_finishes_it() {
     let scratch = Scratch::with_workflow(&workflow("6, 5, 4", &stages));
     scratch.amphigas("run w.yaml --out whole").exits(0);
     let job = || scratch.amphigas(&format!("{RUN} --wall-time 1ms"));
-    let jobs: Vec<_> = (0..30).map(|_| job()).take_while(|job| job.code == Some(75)).collect();
+    let jobs: Vec<_> = (0..30)
+        .map(|_| job())
+        .take_while(|job| job.code == Some(75))
+        .collect();
     let inside = jobs.iter().filter(|job| job.stderr.contains("of analysis"));
     // Four analyses of three snapshots leave eleven places to stop.
     assert_eq!(inside.count(), 11);
-    job().exits(0).stdout.contains("Nothing to do").then_some(()).unwrap();
+    job()
+        .exits(0)
+        .stdout
+        .contains("Nothing to do")
+        .then_some(())
+        .unwrap();
     scratch.assert_same_results("out", "whole");
 }

@@ -33,7 +33,11 @@ fn campaign(kills: usize, seed: u64) {
         })
     };
     let in_an_analysis = || {
-        let has_draft = |replica| !scratch.list(&format!("out/replica-00{replica}"), ".spectra").is_empty();
+        let has_draft = |replica| {
+            !scratch
+                .list(&format!("out/replica-00{replica}"), ".spectra")
+                .is_empty()
+        };
         has_draft(1) || has_draft(2)
     };
     let mut random = Pcg64::seed_from_u64(seed);
@@ -71,8 +75,12 @@ fn campaign(kills: usize, seed: u64) {
                 .max(Duration::from_millis(1)),
         );
         match random.random_range(0..4) {
-            0 => wait_until("a checkpoint is being written", || in_a_checkpoint() || job.has_ended()),
-            1 => wait_until("an analysis has begun", || in_an_analysis() || job.has_ended()),
+            0 => wait_until("a checkpoint is being written", || {
+                in_a_checkpoint() || job.has_ended()
+            }),
+            1 => wait_until("an analysis has begun", || {
+                in_an_analysis() || job.has_ended()
+            }),
             _ => {}
         }
         if !job.has_ended() {

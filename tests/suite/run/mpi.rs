@@ -98,7 +98,9 @@ fn refusals_are_printed_once() {
 
 /// Starts two ranks with the `first` arguments, and a third with the `second`.
 fn pair(scratch: &Scratch, first: &str, second: &str) -> Ended {
-    scratch.start(2, &format!("{first} : -n 1 {AMPHIGAS} {second}")).wait()
+    scratch
+        .start(2, &format!("{first} : -n 1 {AMPHIGAS} {second}"))
+        .wait()
 }
 
 #[test]
@@ -110,7 +112,10 @@ fn ranks_that_were_started_differently_are_refused() {
         ("run w.yaml --out out --fresh", "rank 0: no --fresh"),
         ("validate", "rank 2: validate"),
     ] {
-        pair(&scratch, RUN, other).exits(2).says(words).says("--alone");
+        pair(&scratch, RUN, other)
+            .exits(2)
+            .says(words)
+            .says("--alone");
         assert!(!scratch.path("out").exists());
     }
 }
@@ -120,22 +125,37 @@ fn ranks_that_were_started_differently_are_refused() {
 fn ranks_that_see_different_input_files_are_refused() {
     let scratch = Scratch::new();
     let stage = "{name: mix, quench: {water: 0.5, solids: {mask: /proc/self/cwd/m.raw}}}";
-    scratch.write("w.yaml", format!("{{lattice: {{size: [2, 3]}}, stages: [{stage}]}}"));
+    scratch.write(
+        "w.yaml",
+        format!("{{lattice: {{size: [2, 3]}}, stages: [{stage}]}}"),
+    );
     std::fs::create_dir(scratch.path("node")).unwrap();
     scratch.write("m.raw", [1, 0, 0, 0, 0, 0]);
     scratch.write("node/m.raw", [0, 1, 0, 0, 0, 0]);
     let [workflow, out, node] = ["w.yaml", "out", "node"].map(|name| scratch.path(name));
     let run = format!("run {} --out {}", workflow.display(), out.display());
     let both = format!("{run} : -n 1 -wdir {} {AMPHIGAS} {run}", node.display());
-    scratch.start(2, &both).wait().exits(2).says("differ in the content of");
+    scratch
+        .start(2, &both)
+        .wait()
+        .exits(2)
+        .says("differ in the content of");
 }
 
 #[test]
 fn a_task_farm_runs_each_process_alone() {
     let scratch = Scratch::with_workflow(&workflow("9, 6", &STAGES[..1]));
     let mut command = scratch.command(AMPHIGAS, &format!("{RUN} --alone"));
-    command.env("SLURM_PROCID", "3").env("SLURM_STEP_NUM_TASKS", "4");
-    assert!(Running::start(&mut command).wait().exits(0).stdout.contains("Done"));
+    command
+        .env("SLURM_PROCID", "3")
+        .env("SLURM_STEP_NUM_TASKS", "4");
+    assert!(
+        Running::start(&mut command)
+            .wait()
+            .exits(0)
+            .stdout
+            .contains("Done")
+    );
     scratch.amphigas("run w.yaml --out whole").exits(0);
     scratch.assert_same_results("out", "whole");
 }

@@ -22,10 +22,16 @@ struct Asked {
 impl Asked {
     fn workflow(self) -> String {
         let mut stages = vec![
-            format!("go, run: {{steps: {}, observe_every: 2, snapshot_every: 2, checkpoint_every: 2}}", self.steps),
+            format!(
+                "go, run: {{steps: {}, observe_every: 2, snapshot_every: 2, checkpoint_every: 2}}",
+                self.steps
+            ),
             "saved, checkpoint: {}".to_owned(),
         ];
-        stages.extend(self.analysis.map(|keys| format!("look, analysis: {{{keys}}}")));
+        stages.extend(
+            self.analysis
+                .map(|keys| format!("look, analysis: {{{keys}}}")),
+        );
         stages.extend(self.goes_on.then(|| "more, run: {steps: 2}".to_owned()));
         let stages: Vec<&str> = stages.iter().map(String::as_str).collect();
         workflow("6, 5", &stages) + &format!("replicas: {}\n", self.replicas)
@@ -50,15 +56,20 @@ fn is_result(name: &str) -> bool {
 fn survives(name: &str, before: &Files, after: &Files, whole: &Files) -> bool {
     let (folder, file) = name.rsplit_once('/').unwrap();
     let beside = |files: &Files| -> Files {
-        let inside = files.iter().filter(|(other, _)| other.starts_with(&format!("{folder}/")));
-        inside.filter(|(other, _)| is_result(other)).map(|(k, v)| (k.clone(), v.clone())).collect()
+        let inside = files
+            .iter()
+            .filter(|(other, _)| other.starts_with(&format!("{folder}/")));
+        inside
+            .filter(|(other, _)| is_result(other))
+            .map(|(k, v)| (k.clone(), v.clone()))
+            .collect()
     };
     match after.get(name) {
         Some(now) if *now == before[name] => true,
         Some(now) if file == "observables.csv" && now.starts_with(&before[name]) => true,
-        None if file.starts_with("checkpoint-") => {
-            beside(after).keys().any(|other| other.contains("/checkpoint-") && **other > *name)
-        }
+        None if file.starts_with("checkpoint-") => beside(after)
+            .keys()
+            .any(|other| other.contains("/checkpoint-") && **other > *name),
         _ => beside(after) == beside(whole),
     }
 }
@@ -98,7 +109,11 @@ fn wander(seed: u64, commands: usize) -> BTreeMap<i32, usize> {
             files
         };
         let before = files();
-        let stop = if random.random_bool(0.4) { "--wall-time 1ms" } else { "" };
+        let stop = if random.random_bool(0.4) {
+            "--wall-time 1ms"
+        } else {
+            ""
+        };
         let ended = scratch.amphigas(&format!("{RUN} {stop}"));
         let (after, code) = (files(), ended.code.unwrap());
         *codes.entry(code).or_default() += 1;
@@ -120,7 +135,10 @@ fn wander(seed: u64, commands: usize) -> BTreeMap<i32, usize> {
         for name in before.keys().filter(|name| is_result(name)) {
             // The summary follows the workflow, and its numbers are the cases'.
             let is_dropped = name.starts_with("summary/look") && !whole.contains_key(name);
-            assert!(is_dropped || survives(name, &before, &after, whole), "{name} is lost; {place}");
+            assert!(
+                is_dropped || survives(name, &before, &after, whole),
+                "{name} is lost; {place}"
+            );
         }
         deleted.retain(|name, _| !after.contains_key(name) && !name.contains("look/"));
     }

@@ -7,7 +7,10 @@ use crate::support::Scratch;
 #[track_caller]
 fn all_say(scratch: &Scratch, words: &str) -> String {
     let plan = scratch.amphigas("check w.yaml").exits(0).says(words).stdout;
-    scratch.amphigas(&format!("{RUN} --fresh")).exits(0).says(words);
+    scratch
+        .amphigas(&format!("{RUN} --fresh"))
+        .exits(0)
+        .says(words);
     assert!(scratch.read("out/report.html").contains(words));
     plan
 }
@@ -16,31 +19,51 @@ fn with_mask(keys: &str, python: &str) -> Scratch {
     let scratch = Scratch::with_workflow(&format!(
         "lattice: {{size: [8, 8, 8]}}\nstages: [{{name: mix, quench: {{water: 0.5, solids: {{mask: m.h5, {keys}}}}}}}]"
     ));
-    let start = "import h5py, numpy as np\nz, y, x = np.indices((8, 8, 8))\nf = h5py.File('m.h5', 'w')";
-    scratch.python(["-c", &format!("{start}\n{python}\nf.close()")]).exits(0);
+    let start =
+        "import h5py, numpy as np\nz, y, x = np.indices((8, 8, 8))\nf = h5py.File('m.h5', 'w')";
+    scratch
+        .python(["-c", &format!("{start}\n{python}\nf.close()")])
+        .exits(0);
     scratch
 }
 
 #[test]
 fn a_restart_states_the_seed_and_the_model_that_it_uses() {
     let scratch = small();
-    scratch.amphigas("run w.yaml --out first --set seed=4321 --set model.beta=0.25").exits(0);
+    scratch
+        .amphigas("run w.yaml --out first --set seed=4321 --set model.beta=0.25")
+        .exits(0);
     let stages = "lattice: {size: [6, 5, 4]}\nstages: [{name: on, restart: {from: first/saved/checkpoint.h5}}]\n";
     for (keys, words) in [
         ("seed: 99", "`seed` has no effect"),
         ("sweep: {seed: [0, 1]}", "`seed` has no effect"),
         ("model: {mu: 3, zeta: 2}", "`model.zeta` has no effect"),
-        ("model: {reading: calibrated}", "`model.reading` has no effect"),
+        (
+            "model: {reading: calibrated}",
+            "`model.reading` has no effect",
+        ),
     ] {
         scratch.write("w.yaml", format!("{stages}{keys}"));
         let plan = all_say(&scratch, words);
-        assert!(plan.contains("4321") && plan.contains("beta: 0.25"), "{plan}");
+        assert!(
+            plan.contains("4321") && plan.contains("beta: 0.25"),
+            "{plan}"
+        );
         assert!(scratch.read("out/run.json").contains("\"seed\": 4321"));
         assert!(scratch.read("out/report.html").contains("<dd>4321</dd>"));
     }
-    for keys in ["", "seed: 4321", "seed: 99\nreplicas: 2", "sweep: {stages.on.restart.model.mu: [1, 2]}"] {
+    for keys in [
+        "",
+        "seed: 4321",
+        "seed: 99\nreplicas: 2",
+        "sweep: {stages.on.restart.model.mu: [1, 2]}",
+    ] {
         scratch.write("w.yaml", format!("{stages}{keys}"));
-        assert_eq!(scratch.amphigas("check w.yaml").exits(0).stderr, "", "{keys}");
+        assert_eq!(
+            scratch.amphigas("check w.yaml").exits(0).stderr,
+            "",
+            "{keys}"
+        );
     }
 }
 
@@ -49,10 +72,16 @@ fn keys_that_others_override_are_named() {
     let scratch = with_mask("colour: 3", "f['solid'] = y < 2; f['wall_colour'] = 0 * y");
     all_say(&scratch, "`stages.mix.quench.solids.colour` has no effect");
     let spheres = "spheres: {radius: 2, centres: [[4, 4, 4]], seed: 3}";
-    all_say(&with_mask(spheres, "f['solid'] = y < 2"), "spheres.seed` has no effect");
+    all_say(
+        &with_mask(spheres, "f['solid'] = y < 2"),
+        "spheres.seed` has no effect",
+    );
 
     let go = "go, run: {steps: 10, snapshot_every: never, force: {x: 0.01}, average: {along: y, every: 1}}";
-    let scratch = Scratch::with_workflow(&workflow("6, 5", &[go, "look, analysis: {steps: last, flow: {}}"]));
+    let scratch = Scratch::with_workflow(&workflow(
+        "6, 5",
+        &[go, "look, analysis: {steps: last, flow: {}}"],
+    ));
     all_say(&scratch, "analysis.steps` has no effect");
 }
 
@@ -63,14 +92,23 @@ fn the_porosity_is_stated_everywhere() {
     let share = format!("{:.4}", 42.0 / 64.0);
     let plan = scratch.amphigas("check w.yaml").exits(0);
     assert!(plan.stdout.contains(&format!("porosity  {share}")) && plan.stderr.is_empty());
-    scratch.amphigas(RUN).exits(0).says(&format!("porosity {share}"));
+    scratch
+        .amphigas(RUN)
+        .exits(0)
+        .says(&format!("porosity {share}"));
     assert!(scratch.read("out/report.html").contains(&share));
 }
 
 #[test]
 fn an_empty_or_leaky_mask_draws_a_warning() {
-    all_say(&with_mask("", "f.create_dataset('solid', (8, 8, 8), 'u1')"), "has no solid site");
-    all_say(&with_mask("", "f['solid'] = (x + y) % 8 == 0"), "diagonally, on 64 links");
+    all_say(
+        &with_mask("", "f.create_dataset('solid', (8, 8, 8), 'u1')"),
+        "has no solid site",
+    );
+    all_say(
+        &with_mask("", "f['solid'] = (x + y) % 8 == 0"),
+        "diagonally, on 64 links",
+    );
 }
 
 #[test]
@@ -82,15 +120,30 @@ source = h5py.VirtualSource('source.h5', 's', (8, 8, 8))
 layout[:4], layout[4:] = source[4:], source[:4]
 f.create_virtual_dataset('solid', layout)";
     let scratch = with_mask("", virtual_mask);
-    assert!(scratch.amphigas("check w.yaml").exits(0).stdout.contains("0.7500"));
+    assert!(
+        scratch
+            .amphigas("check w.yaml")
+            .exits(0)
+            .stdout
+            .contains("0.7500")
+    );
     scratch.remove("source.h5");
     scratch.amphigas(RUN).exits(2).says("in source.h5 is gone");
 
     let external = "f.create_dataset('solid', data=(y < 2).astype('u1'), external='m.raw')";
     let scratch = with_mask("", external);
-    assert!(scratch.amphigas("check w.yaml").exits(0).stdout.contains("0.7500"));
+    assert!(
+        scratch
+            .amphigas("check w.yaml")
+            .exits(0)
+            .stdout
+            .contains("0.7500")
+    );
     scratch.damage("m.raw", |bytes| bytes.truncate(500));
-    scratch.amphigas(RUN).exits(2).says("m.raw, which is too short");
+    scratch
+        .amphigas(RUN)
+        .exits(2)
+        .says("m.raw, which is too short");
 }
 
 #[test]
@@ -110,7 +163,10 @@ assert (fields['oil'][2] >= 0).all() and np.isfinite(fields['director'][2]).all(
 fn slips_of_the_hand_are_recognised() {
     let scratch = small();
     scratch.amphigas(RUN).exits(0);
-    scratch.amphigas("check out/saved/checkpoint.h5").exits(2).says("`restart` stage");
+    scratch
+        .amphigas("check out/saved/checkpoint.h5")
+        .exits(2)
+        .says("`restart` stage");
     let set = |list: &str| {
         let mut command = scratch.command(crate::support::AMPHIGAS, "check w.yaml --set");
         crate::support::Running::start(command.arg(format!("sweep.model.beta={list}"))).wait()

@@ -31,7 +31,9 @@ fn start_under(scratch: &Scratch, wrapper: &str) -> Running {
     let (program, flags) = wrapper.split_once(' ').unwrap_or((wrapper, ""));
     let mut command = scratch.command(program, flags);
     let mut job = Running::start(command.arg(AMPHIGAS).args(RUN.split(' ')));
-    job.until("it has begun", || scratch.path("out/go/observables.csv").exists());
+    job.until("it has begun", || {
+        scratch.path("out/go/observables.csv").exists()
+    });
     job
 }
 
@@ -48,13 +50,19 @@ fn a_run_under_nohup_outlives_its_terminal() {
 #[test]
 fn the_next_job_knows_what_a_checkpoint_costs() {
     let scratch = small();
-    scratch.amphigas(&format!("{RUN} --wall-time 1ns")).exits(75);
-    let mut record: serde_json::Value = serde_json::from_str(&scratch.read("out/stages.json")).unwrap();
+    scratch
+        .amphigas(&format!("{RUN} --wall-time 1ns"))
+        .exits(75);
+    let mut record: serde_json::Value =
+        serde_json::from_str(&scratch.read("out/stages.json")).unwrap();
     let cost = &mut record["stages"][1]["checkpoint_seconds"];
     assert!(cost.as_f64().unwrap() > 0.0);
     *cost = 3600.into();
     scratch.write("out/stages.json", record.to_string());
-    scratch.amphigas(&format!("{RUN} --wall-time 10m")).exits(75).says("at step 2 of go");
+    scratch
+        .amphigas(&format!("{RUN} --wall-time 10m"))
+        .exits(75)
+        .says("at step 2 of go");
     scratch.amphigas(&format!("{RUN} --wall-time 10m")).exits(0);
 }
 

@@ -1,0 +1,138 @@
+//! The memory that a stage takes on each rank.
+//!
+//! The terms are counted from the code, and their sizes are rounded up from peak resident sets.
+//! `scripts/memory_survey.py` holds the sum against runs of many shapes.
+
+use crate::kernel::KernelKind;
+use crate::lattice::{Lattice, Shape};
+use crate::parallel::Decomposition;
+use crate::workflow::spec::Analysis;
+use crate::workflow::spec::analysis::Picture;
+
+/// A process that holds no state: the program, its libraries and the class tables.
+const PROCESS: f64 = 28e6;
+/// What MPI adds to each.
+const MPI: f64 = 7.5e6;
+
+/// What a state holds.
+#[derive(Clone, Copy)]
+pub struct Contents {
+    pub shape: Shape,
+    pub amphiphiles: f64,
+    pub has_solids: bool,
+}
+
+impl Contents {
+    fn amphiphiles_per_site(self) -> f64 {
+        self.amphiphiles / self.shape.sites() as f64
+    }
+}
+
+/// Bytes for each of the things that a rank holds.
+#[derive(Clone, Copy, Default)]
+pub struct Footprint {
+    site: f64,
+    /// The headers of a row's arrays and the allocator's, which count when rows are short.
+    row: f64,
+    /// A site in the ring of ghost rows around a block.
+    ghost: f64,
+    /// Whether the ranks take a spectrum together.
+    has_spectrum: bool,
+    /// In all, on the first rank alone.
+    on_root: f64,
+}
+
+impl Footprint {
+    /// The stored state.
+    pub fn of_state(contents: Contents) -> Self {
+        Self {
+            site: 8.0 + 12.0 * contents.amphiphiles_per_site() + f64::from(contents.has_solids),
+            row: 100.0,
+            ..Self::default()
+        }
+    }
+
+    /// Time steps and observations, the state included.
+    pub fn of_run(contents: Contents, kernel: KernelKind) -> Self {
+        let is_flat = contents.shape.lattice() == Lattice::Triangular;
+        let (site, amphiphile, row, ghost) = match (kernel, contents.amphiphiles > 0.0) {
+            (KernelKind::Reference, _) => (85.0, 26.0, 520.0, 100.0),
+            (KernelKind::Fast, true) if is_flat => (41.0, 13.0, 520.0, 45.0),
+            (KernelKind::Fast, true) => (55.0, 13.0, 520.0, 60.0),
+            (KernelKind::Fast, false) => (17.0, 0.0, 330.0, 4.0),
+        };
+        let walls = if contents.has_solids { 6.0 } else { 0.0 };
+        Self {
+            site: site + amphiphile * contents.amphiphiles_per_site() + walls,
+            row,
+            ghost,
+            has_spectrum: true,
+            on_root: 0.0,
+        }
+    }
+
+    pub fn with_root(self, bytes: f64) -> Self {
+        Self {
+            on_root: self.on_root + bytes,
+            ..self
+        }
+    }
+
+    /// Adds the whole fields of the analysis that holds the most.
+    pub fn with_analysis(self, spec: &Analysis, contents: Contents) -> Self {
+        let picture = |picture: &Picture| {
+            12.0 + 4.0 * picture.surfaces.len() as f64 + 12.0 * f64::from(picture.arrows.is_some())
+        };
+        let fields = match (&spec.adsorption, &spec.slices) {
+            (Some(_), _) => 20.0,
+            (_, Some(slices)) if slices.arrows => 20.0,
+            _ => 10.0 * f64::from(spec.uses_steps()),
+        };
+        let site = spec.pictures.iter().map(picture).fold(fields, f64::max);
+        let walls = if contents.has_solids { 8.0 } else { 2.0 };
+        let shape = contents.shape;
+        self.with_root((site + walls) * shape.sites() as f64 + plane_of_modes(shape))
+    }
+
+    pub fn without_state(self) -> Self {
+        Self::default().with_root(self.on_root)
+    }
+
+    /// The bytes of some `ranks` of a job together.
+    pub fn of(self, job: &Decomposition, ranks: &[usize]) -> f64 {
+        let (shape, cuts) = (job.shape(), job.grid().map(|parts| usize::from(parts > 1)));
+        let nx = shape.size()[0] as f64;
+        let of_rank = |&rank: &usize| {
+            let block = job.region(rank);
+            let rows = block.rows() as f64;
+            let ringed = (block.y.len() + 2 * cuts[0]) * (block.z.len() + 2 * cuts[1]);
+            let ghosts = (ringed as f64 - rows) * f64::from(self.ghost > 0.0);
+            let spectrum = self.has_spectrum.then(|| spectrum(shape, rows, rank));
+            PROCESS
+                + if cuts == [0, 0] { 0.0 } else { MPI }
+                + rows * (self.site * nx + self.row)
+                + ghosts * (self.ghost * nx + self.row)
+                + spectrum.unwrap_or(0.0)
+                + if rank == 0 { self.on_root } else { 0.0 }
+        };
+        ranks.iter().map(of_rank).sum()
+    }
+}
+
+/// What a spectrum takes on a rank: its rows and their transforms, the rows in hand with the
+/// transform's table, and a plane of constant k_x if there is one for this rank.
+fn spectrum(shape: Shape, rows: f64, rank: usize) -> f64 {
+    let (nx, planes) = (shape.size()[0] as f64, shape.size()[0] / 2 + 1);
+    let in_hand = rows.min(32.0 * rayon::current_num_threads() as f64) + 2.0;
+    let plane = if rank < planes {
+        plane_of_modes(shape)
+    } else {
+        0.0
+    };
+    rows * (nx + 16.0 * planes as f64) + 16.0 * nx * in_hand + plane
+}
+
+/// A plane of constant k_x as it is sent, received, transformed and squared.
+fn plane_of_modes(shape: Shape) -> f64 {
+    48.0 * (shape.sites() / shape.size()[0] as u64) as f64
+}
