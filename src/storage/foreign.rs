@@ -5,7 +5,9 @@
 use std::path::{Path, PathBuf};
 
 use hdf5::dataset::Layout;
+use hdf5::plist::DatasetCreate;
 use hdf5::{Dataset, File};
+use hdf5_sys::h5p::{H5Pget_virtual_count, H5Pget_virtual_dsetname, H5Pget_virtual_filename};
 
 use super::h5;
 use super::state_file::Checked;
@@ -80,8 +82,7 @@ fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Che
     if depth == 0 {
         return Err("is virtual, with sources that lead in a circle".to_owned());
     }
-    for mapping in creation.get_virtual_map().map_err(unknown)? {
-        let (file, name) = (mapping.src_filename, mapping.src_dataset);
+    for [file, name] in virtual_sources(&creation).map_err(unknown)? {
         let places = places_of(&file.replace("%%", "%"), Path::new(&dataset.filename()));
         let source = (places.iter())
             .find_map(|place| h5::open(place).ok())
@@ -95,6 +96,30 @@ fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Che
         open.push(source);
     }
     Ok(())
+}
+
+/// The file and the dataset of each source of a virtual dataset.
+///
+/// The `hdf5` crate's own list also converts each selection, and fails on those that h5py writes.
+#[expect(unsafe_code, reason = "only libhdf5's C functions give these names")]
+fn virtual_sources(creation: &DatasetCreate) -> hdf5::Result<Vec<[String; 2]>> {
+    hdf5::sync::sync(|| {
+        let (id, mut count) = (creation.id(), 0);
+        // SAFETY: `creation` keeps the id valid, the library's lock is held, and `count` is writable.
+        hdf5::h5check(unsafe { H5Pget_virtual_count(id, &raw mut count) })?;
+        let source = |index| {
+            let [file, dataset] = [H5Pget_virtual_filename, H5Pget_virtual_dsetname].map(|get| {
+                let mut name = [0_u8; 4096];
+                // SAFETY: As above, and the library writes no more than the length that it is given.
+                let length = unsafe { get(id, index, name.as_mut_ptr().cast(), name.len()) };
+                let name = name.get(..usize::try_from(length).ok()?)?;
+                Some(String::from_utf8_lossy(name).into_owned())
+            });
+            Some([file?, dataset?])
+        };
+        let sources: Option<_> = (0..count).map(source).collect();
+        sources.ok_or_else(|| "a source's name cannot be read".into())
+    })
 }
 
 /// Where libhdf5 looks for a source that the file `owner` names, in its order.

@@ -409,6 +409,8 @@ fn conflict(folder: &Path, changes: &[String]) -> Error {
     ))
 }
 
+/// Whether a YAML file says what `text` does, with its keys in any order.
 fn holds(folder: &OutputDir, name: &str, text: &str) -> bool {
-    fs::read(folder.path().join(name)).is_ok_and(|bytes| bytes == text.as_bytes())
+    let parse = |bytes: &[u8]| serde_yaml::from_slice::<serde_yaml::Value>(bytes).ok();
+    fs::read(folder.path().join(name)).is_ok_and(|bytes| parse(&bytes) == parse(text.as_bytes()))
 }

@@ -43,7 +43,8 @@ fn the_forecast_of_disk_is_what_a_run_leaves() {
             .amphigas(&format!("check {arguments}"))
             .exits(0)
             .stdout;
-        let forecast = plan.lines().last().unwrap().strip_suffix(" MiB").unwrap();
+        let forecast = plan.lines().find(|line| line.starts_with("disk"));
+        let forecast = forecast.unwrap().strip_suffix(" MiB").unwrap();
         let forecast: f64 = forecast.rsplit(' ').next().unwrap().parse().unwrap();
         scratch
             .amphigas(&format!("run {arguments} --out out"))
@@ -83,7 +84,7 @@ fn only_the_stages_that_remain_need_to_fit() {
             .replace("steps: 4", "steps: 1"),
     );
     // Enough for a process, but not for a step of this lattice.
-    let little = "0.04";
+    let little = "0.03";
     with_memory(&scratch, little, "run w.yaml --out out")
         .exits(2)
         .says("AMPHIGAS_MEMORY_GIB allows");

@@ -119,7 +119,7 @@ fn a_lost_table_is_missed_before_anything_changes() {
 #[test]
 fn the_wall_time_bounds_an_analysis_and_a_chain_of_jobs_finishes_it() {
     let stages = [
-        "go, run: {steps: 2, snapshot_every: 1}",
+        "go, run: {steps: 2, snapshot_every: 1, checkpoint_every: 1}",
         "look, analysis: {slices: {}, clusters: {}, profile: {}, persistence: {}}",
     ];
     let scratch = Scratch::with_workflow(&workflow("6, 5, 4", &stages));
@@ -132,11 +132,6 @@ fn the_wall_time_bounds_an_analysis_and_a_chain_of_jobs_finishes_it() {
     let inside = jobs.iter().filter(|job| job.stderr.contains("of analysis"));
     // Four analyses of three snapshots leave eleven places to stop.
     assert_eq!(inside.count(), 11);
-    job()
-        .exits(0)
-        .stdout
-        .contains("Nothing to do")
-        .then_some(())
-        .unwrap();
+    assert!(job().exits(0).stdout.contains("Nothing to do"));
     scratch.assert_same_results("out", "whole");
 }
