@@ -10,14 +10,14 @@ use crate::model::{Mixture, Model};
 ///
 /// With the same seed, model and kernel it follows the very trajectory of `amphigas run`.
 #[derive(Debug)]
-pub struct Simulation(kernel::Simulation);
+pub struct Simulation(kernel::LocalSimulation);
 
 impl Simulation {
     /// A random mixture at step 0, with the default model of its lattice and the fast kernel.
     pub fn quench(shape: Shape, mixture: Mixture, seed: u64) -> Self {
         let block = kernel::quench(shape, Region::whole(&shape), seed, |_| (mixture, None));
         let model = Model::canonical(shape.lattice());
-        Self(kernel::Simulation::new(
+        Self(kernel::LocalSimulation::new(
             block,
             model,
             seed,

@@ -29,12 +29,14 @@ mod error;
 mod kernel;
 pub mod lattice;
 pub mod model;
+mod paper;
 mod parallel;
 mod random;
 mod render;
 mod storage;
 mod validation;
 mod workflow;
+mod yaml;
 
 pub use analysis::{Quantity, Shell, Spectrum};
 pub use api::Simulation;

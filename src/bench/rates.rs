@@ -5,15 +5,15 @@ use std::time::Instant;
 
 use crate::analysis::{Quantity, Spectrum};
 use crate::error::{Error, Result};
-use crate::kernel::{Isa, KernelKind, Periodic, Simulation};
+use crate::kernel::{Isa, KernelKind, LocalSimulation, Periodic};
 use crate::lattice::{Block, Region, Row, Shape};
 use crate::model::Model;
 use crate::parallel::World;
 
 /// A block under the default model.
-pub fn simulation(block: Block, kernel: KernelKind) -> Simulation {
+pub fn simulation(block: Block, kernel: KernelKind) -> LocalSimulation {
     let model = Model::canonical(block.shape.lattice());
-    Simulation::new(block, model, 2, 0, kernel)
+    LocalSimulation::new(block, model, 2, 0, kernel)
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -47,7 +47,7 @@ pub fn interleaved<const N: usize>(
 }
 
 /// A whole box in one process, with the rates of what can be done to it.
-pub struct Stepper(Simulation);
+pub struct Stepper(LocalSimulation);
 
 impl Stepper {
     pub fn new(block: Block, kernel: KernelKind) -> Self {

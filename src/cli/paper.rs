@@ -7,7 +7,7 @@ use clap::ValueHint;
 use super::run::JobArgs;
 use super::{flag, switch};
 use crate::error::Result;
-use crate::validation::paper::{self, FIGURES, Figure, Setup, Size};
+use crate::paper::{self, FIGURES, PaperFigure, Setup, Size};
 use crate::workflow::engine::REPORT;
 
 /// Regenerate the paper's figures and judge its claims; given again, it resumes
@@ -18,7 +18,7 @@ pub struct Args {
     out: PathBuf,
     /// Only this figure: 1 to 13, or `map` for the search for couplings; may be repeated
     #[arg(long, value_name = "N", value_parser = figure, value_delimiter = ',')]
-    figure: Vec<&'static Figure>,
+    figure: Vec<&'static PaperFigure>,
     /// Use small boxes and short runs
     #[arg(long)]
     quick: bool,
@@ -38,7 +38,7 @@ pub struct Args {
     job: JobArgs,
 }
 
-fn figure(name: &str) -> Result<&'static Figure, &'static str> {
+fn figure(name: &str) -> Result<&'static PaperFigure, &'static str> {
     let found = FIGURES
         .iter()
         .find(|figure| figure.name.eq_ignore_ascii_case(name));

@@ -2,15 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::fast::prefetch_all;
-use super::surrounded::{Around, Cargo, Face, Surrounded, take};
+use super::ghosts::{Around, Face, HaloPayload, WithGhosts, take};
+use super::isa::prefetch_all;
 use super::{Halo, Isa};
 use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
 
 /// A block's rows, and the particles that its neighbours send into it.
 pub struct Departures<'a> {
     lattice: Lattice,
-    rows: Surrounded<'a, Row>,
+    rows: WithGhosts<'a, Row>,
     /// For each slot, where each site's directors start. Empty if no row has any.
     starts: Vec<Vec<u32>>,
 }
@@ -18,7 +18,7 @@ pub struct Departures<'a> {
 impl<'a> Departures<'a> {
     /// Exchanges the particles that cross the block's faces.
     pub fn exchange(block: &'a Block, halo: &dyn Halo) -> Self {
-        let rows = Surrounded::exchange(&block.rows, &block.shape, &block.region, halo);
+        let rows = WithGhosts::exchange(&block.rows, &block.shape, &block.region, halo);
         let (isa, slots) = (Isa::default(), 0..rows.slots());
         let mut starts = Vec::new();
         if slots
@@ -129,7 +129,7 @@ impl<'a> Upstream<'a> {
 }
 
 /// A row travels as the crossing channels alone, in two bytes a site, and their directors.
-impl Cargo for Row {
+impl HaloPayload for Row {
     fn pack(&self, face: &Face, message: &mut Vec<u8>) {
         let mut packed = vec![0_u16; face.width];
         for (place, &i) in face.crossing.iter().enumerate() {

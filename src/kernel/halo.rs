@@ -2,7 +2,7 @@
 
 /// An axis along which the box may be cut into blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Axis {
+pub enum CutAxis {
     /// Across the rows of a plane.
     Y = 1,
     /// Across the planes.
@@ -21,11 +21,11 @@ pub enum Side {
 /// A block's link to its neighbours in the periodic grid of blocks.
 pub trait Halo {
     /// Whether the box is cut along this axis. If not, the block is its own neighbour there.
-    fn is_cut(&self, axis: Axis) -> bool;
+    fn is_cut(&self, axis: CutAxis) -> bool;
 
     /// Sends bytes to the neighbour on one side, and returns those that the neighbour on the
     /// other side sent. All blocks make the same calls in the same order.
-    fn shift(&self, axis: Axis, toward: Side, outgoing: Vec<u8>) -> Vec<u8>;
+    fn shift(&self, axis: CutAxis, toward: Side, outgoing: Vec<u8>) -> Vec<u8>;
 }
 
 /// The halo of a block that is the whole box, and so its own neighbour.
@@ -33,11 +33,11 @@ pub trait Halo {
 pub struct Periodic;
 
 impl Halo for Periodic {
-    fn is_cut(&self, _: Axis) -> bool {
+    fn is_cut(&self, _: CutAxis) -> bool {
         false
     }
 
-    fn shift(&self, _: Axis, _: Side, outgoing: Vec<u8>) -> Vec<u8> {
+    fn shift(&self, _: CutAxis, _: Side, outgoing: Vec<u8>) -> Vec<u8> {
         outgoing
     }
 }

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use super::surrounded::{Around, Cargo, Face, take};
+use super::ghosts::{Around, Face, HaloPayload, take};
 use crate::lattice::Hop;
 
 /// A row of values with a copy of the last before it and of the first after it, so that x ± 1
@@ -66,7 +66,7 @@ impl<T: Pod> Around<&Line<T>> {
     }
 }
 
-impl<T: Pod> Cargo for Line<T> {
+impl<T: Pod> HaloPayload for Line<T> {
     fn pack(&self, _: &Face, message: &mut Vec<u8>) {
         message.push(u8::from(self.is_blank()));
         message.extend_from_slice(bytemuck::cast_slice(&self.0));

@@ -7,23 +7,25 @@
 mod departures;
 mod fast;
 mod force;
+mod ghosts;
 mod halo;
 mod impulses;
+mod isa;
 mod line;
 mod probe;
 mod quench;
 mod reference;
 mod simulation;
-mod surrounded;
+mod step;
 #[cfg(test)]
 mod tests;
 mod walls;
 
-pub use fast::Isa;
 pub use force::MAX_FORCE;
-pub use halo::{Axis, Halo, Periodic, Side};
+pub use halo::{CutAxis, Halo, Periodic, Side};
 pub use impulses::Impulses;
+pub use isa::Isa;
 pub use probe::Probe;
 pub use quench::{quench, quench_biased};
-pub use simulation::{KernelKind, Simulation};
+pub use simulation::{KernelKind, LocalSimulation};
 pub use walls::Walls;

@@ -1,15 +1,15 @@
 //! A kernel's collision on its own, under fields of the caller's choice.
 
-use super::simulation::StepStreams;
+use super::step::StepStreams;
 use super::{KernelKind, fast, reference};
 use crate::lattice::{Lattice, Row, Site};
 use crate::model::collision::Family;
 use crate::model::{Fields, Model};
 
 /// The very code that collides a simulation's sites, open to inspection.
-pub struct Probe(Collider);
+pub struct Probe(AnyCollider);
 
-enum Collider {
+enum AnyCollider {
     Reference(Box<reference::Collider>),
     Fast(Box<fast::Collider>),
 }
@@ -19,9 +19,9 @@ impl Probe {
     pub fn new(kernel: KernelKind, lattice: Lattice, model: &Model) -> Self {
         Self(match kernel {
             KernelKind::Reference => {
-                Collider::Reference(Box::new(reference::Collider::new(lattice, model)))
+                AnyCollider::Reference(Box::new(reference::Collider::new(lattice, model)))
             }
-            KernelKind::Fast => Collider::Fast(Box::new(fast::Collider::new(lattice, model))),
+            KernelKind::Fast => AnyCollider::Fast(Box::new(fast::Collider::new(lattice, model))),
         })
     }
 
@@ -38,10 +38,12 @@ impl Probe {
     ) {
         let streams = StepStreams::new(seed, step);
         match &mut self.0 {
-            Collider::Reference(collider) => {
+            AnyCollider::Reference(collider) => {
                 collider.collide_row(row, |_| *fields, streams, first_site)
             }
-            Collider::Fast(collider) => collider.collide_row(row, |_| *fields, streams, first_site),
+            AnyCollider::Fast(collider) => {
+                collider.collide_row(row, |_| *fields, streams, first_site)
+            }
         }
     }
 
@@ -55,8 +57,8 @@ impl Probe {
         fields: &Fields,
     ) -> Vec<(Site, f64)> {
         match &mut self.0 {
-            Collider::Reference(collider) => collider.outcomes(family, set, site, fields),
-            Collider::Fast(collider) => collider.outcomes(family, set, site, fields),
+            AnyCollider::Reference(collider) => collider.outcomes(family, set, site, fields),
+            AnyCollider::Fast(collider) => collider.outcomes(family, set, site, fields),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::step::{Step, StepStreams};
 use super::{Halo, Impulses, Isa, Walls, fast, force, reference};
 use crate::lattice::{Block, Vector};
 use crate::model::Model;
@@ -51,7 +52,7 @@ impl fmt::Display for KernelKind {
 
 /// One process's part of a running lattice gas. Any field may be changed between steps.
 #[derive(Debug)]
-pub struct Simulation {
+pub struct LocalSimulation {
     /// The state after the collision of `step`.
     pub block: Block,
     /// The parameters of the coming steps.
@@ -71,7 +72,7 @@ pub struct Simulation {
     buffers: fast::Buffers,
 }
 
-impl Simulation {
+impl LocalSimulation {
     /// A simulation without a force.
     pub fn new(block: Block, model: Model, seed: u64, step: u64, kernel: KernelKind) -> Self {
         Self {
@@ -123,29 +124,6 @@ impl Simulation {
         if self.force != Vector::ZERO {
             let streams = Streams::new(self.seed, self.step, Purpose::Force);
             self.impulses.from_force = force::apply(self.force, &mut self.block, streams);
-        }
-    }
-}
-
-/// What a kernel is told about the step that it takes.
-pub(super) struct Step<'a> {
-    pub model: &'a Model,
-    pub walls: Option<&'a Walls>,
-    pub streams: StepStreams,
-}
-
-/// The random streams of the collision that produces one step's state.
-#[derive(Clone, Copy)]
-pub(super) struct StepStreams {
-    pub populations: Streams,
-    pub directors: Streams,
-}
-
-impl StepStreams {
-    pub fn new(seed: u64, step: u64) -> Self {
-        Self {
-            populations: Streams::new(seed, step, Purpose::Populations),
-            directors: Streams::new(seed, step, Purpose::Directors),
         }
     }
 }

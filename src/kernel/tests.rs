@@ -1,6 +1,6 @@
 //! What both kernels must do: move particles, conserve, and ignore the number of threads.
 
-use super::{KernelKind, Periodic, Simulation, Walls};
+use super::{KernelKind, LocalSimulation, Periodic, Walls};
 use crate::lattice::{Block, Digest, Lattice, Region, Row, Shape, Site, Species, Totals};
 use crate::model::{Collision, DipoleSource, Model};
 
@@ -11,15 +11,15 @@ pub(super) fn quench(
     sides: &[usize],
     [oil, water, surfactant]: [f64; 3],
     kernel: KernelKind,
-) -> Simulation {
+) -> LocalSimulation {
     let shape = Shape::new(sides).unwrap();
     let mixture = crate::model::Mixture::new(oil, water, surfactant).unwrap();
     let block = super::quench(shape, Region::whole(&shape), 1, |_| (mixture, None));
-    Simulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel)
+    LocalSimulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel)
 }
 
 /// The digest after some more steps.
-pub(super) fn run(simulation: &mut Simulation, steps: u64) -> Digest {
+pub(super) fn run(simulation: &mut LocalSimulation, steps: u64) -> Digest {
     (0..steps).for_each(|_| simulation.advance(&Periodic));
     Digest::of(&simulation.block)
 }
@@ -48,7 +48,7 @@ fn a_lone_particle_flies_straight_through_every_face() {
                 Site::EMPTY.with(i, (at == [0; 3]).then_some(Species::Water))
             });
             let mut simulation =
-                Simulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel);
+                LocalSimulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel);
             run(&mut simulation, 7);
             let [x, y, z] =
                 [0, 1, 2].map(|d| (7 * hop[d]).rem_euclid(shape.size()[d] as i32) as usize);
@@ -142,7 +142,7 @@ fn neither_threads_nor_leftover_buffers_change_a_trajectory() {
             run(&mut first, 3);
             run(&mut quench(sides, TERNARY, kernel), 1);
             run(
-                &mut Simulation::new(first.block, first.model, 1, 3, kernel),
+                &mut LocalSimulation::new(first.block, first.model, 1, 3, kernel),
                 3,
             )
         });
@@ -160,7 +160,7 @@ fn a_wall_turns_a_particle_round_where_it_is() {
         block.rows[0].sites[1] = Site::EMPTY.with(6, Some(Species::Surfactant));
         block.rows[0].directors.push([0.0, 0.0, 1.0]);
         let mut simulation =
-            Simulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel);
+            LocalSimulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel);
         simulation.model.dipole_source = DipoleSource::Site;
         simulation.model.beta = 1e6;
         simulation.walls = Some(Walls::new(&shape, &region, &Periodic, |[_, y, _]| {

@@ -7,8 +7,8 @@
 use rayon::prelude::*;
 
 use super::Halo;
+use super::ghosts::WithGhosts;
 use super::line::Line;
-use super::surrounded::Surrounded;
 use crate::lattice::{Block, Lattice, Region, Row, Shape, Site};
 
 /// The solid sites of a block, and the links that they block.
@@ -45,7 +45,7 @@ impl Walls {
             .into_par_iter()
             .map(|row| Line::from_fn(width, |x| charge_in(row, x).is_some().into()))
             .collect();
-        let is_solid = Surrounded::exchange(&is_solid, shape, region, halo);
+        let is_solid = WithGhosts::exchange(&is_solid, shape, region, halo);
 
         let wall_row = |row: usize| {
             let around = is_solid.around(row);

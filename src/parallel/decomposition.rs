@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::World;
 use crate::error::{Error, Result};
-use crate::kernel::{Axis, Halo, Side};
+use crate::kernel::{CutAxis, Halo, Side};
 use crate::lattice::{Region, Shape};
 
 /// Part `index` of `0..length` cut into `parts` that differ in length by at most one.
@@ -117,7 +117,7 @@ struct Neighbours<'a> {
 
 impl Neighbours<'_> {
     /// The rank `blocks` away along an axis.
-    fn rank_along(&self, axis: Axis, blocks: isize) -> usize {
+    fn rank_along(&self, axis: CutAxis, blocks: isize) -> usize {
         let axis = axis as usize - 1;
         let parts = self.decomposition.grid[axis];
         let mut place = self.decomposition.place(self.world.rank());
@@ -127,11 +127,11 @@ impl Neighbours<'_> {
 }
 
 impl Halo for Neighbours<'_> {
-    fn is_cut(&self, axis: Axis) -> bool {
+    fn is_cut(&self, axis: CutAxis) -> bool {
         self.decomposition.grid[axis as usize - 1] > 1
     }
 
-    fn shift(&self, axis: Axis, toward: Side, outgoing: Vec<u8>) -> Vec<u8> {
+    fn shift(&self, axis: CutAxis, toward: Side, outgoing: Vec<u8>) -> Vec<u8> {
         let [to, from] = [1, -1].map(|way| self.rank_along(axis, way * toward as isize));
         self.world.exchange(to, outgoing, from)
     }

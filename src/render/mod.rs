@@ -18,5 +18,5 @@ pub use drawing::Drawing;
 pub use image::Image;
 pub use page::{Content, Frame, Page, Section, Verdict};
 pub use plot::{HeatMap, Plot, Series};
-pub use scene::{Arrow, Cuboid, Look, Part, Scene, Surface, View, Walls};
+pub use scene::{Arrow, Cuboid, Look, Part, Scene, SolidShape, Surface, View};
 pub use slice::Slice;

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::seal::{Flaw, Format, declared_version};
-use super::state_file::{Checked, StateReader};
+use super::checksum::{FileFormat, Flaw, declared_version};
+use super::state_file::{StateReader, Verified};
 use super::{Header, OutputDir, h5, media};
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Digest, Shape, Totals};
 use crate::parallel::World;
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     name: "checkpoint",
     version: 1,
 };
@@ -140,7 +140,7 @@ pub fn inspect_checkpoint(path: &Path) -> Result<Inspection> {
     })
 }
 
-/// A checkpoint whose seal and attributes are sound.
+/// A checkpoint whose checksum and attributes are sound.
 struct Opened {
     format_version: u32,
     header: Header,
@@ -155,7 +155,7 @@ impl Opened {
         Self::parse(path).map_err(|fault| damaged(path, fault))
     }
 
-    fn parse(path: &Path) -> Checked<Self> {
+    fn parse(path: &Path) -> Verified<Self> {
         let words = |error| h5::cause(&error);
         let file = h5::open(path).map_err(words)?;
         let (header, shape) = Header::read(&file).map_err(words)?;

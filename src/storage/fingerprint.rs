@@ -5,7 +5,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::seal::open_regular;
+use super::checksum::open_regular;
 
 /// Every rank reads at most this many blocks, so that thousands do not swamp the file system.
 const BLOCKS: u64 = 64;

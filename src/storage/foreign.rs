@@ -10,7 +10,7 @@ use hdf5::{Dataset, File};
 use hdf5_sys::h5p::{H5Pget_virtual_count, H5Pget_virtual_dsetname, H5Pget_virtual_filename};
 
 use super::h5;
-use super::state_file::Checked;
+use super::state_file::Verified;
 
 /// How deep virtual datasets may rest on others.
 const MAX_DEPTH: usize = 8;
@@ -49,7 +49,7 @@ fn chunk_layers(file: &File) -> Vec<u64> {
 }
 
 /// Checks that all the data of a virtual or external dataset are there.
-pub(super) fn check_sources(dataset: &Dataset, name: &str) -> Checked<()> {
+pub(super) fn check_sources(dataset: &Dataset, name: &str) -> Verified<()> {
     // libhdf5 keeps every source open, so the check does too, and meets the same limit.
     open_sources(dataset, MAX_DEPTH, &mut Vec::new()).map_err(|fault| {
         format!(
@@ -59,7 +59,7 @@ pub(super) fn check_sources(dataset: &Dataset, name: &str) -> Checked<()> {
     })
 }
 
-fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Checked<()> {
+fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Verified<()> {
     let unknown = |error| format!("has sources that cannot be listed ({})", h5::cause(&error));
     let creation = dataset.dcpl().map_err(unknown)?;
     if dataset.layout() != Layout::Virtual {

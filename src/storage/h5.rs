@@ -9,7 +9,7 @@ use ndarray::{ArrayViewD, IxDyn};
 
 use super::OutputDir;
 use super::atomic::Draft;
-use super::seal::{Format, SEAL_BYTES};
+use super::checksum::{CHECKSUM_BYTES, FileFormat};
 use crate::error::Result;
 use crate::lattice::{Block, Region, Shape};
 use crate::parallel::{Piece, World};
@@ -37,7 +37,7 @@ pub(super) fn open_with_cache(path: &Path, bytes: u64) -> hdf5::Result<File> {
     builder.open(path)
 }
 
-/// Creates a sealed file whose bytes do not depend on the clock.
+/// Creates a file with a checksum, whose bytes do not depend on the clock.
 pub(super) struct NewFile {
     file: File,
     draft: Draft,
@@ -48,7 +48,10 @@ impl NewFile {
         let draft = folder.draft(name)?;
         let mut builder = builder();
         builder.fapl().libver_earliest();
-        builder.fcpl().userblock(SEAL_BYTES).obj_track_times(false);
+        builder
+            .fcpl()
+            .userblock(CHECKSUM_BYTES)
+            .obj_track_times(false);
         let file = builder
             .create(draft.path())
             .map_err(|error| draft.failure(cause(&error)))?;
@@ -60,12 +63,12 @@ impl NewFile {
         work(&self.file).map_err(|error| self.draft.failure(cause(&error)))
     }
 
-    /// Closes, seals and names the file. Its datasets must have been dropped.
-    pub fn publish(self, format: Format) -> Result<()> {
+    /// Closes, checksums and names the file. Its datasets must have been dropped.
+    pub fn publish(self, format: FileFormat) -> Result<()> {
         let Self { file, draft } = self;
         file.close().map_err(|error| draft.failure(cause(&error)))?;
         format
-            .seal(draft.path())
+            .add_checksum(draft.path())
             .map_err(|cause| draft.failure(cause))?;
         draft.publish()
     }
@@ -76,7 +79,7 @@ impl NewFile {
 pub(super) fn stream<T>(
     world: &World,
     block: &Block,
-    (folder, name, format): (&OutputDir, &str, Format),
+    (folder, name, format): (&OutputDir, &str, FileFormat),
     begin: impl FnOnce(&File) -> hdf5::Result<T>,
     mut store: impl FnMut(&mut T, &Piece) -> hdf5::Result<()>,
 ) -> Result<()> {

@@ -3,8 +3,8 @@
 use hdf5::File;
 use serde::{Deserialize, Serialize};
 
+use super::checksum::FileFormat;
 use super::h5;
-use super::seal::Format;
 use crate::kernel::MAX_FORCE;
 use crate::lattice::{Shape, Vector};
 use crate::model::Model;
@@ -31,7 +31,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub(super) fn write(&self, file: &File, format: Format, shape: &Shape) -> hdf5::Result<()> {
+    pub(super) fn write(&self, file: &File, format: FileFormat, shape: &Shape) -> hdf5::Result<()> {
         let sides: Vec<u64> = shape.sides().iter().map(|&side| side as u64).collect();
         let model = serde_json::to_string(&self.model).map_err(|cause| cause.to_string())?;
         h5::set(file, "format_version", format.version)?;

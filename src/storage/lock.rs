@@ -61,8 +61,8 @@ impl FolderLock {
             }
         };
         // Waiting out a killed holder's silence lets a requeued job start on another node.
-        if let Some(first) = Sign::unsettled(folder, is_enforced) {
-            while let Some(latest) = Sign::unsettled(folder, is_enforced) {
+        if let Some(first) = LifeSign::unsettled(folder, is_enforced) {
+            while let Some(latest) = LifeSign::unsettled(folder, is_enforced) {
                 if latest.time != first.time {
                     return Err(busy());
                 }
@@ -102,7 +102,7 @@ impl FolderLock {
     pub fn is_held(folder: &Path) -> bool {
         File::open(folder.join(LOCK_FILE)).is_ok_and(|file| match file.try_lock_shared() {
             Err(TryLockError::WouldBlock) => true,
-            locked => Sign::unsettled(folder, locked.is_ok()).is_some(),
+            locked => LifeSign::unsettled(folder, locked.is_ok()).is_some(),
         })
     }
 }
@@ -121,11 +121,11 @@ fn pause() {
 }
 
 /// A holder's latest sign of life.
-struct Sign {
+struct LifeSign {
     time: SystemTime,
 }
 
-impl Sign {
+impl LifeSign {
     /// The sign of a holder that may be alive although the system's lock is free.
     fn unsettled(folder: &Path, has_locks: bool) -> Option<Self> {
         let path = folder.join(LOCK_FILE);

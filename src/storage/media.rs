@@ -7,8 +7,8 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
-use super::seal::open_regular;
-use super::state_file::{Checked, Survey, check_grid, check_storage, refusal, unreadable};
+use super::checksum::open_regular;
+use super::state_file::{Survey, Verified, check_grid, check_storage, refusal, unreadable};
 use super::{foreign, h5};
 use crate::analysis::RockSurvey;
 use crate::error::Result;
@@ -73,30 +73,30 @@ pub fn inspect_mask(path: &Path, shape: Shape) -> Result<Survey> {
 /// Reads the media of a box, piece by piece.
 pub(super) struct MediaReader {
     shape: Shape,
-    solid: Source,
-    colours: Option<Source>,
+    solid: SiteValues,
+    colours: Option<SiteValues>,
     cache_bytes: u64,
 }
 
 /// A number for each site.
-enum Source {
+enum SiteValues {
     Bytes(std::fs::File),
     Numbers(Dataset),
 }
 
 impl MediaReader {
     /// The solids of a state, if it has any.
-    pub fn of_state(file: &File, shape: Shape) -> Checked<Option<Self>> {
+    pub fn of_state(file: &File, shape: Shape) -> Verified<Option<Self>> {
         let has_solids = file.link_exists(FIELDS[0]);
         (has_solids.then(|| Self::new(file, FIELDS[0], shape))).transpose()
     }
 
-    fn new(file: &File, solid: &str, shape: Shape) -> Checked<Self> {
+    fn new(file: &File, solid: &str, shape: Shape) -> Verified<Self> {
         let has_colours = file.link_exists(FIELDS[1]);
         Ok(Self {
             shape,
-            solid: Source::open(file, solid, shape)?,
-            colours: (has_colours.then(|| Source::open(file, FIELDS[1], shape))).transpose()?,
+            solid: SiteValues::open(file, solid, shape)?,
+            colours: (has_colours.then(|| SiteValues::open(file, FIELDS[1], shape))).transpose()?,
             cache_bytes: foreign::cache_bytes(file),
         })
     }
@@ -114,7 +114,7 @@ impl MediaReader {
                 Ok(file) => Self::new(&file, &mask_name(&file)?, shape),
                 Err(_) if length == shape.sites() => Ok(Self {
                     shape,
-                    solid: Source::Bytes(bytes),
+                    solid: SiteValues::Bytes(bytes),
                     colours: None,
                     cache_bytes: 0,
                 }),
@@ -131,7 +131,7 @@ impl MediaReader {
     }
 
     /// The media of a piece. Solids have `colour` if the file gives none.
-    pub fn read(&mut self, region: &Region, colour: i8) -> Checked<Vec<Medium>> {
+    pub fn read(&mut self, region: &Region, colour: i8) -> Verified<Vec<Medium>> {
         let shape = self.shape;
         let marks = self.solid.read(&shape, region)?;
         let colours = (self.colours.as_mut().map(|c| c.read(&shape, region))).transpose()?;
@@ -166,7 +166,7 @@ pub(super) fn site_words(shape: &Shape, region: &Region, index: usize) -> String
 }
 
 /// The mask's dataset: `/solid`, or else the only one.
-fn mask_name(file: &File) -> Checked<String> {
+fn mask_name(file: &File) -> Verified<String> {
     let mut names = file.member_names().unwrap_or_default();
     names.retain(|name| name != FIELDS[1]);
     match &names[..] {
@@ -179,8 +179,8 @@ fn mask_name(file: &File) -> Checked<String> {
     }
 }
 
-impl Source {
-    fn open(file: &File, name: &str, shape: Shape) -> Checked<Self> {
+impl SiteValues {
+    fn open(file: &File, name: &str, shape: Shape) -> Verified<Self> {
         let dataset = (file.dataset(name))
             .map_err(|_| format!("/{name} is not a dataset; store the mask as /solid"))?;
         check_grid(&dataset, name, shape)?;
@@ -196,7 +196,7 @@ impl Source {
         }
     }
 
-    fn read(&mut self, shape: &Shape, region: &Region) -> Checked<Vec<f64>> {
+    fn read(&mut self, shape: &Shape, region: &Region) -> Verified<Vec<f64>> {
         match self {
             Self::Numbers(dataset) => {
                 h5::read_part(dataset, &h5::slab(region)[3 - dataset.ndim()..])

@@ -6,6 +6,7 @@
 
 mod atomic;
 mod checkpoint;
+mod checksum;
 mod fingerprint;
 mod foreign;
 mod h5;
@@ -14,7 +15,6 @@ mod lock;
 mod media;
 mod output;
 mod replacement;
-mod seal;
 mod snapshot;
 mod state_file;
 mod table;

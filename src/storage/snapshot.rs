@@ -6,8 +6,8 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File, H5Type, Hyperslab, SliceOrIndex};
 use rayon::prelude::*;
 
+use super::checksum::FileFormat;
 use super::h5::{self, NewFile};
-use super::seal::Format;
 use super::{Header, OutputDir, media, vtk};
 use crate::analysis::Field;
 use crate::error::{Error, Result};
@@ -15,11 +15,11 @@ use crate::lattice::{Block, Lattice, Shape, Species};
 use crate::model::moments::{momentum, total_director};
 use crate::parallel::{Piece, World};
 
-const FORMAT: Format = Format {
+const FORMAT: FileFormat = FileFormat {
     name: "snapshot",
     version: 1,
 };
-const SERIES: Format = Format {
+const SERIES: FileFormat = FileFormat {
     name: "series",
     version: 1,
 };

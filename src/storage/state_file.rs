@@ -8,8 +8,8 @@ use std::path::Path;
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
+use super::checksum::open_regular;
 use super::media::{MediaReader, site_words};
-use super::seal::open_regular;
 use super::{foreign, h5};
 use crate::analysis::{Rock, RockSurvey};
 use crate::error::{Error, Result};
@@ -23,7 +23,7 @@ const UNIT_TOLERANCE: f64 = 1e-4;
 const MAX_CHUNK_BYTES: u128 = 1 << 30;
 
 /// What is wrong with a file, in words that follow its name.
-pub(super) type Checked<T> = Result<T, String>;
+pub(super) type Verified<T> = Result<T, String>;
 
 /// What reading a file through has found.
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,7 +87,7 @@ pub(super) struct StateReader {
 }
 
 impl StateReader {
-    pub fn new(file: &File, shape: Shape) -> Checked<Self> {
+    pub fn new(file: &File, shape: Shape) -> Verified<Self> {
         let flat = shape.lattice() == Lattice::Triangular;
         let (populations, kind) = open_dataset(file, "populations")?;
         let signed = matches!(kind, TypeDescriptor::Integer(_));
@@ -125,7 +125,7 @@ impl StateReader {
     }
 
     /// The piece that follows the last one read.
-    pub fn next(&mut self, region: Region) -> Checked<Piece> {
+    pub fn next(&mut self, region: Region) -> Verified<Piece> {
         let sites = self.sites(&region)?;
         let wanted = self.directors_read..self.directors_read + amphiphiles(&sites);
         let stored = self
@@ -170,7 +170,7 @@ impl StateReader {
     }
 
     /// Reads the whole state, and keeps none of it.
-    pub fn survey(mut self) -> Checked<Survey> {
+    pub fn survey(mut self) -> Verified<Survey> {
         let mut rock = RockSurvey::new(self.shape);
         let (shape, mut totals, mut digest) = (self.shape, Totals::default(), Digest::default());
         for region in Decomposition::whole(shape).pieces() {
@@ -191,7 +191,7 @@ impl StateReader {
         })
     }
 
-    fn sites(&self, region: &Region) -> Checked<Vec<Site>> {
+    fn sites(&self, region: &Region) -> Verified<Vec<Site>> {
         let part = &h5::slab(region)[3 - self.populations.ndim()..];
         let read = match self.signed {
             true => h5::read_part::<i64>(&self.populations, part).map(bytemuck::cast_vec),
@@ -218,7 +218,7 @@ impl StateReader {
         ))
     }
 
-    fn director(&self, index: usize, given: &[f64]) -> Checked<Director> {
+    fn director(&self, index: usize, given: &[f64]) -> Verified<Director> {
         let vector = Vector::new(given[0], given[1], given.get(2).copied().unwrap_or(0.0));
         let length = vector.norm();
         if length.is_nan() || (length - 1.0).abs() > UNIT_TOLERANCE {
@@ -240,7 +240,7 @@ impl StateReader {
         Ok(director)
     }
 
-    fn count_amphiphiles(&self) -> Checked<usize> {
+    fn count_amphiphiles(&self) -> Verified<usize> {
         let pieces = Decomposition::whole(self.shape).pieces();
         pieces
             .map(|region| Ok(amphiphiles(&self.sites(&region)?)))
@@ -249,7 +249,7 @@ impl StateReader {
 }
 
 /// Opens a dataset of numbers that can be read in bounded memory.
-fn open_dataset(file: &File, name: &str) -> Checked<(Dataset, TypeDescriptor)> {
+fn open_dataset(file: &File, name: &str) -> Verified<(Dataset, TypeDescriptor)> {
     let dataset = (file.dataset(name))
         .map_err(|_| format!("has no dataset /{name}; a state has /populations and /directors"))?;
     let kind = dataset.dtype().and_then(|kind| kind.to_descriptor());
@@ -267,7 +267,7 @@ fn open_dataset(file: &File, name: &str) -> Checked<(Dataset, TypeDescriptor)> {
 }
 
 /// Checks that a dataset has a value for each site.
-pub(super) fn check_grid(dataset: &Dataset, name: &str, shape: Shape) -> Checked<()> {
+pub(super) fn check_grid(dataset: &Dataset, name: &str, shape: Shape) -> Verified<()> {
     let (found, grid) = (dataset.shape(), h5::grid(&shape));
     if found == grid || (shape.lattice() == Lattice::Triangular && found == grid[1..]) {
         return Ok(());
@@ -281,7 +281,7 @@ pub(super) fn check_grid(dataset: &Dataset, name: &str, shape: Shape) -> Checked
 }
 
 /// Checks that all of a dataset, whose values have this size, can be read in bounded memory.
-pub(super) fn check_storage(dataset: &Dataset, name: &str, size: usize) -> Checked<()> {
+pub(super) fn check_storage(dataset: &Dataset, name: &str, size: usize) -> Verified<()> {
     let chunk = dataset.chunk().unwrap_or_default();
     let bytes = chunk
         .iter()

@@ -98,7 +98,7 @@ fn a_snapshot_holds_each_sites_fields() {
 }
 
 /// A checkpoint that `edit` has changed and that has been sealed again, so that only the checks
-/// behind the seal can find the fault.
+/// behind the checksum can find the fault.
 fn forged(edit: impl FnOnce(&hdf5::File)) -> Result<Inspection, Error> {
     let scratch = tempfile::tempdir().unwrap();
     write_both(scratch.path(), Shape::new(&[4, 3, 2]).unwrap(), 1);
@@ -109,7 +109,7 @@ fn forged(edit: impl FnOnce(&hdf5::File)) -> Result<Inspection, Error> {
             .open_rw(&path)
             .unwrap(),
     );
-    checkpoint::FORMAT.seal(&path).unwrap();
+    checkpoint::FORMAT.add_checksum(&path).unwrap();
     inspect_checkpoint(&path)
 }
 

@@ -9,7 +9,6 @@ mod checks;
 mod comparison;
 mod oracle;
 mod page;
-pub mod paper;
 mod report;
 mod statistics;
 mod subject;

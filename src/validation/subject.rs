@@ -1,7 +1,7 @@
 //! What the checks examine: a kernel, or in the suite's own tests a kernel with a planted fault.
 
-use super::oracle::Scene;
-use crate::kernel::{KernelKind, Probe, Simulation};
+use super::oracle::Surroundings;
+use crate::kernel::{KernelKind, LocalSimulation, Probe};
 use crate::lattice::{Block, Director, Row, Site};
 use crate::model::Model;
 use crate::model::collision::Family;
@@ -35,20 +35,26 @@ pub trait Subject: Sync {
     fn kernel(&self) -> KernelKind;
 
     /// Collides every site of a row in the same scene.
-    fn collide(&self, scene: &Scene, row: &mut Row, draw: Draw);
+    fn collide(&self, scene: &Surroundings, row: &mut Row, draw: Draw);
 
     /// The outcomes of one set's collision, with the probabilities that the subject gives them.
-    fn outcomes(&self, scene: &Scene, family: &Family, set: usize, site: Site) -> Vec<(Site, f64)>;
+    fn outcomes(
+        &self,
+        scene: &Surroundings,
+        family: &Family,
+        set: usize,
+        site: Site,
+    ) -> Vec<(Site, f64)>;
 
     /// A simulation at step 0.
-    fn simulation(&self, block: Block, model: Model, seed: u64) -> Simulation;
+    fn simulation(&self, block: Block, model: Model, seed: u64) -> LocalSimulation;
 }
 
 impl dyn Subject {
     /// Collides copies of one state at consecutive sites, and shows each result to `observe`.
     pub fn sample(
         &self,
-        scene: &Scene,
+        scene: &Surroundings,
         site: Site,
         copies: u64,
         draw: Draw,
@@ -72,16 +78,22 @@ impl Subject for KernelKind {
         *self
     }
 
-    fn collide(&self, scene: &Scene, row: &mut Row, draw: Draw) {
+    fn collide(&self, scene: &Surroundings, row: &mut Row, draw: Draw) {
         let mut probe = Probe::new(*self, scene.lattice, &scene.model);
         probe.collide(row, &scene.fields, draw.seed, draw.step, draw.first_site);
     }
 
-    fn outcomes(&self, scene: &Scene, family: &Family, set: usize, site: Site) -> Vec<(Site, f64)> {
+    fn outcomes(
+        &self,
+        scene: &Surroundings,
+        family: &Family,
+        set: usize,
+        site: Site,
+    ) -> Vec<(Site, f64)> {
         Probe::new(*self, scene.lattice, &scene.model).outcomes(family, set, site, &scene.fields)
     }
 
-    fn simulation(&self, block: Block, model: Model, seed: u64) -> Simulation {
-        Simulation::new(block, model, seed, 0, *self)
+    fn simulation(&self, block: Block, model: Model, seed: u64) -> LocalSimulation {
+        LocalSimulation::new(block, model, seed, 0, *self)
     }
 }

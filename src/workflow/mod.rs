@@ -6,6 +6,5 @@ pub mod plan;
 pub mod preflight;
 pub mod report;
 pub mod results;
-pub mod source;
 pub mod spec;
 pub mod stages;

@@ -1,9 +1,9 @@
 //! Measurements that set the lattice gas beside continuum theory. None of them is in the paper.
 //!
-//! A [`Census`] turns the steps of a run into [`Window`]s of means, and the rest are fits to those.
+//! A [`ChannelCounts`] turns the steps of a run into [`Window`]s of means, and the rest are fits to those.
 
-mod census;
-mod chaos;
+mod boltzmann_viscosity;
+mod channel_counts;
 mod fit;
 mod growth;
 mod means;
@@ -11,11 +11,11 @@ mod slit;
 mod tension;
 mod waves;
 
-pub use census::{Bins, Census};
-pub use chaos::{has_viscosity, predicted_viscosity};
+pub use boltzmann_viscosity::{has_viscosity, predicted_viscosity};
+pub use channel_counts::{Bins, ChannelCounts};
 pub use fit::{Proportion, block_mean, jackknife, least_squares};
 pub use growth::{FEWEST_POINTS, Law};
 pub use means::{Means, Window};
-pub use slit::{Cap, Parabola, Slit};
-pub use tension::{Droplet, Slabs, normal_and_tangential, with_oil_centred};
+pub use slit::{Cap, Parabola, SlitLayers};
+pub use tension::{DropletProfile, Slabs, normal_and_tangential, with_oil_centred};
 pub use waves::{ShearWave, SoundWave};

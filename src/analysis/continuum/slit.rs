@@ -7,13 +7,13 @@ use crate::lattice::{Layers, Shape, Species, Vector};
 
 /// Layers that are all fluid, between layers that are all solid.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Slit {
+pub struct SlitLayers {
     /// The fluid layers, from one wall to the other.
     pub layers: Vec<usize>,
     spacing: f64,
 }
 
-impl Slit {
+impl SlitLayers {
     /// The slit, if that is what the layers make.
     pub fn of(shape: &Shape, layers: &Layers, bins: &[Means]) -> Option<Self> {
         let count = bins.len();
@@ -156,7 +156,7 @@ mod tests {
     use super::*;
 
     /// A 60×32×60 box whose layers 3 and 4 are solid, with `means` at each height above layer 4.
-    fn slit(means: impl Fn(f64) -> Means) -> (Shape, Slit, Vec<Means>) {
+    fn slit(means: impl Fn(f64) -> Means) -> (Shape, SlitLayers, Vec<Means>) {
         let shape = Shape::new(&[60, 32, 60]).unwrap();
         let layer = |y: u32| match y {
             3 | 4 => Means::default(),
@@ -166,7 +166,7 @@ mod tests {
             },
         };
         let bins: Vec<_> = (0..32).map(layer).collect();
-        let slit = Slit::of(&shape, &Layers::new(&shape, [0, 1, 0]).unwrap(), &bins);
+        let slit = SlitLayers::of(&shape, &Layers::new(&shape, [0, 1, 0]).unwrap(), &bins);
         (shape, slit.unwrap(), bins)
     }
 
@@ -188,7 +188,7 @@ mod tests {
 
         bins[20].sites -= 1.0;
         assert_eq!(
-            Slit::of(&shape, &Layers::new(&shape, [0, 1, 0]).unwrap(), &bins),
+            SlitLayers::of(&shape, &Layers::new(&shape, [0, 1, 0]).unwrap(), &bins),
             None
         );
     }

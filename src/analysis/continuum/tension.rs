@@ -85,7 +85,7 @@ pub fn with_oil_centred(layers: &Layers, window: &Window) -> Window {
 
 /// A droplet, from the means over shells about its centre.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Droplet {
+pub struct DropletProfile {
     /// The radius of a sharp droplet with the same colour inside, outside and in all.
     pub radius: f64,
     /// The pressure inside, and outside.
@@ -94,7 +94,7 @@ pub struct Droplet {
     pub curvature: f64,
 }
 
-impl Droplet {
+impl DropletProfile {
     /// The droplet, if the shells show one with some bulk on both sides of its interface.
     pub fn of(lattice: Lattice, shells: &[Means]) -> Option<Self> {
         let edge = shells
@@ -175,10 +175,10 @@ mod tests {
             }
         };
         let shells: Vec<_> = (0..16).map(shell).collect();
-        let found = Droplet::of(Lattice::Pfchc, &shells).unwrap();
+        let found = DropletProfile::of(Lattice::Pfchc, &shells).unwrap();
         assert_relative_eq!(found.curvature, 2.0 / 7.5, epsilon = 1e-12);
         assert_relative_eq!(found.pressure_jump(), 0.5, epsilon = 1e-12);
-        assert_eq!(Droplet::of(Lattice::Pfchc, &shells[8..]), None);
+        assert_eq!(DropletProfile::of(Lattice::Pfchc, &shells[8..]), None);
     }
 
     #[test]

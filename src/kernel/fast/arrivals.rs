@@ -3,10 +3,10 @@
 //! The collision redraws every director, so the arriving ones are never stored: they go straight
 //! into the site's σ or S. They are taken a channel at a time, as those all come from one row.
 
-use super::isa::prefetch_all;
 use super::stencil::project;
 use super::{BATCH, Lanes, bits, lattice_of};
 use crate::kernel::departures::Upstream;
+use crate::kernel::isa::prefetch_all;
 use crate::kernel::line::Line;
 use crate::lattice::{Site, Species, Vector};
 
@@ -18,7 +18,7 @@ type Padded<T> = [T; 4];
 
 /// The sum at each site of a batch.
 #[repr(align(64))]
-struct Totals(Lanes<Padded<f64>>);
+struct DirectorSums(Lanes<Padded<f64>>);
 
 /// Sums the arriving directors into one line of S, or into a line of σ for each axis.
 #[inline(always)]
@@ -32,7 +32,7 @@ pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
         .upcoming
         .map(|directors| directors.chunks(PREFETCHED));
     for (start, batch) in (0..width).step_by(BATCH).zip(arrived.chunks(BATCH)) {
-        let (mut totals, mut spare) = (Totals([[0.0; 4]; BATCH]), [0.0; 4]);
+        let (mut totals, mut spare) = (DirectorSums([[0.0; 4]; BATCH]), [0.0; 4]);
         // The x before the batch, those in it, and the one after it.
         let mut columns: [usize; BATCH + 2] = std::array::from_fn(|n| (start + n).wrapping_sub(1));
         columns[0] = (start + width - 1) % width;

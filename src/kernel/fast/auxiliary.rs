@@ -2,10 +2,10 @@
 
 use bytemuck::Zeroable;
 
-use super::fields::{Pull, Pulls};
-use super::isa::Isa;
+use super::fields::{EffectiveFields, SiteFields};
 use super::orbits::{VELOCITIES, distinct_hops};
 use super::{Lanes, lattice_of, whole_vectors};
+use crate::kernel::isa::Isa;
 use crate::lattice::{Hop, Lattice};
 
 /// `±β A_i` in single precision. Each site has a scale of its own, so no β overflows it.
@@ -22,12 +22,18 @@ pub struct AuxiliaryVectors {
 
 impl AuxiliaryVectors {
     /// Computes those of the first `count` sites.
-    pub fn compute(&mut self, isa: Isa, lattice: Lattice, pulls: &Pulls, count: usize) {
+    pub fn compute(
+        &mut self,
+        isa: Isa,
+        lattice: Lattice,
+        effective: &EffectiveFields,
+        count: usize,
+    ) {
         isa.run(
             #[inline(always)]
             || {
                 for x in 0..whole_vectors(count) {
-                    self.magnitudes[x] = magnitude(&pulls.at(x));
+                    self.magnitudes[x] = magnitude(&effective.at(x));
                     // Negating the exponent of a power of two spares a division.
                     let exponent =
                         (2 * 1.0_f64.to_bits()).wrapping_sub(self.magnitudes[x].to_bits());
@@ -40,7 +46,7 @@ impl AuxiliaryVectors {
             Lattice::Pfchc => fill::<3>,
         };
         for (axis, scaled) in self.scaled.iter_mut().enumerate() {
-            let parts = pulls.on_dipoles.each_ref().map(|part| &part[axis]);
+            let parts = effective.on_dipoles.each_ref().map(|part| &part[axis]);
             fill(isa, parts, &self.inverses, count, scaled);
         }
     }
@@ -88,8 +94,8 @@ pub fn component([at_rest, first, second, third]: [f64; 4], [u, v, w]: Hop) -> f
 
 /// A power of two above 1 and above every κ of a site.
 #[inline(always)]
-pub fn magnitude(pull: &Pull) -> f64 {
-    let parts = pull.on_dipoles.as_flattened().iter();
+pub fn magnitude(site_fields: &SiteFields) -> f64 {
+    let parts = site_fields.on_dipoles.as_flattened().iter();
     let bound = parts.fold(1.0, |bound, part| bound + part.abs());
     f64::from_bits(((bound.to_bits() >> 52) + 1) << 52)
 }

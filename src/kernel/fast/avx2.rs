@@ -11,17 +11,17 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, cast, pod_read_unaligned};
 
+use super::candidates::Candidates;
 use super::codes::{ChannelCodes, Codes};
-use super::finalists::Finalists;
-use super::forecast::{Heat, Race};
 use super::orbits::LARGEST_CLASS;
+use super::single_precision_sampler::{PendingCollision, ScoringInput};
 use super::{BATCH, Lanes, bits};
 use crate::lattice::{Site, Species};
 
 /// The orbits in a vector.
 pub const WIDTH: usize = 8;
 
-/// Proof that the processor has the features which [`Isa`](super::Isa) requires for AVX2.
+/// Proof that the processor has the features which [`Isa`](crate::kernel::Isa) requires for AVX2.
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
@@ -43,20 +43,20 @@ impl Avx2 {
         unsafe { list_amphiphiles(channels, sites, codes) }
     }
 
-    /// See [`Forecast::qualify`](super::forecast::Forecast::qualify).
-    pub fn qualify<const TWINS: bool>(
+    /// See [`SinglePrecisionSampler::score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits).
+    pub fn score_orbits<const TWINS: bool>(
         self,
-        heat: Heat,
-        board: &mut Board,
-        finalists: &mut Finalists,
-        winners: &mut Lanes<u32>,
+        input: ScoringInput,
+        scoring: &mut Scores,
+        candidates: &mut Candidates,
+        chosen_orbits: &mut Lanes<u32>,
     ) {
         // SAFETY: `self` proves the features.
         unsafe {
-            let vectors = board.score::<TWINS>(heat);
-            board.mark_finalists(heat.races.len(), vectors);
-            let close = board.name_leaders(heat, winners);
-            board.list_finalists(heat, close, finalists);
+            let vectors = scoring.score::<TWINS>(input);
+            scoring.mark_finalists(input.collisions.len(), vectors);
+            let close = scoring.name_leaders(input, chosen_orbits);
+            scoring.list_finalists(input, close, candidates);
         }
     }
 }
@@ -81,54 +81,59 @@ fn list_amphiphiles(channels: &ChannelCodes, sites: &[Site], codes: &mut Codes) 
 /// The most vectors of a round, as a power of two.
 const VECTORS: usize = (BATCH * LARGEST_CLASS.div_ceil(WIDTH)).next_power_of_two();
 
-/// The scores of a round's races.
+/// The scores of a round's collisions.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
-pub struct Board {
-    /// The largest score of each race in each lane.
+pub struct Scores {
+    /// The largest score of each collision in each lane.
     maxima: Lanes<__m256>,
     /// The largest of those.
     bests: Lanes<f32>,
-    /// Each race's [`Heat::reach`], and then the least score of a finalist.
+    /// Each collision's [`ScoringInput::reach`], and then the least score of a candidate.
     floors: Lanes<f32>,
-    /// The number of each race's first vector.
+    /// The number of each collision's first vector.
     firsts: Lanes<u16>,
     scores: [__m256; VECTORS],
-    /// The number of each vector's race, and then a mask of its finalists.
+    /// The number of each vector's collision, and then a mask of its candidates.
     marks: [u8; VECTORS + 8],
 }
 
-impl Board {
-    /// Scores all races' orbits, and returns the number of their vectors.
+impl Scores {
+    /// Scores all collisions' orbits, and returns the number of their vectors.
     #[target_feature(enable = "avx2,fma,bmi2")]
-    fn score<const TWINS: bool>(&mut self, heat: Heat) -> usize {
+    fn score<const TWINS: bool>(&mut self, input: ScoringInput) -> usize {
         let mut count = 0;
-        for (number, race) in (0..BATCH).zip(heat.races) {
-            let tables = channel_tables::<TWINS>(heat, race);
-            (self.floors[number], self.firsts[number]) = (heat.reach(race), count as u16);
+        for (number, collision) in (0..BATCH).zip(input.collisions) {
+            let tables = channel_tables::<TWINS>(input, collision);
+            (self.floors[number], self.firsts[number]) = (input.reach(collision), count as u16);
             let mut keep = |scores: __m256| {
                 (self.scores[count % VECTORS], self.marks[count % VECTORS]) =
                     (scores, number as u8);
                 count += 1;
                 scores
             };
-            let vectors = heat.tables.vectors::<WIDTH>(race.class);
-            let (last, whole) = vectors.split_last().expect("a race has orbits");
+            let vectors = input.tables.vectors::<WIDTH>(collision.class);
+            let (last, whole) = vectors.split_last().expect("a collision has orbits");
             let mut best = _mm256_set1_ps(f32::MIN);
             for &orbits in whole {
                 best = _mm256_max_ps(best, keep(look_up(tables, cast(orbits))));
             }
-            let beyond = cast(BEYOND[race.class.len() % WIDTH]);
+            let beyond = cast(BEYOND[collision.class.len() % WIDTH]);
             let scores = _mm256_add_ps(look_up(tables, cast(*last)), beyond);
             self.maxima[number] = _mm256_max_ps(best, keep(scores));
         }
         count
     }
 
-    /// Finds each race's best score, and marks the orbits within reach of it.
+    /// Finds each collision's best score, and marks the orbits within reach of it.
     #[target_feature(enable = "avx2")]
-    fn mark_finalists(&mut self, races: usize, vectors: usize) {
-        let maxima = self.maxima.as_chunks().0.iter().take(races.div_ceil(WIDTH));
+    fn mark_finalists(&mut self, collisions: usize, vectors: usize) {
+        let maxima = self
+            .maxima
+            .as_chunks()
+            .0
+            .iter()
+            .take(collisions.div_ceil(WIDTH));
         let outputs = (self.bests.as_chunks_mut::<WIDTH>().0.iter_mut())
             .zip(self.floors.as_chunks_mut::<WIDTH>().0);
         for (&maxima, (bests, floors)) in maxima.zip(outputs) {
@@ -141,37 +146,43 @@ impl Board {
         }
     }
 
-    /// Takes each race's first finalist for its winner, and returns a mask of the races that may
+    /// Takes each collision's first candidate for its outcome, and returns a mask of the collisions that may
     /// have others. It sees 64 orbits, so a longer class always may.
     #[target_feature(enable = "bmi1,bmi2")]
-    fn name_leaders(&self, heat: Heat, winners: &mut Lanes<u32>) -> u64 {
+    fn name_leaders(&self, input: ScoringInput, chosen_orbits: &mut Lanes<u32>) -> u64 {
         let mut close = 0;
-        for (number, race) in (0..BATCH).zip(heat.races) {
-            let (first, size) = (usize::from(self.firsts[number]) % VECTORS, race.class.len());
+        for (number, collision) in (0..BATCH).zip(input.collisions) {
+            let (first, size) = (
+                usize::from(self.firsts[number]) % VECTORS,
+                collision.class.len(),
+            );
             let marks: u64 = pod_read_unaligned(&self.marks[first..first + 8]);
             let marks = _bzhi_u64(marks, size.min(64) as u32);
-            winners[race.place()] = heat
+            chosen_orbits[collision.place()] = input
                 .tables
-                .orbit(race.class, marks.trailing_zeros() as usize % 64);
+                .orbit(collision.class, marks.trailing_zeros() as usize % 64);
             close |= u64::from((_blsr_u64(marks) != 0) | (size > 64)) << number;
         }
         close
     }
 
-    /// Lists the finalists of the races in a mask.
+    /// Lists the candidates of the collisions in a mask.
     #[target_feature(enable = "avx2,bmi1,popcnt")]
-    fn list_finalists(&self, heat: Heat, close: u64, finalists: &mut Finalists) {
+    fn list_finalists(&self, input: ScoringInput, close: u64, candidates: &mut Candidates) {
         let mut end = 0;
         for number in bits(close) {
-            let (race, best) = (&heat.races[number], _mm256_set1_ps(self.bests[number]));
-            let vectors = heat.tables.vectors::<WIDTH>(race.class);
+            let (collision, best) = (
+                &input.collisions[number],
+                _mm256_set1_ps(self.bests[number]),
+            );
+            let vectors = input.tables.vectors::<WIDTH>(collision.class);
             for (index, &vector) in (usize::from(self.firsts[number])..).zip(vectors) {
                 let (chosen, scores) = (self.marks[index % VECTORS], self.scores[index % VECTORS]);
-                let (orbits, lags) = finalists.room(end);
+                let (orbits, lags) = candidates.room(end);
                 compress(chosen, cast(vector), orbits);
                 end += compress(chosen, cast(_mm256_sub_ps(best, scores)), lags);
             }
-            finalists.end_race(race.place(), end);
+            candidates.end_collision(collision.place(), end);
         }
     }
 }
@@ -215,9 +226,12 @@ fn compress<T: Pod>(chosen: u8, vector: __m256i, values: &mut [T]) -> usize {
 /// For each moving channel, its share by its content, in each half of a register.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn channel_tables<const TWINS: bool>(heat: Heat, race: &Race) -> [[__m256; 2]; 4] {
+fn channel_tables<const TWINS: bool>(
+    input: ScoringInput,
+    collision: &PendingCollision,
+) -> [[__m256; 2]; 4] {
     let table = |channel| {
-        let (oil, amphiphile) = heat.shares::<TWINS>(race, channel);
+        let (oil, amphiphile) = input.shares::<TWINS>(collision, channel);
         let oil = _mm256_blend_ps::<0x22>(_mm256_setzero_ps(), _mm256_set1_ps(oil));
         _mm256_blend_ps::<0x88>(oil, _mm256_set1_ps(amphiphile))
     };

@@ -10,14 +10,14 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
+use super::candidates::Candidates;
 use super::codes::{ChannelCodes, Codes};
-use super::finalists::Finalists;
-use super::forecast::{Heat, Race};
 use super::orbits::{Chunk, LARGEST_CLASS};
+use super::single_precision_sampler::{PendingCollision, ScoringInput};
 use super::{BATCH, Lanes, VECTOR, bits};
 use crate::lattice::{Site, Species};
 
-/// Proof that the processor has the features which [`Isa`](super::Isa) requires for AVX-512.
+/// Proof that the processor has the features which [`Isa`](crate::kernel::Isa) requires for AVX-512.
 #[derive(Clone, Copy)]
 pub struct Avx512(());
 
@@ -39,21 +39,21 @@ impl Avx512 {
         unsafe { list_amphiphiles(channels, sites, codes) }
     }
 
-    /// See [`Forecast::qualify`](super::forecast::Forecast::qualify). It takes several short
+    /// See [`SinglePrecisionSampler::score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits). It takes several short
     /// loops, because in one long loop each operation would wait for the one before.
-    pub fn qualify<const TWINS: bool>(
+    pub fn score_orbits<const TWINS: bool>(
         self,
-        heat: Heat,
-        board: &mut Board,
-        finalists: &mut Finalists,
-        winners: &mut Lanes<u32>,
+        input: ScoringInput,
+        scoring: &mut Scores,
+        candidates: &mut Candidates,
+        chosen_orbits: &mut Lanes<u32>,
     ) {
         // SAFETY: `self` proves the features.
         unsafe {
-            let chunks = board.score::<TWINS>(heat);
-            board.mark_finalists(heat.races.len(), chunks);
-            let close = board.name_leaders(heat, winners);
-            board.list_finalists(heat, close, finalists);
+            let chunks = scoring.score::<TWINS>(input);
+            scoring.mark_finalists(input.collisions.len(), chunks);
+            let close = scoring.name_leaders(input, chosen_orbits);
+            scoring.list_finalists(input, close, candidates);
         }
     }
 }
@@ -79,39 +79,39 @@ fn list_amphiphiles(channels: &ChannelCodes, sites: &[Site], codes: &mut Codes) 
 /// The most chunks of a round, as a power of two.
 const CHUNKS: usize = (BATCH * LARGEST_CLASS.div_ceil(VECTOR)).next_power_of_two();
 
-/// The scores of a round's races.
+/// The scores of a round's collisions.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
-pub struct Board {
-    /// The largest score of each race in each lane.
+pub struct Scores {
+    /// The largest score of each collision in each lane.
     maxima: Lanes<__m512>,
     /// The largest of those.
     bests: Lanes<f32>,
-    /// Each race's [`Heat::reach`], and then the least score of a finalist.
+    /// Each collision's [`ScoringInput::reach`], and then the least score of a candidate.
     floors: Lanes<f32>,
-    /// The number of each race's first chunk.
+    /// The number of each collision's first chunk.
     firsts: Lanes<u16>,
     /// The scores of each chunk.
     scores: [__m512; CHUNKS],
-    /// The number of its race, and then a mask of its finalists.
+    /// The number of its collision, and then a mask of its candidates.
     marks: [u16; CHUNKS + 4],
 }
 
-impl Board {
-    /// Scores all races' orbits, and returns the number of their chunks.
+impl Scores {
+    /// Scores all collisions' orbits, and returns the number of their chunks.
     #[target_feature(enable = "avx512f,avx512dq,bmi2")]
-    fn score<const TWINS: bool>(&mut self, heat: Heat) -> usize {
+    fn score<const TWINS: bool>(&mut self, input: ScoringInput) -> usize {
         let mut count = 0;
-        for (number, race) in (0..BATCH).zip(heat.races) {
-            let pairs = pair_tables::<TWINS>(heat, race);
-            (self.floors[number], self.firsts[number]) = (heat.reach(race), count as u16);
+        for (number, collision) in (0..BATCH).zip(input.collisions) {
+            let pairs = pair_tables::<TWINS>(input, collision);
+            (self.floors[number], self.firsts[number]) = (input.reach(collision), count as u16);
             let mut keep = |chunk: &Chunk, lanes: u16| {
                 let scores = look_up(pairs, cast(*chunk), lanes);
                 (self.scores[count % CHUNKS], self.marks[count % CHUNKS]) = (scores, number as u16);
                 count += 1;
                 scores
             };
-            let (whole, last, lanes) = heat.tables.split_chunks(race.class);
+            let (whole, last, lanes) = input.tables.split_chunks(collision.class);
             let mut best = _mm512_set1_ps(f32::MIN);
             for chunk in whole {
                 best = _mm512_max_ps(best, keep(chunk, u16::MAX));
@@ -121,10 +121,13 @@ impl Board {
         count
     }
 
-    /// Finds each race's best score, and marks the orbits within reach of it.
+    /// Finds each collision's best score, and marks the orbits within reach of it.
     #[target_feature(enable = "avx512f,avx512dq")]
-    fn mark_finalists(&mut self, races: usize, chunks: usize) {
-        for (first, maxima) in (0..races).step_by(VECTOR).zip(self.maxima.as_chunks().0) {
+    fn mark_finalists(&mut self, collisions: usize, chunks: usize) {
+        for (first, maxima) in (0..collisions)
+            .step_by(VECTOR)
+            .zip(self.maxima.as_chunks().0)
+        {
             let bests = largest_of_each(*maxima);
             let floors = _mm512_sub_ps(bests, cast(load(&self.floors[first..])));
             store(&mut self.bests[first..], cast(bests));
@@ -136,34 +139,40 @@ impl Board {
         }
     }
 
-    /// Takes each race's first finalist for its winner, and returns a mask of the races that may
+    /// Takes each collision's first candidate for its outcome, and returns a mask of the collisions that may
     /// have others. It sees four chunks, so a longer class always may.
     #[target_feature(enable = "bmi1,bmi2")]
-    fn name_leaders(&self, heat: Heat, winners: &mut Lanes<u32>) -> u64 {
+    fn name_leaders(&self, input: ScoringInput, chosen_orbits: &mut Lanes<u32>) -> u64 {
         let mut close = 0;
-        for (number, race) in (0..BATCH).zip(heat.races) {
-            let (first, size) = (usize::from(self.firsts[number]) % CHUNKS, race.class.len());
+        for (number, collision) in (0..BATCH).zip(input.collisions) {
+            let (first, size) = (
+                usize::from(self.firsts[number]) % CHUNKS,
+                collision.class.len(),
+            );
             let marks: u64 = pod_read_unaligned(cast_slice(&self.marks[first..first + 4]));
-            let marks = _bzhi_u64(marks >> race.class.lane(), size.min(64) as u32);
-            winners[race.place()] = heat
+            let marks = _bzhi_u64(marks >> collision.class.lane(), size.min(64) as u32);
+            chosen_orbits[collision.place()] = input
                 .tables
-                .orbit(race.class, marks.trailing_zeros() as usize % 64);
+                .orbit(collision.class, marks.trailing_zeros() as usize % 64);
             close |= u64::from((_blsr_u64(marks) != 0) | (size > 64)) << number;
         }
         close
     }
 
-    /// Lists the finalists of the races in a mask.
+    /// Lists the candidates of the collisions in a mask.
     #[target_feature(enable = "avx512f,avx512dq,bmi1,popcnt")]
-    fn list_finalists(&self, heat: Heat, close: u64, finalists: &mut Finalists) {
+    fn list_finalists(&self, input: ScoringInput, close: u64, candidates: &mut Candidates) {
         let mut end = 0;
         for number in bits(close) {
-            let (race, best) = (&heat.races[number], _mm512_set1_ps(self.bests[number]));
+            let (collision, best) = (
+                &input.collisions[number],
+                _mm512_set1_ps(self.bests[number]),
+            );
             for (index, &chunk) in
-                (usize::from(self.firsts[number])..).zip(heat.tables.chunks(race.class))
+                (usize::from(self.firsts[number])..).zip(input.tables.chunks(collision.class))
             {
                 let (chosen, scores) = (self.marks[index % CHUNKS], self.scores[index % CHUNKS]);
-                let (orbits, lags) = finalists.room(end);
+                let (orbits, lags) = candidates.room(end);
                 store(orbits, _mm512_maskz_compress_epi32(chosen, cast(chunk)));
                 store(
                     lags,
@@ -174,7 +183,7 @@ impl Board {
                 );
                 end += chosen.count_ones() as usize;
             }
-            finalists.end_race(race.place(), end);
+            candidates.end_collision(collision.place(), end);
         }
     }
 }
@@ -182,9 +191,12 @@ impl Board {
 /// The tables of [`Pairs`](super::pairs::Pairs), in a register each.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn pair_tables<const TWINS: bool>(heat: Heat, race: &Race) -> [__m512; 4] {
+fn pair_tables<const TWINS: bool>(
+    input: ScoringInput,
+    collision: &PendingCollision,
+) -> [__m512; 4] {
     let add = |table: Option<__m512>, [with_oil, with_amphiphile]: [__m512; 2], channel| {
-        let (oil, amphiphile) = heat.shares::<TWINS>(race, channel);
+        let (oil, amphiphile) = input.shares::<TWINS>(collision, channel);
         let table = match table {
             Some(table) => _mm512_fmadd_ps(with_oil, _mm512_set1_ps(oil), table),
             None => _mm512_mul_ps(with_oil, _mm512_set1_ps(oil)),
@@ -233,11 +245,11 @@ fn look_up([a, b, c, d]: [__m512; 4], orbits: __m512i, lanes: u16) -> __m512 {
 #[target_feature(enable = "avx512f")]
 fn largest_of_each(mut vectors: [__m512; VECTOR]) -> __m512 {
     let evens = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-    let odds = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
+    let probabilities = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
     for left in [8, 4, 2, 1] {
         for n in 0..left {
             let half = |lanes| _mm512_permutex2var_ps(vectors[2 * n], lanes, vectors[2 * n + 1]);
-            vectors[n] = _mm512_max_ps(half(evens), half(odds));
+            vectors[n] = _mm512_max_ps(half(evens), half(probabilities));
         }
     }
     vectors[0]

@@ -2,9 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::isa::Isa;
 use super::orbits::velocity_of;
 use super::{BATCH, VECTOR};
+use crate::kernel::isa::Isa;
 use crate::lattice::{Lattice, MAX_CHANNELS, Site, Species};
 
 /// An amphiphile: its channel in the upper half, and `velocity * BATCH + place` in the lower.

@@ -1,8 +1,8 @@
 //! The collision of a row, a batch at a time.
 //!
 //! A batch's sites fall into two kinds. *Plain* sites hold one colour and no amphiphile, and need
-//! no fields. At *mixed* sites each set's outcome is [forecast](super::forecast), and the rare
-//! doubt is settled by a [contest](super::contest).
+//! no fields. At *mixed* sites each set's outcome is drawn [in single precision](super::single_precision_sampler),
+//! and in the rare case of doubt [exactly](super::exact_sampler).
 
 use std::collections::BTreeMap;
 
@@ -10,45 +10,45 @@ use bytemuck::Zeroable;
 
 use super::auxiliary::AuxiliaryVectors;
 use super::codes::{ChannelCodes, Code};
-use super::contest::Contest;
-use super::dice::Dice;
 use super::directors::Amphiphiles;
 use super::estimates::Estimates;
-use super::fields::Pulls;
-use super::forecast::Forecast;
-use super::isa::Isa;
+use super::exact_sampler::ExactSampler;
+use super::fields::EffectiveFields;
 use super::orbits::{FamilyTables, set_state, with_set_state};
+use super::pcg_lanes::PcgLanes;
 use super::round::Round;
-use super::stencil::Span;
+use super::single_precision_sampler::SinglePrecisionSampler;
+use super::stencil::SiteRange;
 use super::{BATCH, Lanes, SCRATCH, bits};
-use crate::kernel::simulation::StepStreams;
+use crate::kernel::isa::Isa;
+use crate::kernel::step::StepStreams;
 use crate::lattice::{Director, Lattice, Row, Site, Species};
 use crate::model::collision::{Family, families};
 use crate::model::{Fields, Model};
 
 /// A thread's working arrays for one batch.
 pub struct Scratch {
-    pulls: Pulls,
+    effective: EffectiveFields,
     auxiliary: AuxiliaryVectors,
     estimates: Estimates,
-    dice: Dice,
+    generators: PcgLanes,
     round: Round,
-    /// The winning orbit at each mixed site.
-    winners: Lanes<u32>,
-    forecast: Forecast,
+    /// The drawn orbit at each mixed site.
+    chosen_orbits: Lanes<u32>,
+    sampler: SinglePrecisionSampler,
     amphiphiles: Amphiphiles,
 }
 
 impl Default for Scratch {
     fn default() -> Self {
         Self {
-            pulls: Zeroable::zeroed(),
+            effective: Zeroable::zeroed(),
             auxiliary: Zeroable::zeroed(),
             estimates: Zeroable::zeroed(),
-            dice: Zeroable::zeroed(),
+            generators: Zeroable::zeroed(),
             round: Zeroable::zeroed(),
-            winners: Zeroable::zeroed(),
-            forecast: Forecast::default(),
+            chosen_orbits: Zeroable::zeroed(),
+            sampler: SinglePrecisionSampler::default(),
             amphiphiles: Zeroable::zeroed(),
         }
     }
@@ -119,40 +119,40 @@ impl Collider {
         streams: StepStreams,
         first_site: u64,
     ) {
-        self.collide_batches(row, streams, first_site, |span, _, pulls| {
+        self.collide_batches(row, streams, first_site, |span, _, effective| {
             for (place, x) in (span.start..).take(span.count).enumerate() {
-                pulls.set(place, self.lattice, &self.model, &fields(x));
+                effective.set(place, self.lattice, &self.model, &fields(x));
             }
         });
     }
 
-    /// Collides a row. `find_pulls` is given a batch's sites, and whether it has amphiphiles.
+    /// Collides a row. `find_effective_fields` is given a batch's sites, and whether it has amphiphiles.
     pub(super) fn collide_batches(
         &self,
         row: &mut Row,
         streams: StepStreams,
         first_site: u64,
-        find_pulls: impl Fn(Span, bool, &mut Pulls),
+        find_effective_fields: impl Fn(SiteRange, bool, &mut EffectiveFields),
     ) {
         self.make_room(row);
         SCRATCH.with_borrow_mut(|scratch| {
             for (start, sites) in (0..).step_by(BATCH).zip(row.sites.chunks_mut(BATCH)) {
                 let first_site = first_site + start as u64;
-                let kinds = self.prepare(scratch, sites, |dipoles, pulls| {
-                    find_pulls(
-                        Span {
+                let kinds = self.prepare(scratch, sites, |dipoles, effective| {
+                    find_effective_fields(
+                        SiteRange {
                             start,
                             count: sites.len(),
                         },
                         dipoles,
-                        pulls,
+                        effective,
                     )
                 });
                 self.isa.run(
                     #[inline(always)]
                     || {
                         scratch
-                            .dice
+                            .generators
                             .start(streams.populations, first_site, sites.len())
                     },
                 );
@@ -162,7 +162,7 @@ impl Collider {
                         #[inline(always)]
                         || {
                             scratch
-                                .dice
+                                .generators
                                 .start(streams.directors, first_site, sites.len())
                         },
                     );
@@ -180,41 +180,41 @@ impl Collider {
         site: Site,
         fields: &Fields,
     ) -> Vec<(Site, f64)> {
-        self.outcomes_under(family, set, site, |_, pulls| {
-            pulls.set(0, self.lattice, &self.model, fields)
+        self.outcomes_under(family, set, site, |_, effective| {
+            effective.set(0, self.lattice, &self.model, fields)
         })
     }
 
-    /// [`outcomes`](Self::outcomes), with the pulls on the site put into the first lane.
+    /// [`outcomes`](Self::outcomes), with the effective fields at the site put into the first lane.
     pub(super) fn outcomes_under(
         &self,
         family: &Family,
         set: usize,
         site: Site,
-        find_pulls: impl FnOnce(bool, &mut Pulls),
+        find_effective_fields: impl FnOnce(bool, &mut EffectiveFields),
     ) -> Vec<(Site, f64)> {
         let tables = FamilyTables::of(self.lattice, family);
         let mut sites = [site];
-        let odds: Vec<(u32, f64)> = SCRATCH.with_borrow_mut(|scratch| {
-            let kinds = self.prepare(scratch, &sites, find_pulls);
+        let probabilities: Vec<(u32, f64)> = SCRATCH.with_borrow_mut(|scratch| {
+            let kinds = self.prepare(scratch, &sites, find_effective_fields);
             tables.arrange(&mut sites);
             if kinds.plain != 0 {
                 let outcomes = tables.plain.outcomes(set_state(sites[0], set));
                 let probability = 1.0 / outcomes.len() as f64;
                 return outcomes.map(|state| (state, probability)).collect();
             }
-            let falls = tables.falls_of_the_coins();
+            let falls = tables.all_swaps();
             let states_of = |(orbit, probability): (u32, f64)| {
                 let probability = probability / falls.len() as f64;
                 falls
                     .iter()
-                    .map(move |&coins| (tables.member(orbit, coins), probability))
+                    .map(move |&swaps| (tables.member(orbit, swaps), probability))
             };
-            let contest = Contest::hold(tables, &scratch.pulls.at(0), sites[0], set);
-            contest.odds().flat_map(states_of).collect()
+            let exact = ExactSampler::new(tables, &scratch.effective.at(0), sites[0], set);
+            exact.probabilities().flat_map(states_of).collect()
         });
         let mut merged = BTreeMap::new();
-        for batch in odds.chunks(BATCH) {
+        for batch in probabilities.chunks(BATCH) {
             let mut outcomes: Vec<Site> = batch
                 .iter()
                 .map(|&(state, _)| with_set_state(sites[0], set, state))
@@ -245,7 +245,7 @@ impl Collider {
         &self,
         scratch: &mut Scratch,
         sites: &[Site],
-        find_pulls: impl FnOnce(bool, &mut Pulls),
+        find_effective_fields: impl FnOnce(bool, &mut EffectiveFields),
     ) -> Kinds {
         let kinds = self.isa.run(
             #[inline(always)]
@@ -254,19 +254,19 @@ impl Collider {
         if kinds.mixed != 0 {
             let (isa, count, dipoles) = (self.isa, sites.len(), kinds.dipolar != 0);
             let Scratch {
-                pulls,
+                effective,
                 auxiliary,
                 estimates,
                 ..
             } = scratch;
-            find_pulls(dipoles, pulls);
+            find_effective_fields(dipoles, effective);
             if dipoles {
-                auxiliary.compute(isa, self.lattice, pulls, count);
+                auxiliary.compute(isa, self.lattice, effective, count);
             }
             estimates.compute(
                 isa,
                 self.lattice,
-                pulls,
+                effective,
                 dipoles.then_some(auxiliary),
                 count,
             );
@@ -283,7 +283,7 @@ impl Collider {
                     tables.arrange(sites);
                     scratch
                         .round
-                        .draw_orders(&mut scratch.dice, tables.sets, kinds.plain);
+                        .draw_orders(&mut scratch.generators, tables.sets, kinds.plain);
                 },
             );
             for number in 0..tables.sets {
@@ -302,7 +302,7 @@ impl Collider {
                     || {
                         scratch
                             .round
-                            .end(tables, &scratch.winners, kinds.mixed, sites)
+                            .end(tables, &scratch.chosen_orbits, kinds.mixed, sites)
                     },
                 );
             }
@@ -313,7 +313,7 @@ impl Collider {
         }
     }
 
-    /// Draws the round's winning orbit at each place in the mask `mixed`.
+    /// Draws the round's drawn orbit at each place in the mask `mixed`.
     fn find_winners(
         &self,
         scratch: &mut Scratch,
@@ -321,37 +321,45 @@ impl Collider {
         sites: &[Site],
         mixed: u64,
     ) {
-        let Scratch { round, winners, .. } = scratch;
+        let Scratch {
+            round,
+            chosen_orbits,
+            ..
+        } = scratch;
         self.isa.run(
             #[inline(always)]
-            || scratch.dice.throw(mixed, &mut round.draws),
+            || scratch.generators.next_words(mixed, &mut round.draws),
         );
-        let doubtful =
-            scratch
-                .forecast
-                .call(self.isa, tables, &scratch.estimates, round, mixed, winners);
+        let doubtful = scratch.sampler.sample(
+            self.isa,
+            tables,
+            &scratch.estimates,
+            round,
+            mixed,
+            chosen_orbits,
+        );
         for place in bits(doubtful) {
-            let (pull, set) = (scratch.pulls.at(place), round.sets[place].into());
-            let contest = self.isa.run(
+            let (site_fields, set) = (scratch.effective.at(place), round.sets[place].into());
+            let exact = self.isa.run(
                 #[inline(always)]
-                || Contest::hold(tables, &pull, sites[place], set),
+                || ExactSampler::new(tables, &site_fields, sites[place], set),
             );
-            winners[place] = contest.winner(round.draws[place]);
+            chosen_orbits[place] = exact.sample(round.draws[place]);
         }
     }
 
-    /// Appends the directors of a collided batch, whose dice have been started for them.
+    /// Appends the directors of a collided batch, whose generators have been started for them.
     fn draw_directors(&self, scratch: &mut Scratch, sites: &[Site], directors: &mut Vec<Director>) {
         let Scratch {
             auxiliary,
             amphiphiles,
-            dice,
+            generators,
             ..
         } = scratch;
         let mut keys = [0; BATCH];
         self.isa.run(
             #[inline(always)]
-            || dice.throw(u64::MAX, &mut keys),
+            || generators.next_words(u64::MAX, &mut keys),
         );
         amphiphiles.list(self.isa, &self.codes, auxiliary, sites, &keys);
         amphiphiles.orient(

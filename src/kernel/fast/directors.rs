@@ -9,10 +9,10 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::auxiliary::AuxiliaryVectors;
 use super::codes::{ChannelCodes, Codes, list_amphiphiles};
-use super::isa::{Isa, prefetch_all};
 use super::maths::single::{exp_minus, ln_one_minus, one_minus_exp_minus, sin_cos};
 use super::maths::{larger, smaller};
 use super::{BATCH, Lanes, VECTOR};
+use crate::kernel::isa::{Isa, prefetch_all};
 use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site};
 use crate::model::DirectorSampling;
 use crate::model::directors::sample_gaussian_angle;

@@ -1,4 +1,4 @@
-//! The shares of a [contest](super::contest) in single precision, for a whole batch, with a bound
+//! The shares of the [exact sampler](super::exact_sampler) in single precision, for a whole batch, with a bound
 //! on their errors.
 
 #![expect(clippy::needless_range_loop, reason = "the index reads several arrays")]
@@ -6,11 +6,11 @@
 use bytemuck::Zeroable;
 
 use super::auxiliary::AuxiliaryVectors;
-use super::fields::Pulls;
-use super::isa::Isa;
+use super::fields::EffectiveFields;
 use super::maths::{ln_bessel_i0, single};
 use super::orbits::{VELOCITIES, distinct_hops};
 use super::{BATCH, Lanes, whole_vectors};
+use crate::kernel::isa::Isa;
 use crate::lattice::Lattice;
 
 /// The part of a tolerance that grows with the fields: 128 roundings. `docs/fast-kernel.md`
@@ -35,7 +35,7 @@ pub struct Estimates {
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 struct Terms {
-    /// [`Pulls::on_colour`].
+    /// [`EffectiveFields::on_colour`].
     on_colour: [Lanes<f32>; 3],
     /// The squares of [`AuxiliaryVectors::magnitudes`].
     squares: Lanes<f32>,
@@ -62,7 +62,7 @@ impl Estimates {
         &mut self,
         isa: Isa,
         lattice: Lattice,
-        pulls: &Pulls,
+        effective: &EffectiveFields,
         vectors: Option<&AuxiliaryVectors>,
         count: usize,
     ) {
@@ -78,7 +78,7 @@ impl Estimates {
                     moving,
                 } = &mut Terms::zeroed();
                 for x in 0..count {
-                    let [a, b, c] = pulls.at(x).on_colour;
+                    let [a, b, c] = effective.at(x).on_colour;
                     let bound = magnitudes[x] + 2.0 * (a.abs() + b.abs() + c.abs());
                     self.tolerances[x] = (ABSOLUTE_ERROR + RELATIVE_ERROR * bound) as f32;
                     squares[x] = (magnitudes[x] * magnitudes[x]) as f32;

@@ -7,12 +7,12 @@
 
 use bytemuck::Zeroable;
 
-use super::isa::{Isa, prefetch_all};
-use super::stencil::{Span, Window, embed, project};
+use super::stencil::{SiteRange, StencilView, embed, project};
 use super::transport::Sources;
 use super::{BATCH, Lanes};
+use crate::kernel::ghosts::{Around, Face, HaloPayload, WithGhosts};
+use crate::kernel::isa::{Isa, prefetch_all};
 use crate::kernel::line::Line;
-use crate::kernel::surrounded::{Around, Cargo, Face, Surrounded};
 use crate::lattice::Lattice;
 use crate::model::hamiltonian::{field_on_colour, field_on_dipoles, gradient_on_dipoles};
 use crate::model::{DipoleSource, Fields, Model};
@@ -36,7 +36,7 @@ impl Primary {
     }
 }
 
-impl Cargo for Primary {
+impl HaloPayload for Primary {
     fn pack(&self, face: &Face, message: &mut Vec<u8>) {
         self.scalar_director.pack(face, message);
         self.colour_field.pack(face, message);
@@ -44,8 +44,8 @@ impl Cargo for Primary {
 
     fn unpack(face: &Face, message: &mut &[u8]) -> Self {
         Self {
-            scalar_director: Cargo::unpack(face, message),
-            colour_field: Cargo::unpack(face, message),
+            scalar_director: HaloPayload::unpack(face, message),
+            colour_field: HaloPayload::unpack(face, message),
         }
     }
 }
@@ -74,7 +74,7 @@ impl Primary {
             return;
         }
         let width = zeros.len() - 2;
-        let span = Span {
+        let span = SiteRange {
             start: 0,
             count: width,
         };
@@ -106,13 +106,13 @@ impl Primary {
 #[inline(always)]
 fn colour_field<const D: usize>(
     sources: &Around<&Sources>,
-    span: Span,
+    span: SiteRange,
     ex: &mut [i16],
     ey: &mut [i16],
     ez: &mut [i16],
 ) {
     let (q, count) = (
-        Window::new(sources, span, |row| row.charge.padded()),
+        StencilView::new(sources, span, |row| row.charge.padded()),
         span.count,
     );
     let (ex, ey, ez) = (&mut ex[..count], &mut ey[..count], &mut ez[..count]);
@@ -131,13 +131,13 @@ fn divergence<const D: usize>(
     scale: f64,
     s: &mut [f64],
 ) {
-    let span = Span {
+    let span = SiteRange {
         start: 0,
         count: s.len(),
     };
     let [a, b, c] = each_axis(
         #[inline(always)]
-        |axis| Window::new(sources, span, |row| or_zeros(&row.dipole[axis], zeros)),
+        |axis| StencilView::new(sources, span, |row| or_zeros(&row.dipole[axis], zeros)),
     );
     for x in 0..span.count {
         s[x] = scale
@@ -150,7 +150,7 @@ fn divergence<const D: usize>(
 /// All that eqs. (29) and (30) need of the fields, for a batch of sites, times the ±β of eq. (15).
 #[derive(Zeroable)]
 #[repr(align(64))]
-pub struct Pulls {
+pub struct EffectiveFields {
     /// `±β (αE + μP)`, by its scalar product with each of the lattice's axes.
     pub on_colour: [Lanes<f64>; 3],
     /// `±β A_i` of a particle at rest, and what a step along each of the lattice's axes adds to
@@ -158,24 +158,24 @@ pub struct Pulls {
     pub on_dipoles: [[Lanes<f64>; 3]; 4],
 }
 
-/// One site's lane of [`Pulls`].
-pub struct Pull {
+/// One site's lane of [`EffectiveFields`].
+pub struct SiteFields {
     pub on_colour: [f64; 3],
     pub on_dipoles: [[f64; 3]; 4],
 }
 
-impl Pulls {
+impl EffectiveFields {
     #[inline(always)]
-    pub fn at(&self, x: usize) -> Pull {
+    pub fn at(&self, x: usize) -> SiteFields {
         let lane = |[a, b, c]: &[Lanes<f64>; 3]| [a[x], b[x], c[x]];
         let [at_rest, first, second, third] = &self.on_dipoles;
-        Pull {
+        SiteFields {
             on_colour: lane(&self.on_colour),
             on_dipoles: [lane(at_rest), lane(first), lane(second), lane(third)],
         }
     }
 
-    /// Sets one site's pulls from given fields.
+    /// Sets one site's effective fields from given fields.
     pub fn set(&mut self, x: usize, lattice: Lattice, model: &Model, fields: &Fields) {
         let (beta, dipole_factor) = (
             model.exponent_factor(),
@@ -195,7 +195,7 @@ impl Pulls {
 
 /// The rows from which one row's fields follow.
 pub struct Neighbourhood<'a, const D: usize> {
-    pub sources: &'a Surrounded<'a, Sources>,
+    pub sources: &'a WithGhosts<'a, Sources>,
     /// The number of the row.
     pub row: usize,
     pub primary: Around<&'a Primary>,
@@ -204,8 +204,15 @@ pub struct Neighbourhood<'a, const D: usize> {
 }
 
 impl<const D: usize> Neighbourhood<'_, D> {
-    /// Computes the pulls on the sites `span`: on their dipoles only if they have any.
-    pub fn pulls(&self, isa: Isa, model: &Model, span: Span, dipoles: bool, pulls: &mut Pulls) {
+    /// Computes the effective fields at the sites `span`: on their dipoles only if they have any.
+    pub fn effective(
+        &self,
+        isa: Isa,
+        model: &Model,
+        span: SiteRange,
+        dipoles: bool,
+        effective: &mut EffectiveFields,
+    ) {
         let (known, mut computed) = (&self.primary.at(0, 0).colour_field, None);
         let e = if known[0].is_blank() {
             let [ex, ey, ez] = computed.insert([[0; BATCH]; 3]);
@@ -221,12 +228,12 @@ impl<const D: usize> Neighbourhood<'_, D> {
         if !self.primary.any(|row| !row.scalar_director.is_blank()) {
             return isa.run(
                 #[inline(always)]
-                || colour_pulls::<D>(model, e, span, pulls),
+                || colour_effective_fields::<D>(model, e, span, effective),
             );
         }
         isa.run(
             #[inline(always)]
-            || vector_pulls::<D>(model, e, &self.scalar_director(span), span, pulls),
+            || vector_effective_fields::<D>(model, e, &self.scalar_director(span), span, effective),
         );
         if dipoles {
             let mut gradient = [[0; BATCH]; 6];
@@ -236,14 +243,22 @@ impl<const D: usize> Neighbourhood<'_, D> {
             );
             isa.run(
                 #[inline(always)]
-                || tensor_pulls::<D>(model, &gradient, &self.scalar_director(span), span, pulls),
+                || {
+                    tensor_effective_fields::<D>(
+                        model,
+                        &gradient,
+                        &self.scalar_director(span),
+                        span,
+                        effective,
+                    )
+                },
             );
         }
     }
 
     #[inline(always)]
-    fn scalar_director(&self, span: Span) -> Window<'_, f64> {
-        Window::new(&self.primary, span, |row| {
+    fn scalar_director(&self, span: SiteRange) -> StencilView<'_, f64> {
+        StencilView::new(&self.primary, span, |row| {
             or_zeros(&row.scalar_director, self.zeros)
         })
     }
@@ -263,7 +278,12 @@ fn store(arrays: &mut [Lanes<f64>; 3], x: usize, vector: [f64; 3]) {
 
 /// `on_colour` where P is zero.
 #[inline(always)]
-fn colour_pulls<const D: usize>(model: &Model, e: [&[i16]; 3], span: Span, pulls: &mut Pulls) {
+fn colour_effective_fields<const D: usize>(
+    model: &Model,
+    e: [&[i16]; 3],
+    span: SiteRange,
+    effective: &mut EffectiveFields,
+) {
     let (beta, alpha) = (model.exponent_factor(), model.alpha);
     assert!(span.count <= BATCH);
     let e = each_axis(|axis| &e[axis][..span.count]);
@@ -274,7 +294,7 @@ fn colour_pulls<const D: usize>(model: &Model, e: [&[i16]; 3], span: Span, pulls
         );
         let e = project_axial::<D>(e);
         store(
-            &mut pulls.on_colour,
+            &mut effective.on_colour,
             x,
             each_axis(
                 #[inline(always)]
@@ -296,12 +316,12 @@ fn project_axial<const D: usize>([u, v, w]: [f64; 3]) -> [f64; 3] {
 
 /// `on_colour`, and `on_dipoles` at rest, from E and from P of eq. (24).
 #[inline(always)]
-fn vector_pulls<const D: usize>(
+fn vector_effective_fields<const D: usize>(
     model: &Model,
     e: [&[i16]; 3],
-    s: &Window<f64>,
-    span: Span,
-    pulls: &mut Pulls,
+    s: &StencilView<f64>,
+    span: SiteRange,
+    effective: &mut EffectiveFields,
 ) {
     let &Model {
         alpha,
@@ -334,7 +354,7 @@ fn vector_pulls<const D: usize>(
             |a| epsilon * e[a] - zeta * minus_p[a],
         ));
         store(
-            &mut pulls.on_colour,
+            &mut effective.on_colour,
             x,
             each_axis(
                 #[inline(always)]
@@ -342,7 +362,7 @@ fn vector_pulls<const D: usize>(
             ),
         );
         store(
-            &mut pulls.on_dipoles[0],
+            &mut effective.on_dipoles[0],
             x,
             each_axis(
                 #[inline(always)]
@@ -357,13 +377,13 @@ fn vector_pulls<const D: usize>(
 #[inline(always)]
 fn colour_gradient<const D: usize>(
     primary: &Around<&Primary>,
-    span: Span,
+    span: SiteRange,
     gradient: &mut [Lanes<i16>; 6],
 ) {
     assert!(span.count <= BATCH);
     let [ex, ey, ez] = each_axis(
         #[inline(always)]
-        |axis| Window::new(primary, span, |row| row.colour_field[axis].padded()),
+        |axis| StencilView::new(primary, span, |row| row.colour_field[axis].padded()),
     );
     difference::<D>(&ex, 0, &mut gradient[packed(0, 0)][..span.count]);
     difference::<D>(&ey, 0, &mut gradient[packed(0, 1)][..span.count]);
@@ -375,7 +395,7 @@ fn colour_gradient<const D: usize>(
 
 /// One component of a field's first moment.
 #[inline(always)]
-fn difference<const D: usize>(field: &Window<i16>, axis: usize, values: &mut [i16]) {
+fn difference<const D: usize>(field: &StencilView<i16>, axis: usize, values: &mut [i16]) {
     for x in 0..values.len() {
         values[x] = field.first_moment::<D, i16>(x, axis);
     }
@@ -389,12 +409,12 @@ const fn packed(a: usize, b: usize) -> usize {
 
 /// The steps of `on_dipoles`, from ℰ and from 𝒫 of eq. (26).
 #[inline(always)]
-fn tensor_pulls<const D: usize>(
+fn tensor_effective_fields<const D: usize>(
     model: &Model,
     gradient: &[Lanes<i16>; 6],
-    s: &Window<f64>,
-    span: Span,
-    pulls: &mut Pulls,
+    s: &StencilView<f64>,
+    span: SiteRange,
+    effective: &mut EffectiveFields,
 ) {
     // A scale that the tensors share is applied to their sum. That rounds differently from scaling
     // each, and so decides trajectories.
@@ -417,7 +437,7 @@ fn tensor_pulls<const D: usize>(
                 ))
             },
         );
-        let [_, first, second, third] = &mut pulls.on_dipoles;
+        let [_, first, second, third] = &mut effective.on_dipoles;
         store(first, x, embed::<D>([rows[0][0], rows[1][0], rows[2][0]]));
         store(second, x, embed::<D>([rows[0][1], rows[1][1], rows[2][1]]));
         store(third, x, embed::<D>([rows[0][2], rows[1][2], rows[2][2]]));

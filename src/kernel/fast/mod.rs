@@ -7,8 +7,9 @@
 //! 2. [`fields`] takes the first differences, S and E, where there are amphiphiles to need them;
 //! 3. [`collider`] takes the second differences and collides [`BATCH`] sites at a time.
 //!
-//! A [`contest`] defines each outcome, in integers and in correctly rounded operations in a fixed
-//! order. So every instruction set draws the same trajectory. A [`forecast`] nearly always finds
+//! The [`exact_sampler`] defines each outcome, in integers and in correctly rounded operations in a fixed
+//! order. So every instruction set draws the same trajectory. The [`single_precision_sampler`]
+//! nearly always finds
 //! that outcome at a fraction of the cost.
 
 mod arrivals;
@@ -17,25 +18,25 @@ mod auxiliary;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod candidates;
 mod codes;
 mod collider;
-mod contest;
-mod dice;
 mod directors;
 mod estimates;
+mod exact_sampler;
 mod fields;
-mod finalists;
-mod forecast;
-mod isa;
 mod maths;
 mod orbits;
 mod pairs;
+mod pcg_lanes;
 mod plain;
 mod round;
+mod single_precision_sampler;
 mod stencil;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod vector_loops;
 
 use std::cell::RefCell;
 
@@ -44,13 +45,12 @@ use rayon::prelude::*;
 pub(super) use self::collider::Collider;
 use self::collider::Scratch;
 use self::fields::{Neighbourhood, Primary};
-use self::isa::top_bits;
-pub use self::isa::{Isa, prefetch_all};
 use self::transport::Sources;
 use super::Halo;
 use super::departures::Departures;
-use super::simulation::Step;
-use super::surrounded::Surrounded;
+use super::ghosts::WithGhosts;
+use super::isa::{Isa, prefetch_all, top_bits};
+use super::step::Step;
 use crate::lattice::{Block, Lattice, Row, Site};
 
 /// See [`KernelKind::revision`](super::KernelKind::revision).
@@ -136,7 +136,7 @@ impl Buffers {
         let (shape, region) = (&block.shape, &block.region);
         let zeros = vec![0.0; shape.size()[0] + 2];
 
-        let sources = Surrounded::exchange(&self.sources, shape, region, halo);
+        let sources = WithGhosts::exchange(&self.sources, shape, region, halo);
         self.primary.resize_with(block.rows.len(), Primary::default);
         let primary = self.primary.par_iter_mut().enumerate().with_max_len(task);
         primary.for_each(|(number, primary)| {
@@ -144,7 +144,7 @@ impl Buffers {
             primary.update::<D>(isa, step.model, &sources.around(number), &zeros);
         });
 
-        let primary = Surrounded::exchange(&self.primary, shape, region, halo);
+        let primary = WithGhosts::exchange(&self.primary, shape, region, halo);
         let tasks = block
             .rows
             .par_chunks_mut(task)
@@ -178,8 +178,8 @@ impl Buffers {
         let collider = Collider::with_isa(isa, shape.lattice(), step.model);
         self.for_each_row::<D>(block, step, halo, |number, row, around| {
             let first_site = region.first_site(&shape, number);
-            collider.collide_batches(row, step.streams, first_site, |span, dipoles, pulls| {
-                around.pulls(isa, step.model, span, dipoles, pulls);
+            collider.collide_batches(row, step.streams, first_site, |span, dipoles, effective| {
+                around.effective(isa, step.model, span, dipoles, effective);
             });
         });
     }

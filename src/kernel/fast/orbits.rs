@@ -9,8 +9,8 @@ use std::sync::OnceLock;
 use bytemuck::{Pod, Zeroable, cast_slice};
 
 use super::VECTOR;
-use super::isa::prefetch;
 use super::plain::PlainTable;
+use crate::kernel::isa::prefetch;
 use crate::lattice::{Hop, Lattice, Site};
 use crate::model::classes;
 use crate::model::collision::{Family, GROUPS, PLANES, TRIANGLE};
@@ -34,9 +34,9 @@ pub struct Chunk(pub [u32; VECTOR]);
 
 /// Where a class's orbits start in their table, and below that their number.
 #[derive(Clone, Copy, Zeroable)]
-pub struct Class(u32);
+pub struct OrbitClass(u32);
 
-impl Class {
+impl OrbitClass {
     const LENGTH_BITS: u32 = LARGEST_CLASS.next_power_of_two().ilog2();
 
     #[inline(always)]
@@ -74,7 +74,7 @@ pub struct FamilyTables {
     /// The parts of a class's key that come from the lower and the upper half of a state.
     keys: [[u32; 1 << (2 * HALF)]; 2],
     /// The class of each key.
-    classes: Vec<Class>,
+    classes: Vec<OrbitClass>,
     /// All orbits. A class lies within one chunk, or else starts with one. The last chunk is
     /// spare, so that a vector may start at any orbit.
     chunks: Vec<Chunk>,
@@ -193,7 +193,7 @@ impl FamilyTables {
                 start = start.next_multiple_of(VECTOR);
             }
             self.classes
-                .push(Class((start << Class::LENGTH_BITS | size) as u32));
+                .push(OrbitClass((start << OrbitClass::LENGTH_BITS | size) as u32));
             start += size;
         }
         self.chunks = vec![Chunk([0; VECTOR]); start.div_ceil(VECTOR) + 1];
@@ -229,24 +229,24 @@ impl FamilyTables {
     }
 
     #[inline(always)]
-    pub fn class(&self, state: u32) -> Class {
+    pub fn class(&self, state: u32) -> OrbitClass {
         self.classes[self.key(state)]
     }
 
     #[inline(always)]
-    pub fn orbits(&self, class: Class) -> &[u32] {
+    pub fn orbits(&self, class: OrbitClass) -> &[u32] {
         &cast_slice(&self.chunks)[class.start()..][..class.len()]
     }
 
     /// The orbit with this number in its class.
     #[inline(always)]
-    pub fn orbit(&self, class: Class, number: usize) -> u32 {
+    pub fn orbit(&self, class: OrbitClass, number: usize) -> u32 {
         cast_slice(&self.chunks)[class.start() + number]
     }
 
     /// Asks for the start, the middle and the end of a class that is soon to be scored.
     #[inline(always)]
-    pub fn prefetch(&self, class: Class) {
+    pub fn prefetch(&self, class: OrbitClass) {
         let orbits = self.chunks.as_ptr().cast::<u32>();
         for number in [0, class.len() / 2, class.len() - 1] {
             prefetch(orbits.wrapping_add(class.start() + number));
@@ -255,20 +255,20 @@ impl FamilyTables {
 
     /// The chunks that hold a class.
     #[inline(always)]
-    pub fn chunks(&self, class: Class) -> &[Chunk] {
+    pub fn chunks(&self, class: OrbitClass) -> &[Chunk] {
         &self.chunks[class.start() / VECTOR..][..class.len().div_ceil(VECTOR)]
     }
 
     /// A class's orbits in vectors of N. The last may end with other orbits.
     #[inline(always)]
-    pub fn vectors<const N: usize>(&self, class: Class) -> &[[u32; N]] {
+    pub fn vectors<const N: usize>(&self, class: OrbitClass) -> &[[u32; N]] {
         let orbits = &cast_slice(&self.chunks)[class.start()..][..class.len().div_ceil(N) * N];
         orbits.as_chunks().0
     }
 
     /// The chunks that a class fills, its last chunk, and a mask of its orbits in that.
     #[inline(always)]
-    pub fn split_chunks(&self, class: Class) -> (&[Chunk], &Chunk, u16) {
+    pub fn split_chunks(&self, class: OrbitClass) -> (&[Chunk], &Chunk, u16) {
         let (first, last) = (class.start() / VECTOR, class.start() + class.len() - 1);
         let lanes = (2_u32 << (last % VECTOR)) - (1 << class.lane());
         let chunk = &self.chunks[last / VECTOR];
@@ -286,15 +286,15 @@ impl FamilyTables {
         }
     }
 
-    /// A state of an orbit. Bits 0, 4, 8, 12 and 16 of `coins` say which twins are swapped.
+    /// A state of an orbit. Bits 0, 4, 8, 12 and 16 of `swaps` say which twins are swapped.
     #[inline(always)]
-    pub fn member(&self, orbit: u32, coins: u32) -> u32 {
-        let change = (orbit ^ orbit >> 2) & ((coins & self.twins) * 3);
+    pub fn member(&self, orbit: u32, swaps: u32) -> u32 {
+        let change = (orbit ^ orbit >> 2) & ((swaps & self.twins) * 3);
         (orbit ^ change ^ change << 2) % (1 << STATE_BITS)
     }
 
-    /// Every distinct value of [`member`](Self::member)'s coins.
-    pub fn falls_of_the_coins(&self) -> Vec<u32> {
+    /// Every distinct value of [`member`](Self::member)'s `swaps`.
+    pub fn all_swaps(&self) -> Vec<u32> {
         let toss = |falls: Vec<u32>, bit: usize| {
             falls
                 .iter()

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::dice::choose;
+use super::pcg_lanes::choose;
 use super::round::Round;
 use super::{BATCH, bits};
 use crate::lattice::{Hop, Site, Species};

@@ -2,8 +2,8 @@
 
 use bytemuck::Zeroable;
 
-use super::dice::{Dice, high_product};
 use super::orbits::{FamilyTables, set_state, with_set_state};
+use super::pcg_lanes::{PcgLanes, high_product};
 use super::{BATCH, Lanes};
 use crate::lattice::Site;
 use crate::model::collision::ORDERS;
@@ -41,12 +41,12 @@ pub struct Round {
 impl Round {
     /// Draws each site's order for a family with this many sets.
     #[inline(always)]
-    pub fn draw_orders(&mut self, dice: &mut Dice, sets: usize, plain: u64) {
+    pub fn draw_orders(&mut self, generators: &mut PcgLanes, sets: usize, plain: u64) {
         if sets == 1 {
             self.orders = [0; BATCH];
-            return dice.throw(plain, &mut self.remainders);
+            return generators.next_words(plain, &mut self.remainders);
         }
-        dice.throw(u64::MAX, &mut self.remainders);
+        generators.next_words(u64::MAX, &mut self.remainders);
         for (order, word) in self.orders.iter_mut().zip(&mut self.remainders) {
             const COUNT: u64 = ORDERS.len() as u64;
             (*order, *word) = (high_product(*word, COUNT), word.wrapping_mul(COUNT));
@@ -63,11 +63,17 @@ impl Round {
         }
     }
 
-    /// Ends it. Plain sites take their new `states`, and mixed ones a state of their winning orbit.
+    /// Ends it. Plain sites take their new `states`, and mixed ones a state of their drawn orbit.
     #[inline(always)]
-    pub fn end(&self, tables: &FamilyTables, winners: &Lanes<u32>, mixed: u64, sites: &mut [Site]) {
+    pub fn end(
+        &self,
+        tables: &FamilyTables,
+        chosen_orbits: &Lanes<u32>,
+        mixed: u64,
+        sites: &mut [Site],
+    ) {
         for (place, site) in (0..BATCH).zip(sites) {
-            let member = tables.member(winners[place], self.draws[place] as u32);
+            let member = tables.member(chosen_orbits[place], self.draws[place] as u32);
             let is_mixed = mixed >> place & 1 == 1;
             let state = if is_mixed { member } else { self.states[place] };
             *site = with_set_state(*site, self.sets[place].into(), state);

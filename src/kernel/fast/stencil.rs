@@ -6,24 +6,24 @@
 use std::ops::{Add, Sub};
 
 use super::lattice_of;
-use crate::kernel::surrounded::Around;
+use crate::kernel::ghosts::Around;
 
 /// Consecutive sites of a row.
 #[derive(Clone, Copy)]
-pub struct Span {
+pub struct SiteRange {
     pub start: usize,
     pub count: usize,
 }
 
 /// A field around a run of sites: one slice for each of the 27 offsets.
-pub struct Window<'a, T>([Around<&'a [T]>; 3]);
+pub struct StencilView<'a, T>([Around<&'a [T]>; 3]);
 
-impl<'a, T: Copy> Window<'a, T> {
+impl<'a, T: Copy> StencilView<'a, T> {
     /// The window on a span of sites, from a padded line of each of nine rows.
     #[inline(always)]
     pub fn new<R>(
         rows: &Around<&'a R>,
-        Span { start, count }: Span,
+        SiteRange { start, count }: SiteRange,
         line: impl Fn(&'a R) -> &'a [T],
     ) -> Self {
         let lines = rows.map(

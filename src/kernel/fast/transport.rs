@@ -1,11 +1,11 @@
 //! Propagation, eqs. (9) and (10), and the sums over a site that the fields are made of.
 
 use super::arrivals::sum_directors;
-use super::isa::{Isa, prefetch_all};
 use super::lattice_of;
 use crate::kernel::departures::Upstream;
+use crate::kernel::ghosts::{Face, HaloPayload};
+use crate::kernel::isa::{Isa, prefetch_all};
 use crate::kernel::line::Line;
-use crate::kernel::surrounded::{Cargo, Face};
 use crate::kernel::walls::WallRow;
 use crate::lattice::{Lattice, Site, Species};
 use crate::model::moments::colour_charge;
@@ -31,7 +31,7 @@ impl Sources {
     }
 }
 
-impl Cargo for Sources {
+impl HaloPayload for Sources {
     fn pack(&self, face: &Face, message: &mut Vec<u8>) {
         self.charge.pack(face, message);
         self.dipole.pack(face, message);
@@ -39,8 +39,8 @@ impl Cargo for Sources {
 
     fn unpack(face: &Face, message: &mut &[u8]) -> Self {
         Self {
-            charge: Cargo::unpack(face, message),
-            dipole: Cargo::unpack(face, message),
+            charge: HaloPayload::unpack(face, message),
+            dipole: HaloPayload::unpack(face, message),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use crate::kernel::simulation::StepStreams;
+use crate::kernel::step::StepStreams;
 use crate::lattice::{Lattice, MAX_CHANNELS, Row, Site, Species, Vector};
 use crate::model::collision::{Family, extract, families, insert};
 use crate::model::directors::sample_director;

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 pub(super) use self::collider::Collider;
 use super::departures::Departures;
+use super::ghosts::{Around, WithGhosts};
 use super::line::Line;
-use super::simulation::Step;
-use super::surrounded::{Around, Surrounded};
+use super::step::Step;
 use super::{Halo, Walls};
 use crate::lattice::{Block, Lattice, Row, Species, Vector};
 use crate::model::fields::{
@@ -50,7 +50,7 @@ pub(super) fn advance(block: &mut Block, step: &Step, halo: &dyn Halo) {
     propagate(block, step.walls, halo);
     let primary = primary_fields(block, step, halo);
     let (shape, region) = (&block.shape, &block.region);
-    let primary = Surrounded::exchange(&primary, shape, region, halo);
+    let primary = WithGhosts::exchange(&primary, shape, region, halo);
 
     let new_collider = || Collider::new(shape.lattice(), step.model);
     let rows = block.rows.par_iter_mut().enumerate();
@@ -96,7 +96,7 @@ pub(super) fn propagate(block: &mut Block, walls: Option<&Walls>, halo: &dyn Hal
 pub(super) fn fields(block: &Block, step: &Step, halo: &dyn Halo) -> Vec<Fields> {
     let (shape, width) = (&block.shape, block.shape.size()[0]);
     let primary = primary_fields(block, step, halo);
-    let primary = Surrounded::exchange(&primary, shape, &block.region, halo);
+    let primary = WithGhosts::exchange(&primary, shape, &block.region, halo);
     let at = |site| {
         fields_at(
             shape.lattice(),
@@ -117,7 +117,7 @@ fn primary_fields(block: &Block, step: &Step, halo: &dyn Halo) -> Vec<Line<Prima
     let sources: Vec<_> = rows()
         .map(|(number, row)| sources(number, row, step.walls))
         .collect();
-    let sources = Surrounded::exchange(&sources, &block.shape, &block.region, halo);
+    let sources = WithGhosts::exchange(&sources, &block.shape, &block.region, halo);
 
     let primary_row = |(number, row): (usize, &Row)| {
         let around = sources.around(number);

@@ -1,7 +1,7 @@
 //! The range and the tick marks of one axis.
 
 /// A linear or logarithmic scale that holds a set of values.
-pub struct Axis {
+pub struct PlotAxis {
     logarithmic: bool,
     /// The ends, as logarithms on a logarithmic axis.
     low: f64,
@@ -16,7 +16,7 @@ pub struct Tick {
     pub label: String,
 }
 
-impl Axis {
+impl PlotAxis {
     /// The axis from the least to the greatest of the `values` that it can show, widened at each
     /// end by the share `margin`. A linear axis that starts at zero gets no margin there.
     pub fn holding(values: impl Iterator<Item = f64>, logarithmic: bool, margin: f64) -> Self {
@@ -163,7 +163,7 @@ mod tests {
     use super::*;
 
     fn labels(values: &[f64], logarithmic: bool) -> String {
-        let ticks = Axis::holding(values.iter().copied(), logarithmic, 0.0).ticks();
+        let ticks = PlotAxis::holding(values.iter().copied(), logarithmic, 0.0).ticks();
         let labels = ticks
             .into_iter()
             .map(|tick| tick.label)

@@ -1,6 +1,6 @@
 //! A value over a grid of two parameters.
 
-use super::axis::Axis;
+use super::axis::PlotAxis;
 use super::{FRAME, LABEL_TEXT, Labels, TICK_TEXT, far_corner, widest};
 use crate::render::Colour;
 use crate::render::drawing::{Anchor, Drawing, Point, Text, text_width};
@@ -39,7 +39,7 @@ impl HeatMap {
     }
 
     pub fn drawing(&self) -> Drawing {
-        let scale = Axis::holding(self.values.iter().copied(), false, 0.0);
+        let scale = PlotAxis::holding(self.values.iter().copied(), false, 0.0);
         let corner = Labels::corner(widest(self.rows.iter()));
         let bar_width = widest(scale.ticks().iter().map(|tick| &tick.label)) + 50.0;
         let mut drawing = self.labels.sheet(corner, bar_width);
@@ -92,7 +92,7 @@ impl HeatMap {
         drawing
     }
 
-    fn draw_colour_bar(&self, drawing: &mut Drawing, [left, top]: Point, scale: &Axis) {
+    fn draw_colour_bar(&self, drawing: &mut Drawing, [left, top]: Point, scale: &PlotAxis) {
         const BANDS: u32 = 64;
         let right = left + 16.0;
         let height_of = |position: f64| top + FRAME[1] * (1.0 - position);

@@ -6,7 +6,7 @@ mod series;
 
 use super::Colour;
 use super::drawing::{Anchor, Drawing, Point, Text, text_width};
-use axis::Axis;
+use axis::PlotAxis;
 pub use heat_map::HeatMap;
 pub use series::Series;
 
@@ -62,17 +62,17 @@ impl Plot {
         let mut extent: Vec<Point> = self.series.iter().flat_map(Series::extent).collect();
         extent.retain(|point| (0..2).all(|axis| point[axis] > 0.0 || !self.logarithmic[axis]));
         let mut axes = [0, 1].map(|axis| {
-            Axis::holding(
+            PlotAxis::holding(
                 extent.iter().map(|point| point[axis]),
                 self.logarithmic[axis],
                 0.04,
             )
         });
         if !self.categories.is_empty() {
-            axes[0] = Axis::of_categories(self.categories.clone());
+            axes[0] = PlotAxis::of_categories(self.categories.clone());
         }
         let tick_width = widest(axes[1].ticks().iter().map(|tick| &tick.label));
-        let frame = Frame {
+        let frame = PlotArea {
             corner: Labels::corner(tick_width),
             axes,
         };
@@ -156,12 +156,12 @@ fn widest<'a>(labels: impl Iterator<Item = &'a String>) -> f64 {
 }
 
 /// The map from data to the sheet.
-struct Frame {
+struct PlotArea {
     corner: Point,
-    axes: [Axis; 2],
+    axes: [PlotAxis; 2],
 }
 
-impl Frame {
+impl PlotArea {
     fn shows(&self, [x, y]: Point) -> bool {
         self.axes[0].shows(x) && self.axes[1].shows(y)
     }

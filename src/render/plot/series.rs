@@ -1,6 +1,6 @@
 //! One set of data in a plot, and how it is drawn.
 
-use super::Frame;
+use super::PlotArea;
 use crate::render::Colour;
 use crate::render::drawing::{Drawing, Point};
 
@@ -14,13 +14,13 @@ const BAR_OPACITY: f64 = 0.45;
 pub struct Series {
     pub(super) label: String,
     pub(super) colour: Option<Colour>,
-    style: Style,
+    style: Marking,
     points: Vec<Point>,
     errors: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Style {
+enum Marking {
     Line,
     Points,
     Fit,
@@ -31,7 +31,7 @@ enum Style {
 }
 
 impl Series {
-    fn new(label: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    fn new(label: &str, style: Marking, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self {
             label: label.to_owned(),
             colour: None,
@@ -43,24 +43,24 @@ impl Series {
 
     /// A line through the points. A series with an empty label stays out of the legend.
     pub fn line(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self::new(label, Style::Line, points)
+        Self::new(label, Marking::Line, points)
     }
 
     /// A dot at each point.
     pub fn points(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self::new(label, Style::Points, points)
+        Self::new(label, Marking::Points, points)
     }
 
     /// A thin dark line, for a fitted or an exact curve.
     pub fn fit(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self::new(label, Style::Fit, points).colour(Colour::INK)
+        Self::new(label, Marking::Fit, points).colour(Colour::INK)
     }
 
     /// A histogram, with one more edge than heights.
     pub fn bars(label: &str, edges: &[f64], heights: &[f64]) -> Self {
         let end = edges.last().copied().unwrap_or(f64::NAN);
         let corners = edges.iter().copied().zip(heights.iter().copied());
-        Self::new(label, Style::Bars { end }, corners)
+        Self::new(label, Marking::Bars { end }, corners)
     }
 
     /// Adds an error in y to each point: a band around a line, and error bars otherwise.
@@ -93,13 +93,13 @@ impl Series {
         for (index, &[x, y]) in self.points.iter().enumerate() {
             extent.extend([-1.0, 0.0, 1.0].map(|side| [x, y + side * self.error(index)]));
         }
-        if let (Style::Bars { end }, Some(&[_, y])) = (&self.style, self.points.last()) {
+        if let (Marking::Bars { end }, Some(&[_, y])) = (&self.style, self.points.last()) {
             extent.extend([[*end, 0.0], [*end, y]]);
         }
         extent
     }
 
-    pub(super) fn draw(&self, drawing: &mut Drawing, frame: &Frame, colour: Colour) {
+    pub(super) fn draw(&self, drawing: &mut Drawing, frame: &PlotArea, colour: Colour) {
         let indices: Vec<usize> = (0..self.points.len()).collect();
         let place = |index: usize, side: f64| {
             let [x, y] = self.points[index];
@@ -108,14 +108,14 @@ impl Series {
         for run in indices.split(|&index| !frame.shows(self.points[index])) {
             let edge = |side: f64| run.iter().map(move |&index| place(index, side));
             match self.style {
-                Style::Line | Style::Fit if run.len() > 1 => {
+                Marking::Line | Marking::Fit if run.len() > 1 => {
                     if !self.errors.is_empty() {
                         let band = edge(1.0).chain(edge(-1.0).rev()).collect();
                         drawing.polygon(band, colour, BAND_OPACITY);
                     }
                     drawing.stroke(&edge(0.0).collect::<Vec<_>>(), self.line_width(), colour);
                 }
-                Style::Bars { end } => {
+                Marking::Bars { end } => {
                     for &index in run {
                         let [left, top] = place(index, 0.0);
                         let next = self.points.get(index + 1).map_or(end, |point| point[0]);
@@ -140,14 +140,14 @@ impl Series {
     /// Draws the sample that stands for this series in the legend.
     pub(super) fn draw_key(&self, drawing: &mut Drawing, [x, y]: Point, colour: Colour) {
         match self.style {
-            Style::Points => drawing.stroke(&[[x, y]], DOT_WIDTH, colour),
-            Style::Bars { .. } => bar(drawing, [x - 9.0, y - 5.0], [x + 9.0, y + 5.0], colour),
+            Marking::Points => drawing.stroke(&[[x, y]], DOT_WIDTH, colour),
+            Marking::Bars { .. } => bar(drawing, [x - 9.0, y - 5.0], [x + 9.0, y + 5.0], colour),
             _ => drawing.stroke(&[[x - 9.0, y], [x + 9.0, y]], self.line_width(), colour),
         }
     }
 
     fn line_width(&self) -> f64 {
-        if self.style == Style::Fit {
+        if self.style == Marking::Fit {
             1.2
         } else {
             LINE_WIDTH

@@ -21,7 +21,7 @@ use occlusion::Occlusion;
 pub use rods::Arrow;
 use rods::Rods;
 use surface::flat_hit;
-pub use surface::{Look, Surface, Walls};
+pub use surface::{Look, SolidShape, Surface};
 
 /// A pixel that differs from a neighbour by more than this in a channel is sampled again, finely.
 const EDGE_CONTRAST: u8 = 14;

@@ -19,7 +19,7 @@ pub struct Surface {
     volume: Arc<Volume>,
     part: Part,
     pub(super) look: Look,
-    walls: Option<Walls>,
+    walls: Option<SolidShape>,
 }
 
 /// How a surface is painted.
@@ -35,9 +35,9 @@ pub struct Look {
 
 /// The boundary of a box's solids.
 #[derive(Clone)]
-pub struct Walls(Arc<Volume>);
+pub struct SolidShape(Arc<Volume>);
 
-impl Walls {
+impl SolidShape {
     /// The walls around the sites at which `solid` is 1. Smoothing rounds their steps off, but
     /// leaves every site on its own side, so that no grain or pore is lost.
     pub fn new(solid: &Field) -> Self {
@@ -73,7 +73,7 @@ impl Surface {
     }
 
     /// The same surface, less what lies behind these walls.
-    pub fn ending_at(self, walls: Option<Walls>) -> Self {
+    pub fn ending_at(self, walls: Option<SolidShape>) -> Self {
         Self { walls, ..self }
     }
 
@@ -192,8 +192,8 @@ mod tests {
         }
     }
 
-    fn walls(is_solid: impl Fn([usize; 3]) -> bool + Sync) -> Walls {
-        Walls::new(&Field::among_solids(&[12; 3], |site| {
+    fn walls(is_solid: impl Fn([usize; 3]) -> bool + Sync) -> SolidShape {
+        SolidShape::new(&Field::among_solids(&[12; 3], |site| {
             Some(is_solid(site).into())
         }))
     }

@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::model::directors::{angle_density, colatitude_density};
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
-use crate::validation::oracle::{Cells, Scene};
+use crate::validation::oracle::{Cells, Surroundings};
 use crate::validation::statistics::{ChiSquared, Tally, Test};
 use crate::validation::subject::{Draw, Subject};
 
@@ -59,7 +59,7 @@ fn spelled(kappa: f64) -> String {
 }
 
 /// A scene for each direction of A.
-fn scenes(lattice: Lattice, kappa: f64) -> Vec<Scene> {
+fn scenes(lattice: Lattice, kappa: f64) -> Vec<Surroundings> {
     let axis = |d| Vector([0, 1, 2].map(|component| f64::from(component == d)));
     let axes = (0..lattice.dimensions()).flat_map(|d| [axis(d), -axis(d)]);
     let oblique = flattened(lattice, [2.0, -3.0, 6.0]);
@@ -75,7 +75,7 @@ fn scenes(lattice: Lattice, kappa: f64) -> Vec<Scene> {
 /// Draws at least `count` directors in a scene whose channels all have the same law.
 pub fn draw(
     subject: &'static dyn Subject,
-    scene: &Scene,
+    scene: &Surroundings,
     cells: &Cells,
     mut tally: Tally,
     count: u64,
@@ -103,7 +103,7 @@ fn test(
     trial: Trial,
 ) -> Finding<Test> {
     let scenes = scenes(lattice, kappa);
-    let cells = |scene: &Scene| Cells::new(scene.director_law(0), RINGS, SECTORS);
+    let cells = |scene: &Surroundings| Cells::new(scene.director_law(0), RINGS, SECTORS);
     let tally = |(part, scene)| {
         let (cells, count) = (cells(scene), trial.size.div_ceil(scenes.len() as u64));
         draw(

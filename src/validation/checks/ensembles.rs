@@ -2,7 +2,7 @@
 
 use super::scenes::{BINARY, CORRECTED, NEIGHBOURS, TERNARY, quenched};
 use crate::analysis::{Estimate, Field, Quantity, Spectrum};
-use crate::kernel::{KernelKind, Periodic, Simulation};
+use crate::kernel::{KernelKind, LocalSimulation, Periodic};
 use crate::model::Model;
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
@@ -18,7 +18,7 @@ static TOPIC: Topic = Topic {
 
 const STEPS: [u64; 3] = [3, 8, 16];
 
-struct Case {
+struct Fluid {
     name: &'static str,
     sides: &'static [usize],
     densities: [f64; 3],
@@ -26,22 +26,22 @@ struct Case {
     pairs: Sizes,
 }
 
-static CASES: [Case; 3] = [
-    Case {
+static CASES: [Fluid; 3] = [
+    Fluid {
         name: "2D ternary",
         sides: &[16, 16],
         densities: TERNARY,
         model: CORRECTED,
         pairs: Sizes::new(150, 1000),
     },
-    Case {
+    Fluid {
         name: "3D binary",
         sides: &[8, 8, 8],
         densities: BINARY,
         model: CORRECTED,
         pairs: Sizes::new(30, 300),
     },
-    Case {
+    Fluid {
         name: "3D ternary",
         sides: &[8, 8, 8],
         densities: TERNARY,
@@ -51,7 +51,7 @@ static CASES: [Case; 3] = [
 ];
 
 pub fn checks(subject: &'static dyn Subject) -> Vec<Check> {
-    let check = |case: &'static Case| {
+    let check = |case: &'static Fluid| {
         Question {
             topic: &TOPIC,
             name: format!("{} ⟨k⟩(t) against the reference", case.name),
@@ -68,7 +68,7 @@ pub fn checks(subject: &'static dyn Subject) -> Vec<Check> {
 }
 
 /// ⟨k⟩ at each of the [`STEPS`].
-fn history(mut simulation: Simulation) -> [f64; STEPS.len()] {
+fn history(mut simulation: LocalSimulation) -> [f64; STEPS.len()] {
     STEPS.map(|step| {
         while simulation.step < step {
             simulation.advance(&Periodic);
@@ -78,7 +78,7 @@ fn history(mut simulation: Simulation) -> [f64; STEPS.len()] {
     })
 }
 
-fn test(subject: &dyn Subject, case: &Case, trial: Trial) -> Finding<Test> {
+fn test(subject: &dyn Subject, case: &Fluid, trial: Trial) -> Finding<Test> {
     // For each step, the ⟨k⟩ of every run.
     let ensemble = |subject: &dyn Subject, own: u64| -> Vec<Vec<f64>> {
         let run = |pair: u64| {

@@ -9,7 +9,7 @@ use crate::model::{DirectorSampling, Model};
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic};
 use crate::validation::comparison::{Comparison, Requirement};
-use crate::validation::oracle::{Cells, Scene, integral};
+use crate::validation::oracle::{Cells, Surroundings, integral};
 use crate::validation::statistics::Tally;
 use crate::validation::subject::Subject;
 
@@ -20,7 +20,7 @@ static TOPIC: Topic = Topic {
              eq. (37) is found by quadrature and held to the first term of its expansion in 1/κ.",
 };
 
-fn scene(kappa: f64) -> Scene {
+fn scene(kappa: f64) -> Surroundings {
     let model = Model {
         director_sampling: DirectorSampling::Gaussian,
         ..CORRECTED

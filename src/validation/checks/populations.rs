@@ -6,7 +6,7 @@ use super::scenes::{CORRECTED, SCHEMES, generic, site};
 use crate::lattice::{Lattice, Site};
 use crate::model::Model;
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic};
-use crate::validation::oracle::{Collisions, Scene};
+use crate::validation::oracle::{Collisions, Surroundings};
 use crate::validation::statistics::Tally;
 use crate::validation::subject::{Draw, Subject};
 
@@ -56,7 +56,7 @@ pub fn checks(subject: &'static dyn Subject) -> Vec<Check> {
     checks
 }
 
-fn check(subject: &'static dyn Subject, name: String, scene: Scene, site: Site) -> Check {
+fn check(subject: &'static dyn Subject, name: String, scene: Surroundings, site: Site) -> Check {
     let exact = LazyLock::new(move || Collisions::new(&scene).of_site(site, u64::MAX));
     Question {
         topic: &TOPIC,

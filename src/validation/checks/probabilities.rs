@@ -7,7 +7,7 @@ use crate::model::{Collision, Model};
 use crate::random::uniform;
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
 use crate::validation::comparison::{Comparison, Requirement};
-use crate::validation::oracle::{Collisions, Distribution, Scene, channels_mask};
+use crate::validation::oracle::{Collisions, Distribution, Surroundings, channels_mask};
 use crate::validation::subject::Subject;
 
 static TOPIC: Topic = Topic {
@@ -77,7 +77,7 @@ fn distance(
         ..[CORRECTED, Model::PRINTED][choose(2)]
     };
     let rng = &mut trial.stream(case);
-    let scene = Scene {
+    let scene = Surroundings {
         lattice,
         model,
         fields: fields(lattice, || 2.0 * uniform(rng) - 1.0),

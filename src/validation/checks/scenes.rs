@@ -2,7 +2,7 @@
 
 use crate::lattice::{Block, Lattice, Region, Shape, Site, Species, Tensor, Vector};
 use crate::model::{Collision, DipoleSource, Fields, Mixture, Model, Sign};
-use crate::validation::oracle::Scene;
+use crate::validation::oracle::Surroundings;
 use crate::workflow::spec::Pattern;
 use crate::workflow::stages::quench;
 
@@ -82,7 +82,7 @@ pub fn fields(lattice: Lattice, mut component: impl FnMut() -> f64) -> Fields {
 }
 
 /// Fixed fields of order one with no symmetry, so that every term of eq. (20) counts.
-pub fn generic(lattice: Lattice, model: Model) -> Scene {
+pub fn generic(lattice: Lattice, model: Model) -> Surroundings {
     #[rustfmt::skip]
     let mut components = [
         0.9, -0.4, 0.6,  -0.5, 1.1, 0.3,
@@ -90,7 +90,7 @@ pub fn generic(lattice: Lattice, model: Model) -> Scene {
         -0.8, 0.9, 0.5,  0.6, 1.0, -0.7,
     ].into_iter();
     let fields = fields(lattice, || components.next().expect("six vectors"));
-    Scene {
+    Surroundings {
         lattice,
         model,
         fields,
@@ -98,9 +98,9 @@ pub fn generic(lattice: Lattice, model: Model) -> Scene {
 }
 
 /// A scene in which every channel has `β A_i = κ × direction`, for a unit vector.
-pub fn uniform(lattice: Lattice, model: Model, kappa: f64, direction: Vector) -> Scene {
+pub fn uniform(lattice: Lattice, model: Model, kappa: f64, direction: Vector) -> Surroundings {
     let colour = kappa / (model.beta * model.sigma * model.epsilon) * direction;
-    Scene {
+    Surroundings {
         lattice,
         model,
         fields: Fields {

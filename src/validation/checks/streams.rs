@@ -30,9 +30,9 @@ fn sites(seed: u64, first: u64, gap: u64) -> [u64; 2] {
 }
 
 /// The pair of words number n under a seed. No word is in two pairs.
-type Pairs = fn(u64, u64) -> [u64; 2];
+type RelatedStreams = fn(u64, u64) -> [u64; 2];
 
-const RELATIONS: [(&str, Pairs); 9] = [
+const RELATIONS: [(&str, RelatedStreams); 9] = [
     ("neighbouring sites", |seed, n| sites(seed, 2 * n, 1)),
     ("neighbouring sites past 2²⁴", |seed, n| {
         sites(seed, (1 << 24) + 2 * n, 1)
@@ -64,7 +64,7 @@ pub fn of_generators() -> Vec<Check> {
         .into()
 }
 
-pub fn of_pairs(relation: &str, pairs: Pairs) -> Check {
+pub fn of_pairs(relation: &str, pairs: RelatedStreams) -> Check {
     Question {
         topic: &TOPIC,
         name: format!("streams of {relation}"),

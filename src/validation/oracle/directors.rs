@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Particle, Scene, integral};
+use super::{Particle, Surroundings, integral};
 use crate::lattice::{Director, Lattice, Vector};
 
 /// The density `exp(κ cos θ)` on the circle or the sphere, with θ measured from its peak.
@@ -14,7 +14,7 @@ pub struct DirectorLaw {
     frame: [Vector; 3],
 }
 
-impl Scene {
+impl Surroundings {
     /// What an amphiphile's director adds to the exponent of eq. (15).
     fn director_exponent(&self, channel: usize, director: Vector) -> f64 {
         let with = |director| {

@@ -18,7 +18,7 @@ use crate::model::{Fields, Model, Sign};
 
 /// All that a collision depends on, apart from the incoming state.
 #[derive(Clone, Copy, Debug)]
-pub struct Scene {
+pub struct Surroundings {
     pub lattice: Lattice,
     pub model: Model,
     pub fields: Fields,
@@ -36,7 +36,7 @@ struct Particle {
 /// The colour charge of each value of a channel's two bits.
 const CHARGES: [f64; 4] = [0.0, 1.0, -1.0, 0.0];
 
-impl Scene {
+impl Surroundings {
     /// The exponent of eq. (15), with the H of eq. (20) in index notation.
     fn exponent(&self, particles: impl IntoIterator<Item = Particle>) -> f64 {
         let Model {

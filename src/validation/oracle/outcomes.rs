@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
 
-use super::{CHARGES, Particle, Scene};
+use super::{CHARGES, Particle, Surroundings};
 use crate::lattice::{Lattice, Site, Vector};
 use crate::model::Collision;
 use crate::model::collision::{GROUPS, PLANES, TRIANGLE};
@@ -105,13 +105,13 @@ fn class(lattice: Lattice, set: &'static [usize], state: u64) -> Vec<u64> {
 
 /// The collisions of one scene.
 pub struct Collisions {
-    scene: Scene,
+    scene: Surroundings,
     /// The logarithm of the director integral of each channel.
     log_integrals: Vec<f64>,
 }
 
 impl Collisions {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Surroundings) -> Self {
         let channels = 0..scene.lattice.channels();
         Self {
             scene: *scene,

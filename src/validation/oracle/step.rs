@@ -1,11 +1,11 @@
 //! Propagation and the fields, on plain arrays of a whole small box.
 
-use super::{CHARGES, Scene};
+use super::{CHARGES, Surroundings};
 use crate::lattice::{Block, Site, Tensor, Vector};
 use crate::model::{DipoleSource, Fields, Model};
 
 /// Each site's state after propagation, and the scene of its collision, with x running fastest.
-pub fn arrivals(block: &Block, model: &Model) -> Vec<(Site, Scene)> {
+pub fn arrivals(block: &Block, model: &Model) -> Vec<(Site, Surroundings)> {
     let (lattice, [nx, ny, nz]) = (block.shape.lattice(), block.shape.size());
     let (c, sites) = (lattice.velocities(), 0..nx * ny * nz);
     // The site at x + c_i.
@@ -60,7 +60,7 @@ pub fn arrivals(block: &Block, model: &Model) -> Vec<(Site, Scene)> {
                 .map(|i| s[next(x, i)] * c[i].outer(c[i]))
                 .sum::<Tensor>(),
     };
-    let scene = |x| Scene {
+    let scene = |x| Surroundings {
         lattice,
         model: *model,
         fields: fields(x),

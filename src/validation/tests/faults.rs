@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use rand::Rng;
 
-use crate::kernel::{KernelKind, Simulation};
+use crate::kernel::{KernelKind, LocalSimulation};
 use crate::lattice::{Block, Row, Site, Species, Tensor};
 use crate::model::collision::Family;
 use crate::model::directors::{most_likely_director, perpendiculars, sample_angle};
@@ -13,7 +13,7 @@ use crate::model::weights::concentration;
 use crate::model::{DipoleSource, Model, Sign};
 use crate::random::{Purpose, Streams, uniform};
 use crate::validation::check::Check;
-use crate::validation::oracle::Scene;
+use crate::validation::oracle::Surroundings;
 use crate::validation::subject::{Draw, Subject};
 use crate::validation::{Effort, Suite, checks};
 
@@ -66,7 +66,7 @@ impl Fault {
         model
     }
 
-    fn scene(self, mut scene: Scene) -> Scene {
+    fn scene(self, mut scene: Surroundings) -> Surroundings {
         match self {
             Self::NoColourTensor => scene.fields.colour_gradient = Tensor::ZERO,
             Self::NoDipolarTensor => scene.fields.dipolar_gradient = Tensor::ZERO,
@@ -75,7 +75,7 @@ impl Fault {
         scene
     }
 
-    fn collide_site(self, scene: &Scene, site: Site, mut draw: Draw) -> Row {
+    fn collide_site(self, scene: &Surroundings, site: Site, mut draw: Draw) -> Row {
         match self {
             Self::SharedStream => draw.first_site &= !1,
             Self::SiteIndexOf32Bits => draw.first_site &= u64::from(u32::MAX),
@@ -127,7 +127,7 @@ impl Subject for Fault {
         KernelKind::Fast
     }
 
-    fn collide(&self, scene: &Scene, row: &mut Row, draw: Draw) {
+    fn collide(&self, scene: &Surroundings, row: &mut Row, draw: Draw) {
         let scene = self.scene(*scene);
         for (site, first_site) in row.sites.iter_mut().zip(draw.first_site..) {
             let collided = self.collide_site(&scene, *site, Draw { first_site, ..draw });
@@ -136,13 +136,19 @@ impl Subject for Fault {
         }
     }
 
-    fn outcomes(&self, scene: &Scene, family: &Family, set: usize, site: Site) -> Vec<(Site, f64)> {
+    fn outcomes(
+        &self,
+        scene: &Surroundings,
+        family: &Family,
+        set: usize,
+        site: Site,
+    ) -> Vec<(Site, f64)> {
         let mut outcomes = SOUND.outcomes(&self.scene(*scene), family, set, site);
         outcomes.retain(|&(outcome, _)| !matches!(self, Self::DroppedOutcome) || outcome != site);
         outcomes
     }
 
-    fn simulation(&self, block: Block, model: Model, seed: u64) -> Simulation {
+    fn simulation(&self, block: Block, model: Model, seed: u64) -> LocalSimulation {
         SOUND.simulation(block, self.model(model), seed)
     }
 }

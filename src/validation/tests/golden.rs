@@ -4,7 +4,7 @@
 use std::fmt::Write;
 
 use crate::analysis::{Field, Quantity, Spectrum};
-use crate::kernel::{KernelKind, Periodic, Simulation};
+use crate::kernel::{KernelKind, LocalSimulation, Periodic};
 use crate::lattice::{Digest, Lattice, Totals};
 use crate::model::{Collision, DirectorSampling, Model, Reading};
 use crate::validation::checks::scenes::{BINARY, CORRECTED, NEIGHBOURS, TERNARY, quenched};
@@ -16,7 +16,8 @@ const IN_3D: &[usize] = &[8, 7, 6];
 /// Holds a run to the file `golden/reference-kernel/NAME.snap`.
 fn assert_unchanged(name: &str, sides: &[usize], densities: [f64; 3], model: Model) {
     let kernel = KernelKind::Reference;
-    let mut simulation = Simulation::new(quenched(sides, densities, SEED), model, SEED, 0, kernel);
+    let mut simulation =
+        LocalSimulation::new(quenched(sides, densities, SEED), model, SEED, 0, kernel);
     let mut text = format!(
         "revision {}, size {sides:?}, densities {densities:?}, seed {SEED}\n",
         kernel.revision()

@@ -8,7 +8,7 @@ use crate::model::collision::{Family, GROUPS, PLANES, families};
 use crate::model::tests::{Situation, seeded, situations};
 use crate::model::{Collision, Fields, Model};
 use crate::validation::checks::scenes::{NEIGHBOURS, TERNARY, quenched};
-use crate::validation::oracle::{Distribution, Scene, channels_mask};
+use crate::validation::oracle::{Distribution, Surroundings, channels_mask};
 use crate::validation::statistics::orthonormal_basis;
 use crate::validation::subject::Subject;
 
@@ -46,12 +46,12 @@ fn permutation(lattice: Lattice, rotation: Tensor) -> Vec<usize> {
 }
 
 /// A situation's scene, with the tensors made symmetric as those of a real state are.
-fn scene(situation: &Situation) -> Scene {
+fn scene(situation: &Situation) -> Surroundings {
     let model = Model {
         collision: Collision::GroupsAndPlanes,
         ..situation.model
     };
-    let scene = Scene {
+    let scene = Surroundings {
         lattice: situation.lattice,
         model,
         fields: situation.fields,
@@ -64,22 +64,22 @@ fn scene(situation: &Situation) -> Scene {
 }
 
 fn changed(
-    scene: &Scene,
+    scene: &Surroundings,
     vector: impl Fn(Vector) -> Vector,
     tensor: impl Fn(Tensor) -> Tensor,
-) -> Scene {
+) -> Surroundings {
     let fields = Fields {
         colour: vector(scene.fields.colour),
         dipolar: vector(scene.fields.dipolar),
         colour_gradient: tensor(scene.fields.colour_gradient),
         dipolar_gradient: tensor(scene.fields.dipolar_gradient),
     };
-    Scene { fields, ..*scene }
+    Surroundings { fields, ..*scene }
 }
 
 /// Asserts that colliding and then mapping the state equals mapping it and then colliding in the
 /// other scene, for every set of both kernels.
-fn assert_covariant(scenes: [&Scene; 2], site: Site, map: impl Fn(Site) -> Site) {
+fn assert_covariant(scenes: [&Surroundings; 2], site: Site, map: impl Fn(Site) -> Site) {
     let image = |family: &Family, set: usize| {
         let mapped = map(Site(channels_mask(family.sets[set]))).0;
         family

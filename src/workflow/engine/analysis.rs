@@ -14,7 +14,7 @@ use crate::workflow::stages::analysis::{self, Gaps, list_files};
 use crate::workflow::stages::run::Schedule;
 
 /// An analysis, with the `run` stage that it reads.
-pub(super) struct Task {
+pub(super) struct AnalysisTask {
     spec: Analysis,
     /// The analysis stage's place in the run folder.
     place: PathBuf,
@@ -24,7 +24,7 @@ pub(super) struct Task {
     pub source: StageRecord,
 }
 
-impl Task {
+impl AnalysisTask {
     /// The analysis that is stage `index` of a case in `folder`, unless its source has not begun.
     pub fn of(
         case: &Case,

@@ -7,13 +7,13 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::Job;
-use super::analysis::Task;
+use super::analysis::AnalysisTask;
 use super::folder::{Pending, WORKFLOW};
 use super::reconcile::source_of;
 use super::record::{CaseRecord, Recipe, Record, StageRecord};
 use crate::analysis::porosity;
 use crate::error::Result;
-use crate::kernel::Simulation;
+use crate::kernel::LocalSimulation;
 use crate::lattice::Digest;
 use crate::parallel::Decomposition;
 use crate::storage::{OutputDir, Replacement, read_state_file};
@@ -65,7 +65,7 @@ struct Runner<'a> {
     record: CaseRecord,
     folder: OutputDir,
     /// The one state in memory, with the stage that made it.
-    state: Option<(usize, Simulation)>,
+    state: Option<(usize, LocalSimulation)>,
 }
 
 impl Runner<'_> {
@@ -101,7 +101,7 @@ impl Runner<'_> {
     }
 
     /// Takes the state that a stage starts from, with the stage that made it.
-    fn take_input(&mut self, index: usize) -> Result<(usize, Simulation)> {
+    fn take_input(&mut self, index: usize) -> Result<(usize, LocalSimulation)> {
         let source = source_of(self.case, index).expect("the plan gives this stage a state");
         if self
             .state
@@ -117,7 +117,7 @@ impl Runner<'_> {
     fn originate(
         &mut self,
         index: usize,
-        make: impl FnOnce(&Path) -> Result<Simulation>,
+        make: impl FnOnce(&Path) -> Result<LocalSimulation>,
     ) -> Result<()> {
         self.state = None;
         let start = Instant::now();
@@ -164,7 +164,7 @@ impl Runner<'_> {
         job.progress.begin_stage(&name);
         let mut replacement = None;
         let (source, missing) = job.world.on_root(|| {
-            let task = Task::of(case, index, self.folder.path(), &self.record)?;
+            let task = AnalysisTask::of(case, index, self.folder.path(), &self.record)?;
             let task = task.expect("the plan puts a run before its analysis");
             let (gaps, draft) = (task.gaps(None, None)?, self.folder.replacement(&name)?);
             replacement = Some(task.perform(job, case, (&self.recipes[index], &gaps), draft)?);
@@ -253,7 +253,7 @@ impl Runner<'_> {
     }
 
     /// The record of a stage that begins with this state.
-    fn entry(&self, index: usize, simulation: &Simulation) -> StageRecord {
+    fn entry(&self, index: usize, simulation: &LocalSimulation) -> StageRecord {
         StageRecord {
             name: self.name(index).into(),
             recipe: self.recipes[index].clone(),
@@ -295,7 +295,7 @@ impl Runner<'_> {
     }
 }
 
-fn quench(job: &Job, case: &Case, spec: &Quench) -> Result<Simulation> {
+fn quench(job: &Job, case: &Case, spec: &Quench) -> Result<LocalSimulation> {
     let mut block = match &spec.state {
         State::File(path) => read_state_file(job.world, path, case.shape)?,
         State::Pattern(pattern) => {
@@ -306,5 +306,7 @@ fn quench(job: &Job, case: &Case, spec: &Quench) -> Result<Simulation> {
     if let Some(spec) = &spec.solids {
         solids::add(job.world, spec, case.seed, &mut block)?;
     }
-    Ok(Simulation::new(block, case.model, case.seed, 0, job.kernel))
+    Ok(LocalSimulation::new(
+        block, case.model, case.seed, 0, job.kernel,
+    ))
 }

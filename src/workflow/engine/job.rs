@@ -2,7 +2,7 @@
 
 use super::Stop;
 use super::progress::Progress;
-use crate::kernel::{KernelKind, Simulation};
+use crate::kernel::{KernelKind, LocalSimulation};
 use crate::lattice::{Block, Vector};
 use crate::parallel::World;
 use crate::storage::Header;
@@ -21,7 +21,7 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     /// The attributes of a file that holds this simulation now.
-    pub fn header(&self, simulation: &Simulation) -> Header {
+    pub fn header(&self, simulation: &LocalSimulation) -> Header {
         Header {
             step: simulation.step,
             seed: simulation.seed,
@@ -35,9 +35,9 @@ impl Job<'_> {
     }
 
     /// The simulation that goes on from a checkpoint.
-    pub fn revive(&self, (header, block): (Header, Block)) -> Simulation {
+    pub fn revive(&self, (header, block): (Header, Block)) -> LocalSimulation {
         let mut simulation =
-            Simulation::new(block, header.model, header.seed, header.step, self.kernel);
+            LocalSimulation::new(block, header.model, header.seed, header.step, self.kernel);
         simulation.force = Vector(header.force);
         simulation
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::analysis::Task;
+use super::analysis::AnalysisTask;
 use super::reconcile::source_of;
 use super::record::{CaseRecord, StageRecord};
 use crate::error::{Error, Result};
@@ -162,7 +162,7 @@ impl Needs<'_> {
         {
             return Err(missing(self.plan, self.case, index));
         }
-        let Some(task) = Task::of(self.case, index, self.folder, record)? else {
+        let Some(task) = AnalysisTask::of(self.case, index, self.folder, record)? else {
             return Ok(());
         };
         let mut resumes = None;

@@ -17,7 +17,7 @@ use crate::workflow::spec::{Action, Stage};
 /// A run folder's state. It displays as a page for people, and serialises for scripts.
 #[derive(Debug, Serialize)]
 pub struct Status {
-    state: State,
+    state: RunState,
     kernel: KernelKind,
     cases: usize,
     cases_done: usize,
@@ -31,7 +31,7 @@ pub struct Status {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum State {
+enum RunState {
     Running,
     Done,
     Stopped,
@@ -81,11 +81,11 @@ impl Status {
         })?;
         let job = Heartbeat::load(folder)?.filter(|_| !record.finished);
         let state = match job.as_ref().and_then(|job| job.ending.as_ref()) {
-            _ if record.finished => State::Done,
-            _ if running => State::Running,
-            Some((75, _)) => State::Stopped,
-            Some(_) => State::Failed,
-            None => State::Interrupted,
+            _ if record.finished => RunState::Done,
+            _ if running => RunState::Running,
+            Some((75, _)) => RunState::Stopped,
+            Some(_) => RunState::Failed,
+            None => RunState::Interrupted,
         };
 
         let plan = Plan::load(&folder.join(WORKFLOW), &[])?.named_as(&naming_of(folder))?;
@@ -130,16 +130,16 @@ impl fmt::Display for Status {
         let job = self.job.clone().unwrap_or_default();
         let message = job.ending.map(|(_, message)| message).unwrap_or_default();
         match self.state {
-            State::Done => write!(out, "done"),
-            State::Running if self.job.is_none() => write!(out, "running"),
-            State::Running => write!(
+            RunState::Done => write!(out, "done"),
+            RunState::Running if self.job.is_none() => write!(out, "running"),
+            RunState::Running => write!(
                 out,
                 "running, ranks × threads = {} × {}",
                 job.ranks, job.threads
             ),
-            State::Stopped => write!(out, "stopped: {message}"),
-            State::Failed => write!(out, "failed: {message}"),
-            State::Interrupted => write!(
+            RunState::Stopped => write!(out, "stopped: {message}"),
+            RunState::Failed => write!(out, "failed: {message}"),
+            RunState::Interrupted => write!(
                 out,
                 "interrupted: no job is running; the same command resumes"
             ),
@@ -167,7 +167,7 @@ impl fmt::Display for Status {
         } in &self.stages
         {
             let in_hand =
-                self.state == State::Running && job.case == self.case && job.stage == *name;
+                self.state == RunState::Running && job.case == self.case && job.stage == *name;
             let words = match (saved_step, job.pace.filter(|_| in_hand)) {
                 (Some(step), _) if *done => format!("done at step {step} in {}", span(*seconds)),
                 (Some(step), Some(pace)) => format!("{}; saved at step {step}", pace.words()),

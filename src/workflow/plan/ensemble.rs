@@ -13,8 +13,8 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::sweep::{flatten, swept_values, values};
 use super::{Case, Naming, Point, Setting};
 use crate::random::{Purpose, Streams};
-use crate::workflow::source::{Content, Entry, Fault, Node, Place, Reader, Schema};
 use crate::workflow::spec::{Action, MAX_CASES, Name, Origin, Workflow};
+use crate::yaml::{Entry, Fault, Node, NodeValue, Place, Reader, Schema};
 
 /// The most keys that a sweep, or one named case, may set.
 const MAX_KEYS: usize = 32;
@@ -215,8 +215,8 @@ fn entries(section: Option<Entry>, expected: &str) -> Result<Vec<Entry>, Fault> 
         return Ok(Vec::new());
     };
     match value.content {
-        Content::Section(entries) => Ok(entries),
-        Content::Empty => Ok(Vec::new()),
+        NodeValue::Section(entries) => Ok(entries),
+        NodeValue::Empty => Ok(Vec::new()),
         _ => Err(Fault::new(
             place,
             format!("this needs `key: value` pairs; give {expected}"),

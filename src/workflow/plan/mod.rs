@@ -19,11 +19,11 @@ pub use self::naming::Naming;
 pub use self::point::Point;
 pub use self::setting::Setting;
 pub use self::spelling::{brief, describe_parameters, describe_reading, differences, spell};
-use super::source::{self, Content, Fault, Node, Reader, Schema, Source};
 use super::spec::{Problem, Stage, Workflow, WorkflowSpec};
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::model::Model;
+use crate::yaml::{self, Fault, Node, NodeValue, Reader, Schema, Source};
 
 /// Everything that a workflow asks for. Only the files that it names remain to be checked.
 #[derive(Clone, Debug)]
@@ -115,15 +115,14 @@ impl Plan {
             folder,
             complete: false,
         };
-        let mut tree = source::parse(source)?;
-        if matches!(tree.content, Content::Empty) {
+        let mut tree = yaml::parse(source)?;
+        if matches!(tree.content, NodeValue::Empty) {
             return Err(Fault::new(
                 tree.place,
                 "the workflow is empty; write one to start from with `amphigas new`",
             ));
         }
-        let flags =
-            setting::apply_flags(&mut tree, source::parse_flags(source)?, &schema, lenient)?;
+        let flags = setting::apply_flags(&mut tree, yaml::parse_flags(source)?, &schema, lenient)?;
         let mut ensemble = Ensemble::take(&mut tree, &schema, lenient)?;
         let naming = ensemble.adopt(naming);
         ensemble.check_flags(&flags)?;

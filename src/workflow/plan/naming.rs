@@ -14,10 +14,10 @@ use super::{Point, brief};
 
 /// The swept keys in the order of their folders, each with every value that it has had.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Naming(Vec<Axis>);
+pub struct Naming(Vec<SweptKey>);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Axis {
+struct SweptKey {
     key: String,
     values: Vec<Named>,
 }
@@ -83,7 +83,7 @@ impl Naming {
 
     /// The names that the points of each swept key have.
     pub(super) fn of(swept: &[Vec<Point>]) -> Self {
-        Self(swept.iter().map(|points| Axis::of(points)).collect())
+        Self(swept.iter().map(|points| SweptKey::of(points)).collect())
     }
 
     /// These names, replaced by those in the `folders` of the cases that they were made for. The
@@ -124,7 +124,7 @@ impl Naming {
     }
 }
 
-impl Axis {
+impl SweptKey {
     fn of(points: &[Point]) -> Self {
         let within = common_folder(points.iter().map(|point| &point.settings[0].value));
         Self {

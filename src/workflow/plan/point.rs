@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Setting;
-use crate::workflow::source::{Fault, Node, quote};
 use crate::workflow::spec::Name;
+use crate::yaml::{Fault, Node, quote};
 
 /// One combination of a named case and of swept values.
 #[derive(Clone, Debug, Default)]

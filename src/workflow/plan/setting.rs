@@ -2,7 +2,7 @@
 
 use serde_yaml::Value;
 
-use crate::workflow::source::{Content, Entry, Fault, Node, Reader, Schema, quote, same_word};
+use crate::yaml::{Entry, Fault, Node, NodeValue, Reader, Schema, quote, same_word};
 
 /// One key of a workflow with its value in some case.
 #[derive(Clone, Debug)]
@@ -17,7 +17,7 @@ pub struct Setting {
 impl Setting {
     /// The setting that `entry` spells, checked against the workflow's `schema`.
     pub(super) fn read(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
-        let Target {
+        let ResolvedKey {
             key,
             schema,
             optional,
@@ -26,7 +26,7 @@ impl Setting {
             .value_of(entry, schema, optional)
             .map_err(|fault| fault.within(&key))?;
         let mut node = entry.value.clone();
-        if matches!(node.content, Content::Empty) {
+        if matches!(node.content, NodeValue::Empty) {
             node.place = entry.place;
         }
         Ok(Self {
@@ -95,14 +95,14 @@ impl Setting {
 }
 
 /// What a dotted key leads to.
-struct Target<'a> {
+struct ResolvedKey<'a> {
     /// The key in its proper spelling.
     key: String,
     schema: &'a Schema,
     optional: bool,
 }
 
-fn resolve<'a>(dotted: &str, mut schema: &'a Schema) -> Result<Target<'a>, String> {
+fn resolve<'a>(dotted: &str, mut schema: &'a Schema) -> Result<ResolvedKey<'a>, String> {
     let mut path: Vec<&str> = Vec::new();
     let mut optional = false;
     for word in dotted.split('.').map(str::trim) {
@@ -129,7 +129,7 @@ fn resolve<'a>(dotted: &str, mut schema: &'a Schema) -> Result<Target<'a>, Strin
             };
         path.push(name);
     }
-    Ok(Target {
+    Ok(ResolvedKey {
         key: path.join("."),
         schema,
         optional,

@@ -7,9 +7,7 @@ use serde_yaml::Value;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Point, Setting, brief};
-use crate::workflow::source::{
-    Content, Entry, Fault, Node, Reader, Schema, comma, is_digits, quote,
-};
+use crate::yaml::{Entry, Fault, Node, NodeValue, Reader, Schema, comma, is_digits, quote};
 
 /// The most characters of a value that go into a folder's name.
 const MAX_LABEL: usize = 40;
@@ -17,7 +15,7 @@ const MAX_LABEL: usize = 40;
 /// Turns `model: {beta: [1, 2]}` into `model.beta: [1, 2]`.
 pub fn flatten(entries: Vec<Entry>) -> Vec<Entry> {
     let expand = |entry: Entry| match entry.value.content {
-        Content::Section(inner) => {
+        NodeValue::Section(inner) => {
             let dotted = |inner: Entry| Entry {
                 key: format!("{}.{}", bounded(&entry.key), inner.key),
                 ..inner
@@ -37,8 +35,8 @@ fn bounded(key: &str) -> &str {
 /// The values of a swept key; a lone value is a list of one.
 pub fn values(axis: &Entry) -> &[Node] {
     match &axis.value.content {
-        Content::List(items) => items,
-        Content::Empty => &[],
+        NodeValue::List(items) => items,
+        NodeValue::Empty => &[],
         _ => std::slice::from_ref(&axis.value),
     }
 }

@@ -76,7 +76,7 @@ pub(super) fn readers(plan: &Plan) -> impl Iterator<Item = (&Case, usize, &Path)
 
 /// What one file holds.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Content {
+pub(super) struct InputFile {
     words: String,
     pub amphiphiles: u64,
     pub rock: Rock,
@@ -87,7 +87,7 @@ pub(super) struct Content {
     physics: Option<(u64, Model)>,
 }
 
-impl Content {
+impl InputFile {
     /// A user's own file, which is `a mask` or `a state`.
     fn of(kind: &str, survey: Survey) -> Self {
         Self {
@@ -105,7 +105,7 @@ impl Content {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Inputs {
     /// By the key that names the file, and then its path.
-    contents: BTreeMap<String, BTreeMap<PathBuf, Content>>,
+    contents: BTreeMap<String, BTreeMap<PathBuf, InputFile>>,
     /// The checkpoints among them, in the plan's order.
     pub checkpoints: Vec<(PathBuf, Header)>,
 }
@@ -133,26 +133,26 @@ impl Inputs {
         Ok(inputs)
     }
 
-    fn read(&mut self, stage: &Stage, path: &Path, shape: Shape) -> Result<Content> {
+    fn read(&mut self, stage: &Stage, path: &Path, shape: Shape) -> Result<InputFile> {
         Ok(match &stage.action {
             Action::Quench(Quench {
                 state: State::File(_),
                 ..
-            }) => Content::of("a state", inspect_state_file(path, shape)?),
-            Action::Quench(_) => Content::of("a mask", inspect_mask(path, shape)?),
+            }) => InputFile::of("a state", inspect_state_file(path, shape)?),
+            Action::Quench(_) => InputFile::of("a mask", inspect_mask(path, shape)?),
             Action::Analysis(_) => {
                 let archive = Archive::open(path, shape)?;
-                Content {
+                InputFile {
                     words: archive.describe(),
                     physics: Some(archive.physics()),
-                    ..Content::default()
+                    ..InputFile::default()
                 }
             }
             _ => self.read_checkpoint(path, shape)?,
         })
     }
 
-    fn read_checkpoint(&mut self, path: &Path, shape: Shape) -> Result<Content> {
+    fn read_checkpoint(&mut self, path: &Path, shape: Shape) -> Result<InputFile> {
         let found = inspect_checkpoint(path).map_err(|error| match error {
             Error::Failed(damage) => Error::Input(format!(
                 "{damage}. Restart from another checkpoint, or give a state that you have \
@@ -165,7 +165,7 @@ impl Inputs {
             step, seed, model, ..
         } = found.header;
         self.checkpoints.push((path.to_owned(), found.header));
-        Ok(Content {
+        Ok(InputFile {
             words: format!("step {step} of seed {seed} with digest {}", found.digest),
             amphiphiles: found.totals.surfactant,
             rock: Rock {
@@ -173,7 +173,7 @@ impl Inputs {
                 ..Rock::default()
             },
             physics: Some((seed, model)),
-            ..Content::default()
+            ..InputFile::default()
         })
     }
 
@@ -188,7 +188,7 @@ impl Inputs {
     }
 
     /// What the file of a stage holds, if it was read.
-    pub(super) fn of(&self, stage: &Stage) -> Option<&Content> {
+    pub(super) fn of(&self, stage: &Stage) -> Option<&InputFile> {
         let (key, path) = input_of(stage)?;
         self.contents.get(key)?.get(path)
     }

@@ -1,7 +1,7 @@
 //! Tables of numbers, rounded for reading. The CSV files have every digit.
 
 use crate::render::Content;
-use crate::workflow::results::{Comparison, Dataset, Sweep, evenly};
+use crate::workflow::results::{AcrossSweep, Dataset, Sweep, evenly};
 
 /// A longer table shows only this many of its rows.
 const MOST_ROWS: usize = 41;
@@ -43,7 +43,7 @@ pub fn table(dataset: &Dataset) -> Content {
 }
 
 /// The last value of each headline of one stage at each point of a sweep, if it has any.
-pub fn headlines(sweep: &Sweep, stage: &[Comparison]) -> Option<Content> {
+pub fn headlines(sweep: &Sweep, stage: &[AcrossSweep]) -> Option<Content> {
     let (mut header, mut rows) = (sweep.dimensions.clone(), sweep.coordinates.clone());
     for comparison in stage {
         for (column, label) in &comparison.first.headlines {

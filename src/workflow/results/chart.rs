@@ -42,14 +42,14 @@ pub struct Chart {
 struct Trace {
     column: String,
     label: String,
-    style: Style,
+    style: TraceStyle,
     colour: Option<[u8; 3]>,
 }
 
 /// How a column is drawn. Its errors are a band around a line, and bars on points.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Style {
+pub enum TraceStyle {
     Line,
     Points,
     /// A thin dark line.
@@ -106,7 +106,7 @@ impl Chart {
     }
 
     /// Adds a column. The first one stands for the chart when a sweep's points are compared.
-    pub fn trace(mut self, style: Style, column: &str, label: &str) -> Self {
+    pub fn trace(mut self, style: TraceStyle, column: &str, label: &str) -> Self {
         let (column, label) = (column.to_owned(), label.to_owned());
         self.traces.push(Trace {
             column,
@@ -118,7 +118,7 @@ impl Chart {
     }
 
     pub fn line(self, column: &str, label: &str) -> Self {
-        self.trace(Style::Line, column, label)
+        self.trace(TraceStyle::Line, column, label)
     }
 
     /// Fixes the colour of the column that was added last.
@@ -232,9 +232,9 @@ impl Chart {
                 .unwrap_or(0.0)
         };
         Some(match trace.style {
-            Style::Line => Series::line(label, points).errors(rows.iter().map(error)),
-            Style::Points => Series::points(label, points).errors(rows.iter().map(error)),
-            Style::Fit => Series::fit(label, points),
+            TraceStyle::Line => Series::line(label, points).errors(rows.iter().map(error)),
+            TraceStyle::Points => Series::points(label, points).errors(rows.iter().map(error)),
+            TraceStyle::Fit => Series::fit(label, points),
         })
     }
 

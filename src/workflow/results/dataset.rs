@@ -39,15 +39,15 @@ pub struct Dataset {
 
 /// The cells of a dataset, in a form that JSON carries exactly, empty ones included.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Cells {
+pub struct SavedRows {
     columns: Vec<String>,
     bits: Vec<u64>,
 }
 
 /// The row that is being added to a dataset.
-pub struct Row<'a>(&'a mut Dataset);
+pub struct NewRow<'a>(&'a mut Dataset);
 
-impl Row<'_> {
+impl NewRow<'_> {
     /// Gives the row its next value. The first row names the columns, and the others follow it.
     /// `None`, NaN and infinity leave the cell empty.
     pub fn with(self, column: &str, value: impl Into<Option<f64>>) -> Self {
@@ -91,10 +91,10 @@ impl Dataset {
     }
 
     /// Starts the row that has these keys.
-    pub fn row(&mut self, keys: &[f64]) -> Row<'_> {
+    pub fn row(&mut self, keys: &[f64]) -> NewRow<'_> {
         assert_eq!(keys.len(), self.keys, "a value for each key");
         self.rows.push(keys.to_vec());
-        Row(self)
+        NewRow(self)
     }
 
     /// Marks a list whose rows mean nothing in another replica.
@@ -195,8 +195,8 @@ impl Dataset {
         pooled
     }
 
-    pub fn cells(&self) -> Cells {
-        Cells {
+    pub fn cells(&self) -> SavedRows {
+        SavedRows {
             columns: self.columns.clone(),
             bits: self
                 .rows
@@ -208,7 +208,7 @@ impl Dataset {
     }
 
     /// Takes the rows that an earlier job had made.
-    pub fn restore(&mut self, cells: &Cells) {
+    pub fn restore(&mut self, cells: &SavedRows) {
         let rows = cells.bits.chunks(cells.columns.len().max(1));
         self.rows = (rows.map(|row| row.iter().copied().map(f64::from_bits).collect())).collect();
         self.columns.clone_from(&cells.columns);

@@ -9,12 +9,12 @@ mod observables;
 mod relation;
 mod sweep;
 
-pub use chart::{Chart, Figure, Style};
-pub use dataset::{Cells, Dataset, Row};
+pub use chart::{Chart, Figure, TraceStyle};
+pub use dataset::{Dataset, NewRow, SavedRows};
 pub use ensemble::{PointResults, Results, SUMMARY, summarise};
 pub use findings::{Film, Findings};
 pub use relation::Relation;
-pub use sweep::{Comparison, Sweep};
+pub use sweep::{AcrossSweep, Sweep};
 
 /// At most `most` of the items, evenly spread, with the first and the last among them.
 pub fn evenly<T>(items: &[T], most: usize) -> Vec<&T> {

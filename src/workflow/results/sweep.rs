@@ -23,14 +23,14 @@ pub struct Sweep<'a> {
 }
 
 /// One dataset of one stage, at every point that has it.
-pub struct Comparison<'a> {
+pub struct AcrossSweep<'a> {
     pub stage: &'a str,
     /// The version of the first point that has one.
     pub first: &'a Dataset,
     pub versions: Vec<Option<&'a Dataset>>,
 }
 
-impl Comparison<'_> {
+impl AcrossSweep<'_> {
     /// The last value of a column at one point.
     pub fn last(&self, point: usize, column: &str) -> Option<Estimate> {
         self.versions[point]?.last(column)
@@ -75,7 +75,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    pub fn comparisons(&self) -> Vec<Comparison<'a>> {
+    pub fn comparisons(&self) -> Vec<AcrossSweep<'a>> {
         let stages = self.points.iter().flat_map(|point| &point.stages);
         let names = distinct(stages.flat_map(|(stage, findings)| {
             findings
@@ -89,7 +89,7 @@ impl<'a> Sweep<'a> {
                 .iter()
                 .map(|point| point.findings(stage)?.dataset(name))
                 .collect();
-            Some(Comparison {
+            Some(AcrossSweep {
                 stage,
                 first: versions.iter().find_map(|version| *version)?,
                 versions,
@@ -119,7 +119,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Every row of every version, after the coordinates of its point.
-    fn long_table(&self, comparison: &Comparison) -> Table {
+    fn long_table(&self, comparison: &AcrossSweep) -> Table {
         let tables: Vec<_> = comparison
             .versions
             .iter()
@@ -142,7 +142,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// A row for each point, with the last value of each measure of each summary, and its error.
-    fn last_values(&self, comparisons: &[Comparison]) -> Table {
+    fn last_values(&self, comparisons: &[AcrossSweep]) -> Table {
         let mut table = Table::new(
             self.dimensions
                 .iter()
@@ -184,7 +184,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// The points' curves over each other, and each headline's last value against what varies.
-    pub fn figures(&self, comparison: &Comparison) -> Vec<Figure> {
+    pub fn figures(&self, comparison: &AcrossSweep) -> Vec<Figure> {
         let relations = self.relations(comparison);
         let mut figures =
             Vec::from_iter(relations.map(|(relation, curves)| relation.figure(&curves)));
@@ -233,7 +233,7 @@ impl<'a> Sweep<'a> {
     /// Each relation whose cause is swept, with a curve for each combination of the other keys.
     fn relations<'c>(
         &self,
-        comparison: &'c Comparison,
+        comparison: &'c AcrossSweep,
     ) -> impl Iterator<Item = (&'c Relation, Vec<Curve>)> {
         comparison.first.relations.iter().filter_map(|relation| {
             let mut settings = self.points.iter().flat_map(|point| &point.point.settings);

@@ -6,7 +6,7 @@ use std::fmt;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-use crate::workflow::source::check_name;
+use crate::yaml::check_name;
 
 /// Letters, digits, `_` and `-`: safe as a folder inside the run folder.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

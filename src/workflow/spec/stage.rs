@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::quench::QuenchSpec;
 use super::{Analysis, Checked, Checkpoint, Name, Problem, Quench, Restart, Run, only_one};
 use crate::lattice::Shape;
-use crate::workflow::source::suggestion;
+use crate::yaml::suggestion;
 
 /// A stage: a name, and one of `quench`, `run`, `checkpoint`, `restart` and `analysis`.
 #[derive(Debug, Deserialize, JsonSchema)]

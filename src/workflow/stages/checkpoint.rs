@@ -1,7 +1,7 @@
 //! The `checkpoint` stage: a named checkpoint, which is never pruned.
 
 use crate::error::Result;
-use crate::kernel::Simulation;
+use crate::kernel::LocalSimulation;
 use crate::lattice::Digest;
 use crate::storage::{OutputDir, write_checkpoint};
 use crate::workflow::engine::Job;
@@ -10,7 +10,7 @@ use crate::workflow::engine::Job;
 pub const FILE: &str = "checkpoint.h5";
 
 /// Saves the state in the stage's folder, and returns its digest.
-pub fn save(job: &Job, folder: &OutputDir, simulation: &Simulation) -> Result<Digest> {
+pub fn save(job: &Job, folder: &OutputDir, simulation: &LocalSimulation) -> Result<Digest> {
     write_checkpoint(
         job.world,
         folder,

@@ -4,14 +4,19 @@ use std::path::Path;
 
 use super::checkpoint;
 use crate::error::{Error, Result};
-use crate::kernel::Simulation;
+use crate::kernel::LocalSimulation;
 use crate::lattice::Shape;
 use crate::storage::read_checkpoint;
 use crate::workflow::engine::Job;
 use crate::workflow::spec::{Origin, Restart};
 
 /// Reads the checkpoint, and applies the stage's changes. No other file ever stands in for it.
-pub fn load(job: &Job, spec: &Restart, case_folder: &Path, shape: Shape) -> Result<Simulation> {
+pub fn load(
+    job: &Job,
+    spec: &Restart,
+    case_folder: &Path,
+    shape: Shape,
+) -> Result<LocalSimulation> {
     let (path, remedy) = match &spec.from {
         Origin::Stage(name) => (
             case_folder.join(name.as_str()).join(checkpoint::FILE),

@@ -1,15 +1,15 @@
 //! The fast kernel against the reference kernel, and its instruction sets against each other.
 
-mod forecast;
+mod single_precision;
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::stencil::Span;
+use super::stencil::SiteRange;
 use super::{Buffers, Collider, Isa, lattice_of};
-use crate::kernel::simulation::{Step, StepStreams};
+use crate::kernel::step::{Step, StepStreams};
 use crate::kernel::tests::{TERNARY, quench, run};
-use crate::kernel::{KernelKind, Periodic, Simulation, Walls, reference};
+use crate::kernel::{KernelKind, LocalSimulation, Periodic, Walls, reference};
 use crate::lattice::{Lattice, Row, Shape, Site, Species};
 use crate::model::collision::{families, insert};
 use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Reading, Sign};
@@ -70,7 +70,7 @@ fn total_variation(first: Vec<(Site, f64)>, second: Vec<(Site, f64)>) -> f64 {
 
 /// Each kernel propagates the state and computes its own fields. Returns the largest distance
 /// between their outcome probabilities, over every set of every site.
-fn largest_distance<const D: usize>(simulation: &Simulation, model: &Model) -> f64 {
+fn largest_distance<const D: usize>(simulation: &LocalSimulation, model: &Model) -> f64 {
     let lattice = lattice_of::<D>();
     let step = Step {
         model,
@@ -99,8 +99,14 @@ fn largest_distance<const D: usize>(simulation: &Simulation, model: &Model) -> f
                             site,
                             &fields[number * row.sites.len() + x],
                         ),
-                        fast.outcomes_under(family, set, site, |dipoles, pulls| {
-                            around.pulls(isa, model, Span { start: x, count: 1 }, dipoles, pulls)
+                        fast.outcomes_under(family, set, site, |dipoles, effective| {
+                            around.effective(
+                                isa,
+                                model,
+                                SiteRange { start: x, count: 1 },
+                                dipoles,
+                                effective,
+                            )
                         }),
                     );
                     assert!(distance.is_finite());
@@ -175,7 +181,7 @@ fn without_fields_every_member_of_every_class_is_equally_likely() {
     }
 }
 
-fn with_walls(mut simulation: Simulation) -> Simulation {
+fn with_walls(mut simulation: LocalSimulation) -> LocalSimulation {
     let solid = |[x, y, z]: [usize; 3]| ((x + 2 * y + 3 * z) % 7 == 0).then_some(x as i8 % 5 - 2);
     let block = &mut simulation.block;
     for (number, row) in block.rows.iter_mut().enumerate() {

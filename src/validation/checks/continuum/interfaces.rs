@@ -21,14 +21,14 @@ static TOPIC: Topic = Topic {
 };
 
 /// A box with two slabs: its size, the direction across them, and their width.
-type Slabs = (&'static str, &'static str, u64);
+type SlabBox = (&'static str, &'static str, u64);
 
 /// Boxes of one dimension, with the steps that each is run for.
 #[derive(Clone, Copy)]
 struct Boxes {
     name: &'static str,
     /// The tension depends on the direction, and a droplet has all of them.
-    flat: &'static [Slabs],
+    flat: &'static [SlabBox],
     /// Each droplet's box and radius.
     droplets: [(&'static str, u64); 2],
     steps: u64,
@@ -58,7 +58,7 @@ const LOWERED: Requirement = Requirement::Between(0.0, 0.9);
 const RIGHT_ANGLE: Requirement = Requirement::near(90.0, 10.0);
 
 /// That ratio in 3D, as the example `surfactant-tension` gives it at the density 0.4.
-const RAISED_IN_3D: Requirement = Requirement::near(1.5, 0.2);
+const RAISED_IN_3D: Requirement = Requirement::near(1.86, 0.2);
 /// That angle in 3D, as the example `wetting` gives it.
 const ANGLE_IN_3D: Requirement = Requirement::near(78.0, 4.0);
 

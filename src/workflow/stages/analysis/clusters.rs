@@ -3,7 +3,7 @@
 use super::{Analyse, Input, checked, smoothing_words};
 use crate::analysis::{Cluster, Field, Gyration, clusters};
 use crate::error::Result;
-use crate::workflow::results::{Chart, Dataset, Findings, Row};
+use crate::workflow::results::{Chart, Dataset, Findings, NewRow};
 use crate::workflow::spec::analysis::Clusters;
 
 const PERCOLATES: [&str; 3] = ["percolates_x", "percolates_y", "percolates_z"];
@@ -98,12 +98,12 @@ fn sites_of<'a>(clusters: impl IntoIterator<Item = &'a Cluster>) -> f64 {
 
 /// One snapshot's clusters in one row. `counts` is the field, if it counts a species.
 fn summarise<'a>(
-    row: Row<'a>,
+    row: NewRow<'a>,
     found: &[Cluster],
     counts: Option<&Field>,
     box_sites: u64,
     axes: &[&str],
-) -> Row<'a> {
+) -> NewRow<'a> {
     let (number, sites) = (found.len() as f64, sites_of(found));
     let squares: f64 = found.iter().map(|c| c.sites as f64 * c.sites as f64).sum();
     let particles = found.iter().map(|cluster| cluster.particles).sum::<i64>() as f64;
@@ -140,7 +140,7 @@ fn summarise<'a>(
 }
 
 /// One cluster in one row.
-fn describe(row: Row, cluster: &Cluster, axes: &[&str]) {
+fn describe(row: NewRow, cluster: &Cluster, axes: &[&str]) {
     let gyration = cluster.gyration.as_ref();
     let mut row = row
         .with("sites", cluster.sites as f64)

@@ -27,7 +27,7 @@ pub use gaps::{Gaps, list_files};
 use passes::Passes;
 pub use passes::time_for_a_snapshot;
 pub use slices::preview;
-use snapshots::{Fields, Snapshots};
+use snapshots::{SnapshotFields, Snapshots};
 
 /// One kind of analysis, as its checked keys.
 trait Analyse {
@@ -49,7 +49,7 @@ impl Input<'_> {
     fn tabulate<const N: usize>(
         &self,
         tables: [&mut Dataset; N],
-        visit: impl Fn(&Fields, [&mut Dataset; N]) -> Result<()>,
+        visit: impl Fn(&SnapshotFields, [&mut Dataset; N]) -> Result<()>,
     ) -> Result<()> {
         self.passes.visit(&self.snapshots, tables, visit)
     }

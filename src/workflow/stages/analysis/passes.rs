@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::snapshots::{Fields, Snapshots};
+use super::snapshots::{SnapshotFields, Snapshots};
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::storage::write_atomically;
 use crate::workflow::engine::AnalysisInput;
-use crate::workflow::results::{Cells, Dataset};
+use crate::workflow::results::{Dataset, SavedRows};
 
 const BOOKMARK: &str = ".bookmark.json";
 
@@ -34,7 +34,7 @@ struct Bookmark {
 #[derive(Default, Serialize, Deserialize)]
 struct Pass {
     snapshots_done: usize,
-    tables: Vec<Cells>,
+    tables: Vec<SavedRows>,
 }
 
 /// The passes of one analysis stage, in the order in which they are made.
@@ -67,7 +67,7 @@ impl<'a> Passes<'a> {
         &self,
         snapshots: &Snapshots,
         mut tables: [&mut Dataset; N],
-        visit: impl Fn(&Fields, [&mut Dataset; N]) -> Result<()>,
+        visit: impl Fn(&SnapshotFields, [&mut Dataset; N]) -> Result<()>,
     ) -> Result<()> {
         let (bookmark, begun) = &mut *self.state.borrow_mut();
         if bookmark.passes.len() == *begun {

@@ -1,11 +1,11 @@
 //! `pictures`: views of a 3D box, and the captions that say exactly what they show.
 
-use super::snapshots::{Fields, Snapshots};
+use super::snapshots::{SnapshotFields, Snapshots};
 use super::{Analyse, Input, checked, smoothing_words};
 use crate::analysis::Quantity;
 use crate::error::Result;
 use crate::lattice::{Shape, Species, Vector};
-use crate::render::{self, Arrow, Colour, Cuboid, Look, Part, Scene, Slice, View, Walls};
+use crate::render::{self, Arrow, Colour, Cuboid, Look, Part, Scene, Slice, SolidShape, View};
 use crate::workflow::results::{Film, Findings};
 use crate::workflow::spec::analysis::{Arrows, Bounds, Cut, Picture, Plane, Style, Surface};
 
@@ -36,10 +36,10 @@ impl Picture {
         }
     }
 
-    fn scene(&self, fields: &Fields) -> Result<Scene> {
+    fn scene(&self, fields: &SnapshotFields) -> Result<Scene> {
         let shape = fields.0.shape();
         let solid = fields.solid()?;
-        let walls = solid.as_ref().map(Walls::new);
+        let walls = solid.as_ref().map(SolidShape::new);
         let surface = |spec: &Surface| {
             let field = fields.quantity(spec.field)?.smoothed(spec.smoothing);
             let part = self.part(shape, spec.within.as_ref());
@@ -76,7 +76,7 @@ impl Picture {
     }
 
     /// The surface of the solids, unless they are hidden.
-    fn solids(&self, walls: Walls, shape: Shape) -> Option<render::Surface> {
+    fn solids(&self, walls: SolidShape, shape: Shape) -> Option<render::Surface> {
         let look = Look {
             colour: Colour::SOLID.mix(Colour::WHITE, 0.35),
             underside: None,
@@ -85,7 +85,7 @@ impl Picture {
         (look.opacity > 0.0).then(|| walls.surface(self.part(shape, None), look))
     }
 
-    fn arrows(&self, spec: &Arrows, fields: &Fields) -> Result<Vec<Arrow>> {
+    fn arrows(&self, spec: &Arrows, fields: &SnapshotFields) -> Result<Vec<Arrow>> {
         let directors = fields.directors()?;
         let shape = directors.shape();
         let part = self.part(shape, spec.within.as_ref());

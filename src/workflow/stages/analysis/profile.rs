@@ -3,7 +3,7 @@
 use super::{Analyse, Input};
 use crate::analysis::{Field, Profile, Quantity};
 use crate::error::Result;
-use crate::workflow::results::{Chart, Dataset, Findings, Row};
+use crate::workflow::results::{Chart, Dataset, Findings, NewRow};
 use crate::workflow::spec::analysis::{self as spec, Along};
 
 const QUANTITIES: [Quantity; 4] = [
@@ -92,7 +92,7 @@ impl spec::Profile {
     }
 }
 
-fn describe_peak<'a>(row: Row<'a>, profile: &Profile) -> Row<'a> {
+fn describe_peak<'a>(row: NewRow<'a>, profile: &Profile) -> NewRow<'a> {
     let layers = || {
         profile
             .means
@@ -109,7 +109,7 @@ fn describe_peak<'a>(row: Row<'a>, profile: &Profile) -> Row<'a> {
 }
 
 /// `first_waves` is the number of waves of the first snapshot's strongest sinusoid.
-fn describe_waves(row: Row, profile: &Profile, first_waves: Option<usize>) {
+fn describe_waves(row: NewRow, profile: &Profile, first_waves: Option<usize>) {
     let strongest = profile.strongest();
     row.with(
         "amplitude",

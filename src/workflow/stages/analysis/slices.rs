@@ -1,6 +1,6 @@
 //! `slices`: the composition on one plane of sites, at each snapshot.
 
-use super::snapshots::Fields;
+use super::snapshots::SnapshotFields;
 use super::{Analyse, Input, smoothing_words};
 use crate::error::Result;
 use crate::lattice::{Lattice, Species};
@@ -24,11 +24,11 @@ impl Analyse for Slices {
 /// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
 pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
     let caption = Slices::default().caption(&snapshot);
-    Ok((Slices::default().image(&Fields(snapshot))?, caption))
+    Ok((Slices::default().image(&SnapshotFields(snapshot))?, caption))
 }
 
 impl Slices {
-    fn image(&self, fields: &Fields) -> Result<Image> {
+    fn image(&self, fields: &SnapshotFields) -> Result<Image> {
         let shape = fields.0.shape();
         let (axis, at) = self.plane(shape);
         let mut slice = Slice::new(shape, axis as usize, at);

@@ -35,19 +35,19 @@ impl<'a> Snapshots<'a> {
         self.steps.clone()
     }
 
-    pub fn first(&self) -> Result<Fields> {
+    pub fn first(&self) -> Result<SnapshotFields> {
         self.open(self.steps[0])
     }
 
-    pub fn open(&self, step: u64) -> Result<Fields> {
-        Snapshot::open(&self.folder.join(SNAPSHOTS.name(step))).map(Fields)
+    pub fn open(&self, step: u64) -> Result<SnapshotFields> {
+        Snapshot::open(&self.folder.join(SNAPSHOTS.name(step))).map(SnapshotFields)
     }
 }
 
 /// An open snapshot.
-pub struct Fields(pub Snapshot);
+pub struct SnapshotFields(pub Snapshot);
 
-impl Fields {
+impl SnapshotFields {
     pub fn step(&self) -> u64 {
         self.0.step()
     }

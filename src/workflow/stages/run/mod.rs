@@ -21,7 +21,7 @@ pub use self::schedule::Schedule;
 pub use self::tallies::ACCOUNT;
 use self::tallies::Tallies;
 use crate::error::{Error, Result};
-use crate::kernel::Simulation;
+use crate::kernel::LocalSimulation;
 use crate::lattice::{Digest, Shape, Totals};
 use crate::model::Model;
 use crate::parallel::Decomposition;
@@ -91,12 +91,12 @@ impl<'a> RunStage<'a> {
     }
 
     /// Whether the simulation is at the stage's last step.
-    pub fn is_over(&self, simulation: &Simulation) -> bool {
+    pub fn is_over(&self, simulation: &LocalSimulation) -> bool {
         simulation.step == self.schedule.last
     }
 
     /// The state in the stage's newest sound checkpoint, which must have this seed and model.
-    pub fn resume(&mut self, seed: u64, model: &Model) -> Result<Option<Simulation>> {
+    pub fn resume(&mut self, seed: u64, model: &Model) -> Result<Option<LocalSimulation>> {
         let world = self.job.world;
         let steps = world.on_root(|| Ok(CHECKPOINTS.steps(self.folder)))?;
         let span = self.schedule.first..=self.schedule.last;
@@ -135,7 +135,7 @@ impl<'a> RunStage<'a> {
     /// Takes up the stage where an undisturbed run reached this state.
     pub fn begin(
         &mut self,
-        simulation: &Simulation,
+        simulation: &LocalSimulation,
         checkpoint_seconds: Option<f64>,
     ) -> Result<()> {
         let (world, now) = (self.job.world, simulation.step);
@@ -166,7 +166,7 @@ impl<'a> RunStage<'a> {
     /// stop there if there is one.
     pub fn advance_to_checkpoint(
         &mut self,
-        simulation: &mut Simulation,
+        simulation: &mut LocalSimulation,
     ) -> Result<(Digest, Option<Reason>)> {
         let world = self.job.world;
         let halo = Decomposition::new(self.shape, world.size())?.halo(world);
@@ -219,7 +219,7 @@ impl<'a> RunStage<'a> {
 
     /// Writes the time series if there is time, and at the stage's end removes the last snapshot of
     /// a shorter run. Returns the reason to leave that to the next job, if there is one.
-    fn conclude(&self, simulation: &Simulation) -> Result<Option<Reason>> {
+    fn conclude(&self, simulation: &LocalSimulation) -> Result<Option<Reason>> {
         let (world, is_over) = (self.job.world, self.is_over(simulation));
         let mut steps = world.on_root(|| Ok(SNAPSHOTS.steps(self.folder)))?;
         steps.retain(|&step| self.schedule.snapshots(step));
@@ -244,7 +244,7 @@ impl<'a> RunStage<'a> {
     }
 
     /// Takes the observation and the snapshot of the present step, if they are due.
-    fn record(&mut self, simulation: &Simulation) -> Result<()> {
+    fn record(&mut self, simulation: &LocalSimulation) -> Result<()> {
         let (world, step) = (self.job.world, simulation.step);
         if self.schedule.observes(step) || self.schedule.snapshots(step) {
             check_conserved(world, simulation, &self.totals)?;
@@ -280,7 +280,7 @@ impl<'a> RunStage<'a> {
     }
 
     /// Saves the table and the state, and only then removes all but the last two checkpoints.
-    fn checkpoint(&mut self, simulation: &Simulation) -> Result<Digest> {
+    fn checkpoint(&mut self, simulation: &LocalSimulation) -> Result<Digest> {
         let (world, step, start) = (self.job.world, simulation.step, Instant::now());
         self.write_table(step)?;
         if self.saved == Some(step) {

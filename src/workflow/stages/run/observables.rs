@@ -2,7 +2,7 @@
 
 use crate::analysis::{Quantity, Spectrum};
 use crate::error::{Error, Result};
-use crate::kernel::Simulation;
+use crate::kernel::LocalSimulation;
 use crate::lattice::Totals;
 use crate::parallel::World;
 use crate::storage::cell;
@@ -22,7 +22,7 @@ pub(super) const COLUMNS: [&str; 10] = [
 ];
 
 /// The row of the present step, whose `totals` are known.
-pub(super) fn observe(world: &World, simulation: &Simulation, totals: &Totals) -> Vec<String> {
+pub(super) fn observe(world: &World, simulation: &LocalSimulation, totals: &Totals) -> Vec<String> {
     let block = &simulation.block;
     let colour = Spectrum::of_block(world, block, Quantity::Colour);
     let surfactant =
@@ -43,7 +43,7 @@ pub(super) fn observe(world: &World, simulation: &Simulation, totals: &Totals) -
 /// With a force or solids, the `expected` momentum follows their account.
 pub(super) fn check_conserved(
     world: &World,
-    simulation: &Simulation,
+    simulation: &LocalSimulation,
     expected: &Totals,
 ) -> Result<()> {
     let found = world.totals(&simulation.block);
@@ -71,7 +71,8 @@ mod tests {
         let oil_moving_right = Site(0b01);
         let block = Block::from_sites(shape, Region::whole(&shape), |_, _| oil_moving_right);
         let totals = world.totals(&block);
-        let mut simulation = Simulation::new(block, Model::PRINTED, 1, 0, KernelKind::Reference);
+        let mut simulation =
+            LocalSimulation::new(block, Model::PRINTED, 1, 0, KernelKind::Reference);
         check_conserved(&world, &simulation, &totals).unwrap();
         for changed in [Site(0b10), Site(0b0100)] {
             simulation.block.rows[1].sites[2] = changed;

@@ -6,9 +6,9 @@
 use super::averages;
 use super::earlier::Earlier;
 use super::schedule::Schedule;
-use crate::analysis::continuum::Census;
+use crate::analysis::continuum::ChannelCounts;
 use crate::error::{Error, Result};
-use crate::kernel::{Impulses, Simulation};
+use crate::kernel::{Impulses, LocalSimulation};
 use crate::lattice::{Shape, Totals, Vector};
 use crate::parallel::World;
 use crate::storage::{OutputDir, Table, cell};
@@ -40,7 +40,7 @@ pub(super) struct Tallies<'a> {
 struct Averages {
     every: u64,
     /// The window that is open.
-    census: Census,
+    counts: ChannelCounts,
     table: Table,
 }
 
@@ -48,7 +48,7 @@ impl<'a> Tallies<'a> {
     pub fn new(world: &'a World, schedule: Schedule<'a>, shape: Shape) -> Self {
         let averages = schedule.spec.average.as_ref().map(|spec| Averages {
             every: spec.every.get(),
-            census: Census::new(shape.lattice(), spec.bins(shape)),
+            counts: ChannelCounts::new(shape.lattice(), spec.bins(shape)),
             table: Table::new(averages::columns(shape.lattice())),
         });
         Self {
@@ -64,7 +64,7 @@ impl<'a> Tallies<'a> {
     /// The open sums of all ranks, for a checkpoint. There are none if nothing is tallied.
     pub fn sums(&mut self) -> Vec<i64> {
         match &mut self.averages {
-            Some(averages) => [&self.impulses, averages.census.sums(self.world)].concat(),
+            Some(averages) => [&self.impulses, averages.counts.sums(self.world)].concat(),
             None if self.account.is_some() => self.impulses.to_vec(),
             None => Vec::new(),
         }
@@ -74,8 +74,8 @@ impl<'a> Tallies<'a> {
     pub fn restore(&mut self, sums: &[i64]) -> Result<()> {
         let (impulses, open) = sums.split_first_chunk().unwrap_or((&[0; 6], &[]));
         self.impulses = *impulses;
-        let census = self.averages.as_mut().map(|averages| &mut averages.census);
-        if census.map_or(open.is_empty(), |census| census.restore(open)) {
+        let counts = self.averages.as_mut().map(|averages| &mut averages.counts);
+        if counts.map_or(open.is_empty(), |counts| counts.restore(open)) {
             return Ok(());
         }
         Err(Error::Input(
@@ -86,7 +86,7 @@ impl<'a> Tallies<'a> {
     }
 
     /// Takes up the rows that earlier jobs wrote on the way to this state.
-    pub fn begin(&mut self, earlier: Earlier, simulation: &Simulation) -> Result<()> {
+    pub fn begin(&mut self, earlier: Earlier, simulation: &LocalSimulation) -> Result<()> {
         if simulation.force != Vector::ZERO || !simulation.block.media.is_empty() {
             self.account = Some(Table::new(ACCOUNT_COLUMNS));
         }
@@ -102,12 +102,12 @@ impl<'a> Tallies<'a> {
     }
 
     /// Counts the step that has just been taken, and returns what it must add to the totals.
-    pub fn count(&mut self, simulation: &Simulation) -> Totals {
+    pub fn count(&mut self, simulation: &LocalSimulation) -> Totals {
         if let Some(averages) = &mut self.averages {
-            averages.census.count(self.world, &simulation.block);
+            averages.counts.count(self.world, &simulation.block);
             if simulation.step.is_multiple_of(averages.every) {
                 averages.push(self.world, self.shape, simulation.step);
-                averages.census.clear();
+                averages.counts.clear();
             }
         }
         let mut change = Totals::default();
@@ -154,7 +154,7 @@ impl<'a> Tallies<'a> {
 
 impl Averages {
     fn push(&mut self, world: &World, shape: Shape, step: u64) {
-        if let Some(window) = self.census.window(world, step).filter(|_| world.is_root()) {
+        if let Some(window) = self.counts.window(world, step).filter(|_| world.is_root()) {
             averages::push(&mut self.table, shape.lattice(), window);
         }
     }

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::{NO_VISCOSITY, Record, Settling};
+use super::{NO_VISCOSITY, Settling, Windows};
 use crate::analysis::continuum::{
-    Means, Parabola, Slit, Window, block_mean, has_viscosity, jackknife, predicted_viscosity,
+    Means, Parabola, SlitLayers, Window, block_mean, has_viscosity, jackknife, predicted_viscosity,
 };
 use crate::error::Result;
 use crate::lattice::{Layers, Vector};
 use crate::storage::Table;
-use crate::workflow::results::{Chart, Dataset, Findings, Relation, Style};
+use crate::workflow::results::{Chart, Dataset, Findings, Relation, TraceStyle};
 use crate::workflow::spec::analysis::Flow;
 use crate::workflow::stages::analysis::{Analyse, Input};
 use crate::workflow::stages::run::ACCOUNT;
@@ -72,7 +72,7 @@ impl Drive {
 
 impl Analyse for Flow {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let record = Windows::read(input, self.span(), Settling::FirstFifth)?;
         let (shape, run, layers) = (input.stage.shape, input.stage.of, self.span().layers());
         let wholes: Vec<_> = record
             .0
@@ -105,7 +105,7 @@ impl Analyse for Flow {
 
         let windows = record.windows();
         let is_sheared = is_viscous && drive.along.dot(layers.normal()).abs() < 0.1;
-        let slit = Slit::of(&shape, &layers, &windows[0].bins).filter(|_| is_sheared);
+        let slit = SlitLayers::of(&shape, &layers, &windows[0].bins).filter(|_| is_sheared);
         let parabola =
             |part: &[&Window]| slit.as_ref()?.parabola(&Window::pooled(part), drive.along);
         let of_parabola =
@@ -166,7 +166,7 @@ fn profile(
     layers: &Layers,
     windows: &[&Window],
     drive: &Drive,
-    fit: Option<(&Slit, Parabola)>,
+    fit: Option<(&SlitLayers, Parabola)>,
 ) -> Dataset {
     let pooled = Window::pooled(windows);
     let density = Means::over(&pooled).density();
@@ -189,8 +189,8 @@ fn profile(
     }
     let x = ("position", "distance across the layers (lattice spacings)");
     let velocity = Chart::new("flow_profile", x, "velocity along the force")
-        .trace(Style::Points, "velocity", "measured")
-        .trace(Style::Fit, "parabola", "parabola")
+        .trace(TraceStyle::Points, "velocity", "measured")
+        .trace(TraceStyle::Fit, "parabola", "parabola")
         .caption("The mean velocity of the fluid sites in each layer.");
     let species = Chart::new("species_flux", x, "momentum per fluid site")
         .species_lines("_flux")

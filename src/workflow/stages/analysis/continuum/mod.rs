@@ -10,7 +10,7 @@ use super::Input;
 use crate::analysis::continuum::{Means, Window};
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
-use crate::workflow::results::Row;
+use crate::workflow::results::NewRow;
 use crate::workflow::spec::analysis::Span;
 use crate::workflow::stages::run::averages;
 
@@ -24,9 +24,9 @@ enum Settling {
 }
 
 /// Consecutive, equally long windows of time. There is at least one.
-struct Record(Vec<Window>);
+struct Windows(Vec<Window>);
 
-impl Record {
+impl Windows {
     fn read(input: &Input, span: Span, settling: Settling) -> Result<Self> {
         let (run, lattice) = (input.stage.of, input.stage.shape.lattice());
         let mut windows = averages::read(&run.folder, lattice, span.bins.count())?;
@@ -66,7 +66,7 @@ impl Record {
     }
 
     /// Ends a row of results with the steps that they come from.
-    fn state_steps(&self, row: Row) {
+    fn state_steps(&self, row: NewRow) {
         let [from, to] = self.steps();
         row.with("from", from as f64).with("to", to as f64);
     }

@@ -1,18 +1,19 @@
 //! `surface_tension` and `laplace`: the tension of flat interfaces, and the pressure in a droplet.
 
-use super::{Record, Settling};
+use super::{Settling, Windows};
 use crate::analysis::continuum::{
-    Droplet, Means, Slabs, Window, block_mean, jackknife, normal_and_tangential, with_oil_centred,
+    DropletProfile, Means, Slabs, Window, block_mean, jackknife, normal_and_tangential,
+    with_oil_centred,
 };
 use crate::error::Result;
 use crate::lattice::{Lattice, Layers};
-use crate::workflow::results::{Chart, Dataset, Findings, Relation, Row, Style};
+use crate::workflow::results::{Chart, Dataset, Findings, NewRow, Relation, TraceStyle};
 use crate::workflow::spec::analysis::{Laplace, SurfaceTension};
 use crate::workflow::stages::analysis::{Analyse, Input};
 
 impl Analyse for SurfaceTension {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let record = Windows::read(input, self.span(), Settling::FirstFifth)?;
         let (lattice, layers) = (input.stage.shape.lattice(), self.span().layers());
         let slabs: Vec<_> = (record
             .0
@@ -59,7 +60,7 @@ impl Analyse for SurfaceTension {
     }
 }
 
-fn with_composition<'a>(row: Row<'a>, means: &Means) -> Row<'a> {
+fn with_composition<'a>(row: NewRow<'a>, means: &Means) -> NewRow<'a> {
     let [oil, water, surfactant] = means.densities;
     row.with("oil", oil)
         .with("water", water)
@@ -71,7 +72,7 @@ fn composition(name: &str, x: (&str, &str)) -> Chart {
 }
 
 /// The mean profile across the layers. They are followed if they `drift`, as they do without solids.
-fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Record, drift: bool) -> Dataset {
+fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Windows, drift: bool) -> Dataset {
     let centred: Vec<_> = record
         .0
         .iter()
@@ -111,10 +112,10 @@ fn pressure_profile(lattice: Lattice, layers: &Layers, record: &Record, drift: b
 
 impl Analyse for Laplace {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let record = Windows::read(input, self.span(), Settling::FirstFifth)?;
         let (lattice, windows) = (input.stage.shape.lattice(), record.windows());
         let shells = Window::pooled(&windows);
-        let droplet = Droplet::of(lattice, &shells);
+        let droplet = DropletProfile::of(lattice, &shells);
         if droplet.is_none() {
             findings.notes.push(
                 "The shells show no droplet with bulk liquid inside and outside it, so there is no \
@@ -148,23 +149,23 @@ impl Analyse for Laplace {
         }
         let x = ("radius", "distance from the centre (lattice spacings)");
         let pressure = Chart::new("droplet_pressure", x, "pressure")
-            .trace(Style::Points, "pressure", "measured")
-            .trace(Style::Fit, "bulk", "bulk means")
+            .trace(TraceStyle::Points, "pressure", "measured")
+            .trace(TraceStyle::Fit, "bulk", "bulk means")
             .caption("The pressure in shells that follow the droplet's centre of mass.");
         let layers =
             composition("droplet_composition", x).caption("The composition of those shells.");
         findings.add(profile.chart(pressure).chart(layers));
 
-        let measure = |of: fn(&Droplet) -> f64| {
+        let measure = |of: fn(&DropletProfile) -> f64| {
             jackknife(&windows, |part| {
-                Some(of(&Droplet::of(lattice, &Window::pooled(part))?))
+                Some(of(&DropletProfile::of(lattice, &Window::pooled(part))?))
             })
         };
         let mut result = Dataset::new("laplace", &[]);
         let row = (result
             .row(&[])
             .with_estimate("tension", measure(|d| d.pressure_jump() / d.curvature)))
-        .with_estimate("pressure_jump", measure(Droplet::pressure_jump))
+        .with_estimate("pressure_jump", measure(DropletProfile::pressure_jump))
         .with_estimate("radius", measure(|d| d.radius))
         .with_estimate("curvature", measure(|d| d.curvature));
         record.state_steps(row);

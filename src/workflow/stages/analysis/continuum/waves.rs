@@ -1,16 +1,16 @@
 //! `viscosity` and `sound`: the decay of a shear wave, and the frequency of a sound wave.
 
-use super::{NO_VISCOSITY, Record, Settling};
+use super::{NO_VISCOSITY, Settling, Windows};
 use crate::analysis::continuum::{Means, ShearWave, SoundWave, has_viscosity, predicted_viscosity};
 use crate::error::Result;
-use crate::workflow::results::{Chart, Dataset, Findings, Style};
+use crate::workflow::results::{Chart, Dataset, Findings, TraceStyle};
 use crate::workflow::spec::analysis::{Sound, Viscosity};
 use crate::workflow::stages::analysis::{Analyse, Input};
 
 /// A fit is given only if its error is at most this share of its value.
 const NOISIEST: f64 = 0.25;
 
-fn note_solids(input: &Input, record: &Record, findings: &mut Findings) {
+fn note_solids(input: &Input, record: &Windows, findings: &mut Findings) {
     if record.has_solids(input.stage.shape) {
         findings.notes.push(
             "The box has solids, which damp and reflect the wave, so the fit is not that of the \
@@ -22,7 +22,7 @@ fn note_solids(input: &Input, record: &Record, findings: &mut Findings) {
 
 impl Analyse for Viscosity {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Record::read(input, self.span(), Settling::FirstWindow)?;
+        let record = Windows::read(input, self.span(), Settling::FirstWindow)?;
         let (layers, windows) = (self.span().layers(), record.windows());
         let (lattice, collision) = (input.stage.shape.lattice(), input.stage.of.model.collision);
         note_solids(input, &record, findings);
@@ -67,9 +67,9 @@ impl Analyse for Viscosity {
             ("time", "time step"),
             "amplitude of the velocity",
         )
-        .trace(Style::Points, "amplitude", "measured")
+        .trace(TraceStyle::Points, "amplitude", "measured")
         .line("prediction", "molecular chaos")
-        .trace(Style::Fit, "fit", "fit")
+        .trace(TraceStyle::Fit, "fit", "fit")
         .caption(format!(
             "A shear wave {:.1} sites long, and the decay exp(−νk²t).",
             layers.period()
@@ -89,7 +89,7 @@ impl Analyse for Viscosity {
 
 impl Analyse for Sound {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Record::read(input, self.span(), Settling::FirstWindow)?;
+        let record = Windows::read(input, self.span(), Settling::FirstWindow)?;
         let (layers, windows) = (self.span().layers(), record.windows());
         note_solids(input, &record, findings);
         let wave = SoundWave::of(&layers, &windows);
@@ -113,8 +113,8 @@ impl Analyse for Sound {
             ("time", "time step"),
             "amplitude of the density, over its mean",
         )
-        .trace(Style::Points, "density", "measured")
-        .trace(Style::Fit, "fit", "fit")
+        .trace(TraceStyle::Points, "density", "measured")
+        .trace(TraceStyle::Fit, "fit", "fit")
         .caption(format!(
             "A standing sound wave {:.1} sites long, and a damped oscillation.",
             layers.period()

@@ -1,18 +1,18 @@
 //! `contact_angle`: the shape of a droplet on the wall of a slit.
 
-use super::{Record, Settling};
-use crate::analysis::continuum::{Cap, Means, Slit, Window, jackknife};
+use super::{Settling, Windows};
+use crate::analysis::continuum::{Cap, Means, SlitLayers, Window, jackknife};
 use crate::error::Result;
 use crate::lattice::Species;
-use crate::workflow::results::{Chart, Dataset, Findings, Style};
+use crate::workflow::results::{Chart, Dataset, Findings, TraceStyle};
 use crate::workflow::spec::analysis::ContactAngle;
 use crate::workflow::stages::analysis::{Analyse, Input};
 
 impl Analyse for ContactAngle {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Record::read(input, self.span(), Settling::FirstFifth)?;
+        let record = Windows::read(input, self.span(), Settling::FirstFifth)?;
         let (shape, layers, windows) = (input.stage.shape, self.span().layers(), record.windows());
-        let Some(slit) = Slit::of(&shape, &layers, &windows[0].bins) else {
+        let Some(slit) = SlitLayers::of(&shape, &layers, &windows[0].bins) else {
             findings.notes.push(
                 "The averaged planes are not those of a slit, so there is no contact angle. Quench \
                  `solids: {slit: …}`, and average along its axis.".to_owned(),
@@ -59,8 +59,8 @@ impl Analyse for ContactAngle {
             ("height", "height above the wall (lattice spacings)"),
             "radius of the cut (lattice spacings)",
         )
-        .trace(Style::Points, "radius", "measured")
-        .trace(Style::Fit, "cap", "fitted cap")
+        .trace(TraceStyle::Points, "radius", "measured")
+        .trace(TraceStyle::Fit, "cap", "fitted cap")
         .caption(format!(
             "The mean outline of the droplet of {name}, from its share of each layer."
         ));

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use crate::error::Result;
-use crate::kernel::{KernelKind, Periodic, Simulation};
+use crate::kernel::{KernelKind, LocalSimulation, Periodic};
 use crate::lattice::{Region, Shape};
 use crate::model::{Mixture, Model};
 use crate::workflow::engine::steps_left;
@@ -16,9 +16,9 @@ use crate::workflow::stages::quench::{expected_amphiphiles, fill};
 const DENSITIES: [f64; 3] = [0.0, 0.01, 0.2];
 
 /// The seconds that the whole job takes for one site update, at each of the `DENSITIES`.
-pub struct Pace([f64; 3]);
+pub struct StepRate([f64; 3]);
 
-impl Pace {
+impl StepRate {
     /// Times a few steps of a small box on this rank, and supposes that `ranks` share the work.
     pub fn measure(kernel: KernelKind, ranks: usize) -> Result<Self> {
         const STEPS: u32 = 10;
@@ -30,7 +30,7 @@ impl Pace {
             let fluid = (0.5 - surfactant) / 2.0;
             let mixture = Pattern::Mixture(Mixture::new(fluid, fluid, surfactant)?);
             let block = fill(&mixture, shape, Region::whole(&shape), 0);
-            let mut simulation = Simulation::new(
+            let mut simulation = LocalSimulation::new(
                 block,
                 Model::canonical(shape.lattice()),
                 0,

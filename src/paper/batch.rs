@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::experiment::{EXPERIMENTS, Experiment, Setup};
-use super::pace::Pace;
-use super::samples::{Run, Runs};
+use super::pace::StepRate;
+use super::samples::{ExperimentRun, Runs};
 use crate::error::Result;
 use crate::model::Reading;
 use crate::parallel::World;
@@ -15,11 +15,11 @@ use crate::workflow::plan::Plan;
 /// Workflows to run one after another.
 pub struct Batch {
     out: PathBuf,
-    tasks: Vec<Task>,
+    tasks: Vec<PlannedRun>,
 }
 
 /// A workflow to run.
-struct Task {
+struct PlannedRun {
     experiment: &'static Experiment,
     plan: Plan,
     folder: PathBuf,
@@ -49,8 +49,8 @@ pub fn recorded_reading(out: &Path) -> Option<Reading> {
 }
 
 /// How long the simulations that remain in some batches will take, as a sentence.
-pub fn forecast(batches: &[Batch], pace: &Pace, options: &RunOptions) -> String {
-    let seconds = |task: &Task| {
+pub fn forecast(batches: &[Batch], pace: &StepRate, options: &RunOptions) -> String {
+    let seconds = |task: &PlannedRun| {
         let folder = (!task.options(options).fresh).then_some(&*task.folder);
         pace.seconds(&task.plan, folder)
     };
@@ -64,7 +64,7 @@ pub fn forecast(batches: &[Batch], pace: &Pace, options: &RunOptions) -> String 
     }
 }
 
-impl Task {
+impl PlannedRun {
     /// Whether an earlier job has finished exactly this workflow.
     fn is_finished(&self) -> bool {
         let mut cases = self.plan.cases.iter();
@@ -91,7 +91,7 @@ impl Batch {
     ) -> Result<Self> {
         let mut tasks = Vec::new();
         for experiment in EXPERIMENTS {
-            let task = Task {
+            let task = PlannedRun {
                 experiment,
                 plan: world.agree(experiment.plan(setup))?,
                 folder: run_folder(out, setup.repeat, experiment),
@@ -119,7 +119,7 @@ impl Batch {
                 world.note(format_args!("Workflow {number} of {count}: {path}"));
             }
             let outcome = engine::execute(&task.plan, &task.folder, &task.options(options), world)?;
-            runs.0.push(Run {
+            runs.0.push(ExperimentRun {
                 experiment: task.experiment,
                 plan: outcome.plan.clone(),
                 outcome,

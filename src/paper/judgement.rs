@@ -33,7 +33,7 @@ pub struct Condition {
 }
 
 /// One sample under a criterion.
-pub struct Trial {
+pub struct Measurement {
     pub sample: String,
     pub conditions: Vec<Condition>,
 }
@@ -43,8 +43,8 @@ pub struct Judgement {
     pub claim: &'static Claim,
     /// The `seed` of the claim's first workflow.
     pub seed: u64,
-    pub subjects: Vec<Trial>,
-    pub control: Trial,
+    pub subjects: Vec<Measurement>,
+    pub control: Measurement,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,7 +101,7 @@ pub fn short(value: f64) -> String {
     format!("{}", (value * scale).round() / scale + 0.0).replace('-', "−")
 }
 
-impl Trial {
+impl Measurement {
     pub fn passes(&self) -> bool {
         self.conditions.iter().all(Condition::is_met)
     }
@@ -111,7 +111,7 @@ impl Claim {
     pub fn judge(&'static self, runs: &Runs) -> Result<Judgement> {
         let trial = |sample: &Sample| {
             let conditions = (self.criterion)(sample, runs)?;
-            Ok(Trial {
+            Ok(Measurement {
                 sample: sample.name.clone(),
                 conditions,
             })
@@ -137,7 +137,7 @@ impl Claim {
 
 impl Judgement {
     pub fn verdict(&self) -> Verdict {
-        if self.subjects.is_empty() || !self.subjects.iter().all(Trial::passes) {
+        if self.subjects.is_empty() || !self.subjects.iter().all(Measurement::passes) {
             Verdict::NotReproduced
         } else if self.control.passes() {
             Verdict::Inconclusive
@@ -163,7 +163,7 @@ mod tests {
     use super::*;
 
     fn verdict(subjects: &[f64], control: f64) -> Verdict {
-        let trial = |value| Trial {
+        let trial = |value| Measurement {
             sample: String::new(),
             conditions: vec![
                 Condition::at_most("", 0.0, 1.0),

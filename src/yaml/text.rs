@@ -45,7 +45,7 @@ impl Source {
     /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
     pub fn decode(name: &str, bytes: &[u8], flags: &[String]) -> Result<Self> {
         let refuse = |message: &str| Err(Error::Input(format!("{name}: {message}")));
-        // The signature follows a user block, such as a checkpoint's seal, of 512 × 2ⁿ bytes.
+        // The signature follows a user block, such as a checkpoint's checksum, of 512 × 2ⁿ bytes.
         let mut offsets = std::iter::once(0).chain((9..=20).map(|power| 1 << power));
         if offsets.any(|at| bytes.get(at..at + 4) == Some(b"\x89HDF")) {
             return refuse(

@@ -12,7 +12,7 @@ use crate::workflow::plan::Plan;
 use crate::workflow::results::SUMMARY;
 
 /// A finished workflow.
-pub struct Run {
+pub struct ExperimentRun {
     pub experiment: &'static Experiment,
     pub plan: Plan,
     pub outcome: RunOutcome,
@@ -32,9 +32,9 @@ pub struct Sample {
 
 /// The workflows that are finished.
 #[derive(Default)]
-pub struct Runs(pub Vec<Run>);
+pub struct Runs(pub Vec<ExperimentRun>);
 
-impl Run {
+impl ExperimentRun {
     pub fn samples(&self) -> Vec<Sample> {
         let cases = self.plan.cases.iter().zip(&self.outcome.cases);
         let samples = cases
@@ -66,7 +66,7 @@ impl Runs {
 
     /// # Panics
     /// Unless the workflow is finished.
-    pub fn get(&self, workflow: &str) -> &Run {
+    pub fn get(&self, workflow: &str) -> &ExperimentRun {
         let run = self.0.iter().find(|run| run.experiment.name == workflow);
         run.expect("a figure or a claim lists the workflows that it reads")
     }

@@ -34,7 +34,7 @@ impl Bins {
 }
 
 /// The counts of one window of time. Calls that take a [`World`] are collective.
-pub struct Census {
+pub struct ChannelCounts {
     lattice: Lattice,
     bins: Bins,
     /// The steps; then for each bin its fluid sites, and each channel's oil, water and surfactant.
@@ -43,7 +43,7 @@ pub struct Census {
     pending: Vec<Vec<Counter>>,
 }
 
-impl Census {
+impl ChannelCounts {
     pub fn new(lattice: Lattice, bins: Bins) -> Self {
         Self {
             lattice,
@@ -240,7 +240,7 @@ mod tests {
             );
             let mixture = Mixture::new(0.9, 0.04, 0.04).unwrap();
             let block = quench(shape, Region::whole(&shape), 1, |_| (mixture, None));
-            let mut census = Census::new(shape.lattice(), Bins::Planes(layers));
+            let mut census = ChannelCounts::new(shape.lattice(), Bins::Planes(layers));
             let mut expected = vec![0; census.sums.len()];
             for _ in 0..2 {
                 census.count(&World::single(), &block);
@@ -268,7 +268,7 @@ mod tests {
             let oil = f64::from(near(0) + near(1) + near(2) <= 6);
             (Mixture::new(oil, 1.0 - oil, 0.0).unwrap(), None)
         });
-        let mut census = Census::new(shape.lattice(), Bins::shells(&shape, Species::Oil));
+        let mut census = ChannelCounts::new(shape.lattice(), Bins::shells(&shape, Species::Oil));
         census.count(&World::single(), &block);
         let bins = census.window(&World::single(), 1).unwrap().bins;
         let found: Vec<_> = bins.iter().map(|b| (b.sites, b.densities[0])).collect();

@@ -25,9 +25,9 @@ use self::batch::{Batch, forecast};
 use self::claims::CLAIMS;
 use self::experiment::Experiment;
 pub use self::experiment::{Setup, Size};
-pub use self::figures::{FIGURES, Figure};
+pub use self::figures::{FIGURES, PaperFigure};
 use self::judgement::Judgement;
-use self::pace::Pace;
+use self::pace::StepRate;
 pub use self::readings::compare_readings;
 use self::samples::Runs;
 use self::verdicts::Verdicts;
@@ -39,7 +39,7 @@ use crate::workflow::engine::RunOptions;
 /// Runs what `figures` need into `out`, and what their claims need on each of `seeds` seeds. Writes
 /// the report of all that is there. Every rank calls this, and gets the verdicts as text.
 pub fn reproduce(
-    figures: &[&Figure],
+    figures: &[&PaperFigure],
     seeds: u64,
     setup: &Setup,
     out: &Path,
@@ -67,7 +67,7 @@ pub fn reproduce(
         }
         batches.push(batch);
     }
-    let pace = Pace::measure(options.kernel.unwrap_or_default(), world.size())?;
+    let pace = StepRate::measure(options.kernel.unwrap_or_default(), world.size())?;
     world.note(forecast(&batches, &pace, options));
 
     let (count, mut repeats) = (batches.len(), Vec::new());
@@ -90,7 +90,7 @@ pub fn reproduce(
 }
 
 /// Whether a repeat must run a workflow: the first for the figures, and the others for their claims.
-fn needs(figures: &[&Figure], repeat: u64, experiment: &Experiment) -> bool {
+fn needs(figures: &[&PaperFigure], repeat: u64, experiment: &Experiment) -> bool {
     figures.iter().any(|figure| {
         let mut claims = figure.claims.iter().map(|number| &CLAIMS[number - 1]);
         match repeat {

@@ -14,7 +14,7 @@ mod schema;
 mod text;
 mod words;
 
-pub use node::{Content, Entry, Node, Place};
+pub use node::{Entry, Node, NodeValue, Place};
 pub use number::{comma, is_digits};
 pub use parse::{parse, parse_flags};
 pub use reader::Reader;

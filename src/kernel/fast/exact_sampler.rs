@@ -11,11 +11,11 @@
 use std::num::Wrapping;
 
 use super::auxiliary::{component, magnitude};
-use super::dice::choose;
-use super::fields::Pull;
+use super::fields::SiteFields;
 use super::maths::{exp_minus, larger, ln_bessel_i0, ln_sinhc};
 use super::orbits::{FamilyTables, distinct_hops, doublings, set_state};
 use super::pairs::Pairs;
+use super::pcg_lanes::choose;
 use crate::lattice::{Hop, Lattice, Site, Species};
 
 /// Shares count in units of 2⁻³², unless they are too large for that.
@@ -31,17 +31,21 @@ const BEST_WEIGHT: f64 = (1_u64 << 40) as f64;
 const REACH: f64 = 28.5;
 
 /// The weighed outcomes of one set.
-pub struct Contest {
+pub struct ExactSampler {
     /// The orbits within reach of the best, in the order of their class, each with the weight of
     /// all its states.
-    finalists: Vec<(u32, u64)>,
+    candidates: Vec<(u32, u64)>,
 }
 
-impl Contest {
+impl ExactSampler {
     /// Weighs the class of one set of an arranged site.
     #[inline(always)]
-    pub fn hold(tables: &FamilyTables, pull: &Pull, site: Site, set: usize) -> Self {
-        let shares = Shares::new(tables.lattice, pull, site.count(Species::Surfactant) > 0);
+    pub fn new(tables: &FamilyTables, site_fields: &SiteFields, site: Site, set: usize) -> Self {
+        let shares = Shares::new(
+            tables.lattice,
+            site_fields,
+            site.count(Species::Surfactant) > 0,
+        );
         let hops = distinct_hops(tables.lattice);
         let pairs = Pairs::new(
             #[inline(always)]
@@ -51,44 +55,44 @@ impl Contest {
         let scores = || class.iter().map(|&orbit| (orbit, pairs.score(orbit).0));
         let best = scores().fold(i64::MIN, |best, (_, score)| best.max(score));
 
-        let (unit, mut finalists) = (shares.scale.recip(), Vec::new());
+        let (unit, mut candidates) = (shares.scale.recip(), Vec::new());
         for (orbit, score) in scores() {
             let lag = unit * best.abs_diff(score) as f64;
             if lag <= REACH {
                 let weight = (BEST_WEIGHT * exp_minus(lag)).round_ties_even() as u64;
-                finalists.push((orbit, weight << doublings(orbit)));
+                candidates.push((orbit, weight << doublings(orbit)));
             }
         }
-        Self { finalists }
+        Self { candidates }
     }
 
     fn total(&self) -> u64 {
-        self.finalists.iter().map(|&(_, weight)| weight).sum()
+        self.candidates.iter().map(|&(_, weight)| weight).sum()
     }
 
     /// The orbit that a random word picks.
-    pub fn winner(&self, mut draw: u64) -> u32 {
+    pub fn sample(&self, mut draw: u64) -> u32 {
         let (target, mut sum) = (choose(&mut draw, self.total()), 0);
         let passed = |&&(_, weight): &&(u32, u64)| {
             sum += weight;
             sum > target
         };
-        let winner = self.finalists.iter().find(passed);
-        winner.expect("the target is below the total").0
+        let chosen_orbit = self.candidates.iter().find(passed);
+        chosen_orbit.expect("the target is below the total").0
     }
 
-    /// Each orbit that [`winner`](Self::winner) can give, with its probability.
-    pub fn odds(&self) -> impl Iterator<Item = (u32, f64)> {
+    /// Each orbit that [`sample`](Self::sample) can give, with its probability.
+    pub fn probabilities(&self) -> impl Iterator<Item = (u32, f64)> {
         let total = self.total() as f64;
-        let finalists = self.finalists.iter();
-        finalists.map(move |&(orbit, weight)| (orbit, weight as f64 / total))
+        let candidates = self.candidates.iter();
+        candidates.map(move |&(orbit, weight)| (orbit, weight as f64 / total))
     }
 }
 
 /// One site's shares, in fixed point.
 struct Shares<'a> {
     lattice: Lattice,
-    pull: &'a Pull,
+    site_fields: &'a SiteFields,
     /// The number of units in 1.
     scale: f64,
     /// `ln g` at rest, if the site has amphiphiles.
@@ -97,18 +101,18 @@ struct Shares<'a> {
 
 impl<'a> Shares<'a> {
     #[inline(always)]
-    fn new(lattice: Lattice, pull: &'a Pull, has_amphiphiles: bool) -> Self {
+    fn new(lattice: Lattice, site_fields: &'a SiteFields, has_amphiphiles: bool) -> Self {
         const ONE: u64 = 1.0_f64.to_bits() >> 52;
-        let [a, b, c] = pull.on_colour;
+        let [a, b, c] = site_fields.on_colour;
         let (mut bound, mut at_rest) = (a.abs() + b.abs() + c.abs(), None);
         if has_amphiphiles {
-            bound = larger(bound, magnitude(pull));
-            at_rest = Some(log_integral(lattice, pull, [0; 3]));
+            bound = larger(bound, magnitude(site_fields));
+            at_rest = Some(log_integral(lattice, site_fields, [0; 3]));
         }
         let excess = (bound.to_bits() >> 52).saturating_sub(ONE + SHARE_BITS - FRACTION_BITS - 1);
         Self {
             lattice,
-            pull,
+            site_fields,
             scale: f64::from_bits((ONE + FRACTION_BITS).wrapping_sub(excess) << 52),
             at_rest,
         }
@@ -118,11 +122,11 @@ impl<'a> Shares<'a> {
     #[inline(always)]
     fn of(&self, hop: Hop) -> (Wrapping<i64>, Wrapping<i64>) {
         let (mut along, mut own) = (Wrapping(0), Wrapping(0));
-        for (step, pull) in hop.into_iter().zip(self.pull.on_colour) {
-            along += Wrapping(step.into()) * self.in_units(pull);
+        for (step, site_fields) in hop.into_iter().zip(self.site_fields.on_colour) {
+            along += Wrapping(step.into()) * self.in_units(site_fields);
         }
         if let Some(at_rest) = self.at_rest {
-            own = self.in_units(log_integral(self.lattice, self.pull, hop) - at_rest);
+            own = self.in_units(log_integral(self.lattice, self.site_fields, hop) - at_rest);
         }
         (along + along, along + own)
     }
@@ -135,8 +139,8 @@ impl<'a> Shares<'a> {
 
 /// `ln g_i`, eq. (33) or (35).
 #[inline(always)]
-fn log_integral(lattice: Lattice, pull: &Pull, hop: Hop) -> f64 {
-    let [a, b, c, d] = &pull.on_dipoles;
+fn log_integral(lattice: Lattice, site_fields: &SiteFields, hop: Hop) -> f64 {
+    let [a, b, c, d] = &site_fields.on_dipoles;
     let along = |axis: usize| component([a[axis], b[axis], c[axis], d[axis]], hop);
     let (x, y, z) = (along(0), along(1), along(2));
     let kappa = z.mul_add(z, y.mul_add(y, x * x)).sqrt();

@@ -1,4 +1,4 @@
-//! The forecast against the contest that it stands in for.
+//! The single-precision sampler against the exact one that it stands in for.
 
 use std::sync::Mutex;
 
@@ -6,14 +6,14 @@ use bytemuck::{Zeroable, zeroed_box};
 use rand::{Rng, RngExt};
 
 use super::super::auxiliary::AuxiliaryVectors;
-use super::super::contest::Contest;
+use super::super::candidates::{Candidates, NEGLECTED};
 use super::super::estimates::Estimates;
-use super::super::fields::Pulls;
-use super::super::finalists::{Finalists, NEGLECTED};
-use super::super::forecast::Forecast;
+use super::super::exact_sampler::ExactSampler;
+use super::super::fields::EffectiveFields;
 use super::super::orbits::{FamilyTables, distinct_hops, set_state, velocity_of, with_set_state};
 use super::super::pairs::Pairs;
 use super::super::round::Round;
+use super::super::single_precision_sampler::SinglePrecisionSampler;
 use super::super::{BATCH, bits};
 use super::*;
 use crate::model::weights::{log_bessel_i0, log_sinhc};
@@ -21,10 +21,10 @@ use crate::random::Stream;
 
 const LATTICES: [Lattice; 2] = [Lattice::Triangular, Lattice::Pfchc];
 
-/// The sizes of made-up pulls, up to where single precision overflows.
+/// The sizes of made-up effective fields, up to where single precision overflows.
 const SCALES: [f64; 11] = [0.0, 1e-6, 0.05, 0.5, 3.0, 30.0, 1e3, 1e5, 1e9, 1e18, 1e60];
 
-/// How many sets were forecast with a random word, and with one at a border, and how many of each
+/// How many sets were sampled with a random word, and with one at a border, and how many of each
 /// were left in doubt.
 #[derive(Debug, Default)]
 struct Tally {
@@ -32,53 +32,66 @@ struct Tally {
     doubts: [u32; 2],
 }
 
-fn estimates(isa: Isa, lattice: Lattice, pulls: &Pulls, dipoles: bool) -> Box<Estimates> {
+fn estimates(
+    isa: Isa,
+    lattice: Lattice,
+    effective: &EffectiveFields,
+    dipoles: bool,
+) -> Box<Estimates> {
     let (mut vectors, mut estimates) =
         (zeroed_box::<AuxiliaryVectors>(), zeroed_box::<Estimates>());
-    vectors.compute(isa, lattice, pulls, BATCH);
-    estimates.compute(isa, lattice, pulls, dipoles.then_some(&vectors), BATCH);
+    vectors.compute(isa, lattice, effective, BATCH);
+    estimates.compute(isa, lattice, effective, dipoles.then_some(&vectors), BATCH);
     estimates
 }
 
-/// A word between 2⁻⁴ and 2⁻⁴⁰ from where the contest's winner changes, or from either end.
-fn near_a_border(contest: &Contest, rng: &mut Stream) -> u64 {
-    let orbits = rng.random_range(0..=contest.odds().count());
-    let border: f64 = contest.odds().take(orbits).map(|(_, odds)| odds).sum();
+/// A word between 2⁻⁴ and 2⁻⁴⁰ from where the exact outcome changes, or from either end.
+fn near_a_border(exact: &ExactSampler, rng: &mut Stream) -> u64 {
+    let orbits = rng.random_range(0..=exact.probabilities().count());
+    let border: f64 = exact
+        .probabilities()
+        .take(orbits)
+        .map(|(_, probabilities)| probabilities)
+        .sum();
     let offset = rng.next_u64() as i64 >> rng.random_range(3..40);
     ((border * u64::MAX as f64) as u64).wrapping_add_signed(offset)
 }
 
-/// Forecasts every set of a batch with every instruction set. Each sure winner must be the contest's.
+/// Samples every set of a batch with every instruction set. Each sure outcome must be the exact one.
 fn check_batch(
     lattice: Lattice,
-    pulls: &Pulls,
+    effective: &EffectiveFields,
     sites: &[Site],
     rng: &mut Stream,
-    forecast: &mut Forecast,
+    sampler: &mut SinglePrecisionSampler,
     tally: &mut Tally,
 ) {
     let dipoles = sites.iter().any(|site| site.count(Species::Surfactant) > 0);
-    let (mut round, mut winners) = (Round::zeroed(), [0; BATCH]);
+    let (mut round, mut chosen_orbits) = (Round::zeroed(), [0; BATCH]);
     let places = u64::MAX >> (BATCH - sites.len());
     for family in families(lattice, Collision::GroupsAndPlanes) {
         let (tables, mut sites) = (FamilyTables::of(lattice, family), sites.to_vec());
         tables.arrange(&mut sites);
-        let mut contests = Vec::new();
+        let mut samplers = Vec::new();
         for (place, &site) in sites.iter().enumerate() {
             let set = rng.random_range(0..tables.sets);
             (round.sets[place], round.states[place]) = (set as u8, set_state(site, set));
-            contests.push(Contest::hold(tables, &pulls.at(place), site, set));
+            samplers.push(ExactSampler::new(tables, &effective.at(place), site, set));
         }
         for isa in Isa::available() {
-            let estimates = estimates(isa, lattice, pulls, dipoles);
+            let estimates = estimates(isa, lattice, effective, dipoles);
             for kind in [0, 1, 1, 1] {
-                for (draw, contest) in round.draws.iter_mut().zip(&contests) {
-                    *draw = [rng.next_u64(), near_a_border(contest, rng)][kind];
+                for (draw, exact) in round.draws.iter_mut().zip(&samplers) {
+                    *draw = [rng.next_u64(), near_a_border(exact, rng)][kind];
                 }
-                let doubtful = forecast.call(isa, tables, &estimates, &round, places, &mut winners);
+                let doubtful =
+                    sampler.sample(isa, tables, &estimates, &round, places, &mut chosen_orbits);
                 for place in bits(places & !doubtful) {
-                    let expected = contests[place].winner(round.draws[place]);
-                    assert_eq!(tables.member(winners[place], 0), tables.member(expected, 0));
+                    let expected = samplers[place].sample(round.draws[place]);
+                    assert_eq!(
+                        tables.member(chosen_orbits[place], 0),
+                        tables.member(expected, 0)
+                    );
                 }
                 tally.sets[kind] += places.count_ones();
                 tally.doubts[kind] += doubtful.count_ones();
@@ -87,13 +100,13 @@ fn check_batch(
     }
 }
 
-/// Each part of each site's pull has a size of its own, up to `scale`, and some are zero.
-fn random_pulls(lattice: Lattice, scale: f64, rng: &mut Stream) -> Box<Pulls> {
-    let mut pulls = zeroed_box::<Pulls>();
-    let Pulls {
+/// Each part of each site's effective fields has a size of its own, up to `scale`, and some are zero.
+fn random_effective_fields(lattice: Lattice, scale: f64, rng: &mut Stream) -> Box<EffectiveFields> {
+    let mut effective = zeroed_box::<EffectiveFields>();
+    let EffectiveFields {
         on_colour,
         on_dipoles,
-    } = &mut *pulls;
+    } = &mut *effective;
     let axes = if lattice == Lattice::Pfchc { 3 } else { 2 };
     for part in on_dipoles[..=axes].iter_mut().chain([on_colour]) {
         for place in 0..BATCH {
@@ -103,7 +116,7 @@ fn random_pulls(lattice: Lattice, scale: f64, rng: &mut Stream) -> Box<Pulls> {
             }
         }
     }
-    pulls
+    effective
 }
 
 /// Uniform states, most of which lie in the largest classes.
@@ -112,17 +125,24 @@ fn random_sites(lattice: Lattice, rng: &mut Stream) -> [Site; BATCH] {
 }
 
 #[test]
-fn a_sure_forecast_names_the_contests_winner_under_any_pulls() {
-    let (mut rng, mut forecast) = (Stream::new(1), Forecast::default());
+fn a_sure_forecast_names_the_contests_winner_under_any_effective_fields() {
+    let (mut rng, mut sampler) = (Stream::new(1), SinglePrecisionSampler::default());
     for lattice in LATTICES {
         for scale in SCALES {
             let mut tally = Tally::default();
             for _ in 0..12 {
-                let (pulls, sites) = (
-                    random_pulls(lattice, scale, &mut rng),
+                let (effective, sites) = (
+                    random_effective_fields(lattice, scale, &mut rng),
                     random_sites(lattice, &mut rng),
                 );
-                check_batch(lattice, &pulls, &sites, &mut rng, &mut forecast, &mut tally);
+                check_batch(
+                    lattice,
+                    &effective,
+                    &sites,
+                    &mut rng,
+                    &mut sampler,
+                    &mut tally,
+                );
             }
             assert!(
                 scale > 1e9 || tally.doubts[1] < tally.sets[1],
@@ -134,20 +154,30 @@ fn a_sure_forecast_names_the_contests_winner_under_any_pulls() {
 
 #[test]
 fn what_earlier_batches_left_beyond_a_short_one_decides_nothing() {
-    let (mut rng, mut forecast, mut tally) =
-        (Stream::new(5), Forecast::default(), Tally::default());
+    let (mut rng, mut sampler, mut tally) = (
+        Stream::new(5),
+        SinglePrecisionSampler::default(),
+        Tally::default(),
+    );
     for lattice in LATTICES {
         for count in 1..BATCH {
-            let mut pulls = random_pulls(lattice, 30.0, &mut rng);
-            let Pulls {
+            let mut effective = random_effective_fields(lattice, 30.0, &mut rng);
+            let EffectiveFields {
                 on_colour,
                 on_dipoles,
-            } = &mut *pulls;
+            } = &mut *effective;
             for lanes in on_dipoles.as_flattened_mut().iter_mut().chain(on_colour) {
                 lanes[count..].fill([f64::NAN, f64::INFINITY, -1e300][count % 3]);
             }
             let sites = &random_sites(lattice, &mut rng)[..count];
-            check_batch(lattice, &pulls, sites, &mut rng, &mut forecast, &mut tally);
+            check_batch(
+                lattice,
+                &effective,
+                sites,
+                &mut rng,
+                &mut sampler,
+                &mut tally,
+            );
         }
     }
     assert!(tally.doubts[0] < tally.sets[0] / 20, "{tally:?}");
@@ -164,7 +194,7 @@ fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) ->
     };
     let (mut buffers, shared) = (
         Buffers::default(),
-        Mutex::new((Forecast::default(), Tally::default())),
+        Mutex::new((SinglePrecisionSampler::default(), Tally::default())),
     );
     buffers.propagate(&simulation.block, &step, &Periodic);
     buffers.for_each_row::<D>(
@@ -172,24 +202,27 @@ fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) ->
         &step,
         &Periodic,
         |number, row, around| {
-            let (mut pulls, mut rng) = (zeroed_box::<Pulls>(), Stream::new(2 * number as u128));
-            around.pulls(
+            let (mut effective, mut rng) = (
+                zeroed_box::<EffectiveFields>(),
+                Stream::new(2 * number as u128),
+            );
+            around.effective(
                 Isa::default(),
                 step.model,
-                Span {
+                SiteRange {
                     start: 0,
                     count: BATCH,
                 },
                 true,
-                &mut pulls,
+                &mut effective,
             );
-            let (forecast, tally) = &mut *shared.lock().unwrap();
+            let (sampler, tally) = &mut *shared.lock().unwrap();
             check_batch(
                 lattice_of::<D>(),
-                &pulls,
+                &effective,
                 &row.sites,
                 &mut rng,
-                forecast,
+                sampler,
                 tally,
             );
         },
@@ -215,9 +248,14 @@ fn in_real_runs_the_forecast_is_right_and_seldom_in_doubt() {
 }
 
 /// The shares of oil and of an amphiphile in one channel, from the model's own integrals.
-fn exact_shares(lattice: Lattice, pulls: &Pulls, place: usize, channel: usize) -> (f64, f64) {
-    let (pull, hop) = (
-        pulls.at(place),
+fn exact_shares(
+    lattice: Lattice,
+    effective: &EffectiveFields,
+    place: usize,
+    channel: usize,
+) -> (f64, f64) {
+    let (site_fields, hop) = (
+        effective.at(place),
         lattice
             .hops()
             .get(channel)
@@ -227,10 +265,10 @@ fn exact_shares(lattice: Lattice, pulls: &Pulls, place: usize, channel: usize) -
     let log_integral = |hop: [f64; 3]| {
         let steps = |axis: usize| {
             (0..3)
-                .map(|a| hop[a] * pull.on_dipoles[1 + a][axis])
+                .map(|a| hop[a] * site_fields.on_dipoles[1 + a][axis])
                 .sum::<f64>()
         };
-        let squares = (0..3).map(|axis| (pull.on_dipoles[0][axis] + steps(axis)).powi(2));
+        let squares = (0..3).map(|axis| (site_fields.on_dipoles[0][axis] + steps(axis)).powi(2));
         let kappa = squares.sum::<f64>().sqrt();
         if lattice == Lattice::Pfchc {
             log_sinhc(kappa)
@@ -238,7 +276,9 @@ fn exact_shares(lattice: Lattice, pulls: &Pulls, place: usize, channel: usize) -
             log_bessel_i0(kappa)
         }
     };
-    let along: f64 = (0..3).map(|axis| hop[axis] * pull.on_colour[axis]).sum();
+    let along: f64 = (0..3)
+        .map(|axis| hop[axis] * site_fields.on_colour[axis])
+        .sum();
     (
         2.0 * along,
         along + log_integral(hop) - log_integral([0.0; 3]),
@@ -252,15 +292,16 @@ fn the_errors_of_a_classs_scores_differ_by_less_than_the_tolerance() {
         for family in families(lattice, Collision::GroupsAndPlanes) {
             let tables = FamilyTables::of(lattice, family);
             for &scale in SCALES[..9].iter().cycle().take(180) {
-                let (pulls, sites) = (
-                    random_pulls(lattice, scale, &mut rng),
+                let (effective, sites) = (
+                    random_effective_fields(lattice, scale, &mut rng),
                     random_sites(lattice, &mut rng),
                 );
-                let estimates = estimates(Isa::default(), lattice, &pulls, true);
+                let estimates = estimates(Isa::default(), lattice, &effective, true);
                 for (place, site) in sites.into_iter().enumerate() {
                     let set = place % tables.sets;
                     let channel = |n: usize| family.sets[set].get(n).copied().unwrap_or(usize::MAX);
-                    let exact = Pairs::new(|n| exact_shares(lattice, &pulls, place, channel(n)));
+                    let exact =
+                        Pairs::new(|n| exact_shares(lattice, &effective, place, channel(n)));
                     let rough =
                         Pairs::new(|n| estimates.shares(place, tables.velocity::<false>(set, n)));
                     let orbits = tables.orbits(tables.class(set_state(site, set))).iter();
@@ -285,7 +326,7 @@ fn a_whole_class_beyond_the_reach_weighs_less_than_is_neglected() {
             let sizes = (0..1 << (2 * family.sets[0].len()))
                 .map(|state| family.tables().outcomes(Site(state)).len());
             let largest = sizes.max().unwrap() as f64;
-            assert!(largest * f64::from(-Finalists::REACH).exp() < 0.9 * NEGLECTED);
+            assert!(largest * f64::from(-Candidates::REACH).exp() < 0.9 * NEGLECTED);
         }
     }
 }
@@ -306,12 +347,13 @@ fn the_shortcut_for_groups_gives_each_channels_velocity() {
     }
 }
 
-/// With no pulls every orbit is a finalist, so a lane that is lost or taken from the next class
-/// changes the winner.
+/// With no fields every orbit is a candidate, so a lane that is lost or taken from the next class
+/// changes the outcome.
 #[test]
 fn every_class_is_forecast_to_its_last_orbit() {
-    let (mut rng, mut forecast) = (Stream::new(7), Forecast::default());
-    let (pulls, mut round, mut winners) = (zeroed_box::<Pulls>(), Round::zeroed(), [0; BATCH]);
+    let (mut rng, mut sampler) = (Stream::new(7), SinglePrecisionSampler::default());
+    let (effective, mut round, mut chosen_orbits) =
+        (zeroed_box::<EffectiveFields>(), Round::zeroed(), [0; BATCH]);
     for lattice in LATTICES {
         for family in families(lattice, Collision::GroupsAndPlanes) {
             let tables = FamilyTables::of(lattice, family);
@@ -321,18 +363,21 @@ fn every_class_is_forecast_to_its_last_orbit() {
                 .filter(is_first)
                 .collect();
             for isa in Isa::available() {
-                let (estimates, mut sure) = (estimates(isa, lattice, &pulls, true), 0);
+                let (estimates, mut sure) = (estimates(isa, lattice, &effective, true), 0);
                 for batch in states.chunks(BATCH) {
                     round.states[..batch.len()].copy_from_slice(batch);
                     round.draws.fill_with(|| rng.next_u64());
                     let places = u64::MAX >> (BATCH - batch.len());
                     let doubtful =
-                        forecast.call(isa, tables, &estimates, &round, places, &mut winners);
+                        sampler.sample(isa, tables, &estimates, &round, places, &mut chosen_orbits);
                     for place in bits(places & !doubtful) {
                         let site = with_set_state(Site::EMPTY, 0, batch[place]);
-                        let expected = Contest::hold(tables, &pulls.at(place), site, 0)
-                            .winner(round.draws[place]);
-                        assert_eq!(tables.member(winners[place], 0), tables.member(expected, 0));
+                        let expected = ExactSampler::new(tables, &effective.at(place), site, 0)
+                            .sample(round.draws[place]);
+                        assert_eq!(
+                            tables.member(chosen_orbits[place], 0),
+                            tables.member(expected, 0)
+                        );
                         sure += 1;
                     }
                 }

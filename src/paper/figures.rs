@@ -5,7 +5,7 @@ use super::samples::Runs;
 use crate::error::Result;
 
 /// One figure of the paper, or the map of its search for couplings.
-pub struct Figure {
+pub struct PaperFigure {
     /// Its number, or `map`.
     pub name: &'static str,
     pub title: &'static str,
@@ -17,9 +17,9 @@ pub struct Figure {
 }
 
 /// A part of a figure, with the end of its files' names.
-pub struct Panel(pub &'static str, pub Subject);
+pub struct Panel(pub &'static str, pub PanelContent);
 
-pub enum Subject {
+pub enum PanelContent {
     Pictures(Pictures),
     Curves(Curves),
     Graph(fn(&Runs) -> Result<Graph>),
@@ -42,8 +42,8 @@ const fn pictures(
     sample: &'static str,
     film: &'static str,
     earlier: &'static [u64],
-) -> Subject {
-    Subject::Pictures(Pictures {
+) -> PanelContent {
+    PanelContent::Pictures(Pictures {
         lead,
         sample,
         film,
@@ -51,7 +51,7 @@ const fn pictures(
     })
 }
 
-impl Figure {
+impl PaperFigure {
     /// Such as `Figure 3`.
     pub fn label(&self) -> String {
         match self.name {
@@ -75,22 +75,22 @@ const LAYERS: Curves = Curves {
 };
 
 #[rustfmt::skip]
-pub static FIGURES: [Figure; 14] = [
-    Figure {
+pub static FIGURES: [PaperFigure; 14] = [
+    PaperFigure {
         name: "1",
         title: "Oil and water separate",
         workflows: &["binary"],
         claims: &[],
         panels: &[Panel("interface", pictures("A critical quench.", "binary", "interface", &[200, 400, 600]))],
     },
-    Figure {
+    PaperFigure {
         name: "2",
         title: "The structure factor of a critical quench",
         workflows: &["spinodal"],
         claims: &[1],
-        panels: &[Panel("structure-factor", Subject::Graph(graphs::structure_factor))],
+        panels: &[Panel("structure-factor", PanelContent::Graph(graphs::structure_factor))],
     },
-    Figure {
+    PaperFigure {
         name: "3",
         title: "Spherical micelles",
         workflows: &["micelles"],
@@ -100,12 +100,12 @@ pub static FIGURES: [Figure; 14] = [
             Panel("large", pictures("Surfactant 0.008.", "micelles/at-8-per-mille-large", "micelles", &[])),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "4",
         title: "From monomers to a sponge",
         workflows: &["monomers", "micelles", "worms", "sponge"],
         claims: &[2],
-        panels: &[Panel("mean-k", Subject::Curves(Curves {
+        panels: &[Panel("mean-k", PanelContent::Curves(Curves {
             caption: "The mean wave number of the surfactant in water, at four reduced densities.",
             table: "evolve/observables",
             column: "mean_k_surfactant",
@@ -118,41 +118,41 @@ pub static FIGURES: [Figure; 14] = [
             ],
         }))],
     },
-    Figure {
+    PaperFigure {
         name: "5",
         title: "Wormlike micelles",
         workflows: &["worms"],
         claims: &[4],
         panels: &[Panel("surfactant", pictures("Surfactant 0.1.", "worms/small", "surfactant", &[]))],
     },
-    Figure {
+    PaperFigure {
         name: "6",
         title: "The sponge phase",
         workflows: &["sponge"],
         claims: &[5],
         panels: &[Panel("surfactant", pictures("Surfactant 0.3.", "sponge/sponge", "surfactant", &[]))],
     },
-    Figure {
+    PaperFigure {
         name: "7",
         title: "Binary lamellae",
         workflows: &["binary-lamellae"],
         claims: &[6],
         panels: &[
             Panel("layers", pictures("Layers four sites wide.", "binary-lamellae/bare", "layers", &[0])),
-            Panel("amplitude", Subject::Curves(Curves {
+            Panel("amplitude", PanelContent::Curves(Curves {
                 samples: &[("binary-lamellae/bare", "β = 1"), ("binary-lamellae/control", "β = 0")],
                 ..LAYERS
             })),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "8",
         title: "Ternary lamellae",
         workflows: &["ternary-lamellae"],
         claims: &[7],
         panels: &[
             Panel("layers", pictures("Layers with monolayers.", "ternary-lamellae/coated", "layers", &[0])),
-            Panel("amplitude", Subject::Curves(Curves {
+            Panel("amplitude", PanelContent::Curves(Curves {
                 samples: &[
                     ("ternary-lamellae/coated", "4 wide, with monolayers"),
                     ("ternary-lamellae/control", "4 wide, bare"),
@@ -162,7 +162,7 @@ pub static FIGURES: [Figure; 14] = [
             })),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "9",
         title: "Droplets of oil in water",
         workflows: &["droplets"],
@@ -172,12 +172,12 @@ pub static FIGURES: [Figure; 14] = [
             Panel("surfactant", pictures("The same run.", "droplets/coated", "surfactant", &[])),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "10",
         title: "Surfactant slows and arrests the separation",
         workflows: &["binary", "droplets", "swollen", "bicontinuous"],
         claims: &[],
-        panels: &[Panel("mean-k", Subject::Curves(Curves {
+        panels: &[Panel("mean-k", PanelContent::Curves(Curves {
             caption: "The mean wave number of the colour. It falls as domains grow.",
             table: "evolve/observables",
             column: "mean_k_colour",
@@ -191,7 +191,7 @@ pub static FIGURES: [Figure; 14] = [
             ],
         }))],
     },
-    Figure {
+    PaperFigure {
         name: "11",
         title: "The bicontinuous microemulsion",
         workflows: &["bicontinuous"],
@@ -202,7 +202,7 @@ pub static FIGURES: [Figure; 14] = [
             Panel("oil", pictures("The same run.", "bicontinuous/microemulsion", "oil", &[])),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "12",
         title: "Swollen micelles",
         workflows: &["swollen"],
@@ -212,7 +212,7 @@ pub static FIGURES: [Figure; 14] = [
             Panel("surfactant", pictures("The same run.", "swollen/swollen", "surfactant", &[])),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "13",
         title: "A vesicle",
         workflows: &["vesicle", "label"],
@@ -222,7 +222,7 @@ pub static FIGURES: [Figure; 14] = [
             Panel("epsilon", pictures("ε = 1, μ = ζ = 0.01.", "vesicle/epsilon", "shell", &[])),
             Panel("zeta", pictures("ζ = 1, μ = ε = 0.01.", "vesicle/zeta", "shell", &[])),
             Panel("label", pictures("The shell as oil, with α = 0.", "label/label", "shell", &[10])),
-            Panel("peak", Subject::Curves(Curves {
+            Panel("peak", PanelContent::Curves(Curves {
                 caption: "The greatest density of the shell's species, averaged over directions from the centre.",
                 table: "measure/profile_amplitude",
                 column: "peak",
@@ -236,11 +236,11 @@ pub static FIGURES: [Figure; 14] = [
             })),
         ],
     },
-    Figure {
+    PaperFigure {
         name: "map",
         title: "The search for couplings",
         workflows: &["couplings", "couplings-control"],
         claims: &[13],
-        panels: &[Panel("peak", Subject::Graph(graphs::coupling_map))],
+        panels: &[Panel("peak", PanelContent::Graph(graphs::coupling_map))],
     },
 ];

@@ -6,7 +6,7 @@ use serde_yaml::{Mapping, Value};
 
 use super::schema::{Format, Key};
 use super::{
-    Content, Entry, Fault, Node, Schema, check_name, names_a_file, number, quote, same_word,
+    Entry, Fault, Node, NodeValue, Schema, check_name, names_a_file, number, quote, same_word,
     suggestion,
 };
 
@@ -30,13 +30,13 @@ impl Reader<'_> {
             |cause: &str| Fault::new(node.place, format!("{cause}; give {}", schema.describe()));
         match (schema, &node.content) {
             (Schema::Either(forms), _) => self.either(node, schema, forms),
-            (Schema::Section(keys), Content::Section(_) | Content::Empty) => {
+            (Schema::Section(keys), NodeValue::Section(_) | NodeValue::Empty) => {
                 self.section(node, schema, keys)
             }
-            (_, Content::Empty) => Err(refuse("the value is missing")),
+            (_, NodeValue::Empty) => Err(refuse("the value is missing")),
             (Schema::List { item, min, max }, content) => {
                 let items = match content {
-                    Content::List(items) => items.as_slice(),
+                    NodeValue::List(items) => items.as_slice(),
                     _ => std::slice::from_ref(node),
                 };
                 if !(*min..=*max).contains(&items.len()) {
@@ -51,12 +51,12 @@ impl Reader<'_> {
                 };
                 items.iter().enumerate().map(read).collect()
             }
-            (Schema::Section(_), Content::List(_)) => Err(refuse("a list cannot stand here")),
-            (_, Content::List(_)) => Err(refuse(
+            (Schema::Section(_), NodeValue::List(_)) => Err(refuse("a list cannot stand here")),
+            (_, NodeValue::List(_)) => Err(refuse(
                 "a list cannot stand here (to try several values, use `sweep`)",
             )),
-            (_, Content::Section(_)) => Err(refuse("`key: value` pairs cannot stand here")),
-            (_, Content::Scalar(text)) => self
+            (_, NodeValue::Section(_)) => Err(refuse("`key: value` pairs cannot stand here")),
+            (_, NodeValue::Scalar(text)) => self
                 .scalar(text, schema)
                 .map_err(|message| Fault::new(node.place, message)),
         }
@@ -65,11 +65,11 @@ impl Reader<'_> {
     /// The first of `forms` that fits. If none does, the fault is that of the form that was meant.
     fn either(&self, node: &Node, schema: &Schema, forms: &[Schema]) -> Result<Value, Fault> {
         let is_meant = |form: &&Schema| match (form, &node.content) {
-            (Schema::Section(_), Content::Section(entries)) => {
+            (Schema::Section(_), NodeValue::Section(entries)) => {
                 entries.iter().any(|e| form.key(&e.key).is_some())
             }
-            (Schema::List { .. }, Content::List(_)) => true,
-            (Schema::Whole { .. } | Schema::Real { .. }, Content::Scalar(text)) => text
+            (Schema::List { .. }, NodeValue::List(_)) => true,
+            (Schema::Whole { .. } | Schema::Real { .. }, NodeValue::Scalar(text)) => text
                 .chars()
                 .all(|c| c.is_ascii_digit() || "+-.,_e".contains(c)),
             _ => false,
@@ -141,13 +141,13 @@ impl Reader<'_> {
         // The parser places a missing value at whatever follows it.
         let empty = Node {
             place: entry.place,
-            content: Content::Empty,
+            content: NodeValue::Empty,
         };
         let is_optional_section = optional && matches!(schema, Schema::Section(_));
         let node = match (&entry.value.content, entry.value.text().and_then(switch)) {
             (_, Some(false)) if is_optional_section => return Ok(None),
             (_, Some(true)) if is_optional_section => &empty,
-            (Content::Empty, _) => &empty,
+            (NodeValue::Empty, _) => &empty,
             _ => &entry.value,
         };
         self.read(node, schema).map(Some)

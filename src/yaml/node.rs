@@ -30,12 +30,12 @@ impl Place {
 #[derive(Clone, Debug)]
 pub struct Node {
     pub place: Place,
-    pub content: Content,
+    pub content: NodeValue,
 }
 
 /// The kinds of YAML value.
 #[derive(Clone, Debug)]
-pub enum Content {
+pub enum NodeValue {
     Empty,
     Scalar(String),
     List(Vec<Node>),
@@ -54,7 +54,7 @@ impl Node {
     /// The text of a scalar.
     pub fn text(&self) -> Option<&str> {
         match &self.content {
-            Content::Scalar(text) => Some(text),
+            NodeValue::Scalar(text) => Some(text),
             _ => None,
         }
     }
@@ -62,7 +62,7 @@ impl Node {
     /// The entries of a section; none for any other value.
     pub fn entries(&self) -> &[Entry] {
         match &self.content {
-            Content::Section(entries) => entries,
+            NodeValue::Section(entries) => entries,
             _ => &[],
         }
     }
@@ -74,7 +74,7 @@ impl Node {
 
     /// Takes the entry for `key` out of a section.
     pub fn remove(&mut self, key: &str) -> Result<Option<Entry>, Fault> {
-        let Content::Section(entries) = &mut self.content else {
+        let NodeValue::Section(entries) = &mut self.content else {
             return Ok(None);
         };
         let mut found = entries.extract_if(.., |e| same_word(&e.key, key));
@@ -98,10 +98,10 @@ impl Node {
     /// How many values the tree holds, with a long text counting as one for each 64 bytes.
     pub fn size(&self) -> usize {
         1 + match &self.content {
-            Content::Empty => 0,
-            Content::Scalar(text) => text.len() / 64,
-            Content::List(items) => items.iter().map(Self::size).sum(),
-            Content::Section(entries) => entries.iter().map(|e| e.value.size()).sum(),
+            NodeValue::Empty => 0,
+            NodeValue::Scalar(text) => text.len() / 64,
+            NodeValue::List(items) => items.iter().map(Self::size).sum(),
+            NodeValue::Section(entries) => entries.iter().map(|e| e.value.size()).sum(),
         }
     }
 
@@ -115,7 +115,7 @@ impl Node {
         let Some((key, rest)) = path.split_first() else {
             return Fault::new(place, message);
         };
-        if let (Content::List(items), Ok(index)) = (&self.content, key.parse::<usize>())
+        if let (NodeValue::List(items), Ok(index)) = (&self.content, key.parse::<usize>())
             && let Some(item) = items.get(index)
         {
             return item
@@ -139,24 +139,24 @@ impl Node {
         let place = value.place;
         let child = match &mut self.content {
             // A list of one section and the section alone are two spellings of one thing.
-            Content::List(items)
+            NodeValue::List(items)
                 if items.len() == 1 && items[0].name().is_none() && !is_digits(key) =>
             {
                 return items[0].set(path, value);
             }
-            Content::Section(_) if key == "0" => return self.set(rest, value),
-            Content::List(items) => {
+            NodeValue::Section(_) if key == "0" => return self.set(rest, value),
+            NodeValue::List(items) => {
                 let index = position(items, key).map_err(|message| Fault::new(place, message))?;
                 &mut items[index]
             }
-            Content::Section(entries) => {
+            NodeValue::Section(entries) => {
                 let index = entries
                     .iter()
                     .position(|e| same_word(&e.key, key))
                     .unwrap_or_else(|| {
                         let value = Node {
                             place,
-                            content: Content::Empty,
+                            content: NodeValue::Empty,
                         };
                         entries.push(Entry {
                             key: key.clone(),
@@ -170,10 +170,10 @@ impl Node {
                 }
                 &mut entries[index].value
             }
-            Content::Empty | Content::Scalar(_) => {
+            NodeValue::Empty | NodeValue::Scalar(_) => {
                 *self = Node {
                     place,
-                    content: Content::Section(Vec::new()),
+                    content: NodeValue::Section(Vec::new()),
                 };
                 return self.set(path, value);
             }

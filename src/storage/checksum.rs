@@ -19,11 +19,11 @@ use std::path::Path;
 use xxhash_rust::xxh3::Xxh3Default;
 
 /// The size of the user block: the smallest that HDF5 allows.
-pub(super) const SEAL_BYTES: u64 = 512;
+pub(super) const CHECKSUM_BYTES: u64 = 512;
 
 /// A kind of sealed file, with the version of its layout that this program writes.
 #[derive(Clone, Copy)]
-pub(super) struct Format {
+pub(super) struct FileFormat {
     pub name: &'static str,
     pub version: u32,
 }
@@ -34,7 +34,7 @@ pub(super) enum Flaw {
     #[error("cannot be read: {0}")]
     Unreadable(#[from] io::Error),
     #[error("is damaged, or is no amphigas {0}: it does not start with that format's checksum")]
-    Unsealed(&'static str),
+    NoChecksum(&'static str),
     #[error("is damaged: it is truncated to {found} of its {written} bytes")]
     Truncated { found: u64, written: u64 },
     #[error("is damaged: it has changed since it was written, and fails its checksum")]
@@ -43,9 +43,9 @@ pub(super) enum Flaw {
     Newer { found: u32, known: u32 },
 }
 
-impl Format {
-    /// Seals a finished file, which was created with a user block of [`SEAL_BYTES`].
-    pub fn seal(self, path: &Path) -> io::Result<()> {
+impl FileFormat {
+    /// Seals a finished file, which was created with a user block of [`CHECKSUM_BYTES`].
+    pub fn add_checksum(self, path: &Path) -> io::Result<()> {
         let mut file = File::options().read(true).write(true).open(path)?;
         let block = self.block(&mut file)?;
         file.rewind()?;
@@ -63,14 +63,14 @@ impl Format {
         }
     }
 
-    /// The version in a file's seal, if the file matches that seal.
+    /// The version in a file's checksum, if the file matches that checksum.
     fn compare(self, file: &mut File) -> Result<u32, Flaw> {
         let mut block = Vec::new();
-        Read::take(&mut *file, SEAL_BYTES).read_to_end(&mut block)?;
+        Read::take(&mut *file, CHECKSUM_BYTES).read_to_end(&mut block)?;
         let text = String::from_utf8_lossy(&block);
         let value = |key: &str| text.lines().find_map(|line| line.strip_prefix(key));
         if value("amphigas ") != Some(self.name) {
-            return Err(Flaw::Unsealed(self.name));
+            return Err(Flaw::NoChecksum(self.name));
         }
         let version = value("format_version ")
             .and_then(|v| v.parse().ok())
@@ -95,7 +95,7 @@ impl Format {
         let lines = format!("amphigas {name}\nformat_version {version}\nbytes {bytes}\n");
         let mut hash = Xxh3Default::new();
         hash.update(lines.as_bytes());
-        file.seek(SeekFrom::Start(SEAL_BYTES))?;
+        file.seek(SeekFrom::Start(CHECKSUM_BYTES))?;
         let mut buffer = vec![0; bytes.clamp(1, 1 << 18) as usize];
         loop {
             match file.read(&mut buffer) {
@@ -106,7 +106,7 @@ impl Format {
             }
         }
         let mut block = format!("{lines}xxh3 {:016x}\n", hash.digest()).into_bytes();
-        block.resize(SEAL_BYTES as usize, 0);
+        block.resize(CHECKSUM_BYTES as usize, 0);
         Ok(block)
     }
 }
@@ -147,22 +147,22 @@ pub(super) fn declared_version(path: &Path) -> Option<u8> {
 mod tests {
     use super::*;
 
-    const FORMAT: Format = Format {
+    const FORMAT: FileFormat = FileFormat {
         name: "sample",
         version: 2,
     };
 
-    fn sealed(format: Format) -> (tempfile::NamedTempFile, Vec<u8>) {
+    fn with_checksum(format: FileFormat) -> (tempfile::NamedTempFile, Vec<u8>) {
         let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, [7; SEAL_BYTES as usize + 40]).unwrap();
-        format.seal(file.path()).unwrap();
+        std::fs::write(&file, [7; CHECKSUM_BYTES as usize + 40]).unwrap();
+        format.add_checksum(file.path()).unwrap();
         let bytes = std::fs::read(&file).unwrap();
         (file, bytes)
     }
 
     #[test]
     fn every_flipped_bit_and_every_truncation_is_damage() {
-        let (file, good) = sealed(FORMAT);
+        let (file, good) = with_checksum(FORMAT);
         FORMAT.verify(file.path()).unwrap();
         let flips = (0..8 * good.len()).map(|bit| {
             let mut bytes = good.clone();
@@ -183,7 +183,7 @@ mod tests {
     fn older_versions_pass_and_newer_ones_are_named() {
         FORMAT
             .verify(
-                sealed(Format {
+                with_checksum(FileFormat {
                     version: 1,
                     ..FORMAT
                 })
@@ -192,7 +192,7 @@ mod tests {
             )
             .unwrap();
         let flaw = FORMAT.verify(
-            sealed(Format {
+            with_checksum(FileFormat {
                 version: 3,
                 ..FORMAT
             })

@@ -1,33 +1,33 @@
-//! Finds the winners of a round's [contests](super::contest) without holding them.
+//! Draws the outcomes that the [exact sampler](super::exact_sampler) would, at a fraction of its cost.
 //!
 //! Single precision gives each weight to within a known tolerance. Unless a random word falls
 //! that close to the border between two orbits, it picks the same one from the estimated weights
-//! as from the exact ones. Where it might not, the forecast says so. So nothing here changes an
+//! as from the exact ones. Where it might not, this sampler says so. So nothing here changes an
 //! outcome, and each instruction set may round as it likes.
 
 use bytemuck::{Zeroable, zeroed_box};
 
+use super::candidates::{Candidates, NEGLECTED};
 use super::estimates::Estimates;
-use super::finalists::{Finalists, NEGLECTED};
-use super::isa::Isa;
 use super::maths::larger;
-use super::orbits::{Class, FamilyTables, LARGEST_CLASS};
+use super::orbits::{FamilyTables, LARGEST_CLASS, OrbitClass};
 use super::pairs::Pairs;
 use super::round::Round;
 use super::{BATCH, Lanes, bits, mask};
+use crate::kernel::isa::Isa;
 
 /// With a tolerance above this, an estimate might have overflowed.
 const LARGEST_TOLERANCE: f32 = 1e10;
 
-/// A set whose class has several orbits.
+/// A collision of one set whose outcome is still open, because its class has several orbits.
 #[derive(Clone, Copy, Zeroable)]
-pub struct Race {
-    pub class: Class,
+pub struct PendingCollision {
+    pub class: OrbitClass,
     place: u8,
     set: u8,
 }
 
-impl Race {
+impl PendingCollision {
     /// The place of its site in the batch.
     #[inline(always)]
     pub fn place(&self) -> usize {
@@ -35,46 +35,50 @@ impl Race {
     }
 }
 
-/// All that scoring a round's races reads.
+/// The inputs for computing the log weights, or *scores*, of the orbits of a round's collisions.
 #[derive(Clone, Copy)]
-pub struct Heat<'a> {
+pub struct ScoringInput<'a> {
     pub tables: &'a FamilyTables,
     pub estimates: &'a Estimates,
-    pub races: &'a [Race],
+    pub collisions: &'a [PendingCollision],
 }
 
-impl Heat<'_> {
-    /// The shares of oil and of an amphiphile in one of a race's channels.
+impl ScoringInput<'_> {
+    /// The shares of oil and of an amphiphile in one of a collision's channels.
     #[inline(always)]
-    pub fn shares<const TWINS: bool>(&self, race: &Race, channel: usize) -> (f32, f32) {
-        let velocity = self.tables.velocity::<TWINS>(race.set.into(), channel);
-        self.estimates.shares(race.place(), velocity)
+    pub fn shares<const TWINS: bool>(
+        &self,
+        collision: &PendingCollision,
+        channel: usize,
+    ) -> (f32, f32) {
+        let velocity = self.tables.velocity::<TWINS>(collision.set.into(), channel);
+        self.estimates.shares(collision.place(), velocity)
     }
 
-    /// How far behind its best a race's finalists may seem to lie.
+    /// How far below a collision's best estimated score an orbit is still a candidate.
     #[inline(always)]
-    pub fn reach(&self, race: &Race) -> f32 {
-        Finalists::REACH + self.estimates.tolerances[race.place()]
+    pub fn reach(&self, collision: &PendingCollision) -> f32 {
+        Candidates::REACH + self.estimates.tolerances[collision.place()]
     }
 }
 
-/// The working arrays of a forecast.
-pub struct Forecast {
-    races: Lanes<Race>,
+/// The working arrays of the single-precision sampler.
+pub struct SinglePrecisionSampler {
+    collisions: Lanes<PendingCollision>,
     /// Megabytes for the worst case, which take no memory until they are used.
-    finalists: Box<Finalists>,
+    candidates: Box<Candidates>,
     scores: [f32; LARGEST_CLASS],
     #[cfg(target_arch = "x86_64")]
-    avx2: Option<Box<super::avx2::Board>>,
+    avx2: Option<Box<super::avx2::Scores>>,
     #[cfg(target_arch = "x86_64")]
-    avx512: Option<Box<super::avx512::Board>>,
+    avx512: Option<Box<super::avx512::Scores>>,
 }
 
-impl Default for Forecast {
+impl Default for SinglePrecisionSampler {
     fn default() -> Self {
         Self {
-            races: Zeroable::zeroed(),
-            finalists: zeroed_box(),
+            collisions: Zeroable::zeroed(),
+            candidates: zeroed_box(),
             scores: Zeroable::zeroed(),
             #[cfg(target_arch = "x86_64")]
             avx2: None,
@@ -84,95 +88,95 @@ impl Default for Forecast {
     }
 }
 
-impl Forecast {
-    /// Writes the winning orbits at the places in the mask `mixed`, and returns the places at
+impl SinglePrecisionSampler {
+    /// Writes the drawn orbits at the places in the mask `mixed`, and returns the places at
     /// which it cannot be sure of them.
-    pub fn call(
+    pub fn sample(
         &mut self,
         isa: Isa,
         tables: &FamilyTables,
         estimates: &Estimates,
         round: &Round,
         mixed: u64,
-        winners: &mut Lanes<u32>,
+        chosen_orbits: &mut Lanes<u32>,
     ) -> u64 {
         let (doubtful, count) = isa.run(
             #[inline(always)]
             || {
                 // This settles the classes of a single orbit.
-                for (winner, &state) in winners.iter_mut().zip(&round.states) {
-                    *winner = tables.representative(state);
+                for (chosen_orbit, &state) in chosen_orbits.iter_mut().zip(&round.states) {
+                    *chosen_orbit = tables.representative(state);
                 }
                 let usual = mixed & in_range(estimates, round);
                 (
                     mixed ^ usual,
-                    list_races(tables, round, usual, isa.width(), &mut self.races),
+                    list_collisions(tables, round, usual, isa.width(), &mut self.collisions),
                 )
             },
         );
         if tables.has_twins {
-            self.qualify::<true>(isa, tables, estimates, count, winners);
+            self.score_orbits::<true>(isa, tables, estimates, count, chosen_orbits);
         } else {
-            self.qualify::<false>(isa, tables, estimates, count, winners);
+            self.score_orbits::<false>(isa, tables, estimates, count, chosen_orbits);
         }
         let too_close = isa.run(
             #[inline(always)]
             || {
-                self.finalists
-                    .decide(&estimates.tolerances, &round.draws, winners)
+                self.candidates
+                    .decide(&estimates.tolerances, &round.draws, chosen_orbits)
             },
         );
         doubtful | too_close
     }
 
-    /// Scores the orbits of the first `count` races. A sole finalist is its race's winner, and
-    /// the finalists of the other races are listed.
-    fn qualify<const TWINS: bool>(
+    /// Scores the orbits of the first `count` collisions. A sole candidate is its collision's outcome, and
+    /// the candidates of the other collisions are listed.
+    fn score_orbits<const TWINS: bool>(
         &mut self,
         isa: Isa,
         tables: &FamilyTables,
         estimates: &Estimates,
         count: usize,
-        winners: &mut Lanes<u32>,
+        chosen_orbits: &mut Lanes<u32>,
     ) {
-        let (races, finalists) = (&self.races[..count], &mut *self.finalists);
-        let heat = Heat {
+        let (collisions, candidates) = (&self.collisions[..count], &mut *self.candidates);
+        let input = ScoringInput {
             tables,
             estimates,
-            races,
+            collisions,
         };
-        finalists.clear();
+        candidates.clear();
         #[cfg(target_arch = "x86_64")]
         if let Some(avx512) = isa.avx512() {
-            let board = self.avx512.get_or_insert_with(zeroed_box);
-            return avx512.qualify::<TWINS>(heat, board, finalists, winners);
+            let scoring = self.avx512.get_or_insert_with(zeroed_box);
+            return avx512.score_orbits::<TWINS>(input, scoring, candidates, chosen_orbits);
         } else if let Some(avx2) = isa.avx2() {
-            let board = self.avx2.get_or_insert_with(zeroed_box);
-            return avx2.qualify::<TWINS>(heat, board, finalists, winners);
+            let scoring = self.avx2.get_or_insert_with(zeroed_box);
+            return avx2.score_orbits::<TWINS>(input, scoring, candidates, chosen_orbits);
         }
         isa.run(
             #[inline(always)]
             || {
-                for race in races {
+                for collision in collisions {
                     let pairs = Pairs::new(
                         #[inline(always)]
-                        |channel| heat.shares::<TWINS>(race, channel),
+                        |channel| input.shares::<TWINS>(collision, channel),
                     );
-                    let (orbits, mut best) = (tables.orbits(race.class), f32::MIN);
+                    let (orbits, mut best) = (tables.orbits(collision.class), f32::MIN);
                     for (score, &orbit) in self.scores.iter_mut().zip(orbits) {
                         *score = pairs.score(orbit);
                         best = larger(best, *score);
                     }
-                    let (reach, start) = (heat.reach(race), finalists.len());
+                    let (reach, start) = (input.reach(collision), candidates.len());
                     let mut end = start;
                     for (score, &orbit) in self.scores.iter().zip(orbits) {
-                        let (orbits, lags) = finalists.room(end);
+                        let (orbits, lags) = candidates.room(end);
                         (orbits[0], lags[0]) = (orbit, best - score);
                         end += usize::from(best - score <= reach);
                     }
-                    winners[race.place()] = finalists.room(start).0[0];
+                    chosen_orbits[collision.place()] = candidates.room(start).0[0];
                     if end > start + 1 {
-                        finalists.end_race(race.place(), end);
+                        candidates.end_collision(collision.place(), end);
                     }
                 }
             },
@@ -193,20 +197,20 @@ fn in_range(estimates: &Estimates, round: &Round) -> u64 {
     )
 }
 
-/// Lists the races at some places, and returns their number.
+/// Lists the collisions at some places, and returns their number.
 ///
 /// They come in order of their number of vectors of `width` orbits, so that the loops over those
 /// end where the processor expects. The tables outgrow the nearest caches, so each class is asked
 /// for now.
 #[inline(always)]
-fn list_races(
+fn list_collisions(
     tables: &FamilyTables,
     round: &Round,
     places: u64,
     width: usize,
-    races: &mut Lanes<Race>,
+    collisions: &mut Lanes<PendingCollision>,
 ) -> usize {
-    let mut classes = [Class::zeroed(); BATCH];
+    let mut classes = [OrbitClass::zeroed(); BATCH];
     for place in bits(places) {
         classes[place] = tables.class(round.states[place]);
     }
@@ -225,7 +229,7 @@ fn list_races(
     // Each byte becomes the sum of those below it.
     let mut next = counts.wrapping_mul(0x0101_0101_0101_0100);
     for place in bits(contested) {
-        races[(next >> shifts[place]) as usize % BATCH] = Race {
+        collisions[(next >> shifts[place]) as usize % BATCH] = PendingCollision {
             class: classes[place],
             place: place as u8,
             set: round.sets[place],

@@ -77,7 +77,7 @@ macro_rules! experiments {
     ($($name:literal: $medium:expr, $quick:expr, $tiny:expr;)*) => {
         &[$(Experiment {
             name: $name,
-            text: include_str!(concat!("../../../workflows/paper/", $name, ".yaml")),
+            text: include_str!(concat!("../../workflows/paper/", $name, ".yaml")),
             medium: $medium,
             quick: $quick,
             tiny: $tiny,

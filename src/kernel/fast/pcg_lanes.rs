@@ -14,13 +14,13 @@ const MULTIPLIER: [u64; 2] = [0x2360_ed05_1fc6_5da4, 0x4385_df64_9fcc_f645];
 /// One stream for each place.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
-pub struct Dice {
+pub struct PcgLanes {
     high: Lanes<u64>,
     low: Lanes<u64>,
     count: usize,
 }
 
-impl Dice {
+impl PcgLanes {
     /// Starts the streams of `count` consecutive sites.
     #[inline(always)]
     pub fn start(&mut self, streams: Streams, first_site: u64, count: usize) {
@@ -33,7 +33,7 @@ impl Dice {
     /// Draws a word at each place in the mask `places`. The other words mean nothing.
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "the index reads several arrays")]
-    pub fn throw(&mut self, places: u64, words: &mut Lanes<u64>) {
+    pub fn next_words(&mut self, places: u64, words: &mut Lanes<u64>) {
         for place in 0..whole_vectors(self.count) {
             let (old_high, old_low) = (self.high[place], self.low[place]);
             let across = old_high
@@ -79,12 +79,13 @@ mod tests {
 
     #[test]
     fn each_place_gives_the_words_of_its_sites_stream() {
-        let (streams, mut dice) = (Streams::new(7, 3, Purpose::Populations), Dice::zeroed());
+        let (streams, mut generators) =
+            (Streams::new(7, 3, Purpose::Populations), PcgLanes::zeroed());
         let mut expected: Lanes<_> = std::array::from_fn(|place| streams.at(500 + place as u64));
-        dice.start(streams, 500, BATCH);
+        generators.start(streams, 500, BATCH);
         let (mut masks, mut words) = (streams.at(0), [0; BATCH]);
         for places in std::iter::repeat_with(|| masks.next_u64()).take(100) {
-            dice.throw(places, &mut words);
+            generators.next_words(places, &mut words);
             for place in bits(places) {
                 assert_eq!(words[place], expected[place].next_u64());
             }

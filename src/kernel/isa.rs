@@ -9,7 +9,7 @@
 pub struct Isa(Level);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
+pub(super) enum Level {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2,
@@ -51,36 +51,15 @@ impl Isa {
         }
     }
 
-    /// The number of orbits that a forecast scores at once.
     #[inline(always)]
-    pub(super) fn width(self) -> usize {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => super::avx2::WIDTH,
-            _ => super::VECTOR,
-        }
-    }
-
-    /// The loops written for AVX2, if that is this instruction set.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub(super) fn avx2(self) -> Option<super::avx2::Avx2> {
-        // SAFETY: only `available` makes this level, after detecting its features.
-        (self.0 == Level::Avx2).then(|| unsafe { super::avx2::Avx2::new_unchecked() })
-    }
-
-    /// The loops written for AVX-512, if that is this instruction set.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub(super) fn avx512(self) -> Option<super::avx512::Avx512> {
-        // SAFETY: only `available` makes this level, after detecting its features.
-        (self.0 == Level::Avx512).then(|| unsafe { super::avx512::Avx512::new_unchecked() })
+    pub(super) fn level(self) -> Level {
+        self.0
     }
 
     /// Runs code compiled for this instruction set. The closure and all that it calls must be
     /// `#[inline(always)]` to benefit; the results are the same either way.
     #[inline(always)]
-    pub(in crate::kernel) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
             Level::Portable => portable(work),
             // SAFETY: only `available` makes this level, after detecting its features.

@@ -139,12 +139,12 @@ impl Verdicts {
 
 #[cfg(test)]
 mod tests {
-    use super::super::judgement::{Condition, Trial};
+    use super::super::judgement::{Condition, Measurement};
     use super::*;
 
     /// Claim 1, with a subject and a control whose values must reach 2.
     fn judged(subject: f64, control: f64) -> Vec<Judgement> {
-        let trial = |value| Trial {
+        let trial = |value| Measurement {
             sample: String::new(),
             conditions: vec![Condition::at_least("", value, 2.0)],
         };

@@ -4,11 +4,11 @@ use std::fs;
 use std::time::Duration;
 
 use super::experiment::Size;
-use super::figures::{FIGURES, Figure, Pictures, Subject};
+use super::figures::{FIGURES, PanelContent, PaperFigure, Pictures};
 use super::graphs::Graph;
-use super::judgement::{Condition, Trial};
+use super::judgement::{Condition, Measurement};
 use super::remarks::remark;
-use super::samples::{Run, Runs};
+use super::samples::{ExperimentRun, Runs};
 use super::verdicts::{Score, Verdicts};
 use crate::error::{Error, Result};
 use crate::model::Reading;
@@ -144,7 +144,7 @@ pub fn evidence(score: &Score) -> [Content; 2] {
         )
     };
     let measured =
-        |name: String, trial: &Trial| row(name, &mut trial.conditions.iter().map(marked));
+        |name: String, trial: &Measurement| row(name, &mut trial.conditions.iter().map(marked));
     let conditions = || score.judgements[0].control.conditions.iter();
 
     let mut rows = vec![row(
@@ -176,7 +176,7 @@ pub fn evidence(score: &Score) -> [Content; 2] {
 
 /// Writes the files of one figure, and returns its part of the report.
 fn section(
-    figure: &Figure,
+    figure: &PaperFigure,
     runs: &Runs,
     verdicts: &Verdicts,
     size: Size,
@@ -186,9 +186,11 @@ fn section(
     for panel in figure.panels {
         let stem = figure.stem(panel);
         match &panel.1 {
-            Subject::Pictures(spec) => content.extend(pictures(spec, runs, size, &stem, files)?),
-            Subject::Curves(curves) => content.push(plot(curves.graph(runs)?, &stem, files)?),
-            Subject::Graph(graph) => content.push(plot(graph(runs)?, &stem, files)?),
+            PanelContent::Pictures(spec) => {
+                content.extend(pictures(spec, runs, size, &stem, files)?)
+            }
+            PanelContent::Curves(curves) => content.push(plot(curves.graph(runs)?, &stem, files)?),
+            PanelContent::Graph(graph) => content.push(plot(graph(runs)?, &stem, files)?),
         }
     }
     let own = || {
@@ -275,7 +277,7 @@ fn pictures(
 }
 
 /// A workflow's seed and run time, which unfold into its cases and its text.
-fn provenance(run: &Run) -> Content {
+fn provenance(run: &ExperimentRun) -> Content {
     let summary = format!(
         "{}: seed {}, {}",
         run.experiment.path(),

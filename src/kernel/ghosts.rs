@@ -6,7 +6,7 @@
 
 use bytemuck::Pod;
 
-use super::{Axis, Halo, Side};
+use super::{CutAxis, Halo, Side};
 use crate::lattice::{Hop, Region, Shape};
 
 /// The side of a block through which rows travel.
@@ -18,7 +18,7 @@ pub struct Face {
 }
 
 /// A row's worth of data that can be sent to a neighbour.
-pub trait Cargo: Sized {
+pub trait HaloPayload: Sized {
     /// Appends what the neighbour behind the face needs of this row.
     fn pack(&self, face: &Face, message: &mut Vec<u8>);
 
@@ -26,7 +26,7 @@ pub trait Cargo: Sized {
     fn unpack(face: &Face, message: &mut &[u8]) -> Self;
 }
 
-impl<T: Cargo, const N: usize> Cargo for [T; N] {
+impl<T: HaloPayload, const N: usize> HaloPayload for [T; N] {
     fn pack(&self, face: &Face, message: &mut Vec<u8>) {
         self.iter().for_each(|part| part.pack(face, message));
     }
@@ -78,7 +78,7 @@ impl<T: Copy> Around<T> {
 }
 
 /// Own rows and ghost rows, numbered in one sequence of slots: own rows first.
-pub struct Surrounded<'a, R> {
+pub struct WithGhosts<'a, R> {
     own: &'a [R],
     ghosts: Vec<R>,
     ny: usize,
@@ -87,7 +87,7 @@ pub struct Surrounded<'a, R> {
     cuts: [bool; 2],
 }
 
-impl<'a, R: Cargo> Surrounded<'a, R> {
+impl<'a, R: HaloPayload> WithGhosts<'a, R> {
     /// Exchanges the outermost rows with the neighbouring blocks.
     pub fn exchange(own: &'a [R], shape: &Shape, region: &Region, halo: &dyn Halo) -> Self {
         let (lattice, ny, nz) = (shape.lattice(), region.y.len(), region.z.len());
@@ -96,9 +96,9 @@ impl<'a, R: Cargo> Surrounded<'a, R> {
             ghosts: Vec::new(),
             ny,
             nz,
-            cuts: [Axis::Y, Axis::Z].map(|axis| halo.is_cut(axis)),
+            cuts: [CutAxis::Y, CutAxis::Z].map(|axis| halo.is_cut(axis)),
         };
-        for axis in [Axis::Y, Axis::Z]
+        for axis in [CutAxis::Y, CutAxis::Z]
             .into_iter()
             .filter(|&axis| halo.is_cut(axis))
         {
@@ -123,7 +123,7 @@ impl<'a, R: Cargo> Surrounded<'a, R> {
     }
 }
 
-impl<R> Surrounded<'_, R> {
+impl<R> WithGhosts<'_, R> {
     /// The number of slots.
     pub fn slots(&self) -> usize {
         self.own.len() + self.ghosts.len()
@@ -188,13 +188,13 @@ impl<R> Surrounded<'_, R> {
     }
 
     /// The slots of the rows that a neighbour needs.
-    fn outermost(&self, axis: Axis, side: Side) -> Vec<usize> {
+    fn outermost(&self, axis: CutAxis, side: Side) -> Vec<usize> {
         let (ny, nz) = (self.ny as isize, self.nz as isize);
         let margin = isize::from(self.cuts[0]);
         let end = |length: isize| if side == Side::Upper { length - 1 } else { 0 };
         match axis {
-            Axis::Y => (0..nz).map(|z| self.slot(end(ny), z)).collect(),
-            Axis::Z => (-margin..ny + margin)
+            CutAxis::Y => (0..nz).map(|z| self.slot(end(ny), z)).collect(),
+            CutAxis::Z => (-margin..ny + margin)
                 .map(|y| self.slot(y, end(nz)))
                 .collect(),
         }

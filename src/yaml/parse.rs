@@ -8,7 +8,7 @@ use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, StrInput, Tag
 
 use super::number::{comma, is_digits};
 use super::words::essence;
-use super::{Content, Entry, Fault, Node, Place, Source, quote};
+use super::{Entry, Fault, Node, NodeValue, Place, Source, quote};
 
 /// How deep sections and lists may nest.
 const MAX_DEPTH: usize = 32;
@@ -111,7 +111,7 @@ impl Extent {
             depth: 0,
         };
         match &node.content {
-            Content::List(items) => items.iter().map(|item| ("", item)).fold(own, include),
+            NodeValue::List(items) => items.iter().map(|item| ("", item)).fold(own, include),
             _ => node
                 .entries()
                 .iter()
@@ -160,7 +160,7 @@ impl<'a> Builder<'a> {
     fn document(mut self) -> Result<Node, Fault> {
         let mut root = Node {
             place: self.place(&Marker::new(0, 1, 0)),
-            content: Content::Empty,
+            content: NodeValue::Empty,
         };
         loop {
             match self.next()? {
@@ -169,12 +169,12 @@ impl<'a> Builder<'a> {
                 (event, place) => match (self.node(event, place, 0)?, &root.content) {
                     (
                         Node {
-                            content: Content::Empty,
+                            content: NodeValue::Empty,
                             ..
                         },
                         _,
                     ) => {}
-                    (node, Content::Empty) => root = node,
+                    (node, NodeValue::Empty) => root = node,
                     _ => {
                         return Err(Fault::new(
                             place,
@@ -247,7 +247,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn scalar(&self, text: &str, style: ScalarStyle, place: Place) -> Result<Content, Fault> {
+    fn scalar(&self, text: &str, style: ScalarStyle, place: Place) -> Result<NodeValue, Fault> {
         if !self.is_unicode && !text.is_ascii() {
             let message = format!(
                 "the encoding of {} is unknown, because the file is not valid UTF-8; save it as \
@@ -257,8 +257,8 @@ impl<'a> Builder<'a> {
             return Err(Fault::new(place, message));
         }
         Ok(match (style, text) {
-            (ScalarStyle::Plain, "" | "~" | "null" | "Null" | "NULL") => Content::Empty,
-            _ => Content::Scalar(text.to_owned()),
+            (ScalarStyle::Plain, "" | "~" | "null" | "Null" | "NULL") => NodeValue::Empty,
+            _ => NodeValue::Scalar(text.to_owned()),
         })
     }
 
@@ -279,25 +279,25 @@ impl<'a> Builder<'a> {
         Ok(self.anchors[&anchor].0.clone())
     }
 
-    fn list(&mut self, depth: usize) -> Result<Content, Fault> {
+    fn list(&mut self, depth: usize) -> Result<NodeValue, Fault> {
         let mut items = Vec::new();
         loop {
             match self.next()? {
-                (Event::SequenceEnd, _) => return Ok(Content::List(items)),
+                (Event::SequenceEnd, _) => return Ok(NodeValue::List(items)),
                 (event, place) => items.push(self.node(event, place, depth + 1)?),
             }
         }
     }
 
-    fn section(&mut self, depth: usize) -> Result<Content, Fault> {
+    fn section(&mut self, depth: usize) -> Result<NodeValue, Fault> {
         let mut entries: Vec<Entry> = Vec::new();
         let mut indices = HashMap::new();
         loop {
             let (key, place) = match self.next()? {
-                (Event::MappingEnd, _) => return merge(entries).map(Content::Section),
+                (Event::MappingEnd, _) => return merge(entries).map(NodeValue::Section),
                 (event, place) => (self.node(event, place, depth + 1)?, place),
             };
-            let Content::Scalar(key) = key.content else {
+            let NodeValue::Scalar(key) = key.content else {
                 return Err(Fault::new(
                     place,
                     "a key must be a word; write `key: value`",
@@ -320,7 +320,7 @@ impl<'a> Builder<'a> {
 
 /// Refuses `{oil: 0,25}`, which YAML reads as `oil: 0` and a key `25` with no value.
 fn check_comma(previous: Option<&Entry>, entry: &Entry) -> Result<(), Fault> {
-    if let (Some(previous), Content::Empty) = (previous, &entry.value.content)
+    if let (Some(previous), NodeValue::Empty) = (previous, &entry.value.content)
         && let Some(units) = previous.value.text()
         && is_digits(units.trim_start_matches(['+', '-']))
         && entry.key.starts_with(|c: char| c.is_ascii_digit())
@@ -338,12 +338,12 @@ fn merge(mut entries: Vec<Entry>) -> Result<Vec<Entry>, Fault> {
     };
     let Entry { place, value, .. } = entries.remove(index);
     let sections = match value.content {
-        Content::List(sections) => sections,
+        NodeValue::List(sections) => sections,
         _ => vec![value],
     };
     let mut taken: HashSet<String> = entries.iter().map(|e| essence(&e.key)).collect();
     for section in sections {
-        let Content::Section(mut inherited) = section.content else {
+        let NodeValue::Section(mut inherited) = section.content else {
             return Err(Fault::new(
                 place,
                 "`<<` merges sections of keys; give it an alias of one, such as `<<: *base`",

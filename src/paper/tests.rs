@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::experiment::EXPERIMENTS;
-use super::figures::Subject;
+use super::figures::PanelContent;
 use super::*;
 use crate::model::Reading;
 use crate::workflow::engine::steps_left;
@@ -118,9 +118,9 @@ fn the_panels_have_the_boxes_and_steps_of_the_paper() {
     for (figure, (sides, steps)) in FIGURES.iter().zip(printed) {
         for panel in figure.panels {
             let place = match &panel.1 {
-                Subject::Pictures(pictures) => pictures.sample,
-                Subject::Curves(curves) => curves.samples[0].0,
-                Subject::Graph(_) => continue,
+                PanelContent::Pictures(pictures) => pictures.sample,
+                PanelContent::Curves(curves) => curves.samples[0].0,
+                PanelContent::Graph(_) => continue,
             };
             let (workflow, name) = place.split_once('/').unwrap_or((place, ""));
             let plan = plan(workflow, Size::Full);

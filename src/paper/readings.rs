@@ -6,7 +6,7 @@ use super::batch::{Batch, forecast};
 use super::claims::CLAIMS;
 use super::experiment::{Setup, Size};
 use super::judgement::{Judgement, Verdict};
-use super::pace::Pace;
+use super::pace::StepRate;
 use super::samples::Runs;
 use super::verdicts::Verdicts;
 use super::{judge, report};
@@ -62,7 +62,7 @@ pub fn compare_readings(
         };
         batches.push(Batch::new(&setup, &out.join(name), |_| true, world)?);
     }
-    let pace = Pace::measure(options.kernel.unwrap_or_default(), world.size())?;
+    let pace = StepRate::measure(options.kernel.unwrap_or_default(), world.size())?;
     world.note(forecast(&batches, &pace, options));
 
     let options = RunOptions {
