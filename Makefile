@@ -11,6 +11,8 @@ TEST_PACKAGES := $(BUILD_PACKAGES) python3-venv chromium
 
 AMPHIGAS := target/release/amphigas
 DEMO := runs/demo
+# A macro declares these modules, so `cargo fmt` does not find them.
+MACRO_MODULES := $(wildcard src/workflow/analyses/*.rs src/workflow/analyses/*/mod.rs)
 VENV := target/venv
 PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path './tests/*' -not -path './runs/*')
 
@@ -52,6 +54,7 @@ test-serial: test-packages $(VENV)/installed
 lint: test-packages $(VENV)/installed
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
 	cargo fmt --check
+	rustfmt --check --edition 2024 $(MACRO_MODULES)
 	cargo check --locked
 	cargo clippy --locked --all-targets -- --deny warnings
 	cargo clippy --locked --all-targets --features mpi -- --deny warnings

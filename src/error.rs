@@ -41,3 +41,42 @@ impl Error {
 
 /// A value, or the reason why there is none.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A value that passed its check, or what is wrong with it.
+pub(crate) type Checked<T> = Result<T, Problem>;
+
+/// What a check found wrong, and under which key. A workflow turns the key into a line.
+#[derive(Debug)]
+pub(crate) struct Problem {
+    /// The keys that lead to the value; a list's item has its index.
+    pub path: Vec<String>,
+    /// The cause, then the remedy.
+    pub message: String,
+}
+
+impl Problem {
+    /// A problem with `key`, which may be dotted, or empty for the section being checked.
+    pub fn at(key: &str, message: impl Into<String>) -> Self {
+        Self {
+            path: Vec::new(),
+            message: message.into(),
+        }
+        .within(key)
+    }
+
+    /// The same problem, seen from the section that holds `key`.
+    pub fn within(mut self, key: &str) -> Self {
+        let keys = key.split('.').filter(|part| !part.is_empty());
+        self.path.splice(..0, keys.map(str::to_owned));
+        self
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        match problem.path.join(".") {
+            key if key.is_empty() => Self::Input(problem.message),
+            key => Self::Input(format!("{key}: {}", problem.message)),
+        }
+    }
+}

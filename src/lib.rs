@@ -2,9 +2,15 @@
 //! *A three-dimensional lattice gas model for amphiphilic fluid dynamics*,
 //! [arXiv:cond-mat/9907298](https://arxiv.org/abs/cond-mat/9907298).
 //!
-//! Most work is done with the `amphigas` program and its YAML workflows. The library gives the
-//! same dynamics in one process, as a [`Simulation`], and the paper's equations one by one, in
-//! [`model`].
+//! | to | see |
+//! |---|---|
+//! | step a box, save it and read its fields | [`Simulation`] |
+//! | start from lamellae, a vesicle or a droplet, with solids and flow | [`initial`] |
+//! | measure a field | [`analysis`] |
+//! | run a YAML workflow, alone or under MPI | [`Workflow`] |
+//! | call the paper's equations one by one | [`model`] |
+//!
+//! Messages go to the [`log`] crate. The folder `examples` has whole programs.
 //!
 //! ```
 //! use amphigas::{Mixture, Quantity, Shape, Simulation};
@@ -21,11 +27,11 @@
 //! # Ok::<(), amphigas::Error>(())
 //! ```
 
-mod analysis;
-mod api;
+pub mod analysis;
 mod bench;
 pub mod cli;
 mod error;
+pub mod initial;
 mod kernel;
 pub mod lattice;
 pub mod model;
@@ -33,14 +39,18 @@ mod paper;
 mod parallel;
 mod random;
 mod render;
+mod simulation;
 mod storage;
 mod validation;
 mod workflow;
 mod yaml;
 
 pub use analysis::{Quantity, Shell, Spectrum};
-pub use api::Simulation;
 pub use error::{Error, Result};
 pub use kernel::KernelKind;
 pub use lattice::{Shape, Site, Species};
 pub use model::{Mixture, Model, Reading};
+pub use simulation::Simulation;
+pub use storage::Table;
+pub use workflow::folder::{CaseOutcome, StageOutcome};
+pub use workflow::library::{Outcome, Ranks, RunOptions, Workflow, launch};

@@ -6,6 +6,7 @@ use crate::lattice::{Director, Hop, Vector};
 
 /// The surfactant in the layer of sites around the surface on which the colour is zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Adsorption {
     /// The share of the fluid sites that lie in the layer.
     pub layer_fraction: f64,

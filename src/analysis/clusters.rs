@@ -9,7 +9,9 @@ use crate::lattice::{Shape, Tensor, Vector};
 
 /// Sites that are joined through nearest neighbours, of which each has six in 2D and in 3D.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Cluster {
+    /// The number of its sites.
     pub sites: u64,
     /// The sum of the counted field over the sites.
     pub particles: i64,
@@ -21,6 +23,7 @@ pub struct Cluster {
 
 /// The centre and the second moments of a finite cluster, with each site filling its own cell.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Gyration {
     /// The Cartesian position of the centre, in the box.
     pub centre: Vector,

@@ -5,7 +5,9 @@ use std::fmt;
 /// A measured value, and its standard error where there is one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
+    /// The value.
     pub value: f64,
+    /// Its standard error.
     pub error: Option<f64>,
 }
 

@@ -81,6 +81,8 @@ pub struct Field<T = i8> {
 }
 
 impl<T: Copy + Send + Sync> Field<T> {
+    /// The field with these values, in a box without solids.
+    ///
     /// # Panics
     /// Unless there is one value for each site.
     pub fn new(shape: Shape, values: Vec<T>) -> Self {
@@ -129,10 +131,12 @@ impl<T: Copy + Send + Sync> Field<T> {
         )
     }
 
+    /// The box.
     pub fn shape(&self) -> Shape {
         self.shape
     }
 
+    /// The value at every site, solid ones included, as one contiguous array.
     pub fn values(&self) -> &[T] {
         &self.values
     }
@@ -142,10 +146,12 @@ impl<T: Copy + Send + Sync> Field<T> {
         &self.solid
     }
 
+    /// Whether any site is solid.
     pub fn has_solids(&self) -> bool {
         !self.solid.is_empty()
     }
 
+    /// Whether the site (x, y, z) is solid.
     pub fn is_solid(&self, site: [usize; 3]) -> bool {
         self.has_solids() && self.solid[self.shape.index(site) as usize]
     }
@@ -164,6 +170,7 @@ impl<T: Copy + Send + Sync> Field<T> {
             .filter(|&(site, _)| !self.is_solid(site))
     }
 
+    /// The field that has `change` of each value.
     pub fn map<U: Copy + Send + Sync>(&self, change: impl Fn(T) -> U + Sync) -> Field<U> {
         self.with_values(self.values.par_iter().map(|&value| change(value)).collect())
     }
@@ -184,6 +191,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         self.with_values(sites.map(at).collect())
     }
 
+    /// The value at the site (x, y, z).
     pub fn at(&self, site: [usize; 3]) -> T {
         self.values[self.shape.index(site) as usize]
     }
@@ -198,7 +206,7 @@ impl<T: Copy + Send + Sync> Field<T> {
 impl Field {
     /// # Panics
     /// Unless the block is the whole box.
-    pub fn of_block(block: &Block, quantity: Quantity) -> Self {
+    pub(crate) fn of_block(block: &Block, quantity: Quantity) -> Self {
         assert_eq!(block.region, Region::whole(&block.shape));
         Self::new(block.shape, quantity.of_block(block)).with_solids(solid_sites(block).collect())
     }

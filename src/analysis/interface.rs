@@ -16,6 +16,7 @@ use crate::lattice::{Hop, Lattice, Vector};
 
 /// The measures of the region where `field >= level`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Interface {
     /// The share of all sites of the box that lie in the region.
     pub volume_fraction: f64,
@@ -26,6 +27,7 @@ pub struct Interface {
 }
 
 impl Interface {
+    /// The measures of a field, which is usually [smoothed](Field::smoothed) first.
     pub fn of(field: &Field<f32>, level: f64) -> Self {
         let shape = field.shape();
         let [nx, ny, nz] = shape.size();

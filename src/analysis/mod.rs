@@ -2,6 +2,19 @@
 //!
 //! Nothing here reads a file or draws. Every sum has a fixed order, so that a result does not
 //! depend on the number of ranks or threads.
+//!
+//! ```
+//! use amphigas::analysis::{Interface, clusters};
+//! use amphigas::initial::{Droplet, Pattern, Quench};
+//! use amphigas::{Quantity, Shape, Simulation};
+//!
+//! let quench = Quench::new(Pattern::Droplet(Droplet::new(6.0)));
+//! let fluid = Simulation::start(Shape::new(&[20, 20, 20])?, &quench, 1)?;
+//! let colour = fluid.field(Quantity::Colour).smoothed(1.0);
+//! assert_eq!(Interface::of(&colour, 0.0).euler_characteristic, 1);
+//! assert_eq!(clusters(&colour.map(|q| q >= 0.0), &fluid.field(Quantity::Oil)).len(), 1);
+//! # Ok::<(), amphigas::Error>(())
+//! ```
 
 mod adsorption;
 mod clusters;
@@ -21,5 +34,5 @@ pub use estimate::Estimate;
 pub use field::{Field, Quantity};
 pub use interface::Interface;
 pub use profile::{Profile, persistence};
-pub use rock::{Rock, RockSurvey, porosity};
+pub(crate) use rock::{Rock, RockSurvey, porosity};
 pub use spectrum::{Shell, Spectrum, modes};

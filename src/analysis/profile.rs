@@ -7,6 +7,7 @@ use crate::lattice::{Shape, Vector};
 
 /// A field's means over a family of layers.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Profile {
     /// The mean over the fluid sites of layer 0, 1, 2, … A layer without any has NaN.
     pub means: Vec<f64>,

@@ -49,8 +49,8 @@ pub struct Shell {
 }
 
 impl Spectrum {
-    /// The spectrum of a field that one process holds.
-    pub(crate) fn of(field: &Field) -> Self {
+    /// The spectrum of a field.
+    pub fn of(field: &Field) -> Self {
         let shape = field.shape();
         let (values, solid) = (field.values(), field.solid());
         Self::of_region(

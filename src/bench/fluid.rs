@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::rates::simulation;
 use crate::error::Result;
-use crate::kernel::{KernelKind, Periodic, quench};
+use crate::initial::draw_block;
+use crate::kernel::{KernelKind, Periodic};
 use crate::lattice::{Block, Region, Shape};
 use crate::model::Mixture;
 
@@ -58,7 +59,7 @@ impl Fluid {
         let [oil, water, surfactant] = self.densities();
         let mixture = Mixture::new(oil, water, surfactant)?;
         let mut simulation = simulation(
-            quench(shape, Region::whole(&shape), 1, |_| (mixture, None)),
+            draw_block(shape, Region::whole(&shape), 1, |_| (mixture, None)),
             KernelKind::Fast,
         );
         (0..steps).for_each(|_| simulation.advance(&Periodic));

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::lattice::Block;
 use crate::parallel::{Decomposition, World};
-use crate::workflow::engine::{self, RunOptions};
+use crate::workflow::engine::{JobOptions, execute};
 use crate::workflow::plan::Plan;
 
 /// A job for a fresh copy of the program, which answers with a list of numbers.
@@ -139,11 +139,11 @@ fn run(world: &World, fluid: Fluid, side: usize, steps: u64) -> Result<()> {
         Ok(scratch.insert(made).path().to_owned())
     })?;
     let plan = Plan::from_text("bench", &text, &folder, &[])?;
-    let options = RunOptions {
+    let options = JobOptions {
         quiet: true,
-        ..RunOptions::default()
+        ..JobOptions::default()
     };
-    engine::execute(&plan, &folder.join("run"), &options, world).map(drop)
+    execute(&plan, &folder.join("run"), &options, world).map(drop)
 }
 
 /// The most memory that this process has had resident, in bytes.

@@ -4,7 +4,7 @@ use super::WorkflowArgs;
 use crate::error::Result;
 use crate::kernel::KernelKind;
 use crate::parallel::World;
-use crate::workflow::preflight::{self, Outline};
+use crate::workflow::preflight::{Outline, rehearse};
 
 /// Validate a workflow, and print its plan with its memory and disk; writes nothing
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<()> {
     let plan = args.workflow.load()?;
-    let (inputs, warnings) = preflight::rehearse(&plan, args.kernel)?;
+    let (inputs, warnings) = rehearse(&plan, args.kernel)?;
     if args.yaml {
         super::print(plan.to_yaml().trim_end())?;
     } else {
@@ -38,7 +38,7 @@ pub fn execute(args: Args) -> Result<()> {
     if crate::parallel::is_first_process() {
         warnings
             .iter()
-            .for_each(|warning| World::single().note(format_args!("warning: {warning}")));
+            .for_each(|warning| World::single().warn(warning));
     }
     Ok(())
 }

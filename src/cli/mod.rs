@@ -6,6 +6,7 @@ mod bench;
 mod check;
 mod completions;
 mod inspect;
+mod logger;
 mod new;
 mod paper;
 mod run;
@@ -75,6 +76,7 @@ impl Command {
 
 /// Runs the command in this process's arguments, and returns its exit code.
 pub fn main() -> ExitCode {
+    logger::start();
     let outcome = match Cli::try_parse() {
         Ok(cli) => {
             if cli.alone {

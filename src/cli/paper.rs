@@ -8,7 +8,7 @@ use super::run::JobArgs;
 use super::{flag, switch};
 use crate::error::Result;
 use crate::paper::{self, FIGURES, PaperFigure, Setup, Size};
-use crate::workflow::engine::REPORT;
+use crate::workflow::folder::REPORT;
 
 /// Regenerate the paper's figures and judge its claims; given again, it resumes
 #[derive(clap::Args)]

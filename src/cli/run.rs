@@ -9,7 +9,9 @@ use super::{WorkflowArgs, flag, switch};
 use crate::error::Result;
 use crate::kernel::KernelKind;
 use crate::parallel::World;
-use crate::workflow::engine::{self, REPORT, RunOptions, Stop};
+use crate::workflow::engine::{self, JobOptions};
+use crate::workflow::folder::REPORT;
+use crate::workflow::job::Stop;
 
 /// Run a workflow; given again, it resumes
 #[derive(clap::Args)]
@@ -46,9 +48,9 @@ impl JobArgs {
     pub(super) fn launch(
         &self,
         command: &[String],
-        job: impl FnOnce(&World, RunOptions) -> Result<()>,
+        job: impl FnOnce(&World, JobOptions) -> Result<()>,
     ) -> Result<()> {
-        let options = RunOptions {
+        let options = JobOptions {
             kernel: self.kernel,
             fresh: self.fresh,
             quiet: false,

@@ -6,7 +6,7 @@ use schemars::transform::RecursiveTransform;
 use serde_json::{Value, json};
 
 use crate::error::Result;
-use crate::workflow::spec::WorkflowSpec;
+use crate::workflow::plan::WorkflowSpec;
 
 /// Print the JSON Schema of workflows, for an editor's completion and checking
 #[derive(clap::Args)]

@@ -118,7 +118,7 @@ fn turn(row: &mut Row, x: usize, from: usize, to: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::quench;
+    use crate::initial::draw_block;
     use crate::lattice::{Region, Shape, Totals};
     use crate::model::Mixture;
     use crate::random::Purpose;
@@ -126,7 +126,7 @@ mod tests {
     fn mixture(sides: &[usize], [oil, water, surfactant]: [f64; 3]) -> Block {
         let shape = Shape::new(sides).unwrap();
         let mixture = Mixture::new(oil, water, surfactant).unwrap();
-        quench(shape, Region::whole(&shape), 1, |_| (mixture, None))
+        draw_block(shape, Region::whole(&shape), 1, |_| (mixture, None))
     }
 
     #[test]

@@ -14,7 +14,7 @@ pub(super) fn quench(
 ) -> LocalSimulation {
     let shape = Shape::new(sides).unwrap();
     let mixture = crate::model::Mixture::new(oil, water, surfactant).unwrap();
-    let block = super::quench(shape, Region::whole(&shape), 1, |_| (mixture, None));
+    let block = crate::initial::draw_block(shape, Region::whole(&shape), 1, |_| (mixture, None));
     LocalSimulation::new(block, Model::canonical(shape.lattice()), 1, 0, kernel)
 }
 

@@ -11,7 +11,7 @@ mod velocities;
 
 pub use block::Director;
 pub(crate) use block::{Block, Region, Row};
-pub(crate) use layers::Layers;
+pub use layers::Layers;
 pub(crate) use medium::Medium;
 pub use shape::Shape;
 pub use site::{Site, Species};

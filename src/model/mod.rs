@@ -33,5 +33,6 @@ pub mod weights;
 
 pub use fields::Fields;
 pub use mixture::Mixture;
+pub(crate) use parameters::ModelChange;
 pub use parameters::{Collision, DipoleSource, DirectorSampling, Model, Sign};
 pub use reading::Reading;

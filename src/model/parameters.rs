@@ -1,9 +1,12 @@
 //! The couplings, and the choices between the printed model and its other readings.
 
+use std::ops::RangeInclusive;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Reading;
+use crate::error::{Checked, Problem};
 use crate::lattice::Lattice;
 
 /// The sign of the exponent in eq. (15).
@@ -50,65 +53,100 @@ pub enum DirectorSampling {
     Gaussian,
 }
 
-/// Every parameter of the dynamics.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Model {
-    /// The reading that last set the departures. It is only a name: no equation depends on it.
-    #[serde(default, skip_serializing_if = "Reading::is_baseline")]
-    pub(crate) reading: Reading,
+/// Declares each parameter once: as a field of [`Model`], as a key of [`ModelChange`], with its
+/// value as printed, and with its range. A parameter that is newer than a release says how the
+/// files of that release, which lack it, are read.
+macro_rules! parameters {
+    ($(
+        $(#[$doc:meta])*
+        $key:ident: $type:ty = $printed:expr $(, in $range:expr)? $(, stored $stored:meta)?;
+    )*) => {
+        /// Every parameter of the dynamics.
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct Model {
+            /// The reading that last set the departures. It is only a name: no equation depends on it.
+            #[serde(default, skip_serializing_if = "Reading::is_baseline")]
+            pub(crate) reading: Reading,
+            $($(#[$doc])* $(#[$stored])? pub $key: $type,)*
+        }
+
+        /// New values for some of the model's parameters. The others stay as they are.
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct ModelChange {
+            /// Sets every departure from the printed equations at once. The other keys override it.
+            pub reading: Option<Reading>,
+            $($(#[$doc])* pub $key: Option<$type>,)*
+        }
+
+        impl Model {
+            /// The canonical couplings of the paper's section 5, with every equation as printed.
+            pub const PRINTED: Self = Self { reading: Reading::Printed, $($key: $printed,)* };
+
+            fn check_ranges(&self) -> Checked<()> {
+                $($(check_range(stringify!($key), self.$key.into(), $range)?;)?)*
+                Ok(())
+            }
+        }
+
+        impl ModelChange {
+            /// `model` with these values in place of its own.
+            pub fn apply(&self, model: &Model, lattice: Lattice) -> Model {
+                let model = self.reading.map_or(*model, |name| model.with_reading(name, lattice));
+                Model { reading: model.reading, $($key: self.$key.unwrap_or(model.$key),)* }
+            }
+        }
+    };
+}
+
+/// Within these bounds no product of parameters and fields overflows.
+const COUPLING: f64 = 1e30;
+const SCALE: f64 = 1e6;
+
+parameters! {
     /// β, the inverse temperature. At 0 the model is the ideal lattice gas.
-    pub beta: f64,
+    beta: f64 = 1.0, in 0.0..=COUPLING;
     /// α, the coupling of colour to the colour field.
-    pub alpha: f64,
+    alpha: f64 = 1.0, in -COUPLING..=COUPLING;
     /// ε, the coupling of dipoles to the colour field.
-    pub epsilon: f64,
+    epsilon: f64 = 2.0, in -COUPLING..=COUPLING;
     /// μ, the coupling of colour to the dipolar field.
-    pub mu: f64,
+    mu: f64 = 0.75, in -COUPLING..=COUPLING;
     /// ζ, the coupling of dipoles to the dipolar field.
-    pub zeta: f64,
+    zeta: f64 = 0.5, in -COUPLING..=COUPLING;
     /// δ, the coefficient of the kinetic energy, which cancels within a class.
-    pub delta: f64,
+    delta: f64 = 1.0, in -COUPLING..=COUPLING;
     /// σ, the length of a director.
-    pub sigma: f64,
+    sigma: f64 = 1.0, in 0.0..=SCALE;
     /// The sign of the exponent in eq. (15).
-    pub sign: Sign,
-    /// Whose directors make S.
-    pub dipole_source: DipoleSource,
+    sign: Sign = Sign::Printed;
+    /// Whose directors make the scalar director field S.
+    dipole_source: DipoleSource = DipoleSource::Site;
     /// A factor on S, which may be negative; 1 as printed.
-    pub dipole_scale: f64,
+    dipole_scale: f64 = 1.0, in -SCALE..=SCALE;
     /// A factor on ℰ, eq. (25), and on 𝒫 unless that has its own; 1 as printed.
-    pub gradient_scale: f64,
+    gradient_scale: f64 = 1.0, in 0.0..=SCALE;
     /// A factor on 𝒫, eq. (26), in place of `gradient_scale`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub dipolar_gradient_scale: Option<f64>,
+    dipolar_gradient_scale: Option<f64> = None, in 0.0..=SCALE,
+        stored serde(default, skip_serializing_if = "Option::is_none");
     /// Which sets of channels collide in 3D.
-    pub collision: Collision,
+    collision: Collision = Collision::Groups;
     /// How directors are drawn in 2D.
-    pub director_sampling: DirectorSampling,
+    director_sampling: DirectorSampling = DirectorSampling::Exact;
+}
+
+fn check_range(key: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Checked<()> {
+    let Some(value) = value.filter(|value| !range.contains(value)) else {
+        return Ok(());
+    };
+    let (least, most) = range.into_inner();
+    let message = format!("{value:?} is out of range; give a number from {least:?} to {most:e}");
+    Err(Problem::at(key, message))
 }
 
 impl Model {
-    /// The canonical couplings of the paper's section 5, with every equation as printed.
-    pub const PRINTED: Self = Self {
-        reading: Reading::Printed,
-        beta: 1.0,
-        alpha: 1.0,
-        epsilon: 2.0,
-        mu: 0.75,
-        zeta: 0.5,
-        delta: 1.0,
-        sigma: 1.0,
-        sign: Sign::Printed,
-        dipole_source: DipoleSource::Site,
-        dipole_scale: 1.0,
-        gradient_scale: 1.0,
-        dipolar_gradient_scale: None,
-        collision: Collision::Groups,
-        director_sampling: DirectorSampling::Exact,
-    };
-
     /// The canonical couplings in the default reading, [`Reading::Baseline`].
     pub const fn canonical(lattice: Lattice) -> Self {
         Reading::Baseline.model(lattice)
@@ -127,39 +165,29 @@ impl Model {
         }
     }
 
-    /// The first key whose value is not allowed, with the remedy. Within these bounds no product
-    /// of parameters and fields overflows.
-    pub(crate) fn fault(&self, lattice: Lattice) -> Option<(&'static str, String)> {
-        const COUPLING: f64 = 1e30;
-        const SCALE: f64 = 1e6;
-        let bounds = [
-            ("beta", self.beta, 0.0, COUPLING),
-            ("alpha", self.alpha, -COUPLING, COUPLING),
-            ("epsilon", self.epsilon, -COUPLING, COUPLING),
-            ("mu", self.mu, -COUPLING, COUPLING),
-            ("zeta", self.zeta, -COUPLING, COUPLING),
-            ("delta", self.delta, -COUPLING, COUPLING),
-            ("sigma", self.sigma, 0.0, SCALE),
-            ("dipole_scale", self.dipole_scale, -SCALE, SCALE),
-            ("gradient_scale", self.gradient_scale, 0.0, SCALE),
-            (
-                "dipolar_gradient_scale",
-                self.dipolar_gradient_factor(),
-                0.0,
-                SCALE,
-            ),
-        ];
-        for (key, value, least, most) in bounds {
-            if !(least..=most).contains(&value) {
-                let remedy = format!("give a number from {least:?} to {most:e}");
-                return Some((key, format!("{value:?} is out of range; {remedy}")));
-            }
+    /// Fails at the first key whose value is not allowed.
+    pub(crate) fn check(&self, lattice: Lattice) -> Checked<()> {
+        self.check_ranges()?;
+        if lattice == Lattice::Pfchc && self.director_sampling == DirectorSampling::Gaussian {
+            let message = "the Gaussian limit exists in 2D only; in 3D use `exact`";
+            return Err(Problem::at("director_sampling", message));
         }
-        (lattice == Lattice::Pfchc && self.director_sampling == DirectorSampling::Gaussian).then(
-            || {
-                let remedy = "the Gaussian limit exists in 2D only; in 3D use `exact`";
-                ("director_sampling", remedy.to_owned())
-            },
-        )
+        Ok(())
+    }
+}
+
+impl ModelChange {
+    /// Whether no parameter changes.
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Checks the values of a section named `model`, and applies them to the default model.
+    pub fn check(&self, lattice: Lattice) -> Checked<Model> {
+        let model = self.apply(&Model::canonical(lattice), lattice);
+        model
+            .check(lattice)
+            .map_err(|problem| problem.within("model"))?;
+        Ok(model)
     }
 }

@@ -9,7 +9,9 @@ use crate::error::Result;
 use crate::model::Reading;
 use crate::parallel::World;
 use crate::storage::OutputDir;
-use crate::workflow::engine::{self, RunOptions, span, steps_left};
+use crate::workflow::engine::{JobOptions, execute, steps_left};
+use crate::workflow::folder::WORKFLOW;
+use crate::workflow::job::span;
 use crate::workflow::plan::Plan;
 
 /// Workflows to run one after another.
@@ -38,7 +40,7 @@ fn run_folder(out: &Path, repeat: u64, experiment: &Experiment) -> PathBuf {
 
 /// The workflow that a run folder was last given.
 fn recorded_plan(folder: &Path) -> Option<Plan> {
-    Plan::load(&folder.join(engine::WORKFLOW), &[]).ok()
+    Plan::load(&folder.join(WORKFLOW), &[]).ok()
 }
 
 /// The reading under which the runs in `out` were begun, if there are any.
@@ -49,7 +51,7 @@ pub fn recorded_reading(out: &Path) -> Option<Reading> {
 }
 
 /// How long the simulations that remain in some batches will take, as a sentence.
-pub fn forecast(batches: &[Batch], pace: &StepRate, options: &RunOptions) -> String {
+pub fn forecast(batches: &[Batch], pace: &StepRate, options: &JobOptions) -> String {
     let seconds = |task: &PlannedRun| {
         let folder = (!task.options(options).fresh).then_some(&*task.folder);
         pace.seconds(&task.plan, folder)
@@ -72,8 +74,8 @@ impl PlannedRun {
             && cases.all(|case| steps_left(case, Some(&self.folder)) == 0)
     }
 
-    fn options(&self, asked: &RunOptions) -> RunOptions {
-        RunOptions {
+    fn options(&self, asked: &JobOptions) -> JobOptions {
+        JobOptions {
             fresh: asked.fresh && self.is_asked,
             kernel: asked.kernel.filter(|_| self.is_asked),
             ..asked.clone()
@@ -110,7 +112,7 @@ impl Batch {
     }
 
     /// Runs what is left of each workflow.
-    pub fn run(self, options: &RunOptions, world: &World) -> Result<Runs> {
+    pub fn run(self, options: &JobOptions, world: &World) -> Result<Runs> {
         world.on_root(|| OutputDir::create(&self.out).map(drop))?;
         let (count, mut runs) = (self.tasks.len(), Runs::default());
         for (number, task) in (1..).zip(self.tasks) {
@@ -118,7 +120,7 @@ impl Batch {
                 let path = task.experiment.path();
                 world.note(format_args!("Workflow {number} of {count}: {path}"));
             }
-            let outcome = engine::execute(&task.plan, &task.folder, &task.options(options), world)?;
+            let outcome = execute(&task.plan, &task.folder, &task.options(options), world)?;
             runs.0.push(ExperimentRun {
                 experiment: task.experiment,
                 plan: outcome.plan.clone(),

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::model::Reading;
+use crate::workflow::analyses::{PictureKeys, Steps};
+use crate::workflow::keys::Cadence;
 use crate::workflow::plan::{Case, Plan};
-use crate::workflow::spec::analysis::{Picture, Steps};
-use crate::workflow::spec::{Action, Cadence};
+use crate::workflow::stages::Action;
 
 /// How large the runs are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -215,7 +216,7 @@ impl Experiment {
                         changes.push(format!("{key}.steps={:?}", list(steps)));
                     }
                     let pictures = analysis.pictures.iter().filter(|_| setup.pictures);
-                    for (index, Picture { steps, .. }) in pictures.enumerate() {
+                    for (index, PictureKeys { steps, .. }) in pictures.enumerate() {
                         changes.push(format!("{key}.pictures.{index}.pixels={pixels}"));
                         if let Some(Steps::At(steps)) = steps {
                             changes.push(format!("{key}.pictures.{index}.steps={:?}", list(steps)));

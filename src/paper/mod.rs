@@ -34,7 +34,7 @@ use self::verdicts::Verdicts;
 use crate::error::Result;
 use crate::parallel::World;
 use crate::storage::OutputDir;
-use crate::workflow::engine::RunOptions;
+use crate::workflow::engine::JobOptions;
 
 /// Runs what `figures` need into `out`, and what their claims need on each of `seeds` seeds. Writes
 /// the report of all that is there. Every rank calls this, and gets the verdicts as text.
@@ -43,7 +43,7 @@ pub fn reproduce(
     seeds: u64,
     setup: &Setup,
     out: &Path,
-    options: &RunOptions,
+    options: &JobOptions,
     world: &World,
 ) -> Result<String> {
     let mut setup = setup.clone();

@@ -4,13 +4,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use crate::error::Result;
+use crate::initial::{Pattern, State, expected_amphiphiles, fill};
 use crate::kernel::{KernelKind, LocalSimulation, Periodic};
 use crate::lattice::{Region, Shape};
 use crate::model::{Mixture, Model};
 use crate::workflow::engine::steps_left;
 use crate::workflow::plan::{Case, Plan};
-use crate::workflow::spec::{Action, Pattern, State};
-use crate::workflow::stages::quench::{expected_amphiphiles, fill};
+use crate::workflow::stages::Action;
 
 /// The reduced densities of surfactant at which a step is timed: none, a trace, and much.
 const DENSITIES: [f64; 3] = [0.0, 0.01, 0.2];

@@ -15,8 +15,10 @@ use crate::model::Model;
 use crate::parallel::World;
 use crate::render::{Content, Page, Section};
 use crate::storage::{OutputDir, Table};
-use crate::workflow::engine::{REPORT, RunOptions};
+use crate::workflow::engine::JobOptions;
+use crate::workflow::folder::REPORT;
 use crate::workflow::plan::{brief, spell};
+use crate::yaml::with_fractions;
 
 /// The keys of `model` in which the readings differ.
 const KEYS: [&str; 6] = [
@@ -48,7 +50,7 @@ pub fn compare_readings(
     size: Size,
     sets: &[String],
     out: &Path,
-    options: &RunOptions,
+    options: &JobOptions,
     world: &World,
 ) -> Result<String> {
     let mut batches = Vec::new();
@@ -65,7 +67,7 @@ pub fn compare_readings(
     let pace = StepRate::measure(options.kernel.unwrap_or_default(), world.size())?;
     world.note(forecast(&batches, &pace, options));
 
-    let options = RunOptions {
+    let options = JobOptions {
         quiet: true,
         ..options.clone()
     };
@@ -86,7 +88,7 @@ fn values(model: Model) -> [String; 6] {
         dipolar_gradient_scale: Some(model.dipolar_gradient_factor()),
         ..model
     });
-    KEYS.map(|key| brief(&spelled[key]))
+    KEYS.map(|key| with_fractions(&brief(&spelled[key])))
 }
 
 /// Writes the table and its evidence, and returns the table as text.

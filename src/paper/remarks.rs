@@ -5,10 +5,10 @@ use super::judgement::short;
 use super::samples::{Runs, Sample};
 use crate::analysis::{Field, Profile};
 use crate::error::Result;
+use crate::initial::{Pattern, State, fill};
 use crate::lattice::{Region, Species};
 use crate::workflow::plan::Case;
-use crate::workflow::spec::{Action, Pattern, State};
-use crate::workflow::stages::quench::fill;
+use crate::workflow::stages::Action;
 
 /// The remark on a claim, if it has one and the `runs` allow it.
 pub fn remark(claim: usize, runs: &Runs) -> Result<Option<String>> {

@@ -14,9 +14,11 @@ use crate::error::{Error, Result};
 use crate::model::Reading;
 use crate::render::{self, Content, Frame, Page, Section};
 use crate::storage::{OutputDir, Table};
-use crate::workflow::engine::{REPORT, Stop, span};
+use crate::workflow::findings::Findings;
+use crate::workflow::folder::REPORT;
+use crate::workflow::job::{Stop, span};
 use crate::workflow::plan::describe_reading;
-use crate::workflow::results::Findings;
+use crate::workflow::report::details;
 
 const FIGURE_FILES: &str = "figures";
 const CLAIMS_FILE: &str = "claims.csv";
@@ -284,10 +286,7 @@ fn provenance(run: &ExperimentRun) -> Content {
         run.plan.seed(),
         span(run.outcome.seconds)
     );
-    Content::Folded(
-        summary,
-        crate::workflow::report::details(&run.plan, &run.outcome),
-    )
+    Content::Folded(summary, details(&run.plan, &run.outcome))
 }
 
 /// A table as lines of text, with its columns lined up.

@@ -7,9 +7,9 @@ use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::model::Model;
 use crate::storage::Table;
-use crate::workflow::engine::RunOutcome;
+use crate::workflow::folder::SUMMARY;
 use crate::workflow::plan::Plan;
-use crate::workflow::results::SUMMARY;
+use crate::workflow::report::RunOutcome;
 
 /// A finished workflow.
 pub struct ExperimentRun {

@@ -1,7 +1,6 @@
 //! That the tables of workflows, figures and claims agree with each other and with the paper.
 
 use std::collections::BTreeSet;
-
 use std::path::PathBuf;
 
 use super::experiment::EXPERIMENTS;
@@ -9,7 +8,7 @@ use super::figures::PanelContent;
 use super::*;
 use crate::model::Reading;
 use crate::workflow::engine::steps_left;
-use crate::workflow::plan::Plan;
+use crate::workflow::plan::{Case, Plan};
 
 fn plan_of_repeat(name: &str, size: Size, repeat: u64, sets: &[&str]) -> Plan {
     let setup = Setup {
@@ -73,9 +72,7 @@ fn every_workflow_is_embedded_used_and_valid_at_every_size() {
     for name in files {
         let sizes = [Size::Full, Size::Quick, Size::Medium, Size::Tiny];
         let [full, quick, ..] = sizes.map(|size| plan(&name, size));
-        let is_fresh = |case: &crate::workflow::plan::Case| {
-            quick.cases.iter().all(|own| own.seed != case.seed)
-        };
+        let is_fresh = |case: &Case| quick.cases.iter().all(|own| own.seed != case.seed);
         assert!(full.cases.iter().all(is_fresh), "{name}");
     }
 }

@@ -64,8 +64,8 @@ pub(super) fn launch(
     let world = World::over(mpi, rank, size);
     if threads > 1 && threading < Threading::Serialized {
         threads = 1;
-        world.note(
-            "warning: the MPI library does not provide MPI_THREAD_SERIALIZED, so each rank uses \
+        world.warn(
+            "the MPI library does not provide MPI_THREAD_SERIALIZED, so each rank uses \
              one thread; start a rank for each core",
         );
     }
@@ -298,7 +298,10 @@ mod tests {
             let from = (rank + size - 1) % size;
             let received: Vec<u8> = world.exchange((rank + 1) % size, train(rank), from);
             assert!(received == train(from));
-            world.note(format_args!("{} ranks agree", world.sum(&[1])[0]));
+            let ranks = world.sum(&[1])[0];
+            if world.is_root() {
+                eprintln!("{ranks} ranks agree");
+            }
             Ok(())
         })
         .unwrap();

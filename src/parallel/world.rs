@@ -4,7 +4,6 @@
 //! rank order and reductions are over integers, so no result depends on timing.
 
 use std::fmt::Display;
-use std::io::Write;
 
 use bytemuck::Pod;
 use serde::de::DeserializeOwned;
@@ -59,11 +58,17 @@ impl World {
         self.rank == 0
     }
 
-    /// Tells the user something on standard error, once for the whole job.
+    /// Logs a message, once for the whole job.
     pub fn note(&self, message: impl Display) {
         if self.is_root() {
-            // A closed or full log is no reason to lose a long run.
-            let _ = writeln!(std::io::stderr(), "{message}");
+            log::info!("{message}");
+        }
+    }
+
+    /// Logs a warning, once for the whole job.
+    pub fn warn(&self, message: impl Display) {
+        if self.is_root() {
+            log::warn!("{message}");
         }
     }
 

@@ -62,3 +62,22 @@ impl Image {
         file
     }
 }
+
+/// A JPEG copy of a PNG file that [`Image::png`] has written.
+pub(super) fn jpeg_from_png(file: &[u8]) -> Option<Vec<u8>> {
+    const QUALITY: u8 = 85;
+    let mut reader = png::Decoder::new(std::io::Cursor::new(file))
+        .read_info()
+        .ok()?;
+    let mut pixels = vec![0; reader.output_buffer_size()?];
+    let frame = reader.next_frame(&mut pixels).ok()?;
+    ((frame.color_type, frame.bit_depth) == (png::ColorType::Rgb, png::BitDepth::Eight))
+        .then_some(())?;
+    let (width, height) = (frame.width.try_into().ok()?, frame.height.try_into().ok()?);
+    let mut copy = Vec::new();
+    let encoder = jpeg_encoder::Encoder::new(&mut copy, QUALITY);
+    encoder
+        .encode(&pixels, width, height, jpeg_encoder::ColorType::Rgb)
+        .ok()?;
+    Some(copy)
+}

@@ -5,7 +5,11 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::image::jpeg_from_png;
 use super::svg::escape;
+
+/// The bytes up to which a picture is kept exactly.
+const SMALL_PICTURE: usize = 50_000;
 
 /// A whole document.
 #[derive(Clone, Debug)]
@@ -62,9 +66,16 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// A PNG file's bytes, with the label that the slider shows for it.
+    /// A PNG file's bytes, with the label that the slider shows for it. The page holds a JPEG copy
+    /// instead if that is much smaller, as it is for a shaded picture.
     pub fn png(label: &str, file: &[u8]) -> Self {
-        Self::new(label, "png", file)
+        let copy = (file.len() > SMALL_PICTURE)
+            .then(|| jpeg_from_png(file))
+            .flatten();
+        match copy.filter(|copy| 2 * copy.len() < file.len()) {
+            Some(copy) => Self::new(label, "jpeg", &copy),
+            None => Self::new(label, "png", file),
+        }
     }
 
     /// An SVG file's text, with the label that the slider shows for it.

@@ -87,6 +87,11 @@ pub fn read_checkpoint(world: &World, path: &Path, shape: Shape) -> Result<(Head
     Ok((header, block))
 }
 
+/// The box of a checkpoint.
+pub fn checkpoint_shape(path: &Path) -> Result<Shape> {
+    Opened::new(path).map(|opened| opened.shape)
+}
+
 /// Refuses a checkpoint of another box than the workflow's.
 pub fn check_lattice(path: &Path, found: Shape, expected: Shape) -> Result<()> {
     if found == expected {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checksum::FileFormat;
 use super::h5;
+use crate::error::Error;
 use crate::kernel::MAX_FORCE;
 use crate::lattice::{Shape, Vector};
 use crate::model::Model;
@@ -59,9 +60,8 @@ impl Header {
             .map_err(|cause| format!("attribute `size`: {cause}"))?;
         let model: Model = serde_json::from_str(&h5::get_text(file, "model")?)
             .map_err(|cause| format!("attribute `model`: {cause}"))?;
-        if let Some((key, fault)) = model.fault(shape.lattice()) {
-            return Err(format!("attribute `model`: {key}: {fault}").into());
-        }
+        (model.check(shape.lattice()).map_err(Error::from))
+            .map_err(|fault| format!("attribute `model`: {fault}"))?;
         let header = Self {
             step: h5::get(file, "step")?,
             seed: h5::get(file, "seed")?,

@@ -24,7 +24,8 @@ mod vtk;
 
 pub use atomic::write_atomically;
 pub use checkpoint::{
-    Inspection, check_lattice, inspect_checkpoint, read_checkpoint, write_checkpoint,
+    Inspection, check_lattice, checkpoint_shape, inspect_checkpoint, read_checkpoint,
+    write_checkpoint,
 };
 pub use fingerprint::fingerprint;
 pub use header::Header;
@@ -33,7 +34,7 @@ pub use media::{inspect_mask, read_mask};
 pub use output::OutputDir;
 pub use replacement::Replacement;
 pub use snapshot::{Snapshot, write_series, write_snapshot};
-pub use state_file::{Survey, inspect_state_file, read_state_file};
+pub use state_file::{Survey, UNIT_TOLERANCE, inspect_state_file, read_state_file};
 pub use table::{Table, cell};
 
 /// The version of the HDF5 library in use.

@@ -18,12 +18,38 @@ const JOURNAL: &str = ".amphigas-files";
 #[derive(Clone, Debug)]
 pub struct OutputDir {
     path: PathBuf,
+    /// False for the folder of a file whose name a caller has chosen, and so may replace.
+    keeps_journal: bool,
 }
 
 impl OutputDir {
     /// Refers to a folder without touching the disk.
     pub fn at(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into() }
+        Self {
+            path: path.into(),
+            keeps_journal: true,
+        }
+    }
+
+    /// The folder and the name of a file that a caller asks for. No journal is kept there.
+    pub fn holding(file: &Path) -> Result<(Self, &str)> {
+        let name = file
+            .to_str()
+            .and(file.file_name())
+            .and_then(|name| name.to_str());
+        let name = name.ok_or_else(|| {
+            Error::Input(format!(
+                "{} cannot name a file; give a file's path, in UTF-8",
+                file.display()
+            ))
+        })?;
+        Ok((
+            Self {
+                path: file.with_file_name(""),
+                keeps_journal: false,
+            },
+            name,
+        ))
     }
 
     /// Makes the folder, with its parents, unless it exists.
@@ -76,6 +102,9 @@ impl OutputDir {
     /// Takes a name for a file that is about to be made, and returns its path.
     pub(super) fn claim(&self, name: &str) -> Result<PathBuf> {
         let path = self.entry(name)?;
+        if !self.keeps_journal {
+            return Ok(path);
+        }
         if path.symlink_metadata().is_err() {
             self.note(name)?;
         }

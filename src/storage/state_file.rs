@@ -17,7 +17,7 @@ use crate::lattice::{Block, Digest, Director, Lattice, Region, Shape, Site, Tota
 use crate::parallel::{Decomposition, Piece, World, amphiphiles};
 
 /// How far a director's length may be from 1: four digits, as one might type 0.7071.
-const UNIT_TOLERANCE: f64 = 1e-4;
+pub const UNIT_TOLERANCE: f64 = 1e-4;
 
 /// libhdf5 decompresses a whole chunk to read any of it.
 const MAX_CHUNK_BYTES: u128 = 1 << 30;

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 
 /// A table of text cells under named columns.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Table {
     /// The header.
     pub columns: Vec<String>,

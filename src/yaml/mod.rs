@@ -15,7 +15,7 @@ mod text;
 mod words;
 
 pub use node::{Entry, Node, NodeValue, Place};
-pub use number::{comma, is_digits};
+pub use number::{comma, is_digits, with_fractions};
 pub use parse::{parse, parse_flags};
 pub use reader::Reader;
 pub use schema::Schema;

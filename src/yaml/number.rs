@@ -112,9 +112,44 @@ fn plain(text: &str) -> Result<String, String> {
     }
 }
 
+/// `text` for people, with each long decimal that is exactly a simple fraction written as one. A
+/// workflow reads the result as the same number.
+pub fn with_fractions(text: &str) -> String {
+    let is_in_number = |c: char| c.is_ascii_digit() || c == '.';
+    let simplified = |piece: &str| {
+        let digits = piece.trim_end_matches(|c| !is_in_number(c));
+        let value: f64 = digits
+            .parse()
+            .ok()
+            .filter(|_| digits.len() > 12 && digits.contains('.'))?;
+        let is_exact = |&under: &f64| (value * under).round() / under == value;
+        let under = (2..=1000).map(f64::from).find(is_exact)?;
+        let rest = Some(&piece[digits.len()..]).filter(|&rest| rest != "e")?;
+        Some(format!("{}/{under}{rest}", (value * under).round()))
+    };
+    let pieces = text.split_inclusive(|c| !is_in_number(c));
+    pieces
+        .map(|piece| simplified(piece).unwrap_or_else(|| piece.to_owned()))
+        .collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_exact_fractions_replace_decimals() {
+        let text = format!(
+            "a: {}, b=-{}, c: 0.75, d: {}",
+            1.0 / 12.0,
+            4.0 / 3.0,
+            2.0_f64.sqrt()
+        );
+        assert_eq!(
+            with_fractions(&text),
+            "a: 1/12, b=-4/3, c: 0.75, d: 1.4142135623730951"
+        );
+    }
 
     #[test]
     fn whole_numbers_are_exact() {

@@ -10,12 +10,18 @@ use crate::parallel::World;
 
 /// The sets of sites over which a run is averaged.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Bins {
     /// Parallel planes.
     Planes(Layers),
     /// Shell r reaches from r − 1/2 to r + 1/2 from the site that is nearest to the centre of mass
     /// of a species at each step. The last one also has the corners of the box.
-    Shells { around: Species, count: usize },
+    Shells {
+        /// The species whose centre of mass is followed.
+        around: Species,
+        /// The number of shells.
+        count: usize,
+    },
 }
 
 impl Bins {
@@ -25,6 +31,18 @@ impl Bins {
         Self::Shells { around, count }
     }
 
+    /// Whether these bins were made for a box of this shape.
+    pub(crate) fn fit(&self, shape: &Shape) -> bool {
+        let modes = (0..27).map(|n| [n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1]);
+        match *self {
+            Self::Planes(own) => modes
+                .into_iter()
+                .any(|mode| Layers::new(shape, mode) == Some(own)),
+            Self::Shells { around, .. } => *self == Self::shells(shape, around),
+        }
+    }
+
+    /// The number of bins.
     pub fn count(&self) -> usize {
         match self {
             Self::Planes(layers) => layers.count(),
@@ -226,7 +244,7 @@ mod tests {
     use approx::assert_abs_diff_eq;
 
     use super::*;
-    use crate::kernel::quench;
+    use crate::initial::draw_block;
     use crate::lattice::Region;
     use crate::model::Mixture;
 
@@ -239,7 +257,7 @@ mod tests {
                 shape.lattice().channels(),
             );
             let mixture = Mixture::new(0.9, 0.04, 0.04).unwrap();
-            let block = quench(shape, Region::whole(&shape), 1, |_| (mixture, None));
+            let block = draw_block(shape, Region::whole(&shape), 1, |_| (mixture, None));
             let mut census = ChannelCounts::new(shape.lattice(), Bins::Planes(layers));
             let mut expected = vec![0; census.sums.len()];
             for _ in 0..2 {
@@ -263,7 +281,7 @@ mod tests {
     #[test]
     fn shells_find_a_full_droplet_that_lies_across_the_corner_of_the_box() {
         let shape = Shape::new(&[12, 10, 11]).unwrap();
-        let block = quench(shape, Region::whole(&shape), 1, |at| {
+        let block = draw_block(shape, Region::whole(&shape), 1, |at| {
             let near = |d: usize| at[d].min(shape.size()[d] - at[d]).pow(2);
             let oil = f64::from(near(0) + near(1) + near(2) <= 6);
             (Mixture::new(oil, 1.0 - oil, 0.0).unwrap(), None)

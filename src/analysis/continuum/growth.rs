@@ -7,16 +7,31 @@ pub const FEWEST_POINTS: usize = 6;
 
 /// A fitted law L(t).
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Law {
     /// L = prefactor × t^exponent.
-    Power { prefactor: f64, exponent: f64 },
+    Power {
+        /// L at t = 1.
+        prefactor: f64,
+        /// The power of t.
+        exponent: f64,
+    },
     /// L = prefactor × (ln t)^exponent.
-    Logarithmic { prefactor: f64, exponent: f64 },
+    Logarithmic {
+        /// L at t = e.
+        prefactor: f64,
+        /// The power of ln t.
+        exponent: f64,
+    },
     /// L = limit − gap × exp(−(t/time)^exponent), which comes to rest.
     Stretched {
+        /// The size at which growth ends.
         limit: f64,
+        /// How far L is below that at t = 0.
         gap: f64,
+        /// The time in which the gap shrinks by a factor of e.
         time: f64,
+        /// The stretching exponent.
         exponent: f64,
     },
 }

@@ -4,6 +4,7 @@ use crate::lattice::{Lattice, Tensor, Vector};
 
 /// Means over the fluid sites of one bin. Without any, all are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Means {
     /// The number of fluid sites.
     pub sites: f64,
@@ -53,11 +54,13 @@ impl Means {
 
 /// The means of every bin over some consecutive steps.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Window {
     /// The last of the steps.
     pub step: u64,
     /// Their number.
     pub steps: u64,
+    /// The means of each bin.
     pub bins: Vec<Means>,
 }
 

@@ -1,6 +1,7 @@
 //! Measurements that set the lattice gas beside continuum theory. None of them is in the paper.
 //!
-//! A [`ChannelCounts`] turns the steps of a run into [`Window`]s of means, and the rest are fits to those.
+//! [`Simulation::average`](crate::Simulation::average) turns steps into a [`Window`] of means, and the
+//! rest are fits to those.
 
 mod boltzmann_viscosity;
 mod channel_counts;
@@ -12,9 +13,12 @@ mod tension;
 mod waves;
 
 pub use boltzmann_viscosity::{has_viscosity, predicted_viscosity};
-pub use channel_counts::{Bins, ChannelCounts};
-pub use fit::{Proportion, block_mean, jackknife, least_squares};
-pub use growth::{FEWEST_POINTS, Law};
+pub use channel_counts::Bins;
+pub(crate) use channel_counts::ChannelCounts;
+pub(crate) use fit::{Proportion, least_squares};
+pub use fit::{block_mean, jackknife};
+pub(crate) use growth::FEWEST_POINTS;
+pub use growth::Law;
 pub use means::{Means, Window};
 pub use slit::{Cap, Parabola, SlitLayers};
 pub use tension::{DropletProfile, Slabs, normal_and_tangential, with_oil_centred};

@@ -7,6 +7,7 @@ use crate::lattice::{Layers, Shape, Species, Vector};
 
 /// Layers that are all fluid, between layers that are all solid.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct SlitLayers {
     /// The fluid layers, from one wall to the other.
     pub layers: Vec<usize>,
@@ -89,14 +90,18 @@ impl SlitLayers {
 
 /// The momentum per site `peak − bend y²`, at the distance y from the middle of a slit.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Parabola {
+    /// The momentum per site in the middle.
     pub peak: f64,
+    /// The coefficient of −y².
     pub bend: f64,
     /// The root mean square of the residuals, over the peak.
     pub misfit: f64,
 }
 
 impl Parabola {
+    /// The momentum per site at y.
     pub fn at(&self, y: f64) -> f64 {
         self.peak - self.bend * y * y
     }
@@ -114,7 +119,9 @@ impl Parabola {
 
 /// A sphere, or a circle, cut off by a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Cap {
+    /// The radius of the sphere.
     pub radius: f64,
     /// The height of its centre above the wall.
     pub centre: f64,

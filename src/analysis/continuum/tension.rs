@@ -20,6 +20,7 @@ pub fn normal_and_tangential(lattice: Lattice, layers: &Layers, means: &Means) -
 
 /// Flat layers of oil and water, in one window of time.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Slabs {
     /// The number of interfaces: 0 if the liquids have mixed.
     pub interfaces: usize,
@@ -32,6 +33,7 @@ pub struct Slabs {
 }
 
 impl Slabs {
+    /// The slabs that the means over these planes show.
     pub fn of(lattice: Lattice, layers: &Layers, bins: &[Means]) -> Self {
         let (all, places) = (Means::over(bins), interface_places(bins));
         let mut fluid: Vec<usize> = (0..bins.len()).filter(|&n| bins[n].sites > 0.0).collect();
@@ -85,6 +87,7 @@ pub fn with_oil_centred(layers: &Layers, window: &Window) -> Window {
 
 /// A droplet, from the means over shells about its centre.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct DropletProfile {
     /// The radius of a sharp droplet with the same colour inside, outside and in all.
     pub radius: f64,

@@ -54,9 +54,9 @@ impl Avx2 {
         // SAFETY: `self` proves the features.
         unsafe {
             let vectors = scoring.score::<TWINS>(input);
-            scoring.mark_finalists(input.collisions.len(), vectors);
+            scoring.mark_candidates(input.collisions.len(), vectors);
             let close = scoring.name_leaders(input, chosen_orbits);
-            scoring.list_finalists(input, close, candidates);
+            scoring.list_candidates(input, close, candidates);
         }
     }
 }
@@ -127,7 +127,7 @@ impl Scores {
 
     /// Finds each collision's best score, and marks the orbits within reach of it.
     #[target_feature(enable = "avx2")]
-    fn mark_finalists(&mut self, collisions: usize, vectors: usize) {
+    fn mark_candidates(&mut self, collisions: usize, vectors: usize) {
         let maxima = self
             .maxima
             .as_chunks()
@@ -168,7 +168,7 @@ impl Scores {
 
     /// Lists the candidates of the collisions in a mask.
     #[target_feature(enable = "avx2,bmi1,popcnt")]
-    fn list_finalists(&self, input: ScoringInput, close: u64, candidates: &mut Candidates) {
+    fn list_candidates(&self, input: ScoringInput, close: u64, candidates: &mut Candidates) {
         let mut end = 0;
         for number in bits(close) {
             let (collision, best) = (

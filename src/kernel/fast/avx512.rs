@@ -51,9 +51,9 @@ impl Avx512 {
         // SAFETY: `self` proves the features.
         unsafe {
             let chunks = scoring.score::<TWINS>(input);
-            scoring.mark_finalists(input.collisions.len(), chunks);
+            scoring.mark_candidates(input.collisions.len(), chunks);
             let close = scoring.name_leaders(input, chosen_orbits);
-            scoring.list_finalists(input, close, candidates);
+            scoring.list_candidates(input, close, candidates);
         }
     }
 }
@@ -123,7 +123,7 @@ impl Scores {
 
     /// Finds each collision's best score, and marks the orbits within reach of it.
     #[target_feature(enable = "avx512f,avx512dq")]
-    fn mark_finalists(&mut self, collisions: usize, chunks: usize) {
+    fn mark_candidates(&mut self, collisions: usize, chunks: usize) {
         for (first, maxima) in (0..collisions)
             .step_by(VECTOR)
             .zip(self.maxima.as_chunks().0)
@@ -161,7 +161,7 @@ impl Scores {
 
     /// Lists the candidates of the collisions in a mask.
     #[target_feature(enable = "avx512f,avx512dq,bmi1,popcnt")]
-    fn list_finalists(&self, input: ScoringInput, close: u64, candidates: &mut Candidates) {
+    fn list_candidates(&self, input: ScoringInput, close: u64, candidates: &mut Candidates) {
         let mut end = 0;
         for number in bits(close) {
             let (collision, best) = (

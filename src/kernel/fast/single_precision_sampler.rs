@@ -214,7 +214,7 @@ fn list_collisions(
     for place in bits(places) {
         classes[place] = tables.class(round.states[place]);
     }
-    let contested = mask(|place| classes[place].len() > 1);
+    let undecided = mask(|place| classes[place].len() > 1);
 
     // A counting sort, whose eight counters are the bytes of a word.
     let (mut shifts, mut counts) = ([0_u8; BATCH], 0_u64);
@@ -222,13 +222,13 @@ fn list_collisions(
         let last_vector = (class.len() as u16).wrapping_sub(1) >> width.ilog2();
         *shift = 8 * last_vector.min(7) as u8;
     }
-    for place in bits(contested) {
+    for place in bits(undecided) {
         counts += 1 << shifts[place];
         tables.prefetch(classes[place]);
     }
     // Each byte becomes the sum of those below it.
     let mut next = counts.wrapping_mul(0x0101_0101_0101_0100);
-    for place in bits(contested) {
+    for place in bits(undecided) {
         collisions[(next >> shifts[place]) as usize % BATCH] = PendingCollision {
             class: classes[place],
             place: place as u8,
@@ -236,5 +236,5 @@ fn list_collisions(
         };
         next += 1 << shifts[place];
     }
-    contested.count_ones() as usize
+    undecided.count_ones() as usize
 }

@@ -115,7 +115,8 @@ fn each_number_is_held_to_its_bounds() {
         let fault = |value| {
             let mut model = Model::PRINTED;
             *field(&mut model) = value;
-            model.fault(Lattice::Pfchc)
+            (model.check(Lattice::Pfchc).err())
+                .map(|problem| (problem.path.concat(), problem.message))
         };
         assert_eq!((fault(least), fault(most)), (None, None), "{key}");
         for value in [least.next_down(), most.next_up(), f64::NAN] {
@@ -132,6 +133,11 @@ fn the_gaussian_option_is_for_2d_only() {
         director_sampling: DirectorSampling::Gaussian,
         ..Model::PRINTED
     };
-    let blamed = LATTICES.map(|lattice| model.fault(lattice).map(|(key, _)| key));
-    assert_eq!(blamed, [None, Some("director_sampling")]);
+    let blamed = LATTICES.map(|lattice| {
+        model
+            .check(lattice)
+            .err()
+            .map(|problem| problem.path.concat())
+    });
+    assert_eq!(blamed, [None, Some("director_sampling".to_owned())]);
 }

@@ -41,6 +41,14 @@ impl Series {
         }
     }
 
+    /// The number of its points that have both coordinates.
+    pub fn finite_points(&self) -> usize {
+        self.points
+            .iter()
+            .filter(|point| point.iter().all(|c| c.is_finite()))
+            .count()
+    }
+
     /// A line through the points. A series with an empty label stays out of the legend.
     pub fn line(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(label, Marking::Line, points)

@@ -1,10 +1,9 @@
 //! The models, fields and states that several checks use.
 
+use crate::initial::{Pattern, fill};
 use crate::lattice::{Block, Lattice, Region, Shape, Site, Species, Tensor, Vector};
 use crate::model::{Collision, DipoleSource, Fields, Mixture, Model, Sign};
 use crate::validation::oracle::Surroundings;
-use crate::workflow::spec::Pattern;
-use crate::workflow::stages::quench;
 
 pub const LATTICES: [Lattice; 2] = [Lattice::Triangular, Lattice::Pfchc];
 
@@ -41,7 +40,7 @@ pub const TERNARY: [f64; 3] = [0.156, 0.156, 0.188];
 pub fn quenched(sides: &[usize], [oil, water, surfactant]: [f64; 3], seed: u64) -> Block {
     let shape = Shape::new(sides).expect("the suite's boxes are valid");
     let mixture = Mixture::new(oil, water, surfactant).expect("the suite's densities are valid");
-    quench::fill(
+    fill(
         &Pattern::Mixture(mixture),
         shape,
         Region::whole(&shape),

@@ -3,18 +3,18 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::REPORT;
-use super::folder::WORKFLOW;
-use super::progress::Heartbeat;
-use super::record::{CaseRecord, Record, RunRecord};
+use super::run_record::RunRecord;
 use crate::error::Result;
 use crate::storage::OutputDir;
-use crate::workflow::results::{Findings, SUMMARY};
-use crate::workflow::stages::{checkpoint, run};
+use crate::workflow::findings::Findings;
+use crate::workflow::folder::{
+    CHECKPOINT, CaseRecord, OBSERVABLES, REPORT, Record, SUMMARY, WORKFLOW, is_run_file,
+};
+use crate::workflow::job::Heartbeat;
 
 /// Gives a journal to each folder of a run that has none. `cases` are the cases' folders in it.
-pub(super) fn adopt(root: &OutputDir, cases: &BTreeSet<PathBuf>) -> Result<()> {
-    let mut tables = BTreeSet::from([run::OBSERVABLES.to_owned(), "sweep.csv".to_owned()]);
+pub fn adopt(root: &OutputDir, cases: &BTreeSet<PathBuf>) -> Result<()> {
+    let mut tables = BTreeSet::from([OBSERVABLES.to_owned(), "sweep.csv".to_owned()]);
     let summary = root.path().join(SUMMARY);
     let needs_tables = summary.is_dir() && !OutputDir::at(&summary).has_journal();
     let top = [RunRecord::FILE, Heartbeat::FILE, WORKFLOW, REPORT, SUMMARY];
@@ -26,8 +26,8 @@ pub(super) fn adopt(root: &OutputDir, cases: &BTreeSet<PathBuf>) -> Result<()> {
         for stage in &record.stages {
             let files = OutputDir::at(folder.path().join(&stage.name));
             match stage.recipe.kind.as_str() {
-                "run" => files.adopt(run::writes)?,
-                "checkpoint" => files.adopt(|name| name == checkpoint::FILE)?,
+                "run" => files.adopt(is_run_file)?,
+                "checkpoint" => files.adopt(|name| name == CHECKPOINT)?,
                 "analysis" if needs_tables || !files.has_journal() => {
                     let names = Findings::file_names(files.path()).unwrap_or_default();
                     let names = BTreeSet::from_iter(names);

@@ -2,25 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use super::archive::Archive;
 use super::reconcile::source_of;
-use super::record::{CaseRecord, Recipe, StageRecord};
-use super::{AnalysisInput, Job, StageOutcome};
 use crate::error::{Error, Result};
 use crate::storage::{OutputDir, Replacement};
-use crate::workflow::plan::Case;
-use crate::workflow::spec::{Action, Analysis, Origin, Run};
-use crate::workflow::stages::analysis::{self, Gaps, list_files};
-use crate::workflow::stages::run::Schedule;
+use crate::workflow::analyses::{Analysis, AnalysisInput, Gaps, list_files};
+use crate::workflow::folder::{CaseRecord, Recipe, Schedule, StageOutcome, StageRecord};
+use crate::workflow::job::Job;
+use crate::workflow::keys::Origin;
+use crate::workflow::plan::{Archive, Case};
+use crate::workflow::stages::Action;
 
 /// An analysis, with the `run` stage that it reads.
-pub(super) struct AnalysisTask {
+pub struct AnalysisTask {
     spec: Analysis,
     /// The analysis stage's place in the run folder.
     place: PathBuf,
     /// The folder that holds the `run` stage's own.
     case_folder: PathBuf,
-    run: Run,
+    schedule: Schedule,
     pub source: StageRecord,
 }
 
@@ -39,10 +38,10 @@ impl AnalysisTask {
         if let Some(Origin::File(path)) = &spec.of {
             let archive = Archive::open(path, case.shape)?;
             return Ok(Some(Self {
-                spec: archive.bind(spec).map_err(|p| Error::Input(p.message))?,
+                spec: (**spec).clone(),
                 place,
                 case_folder: archive.case_folder,
-                run: archive.run,
+                schedule: archive.run.schedule(archive.record.first_step, case.shape),
                 source: archive.record,
             }));
         }
@@ -54,7 +53,7 @@ impl AnalysisTask {
             spec: (**spec).clone(),
             place,
             case_folder: folder.to_owned(),
-            run: run.clone(),
+            schedule: run.schedule(source.first_step, case.shape),
             source: source.clone(),
         }))
     }
@@ -63,17 +62,18 @@ impl AnalysisTask {
         OutputDir::at(self.case_folder.join(&self.source.name))
     }
 
-    fn schedule(&self) -> Schedule<'_> {
-        Schedule::new(&self.run, self.source.first_step)
-    }
-
     /// The files that the source lacks, apart from those that it writes when it `resumes` at a step.
     ///
     /// # Errors
     /// If the analysis needs one, or would replace `old` results with ones from fewer snapshots.
     pub fn gaps(&self, resumes: Option<u64>, old: Option<&StageRecord>) -> Result<Gaps> {
         let folder = self.source_folder();
-        let gaps = Gaps::find(&self.spec, &folder, self.schedule(), resumes);
+        let gaps = Gaps::find(
+            (&self.spec.reads(), &self.spec.steps),
+            &folder,
+            self.schedule,
+            resumes,
+        );
         let (place, folder) = (self.place.display(), folder.path().display());
         if !gaps.needed.is_empty() {
             return Err(Error::Input(format!(
@@ -105,16 +105,16 @@ impl AnalysisTask {
         let input = AnalysisInput {
             shape: case.shape,
             of: &StageOutcome::new(job.world, &self.case_folder, &self.source),
-            schedule: self.schedule(),
+            schedule: self.schedule,
             out: replacement.draft(),
             place: self.place.display().to_string(),
             recipe: serde_json::to_string(recipe).expect("a recipe is plain data"),
             stop: job.stop,
         };
-        match analysis::run(&self.spec, &input, gaps) {
+        match self.spec.perform(&input, gaps) {
             Ok(notes) => {
                 for note in notes {
-                    (job.world).note(format_args!("warning: {}: {note}", input.place));
+                    (job.world).warn(format_args!("{}: {note}", input.place));
                 }
                 Ok(replacement)
             }

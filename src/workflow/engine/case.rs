@@ -6,24 +6,22 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::Job;
 use super::analysis::AnalysisTask;
-use super::folder::{Pending, WORKFLOW};
+use super::folder::Pending;
 use super::reconcile::source_of;
-use super::record::{CaseRecord, Recipe, Record, StageRecord};
 use crate::analysis::porosity;
 use crate::error::Result;
+use crate::initial::count_solids;
 use crate::kernel::LocalSimulation;
 use crate::lattice::Digest;
-use crate::parallel::Decomposition;
-use crate::storage::{OutputDir, Replacement, read_state_file};
+use crate::storage::{OutputDir, Replacement};
+use crate::workflow::folder::{CaseRecord, Recipe, Record, StageRecord, WORKFLOW};
+use crate::workflow::job::Job;
 use crate::workflow::plan::Case;
-use crate::workflow::spec::{Action, Quench, Run, State};
-use crate::workflow::stages::run::RunStage;
-use crate::workflow::stages::{checkpoint, quench, restart, solids};
+use crate::workflow::stages::{Action, Run, RunStage, save_checkpoint, start_state};
 
 /// Brings a case to its end, unless the job is stopped.
-pub(super) fn run(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> Result<()> {
+pub fn run_case(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> Result<()> {
     let mut runner = Runner {
         job,
         case,
@@ -90,9 +88,11 @@ impl Runner<'_> {
     fn perform(&mut self, index: usize) -> Result<()> {
         let (job, case) = (self.job, self.case);
         match &case.stages[index].action {
-            Action::Quench(spec) => self.originate(index, |_| quench(job, case, spec)),
+            Action::Quench(spec) => self.originate(index, |_| {
+                start_state(job, spec, case.shape, (case.seed, case.model))
+            }),
             Action::Restart(spec) => {
-                self.originate(index, |folder| restart::load(job, spec, folder, case.shape))
+                self.originate(index, |folder| spec.load(job, folder, case.shape))
             }
             Action::Run(spec) => self.advance(index, spec),
             Action::Checkpoint(_) => self.checkpoint(index),
@@ -124,12 +124,9 @@ impl Runner<'_> {
         let simulation = make(self.folder.path())?;
         if !self.record.is_done(self.name(index)) {
             let world = self.job.world;
-            let solids = simulation.block.media.iter().filter(|site| site.is_solid());
+            let solids = count_solids(&simulation.block.media);
             let record = StageRecord {
-                porosity: porosity(
-                    world.sum(&[solids.count() as i64])[0] as u64,
-                    self.case.shape,
-                ),
+                porosity: porosity(world.sum(&[solids as i64])[0] as u64, self.case.shape),
                 ..self.entry(index, &simulation)
             };
             self.finish(record, Some(world.digest(&simulation.block)), start)?;
@@ -141,7 +138,7 @@ impl Runner<'_> {
     fn checkpoint(&mut self, index: usize) -> Result<()> {
         let (maker, simulation) = self.take_input(index)?;
         let start = Instant::now();
-        let digest = checkpoint::save(self.job, &self.stage_folder(index)?, &simulation)?;
+        let digest = save_checkpoint(self.job, &self.stage_folder(index)?, &simulation)?;
         self.job.stop.note_advance();
         self.finish(self.entry(index, &simulation), Some(digest), start)?;
         self.state = Some((maker, simulation));
@@ -293,20 +290,4 @@ impl Runner<'_> {
         self.record.put(record);
         self.job.world.on_root(|| self.record.save(&self.folder))
     }
-}
-
-fn quench(job: &Job, case: &Case, spec: &Quench) -> Result<LocalSimulation> {
-    let mut block = match &spec.state {
-        State::File(path) => read_state_file(job.world, path, case.shape)?,
-        State::Pattern(pattern) => {
-            let region = Decomposition::new(case.shape, job.world.size())?.region(job.world.rank());
-            quench::fill_moving(pattern, &spec.motion, case.shape, region, case.seed)
-        }
-    };
-    if let Some(spec) = &spec.solids {
-        solids::add(job.world, spec, case.seed, &mut block)?;
-    }
-    Ok(LocalSimulation::new(
-        block, case.model, case.seed, 0, job.kernel,
-    ))
 }

@@ -8,24 +8,23 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::JobOptions;
 use super::adoption::adopt;
 use super::needs::Needs;
 use super::reconcile::{Amendment, recipes};
-use super::record::{CaseEntry, CaseRecord, FORMAT_VERSION, Recipe, Record, RunRecord};
-use super::{REPORT, RunOptions};
+use super::run_record::{CaseEntry, RunRecord};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
+use crate::simulation::kernel_of;
 use crate::storage::{FolderLock, OutputDir};
+use crate::workflow::folder::{CaseRecord, FORMAT_VERSION, REPORT, Recipe, Record, WORKFLOW};
 use crate::workflow::plan::{Case, Naming, Plan};
-use crate::workflow::preflight::{self, Inputs, input_of, missing};
-use crate::workflow::spec::Stage;
-
-/// The file name of the workflow with everything spelled out.
-pub const WORKFLOW: &str = "workflow.yaml";
+use crate::workflow::preflight::{Inputs, input_of, missing, plan_warnings};
+use crate::workflow::stages::Stage;
 
 /// A run folder that this job alone may write.
-pub(super) struct RunFolder {
+pub struct RunFolder {
     root: OutputDir,
     record: RunRecord,
     /// The record that the job has found, if it could be read.
@@ -46,7 +45,7 @@ struct CaseSurvey {
 
 /// What every rank must know before the work starts.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Opening {
+pub struct Opening {
     pub kernel: KernelKind,
     pub kernel_revision: u32,
     /// The cases with work to do.
@@ -68,7 +67,7 @@ impl Opening {
 
 /// A case with unfinished stages.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Pending {
+pub struct Pending {
     /// Its index in the plan.
     pub case: usize,
     /// A recipe for each stage.
@@ -78,7 +77,7 @@ pub(super) struct Pending {
 
 impl RunFolder {
     /// Whether a job in `out` has every stage to do.
-    pub fn starts_anew(out: &Path, options: &RunOptions) -> bool {
+    pub fn starts_anew(out: &Path, options: &JobOptions) -> bool {
         options.fresh || !out.join(RunRecord::FILE).exists()
     }
 
@@ -87,7 +86,7 @@ impl RunFolder {
         plan: &Plan,
         inputs: &Inputs,
         out: &Path,
-        options: &RunOptions,
+        options: &JobOptions,
         world: &World,
     ) -> Result<(Self, Opening)> {
         let fresh = options.fresh;
@@ -102,8 +101,8 @@ impl RunFolder {
         }
         let lock = FolderLock::acquire(out)?;
         if !lock.is_enforced() {
-            world.note(
-                "warning: this file system has no locks; two jobs that start in this folder at \
+            world.warn(
+                "this file system has no locks; two jobs that start in this folder at \
                  the same moment will not notice each other",
             );
         }
@@ -166,7 +165,7 @@ impl RunFolder {
         let (root, surveys) = (&self.root, &self.surveys);
         let thinned = surveys.iter().flat_map(|survey| &survey.warnings);
         for warning in self.record.warnings.iter().chain(thinned) {
-            world.note(format_args!("warning: {warning}"));
+            world.warn(warning);
         }
         if self.record.finished {
             return Ok(());
@@ -195,7 +194,7 @@ impl RunFolder {
 }
 
 /// How the run in `out` names the folders of its swept values.
-pub(super) fn naming_of(out: &Path) -> Naming {
+pub fn naming_of(out: &Path) -> Naming {
     let Ok(Some(record)) = RunRecord::load(out) else {
         return Naming::default();
     };
@@ -257,13 +256,12 @@ fn run_record(
         seed: inputs.start_of(case).map_or(case.seed, |(seed, _)| seed),
     };
     let cases: Vec<CaseEntry> = plan.cases.iter().map(entry).collect();
-    let (sweep, mut warnings) = (plan.naming().clone(), preflight::warnings(plan, inputs));
+    let (sweep, mut warnings) = (plan.naming().clone(), plan_warnings(plan, inputs));
     let Some(old) = old else {
-        let inherited = inputs.checkpoints.first().and_then(|(_, header)| {
-            KernelKind::ALL
-                .into_iter()
-                .find(|kernel| kernel.name() == header.kernel)
-        });
+        let inherited = inputs
+            .checkpoints
+            .first()
+            .and_then(|(_, header)| kernel_of(header));
         let kernel = asked.or(inherited).unwrap_or_default();
         return Ok(RunRecord {
             format_version: FORMAT_VERSION,
@@ -320,8 +318,8 @@ fn warn_of_other_kernels(record: &RunRecord, inputs: &Inputs, world: &World) {
     });
     for (subject, other, other_revision) in std::iter::once(run).chain(files) {
         if (other, other_revision) != (kernel.name(), revision) {
-            world.note(format_args!(
-                "warning: {subject} with revision {other_revision} of the {other} kernel, and goes \
+            world.warn(format_args!(
+                "{subject} with revision {other_revision} of the {other} kernel, and goes \
                  on with revision {revision} of the {kernel} kernel, which samples the same \
                  distribution but draws another trajectory"
             ));

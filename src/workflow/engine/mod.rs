@@ -7,43 +7,31 @@
 
 mod adoption;
 mod analysis;
-mod archive;
 mod case;
 mod folder;
-mod job;
 mod needs;
-mod outcome;
-mod progress;
 mod reconcile;
-mod record;
+mod run_record;
 mod status;
-mod stop;
 
 use std::path::{Path, PathBuf};
 
-pub use self::archive::Archive;
-pub use self::folder::WORKFLOW;
+use self::case::run_case;
 use self::folder::{Opening, RunFolder, naming_of};
-pub use self::job::Job;
-pub use self::outcome::{AnalysisInput, CaseOutcome, RunOutcome, StageOutcome};
-use self::progress::Progress;
-pub use self::progress::span;
 pub use self::status::{Status, steps_left};
-pub use self::stop::{Reason, Stop};
-use super::plan::Plan;
-use super::preflight::{Inputs, check_memory};
-use super::{report, results};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};
 use crate::storage::{OutputDir, fingerprint};
-
-/// The file name of a run's report.
-pub const REPORT: &str = "report.html";
+use crate::workflow::folder::{CaseOutcome, CaseRecord, Record, StageOutcome};
+use crate::workflow::job::{Job, Progress, Stop};
+use crate::workflow::plan::Plan;
+use crate::workflow::preflight::{Inputs, check_memory};
+use crate::workflow::report::{RunOutcome, summarise, write_report};
 
 /// How to run a plan.
 #[derive(Clone, Debug, Default)]
-pub struct RunOptions {
+pub struct JobOptions {
     /// The kernel. By default a run goes on with the kernel of its folder or of the checkpoint file
     /// that it restarts from, and a new one takes the fast kernel.
     pub kernel: Option<KernelKind>,
@@ -62,7 +50,7 @@ pub struct RunOptions {
 /// # Errors
 /// [`Error::Input`] if the plan conflicts with the folder, [`Error::Stopped`] if `options.stop`
 /// ended the job early, and [`Error::Failed`] if the work went wrong. The same call resumes.
-pub fn execute(plan: &Plan, out: &Path, options: &RunOptions, world: &World) -> Result<RunOutcome> {
+pub fn execute(plan: &Plan, out: &Path, options: &JobOptions, world: &World) -> Result<RunOutcome> {
     check_one_job(plan, out, world)?;
     let naming = world.on_root(|| Ok((!options.fresh).then(|| naming_of(out))))?;
     let plan = &plan.named_as(&naming.unwrap_or_default())?;
@@ -130,7 +118,7 @@ fn work(
     folder: Option<&mut RunFolder>,
 ) -> Result<RunOutcome> {
     for pending in &opening.pending {
-        case::run(job, root, &plan.cases[pending.case], pending).map_err(|error| {
+        run_case(job, root, &plan.cases[pending.case], pending).map_err(|error| {
             match (error, plan.cases[pending.case].folder.display()) {
                 (Error::Failed(cause), case) if plan.cases.len() > 1 => {
                     Error::Failed(format!("in case {case}: {cause}"))
@@ -139,13 +127,62 @@ fn work(
             }
         })?;
     }
-    let outcome = RunOutcome::gather(job, plan, root, opening)?;
+    let outcome = gather_outcome(job, plan, root, opening)?;
     if !outcome.was_done {
         job.world.on_root(|| {
-            results::summarise(&outcome, root, job.stop)?;
-            report::write(&outcome, root, job.stop)?;
+            summarise(&outcome, root, job.stop)?;
+            write_report(&outcome, root, job.stop)?;
             folder.map_or(Ok(()), RunFolder::finish)
         })?;
     }
     Ok(outcome)
+}
+
+/// Reads the outcome from the records of a run whose stages are all done.
+fn gather_outcome(
+    job: &Job,
+    plan: &Plan,
+    root: &OutputDir,
+    opening: &Opening,
+) -> Result<RunOutcome> {
+    let mut cases = Vec::new();
+    for case in &plan.cases {
+        let folder = root.path().join(&case.folder);
+        let record = job
+            .world
+            .on_root(|| CaseRecord::load(&folder))?
+            .unwrap_or_default();
+        let stages = (case.stages.iter())
+            .map(|stage| {
+                Some(StageOutcome::new(
+                    job.world,
+                    &folder,
+                    record.get(stage.name.as_str())?,
+                ))
+            })
+            .collect::<Option<_>>()
+            .ok_or_else(|| {
+                Error::Failed(format!(
+                    "{} was changed during the run; give the same command again",
+                    folder.join(CaseRecord::FILE).display()
+                ))
+            })?;
+        cases.push(CaseOutcome { folder, stages });
+    }
+    Ok(RunOutcome {
+        folder: root.path().to_owned(),
+        plan: plan.clone(),
+        warnings: opening.warnings.clone(),
+        kernel: opening.kernel,
+        kernel_revision: opening.kernel_revision,
+        ranks: job.world.size(),
+        threads: rayon::current_num_threads(),
+        seconds: cases
+            .iter()
+            .flat_map(|case| &case.stages)
+            .map(|stage| stage.seconds)
+            .sum(),
+        was_done: opening.was_done,
+        cases,
+    })
 }

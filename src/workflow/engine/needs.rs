@@ -4,18 +4,18 @@ use std::path::Path;
 
 use super::analysis::AnalysisTask;
 use super::reconcile::source_of;
-use super::record::{CaseRecord, StageRecord};
 use crate::error::{Error, Result};
 use crate::storage::OutputDir;
+use crate::workflow::findings::Findings;
+use crate::workflow::folder::{
+    CHECKPOINT, CHECKPOINTS, CaseRecord, OBSERVABLES, StageRecord, is_run_file,
+};
 use crate::workflow::plan::{Case, Plan};
 use crate::workflow::preflight::{input_of, missing};
-use crate::workflow::results::Findings;
-use crate::workflow::spec::{Action, Run};
-use crate::workflow::stages::checkpoint;
-use crate::workflow::stages::run::{self, CHECKPOINTS, Earlier, OBSERVABLES, Schedule};
+use crate::workflow::stages::{Action, Earlier, Run};
 
 /// One case, and its folder as the job has found it.
-pub(super) struct Needs<'a> {
+pub struct Needs<'a> {
     pub plan: &'a Plan,
     pub case: &'a Case,
     pub folder: &'a Path,
@@ -72,7 +72,7 @@ impl Needs<'_> {
         match self.case.stages[index].action {
             Action::Quench(_) | Action::Restart(_) => true,
             Action::Run(_) => is_there(OBSERVABLES),
-            Action::Checkpoint(_) => is_there(checkpoint::FILE),
+            Action::Checkpoint(_) => is_there(CHECKPOINT),
             Action::Analysis(_) => {
                 is_there(Findings::INDEX) && files.names().iter().all(|name| is_there(name))
             }
@@ -103,7 +103,7 @@ impl Needs<'_> {
             Some(_) if !goes_on => Ok(()),
             Some(now) => Earlier {
                 folder: &self.files(index),
-                schedule: Schedule::new(spec, own.first_step),
+                schedule: spec.schedule(own.first_step, self.case.shape),
                 shape: self.case.shape,
                 now,
             }
@@ -124,7 +124,7 @@ impl Needs<'_> {
                 Err(Error::Input(format!(
                     "{} is missing, and the workflow restarts from it. Restore it, with gunzip if \
                      it was compressed",
-                    self.files(saved).path().join(checkpoint::FILE).display()
+                    self.files(saved).path().join(CHECKPOINT).display()
                 )))
             }
             _ => Ok(()),
@@ -136,7 +136,10 @@ impl Needs<'_> {
     /// # Errors
     /// If the stage has results but has lost the checkpoint that they end with.
     fn resumption(&self, index: usize, spec: &Run, own: &StageRecord) -> Result<Option<u64>> {
-        let (files, schedule) = (self.files(index), Schedule::new(spec, own.first_step));
+        let (files, schedule) = (
+            self.files(index),
+            spec.schedule(own.first_step, self.case.shape),
+        );
         let mut steps = CHECKPOINTS.steps(&files).into_iter();
         let newest = steps.rfind(|step| (schedule.first..=schedule.last).contains(step));
         let was_finished = self.found.get(&own.name).is_some_and(|old| old.finished);
@@ -144,7 +147,7 @@ impl Needs<'_> {
             Some(step) => was_finished && step < own.step,
             None => was_finished || own.step > own.first_step,
         };
-        if is_lost && files.listing().iter().any(|name| run::writes(name)) {
+        if is_lost && files.listing().iter().any(|name| is_run_file(name)) {
             return Err(Error::Input(format!(
                 "{} is missing, and the workflow goes on from it. Restore it, with gunzip if it \
                  was compressed. Or create an empty file of that name to have it computed again \

@@ -11,13 +11,15 @@
 
 use serde_yaml::{Mapping, Value};
 
-use super::record::{CaseRecord, Recipe, StageRecord};
+use crate::error::Result;
+use crate::workflow::folder::{CaseRecord, Recipe, StageRecord};
+use crate::workflow::keys::Origin;
 use crate::workflow::plan::{Case, differences, spell};
 use crate::workflow::preflight::{Inputs, input_of};
-use crate::workflow::spec::{Action, Origin, Restart};
+use crate::workflow::stages::{Action, Restart};
 
 /// The index of the stage whose state, or snapshots, stage `index` starts from.
-pub(super) fn source_of(case: &Case, index: usize) -> Option<usize> {
+pub fn source_of(case: &Case, index: usize) -> Option<usize> {
     let earlier = &case.stages[..index];
     let named = |name| earlier.iter().position(|stage| Some(&stage.name) == name);
     match &case.stages[index].action {
@@ -44,11 +46,7 @@ pub(super) fn source_of(case: &Case, index: usize) -> Option<usize> {
 }
 
 /// The recipe of each stage, or else the index of a stage whose input file is needed but gone.
-pub(super) fn recipes(
-    case: &Case,
-    inputs: &Inputs,
-    record: &CaseRecord,
-) -> Result<Vec<Recipe>, usize> {
+pub fn recipes(case: &Case, inputs: &Inputs, record: &CaseRecord) -> Result<Vec<Recipe>, usize> {
     let mut recipes: Vec<Recipe> = Vec::new();
     for (index, stage) in case.stages.iter().enumerate() {
         let (name, kind) = (stage.name.as_str(), stage.action.kind());
@@ -98,7 +96,7 @@ pub(super) fn recipes(
 
 /// How a case's folder must change to serve its plan.
 #[derive(Default)]
-pub(super) struct Amendment {
+pub struct Amendment {
     /// The stages that stand, go on, or await their replacement.
     pub kept: CaseRecord,
     /// The analyses that the workflow no longer has.

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::folder::{WORKFLOW, naming_of};
-use super::progress::{Heartbeat, span};
-use super::record::{CaseRecord, Record, RunRecord};
+use super::folder::naming_of;
+use super::run_record::RunRecord;
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::storage::FolderLock;
+use crate::workflow::folder::{CaseRecord, Record, WORKFLOW};
+use crate::workflow::job::{Heartbeat, span};
 use crate::workflow::plan::{Case, Plan};
-use crate::workflow::spec::{Action, Stage};
+use crate::workflow::stages::{Action, Stage};
 
 /// A run folder's state. It displays as a page for people, and serialises for scripts.
 #[derive(Debug, Serialize)]

@@ -10,10 +10,16 @@ use rand::Rng;
 use serde_yaml::{Mapping, Value};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::Case;
+use super::naming::Naming;
+use super::point::Point;
+use super::setting::Setting;
 use super::sweep::{flatten, swept_values, values};
-use super::{Case, Naming, Point, Setting};
+use super::workflow::{CaseWorkflow, MAX_CASES};
+use crate::error::Result;
 use crate::random::{Purpose, Streams};
-use crate::workflow::spec::{Action, MAX_CASES, Name, Origin, Workflow};
+use crate::workflow::keys::{Name, Origin};
+use crate::workflow::stages::Action;
 use crate::yaml::{Entry, Fault, Node, NodeValue, Place, Reader, Schema};
 
 /// The most keys that a sweep, or one named case, may set.
@@ -137,7 +143,7 @@ impl Ensemble {
     }
 
     /// The replicas of the point number `index`, whose workflow is `workflow`.
-    pub fn cases(&self, index: usize, point: &Point, workflow: &Workflow) -> Vec<Case> {
+    pub fn cases(&self, index: usize, point: &Point, workflow: &CaseWorkflow) -> Vec<Case> {
         let replicated = self.replicas > 1;
         let case = |replica: u32| {
             // A seed stands as written where nothing else could share it by accident.

@@ -1,5 +1,6 @@
 //! The checked plan: a workflow with its flags applied, expanded into cases.
 
+mod archive;
 mod ensemble;
 mod naming;
 mod point;
@@ -8,21 +9,26 @@ mod spelling;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod workflow;
 
 use std::path::{Path, PathBuf};
 
 use serde_yaml::Value;
 use serde_yaml::with::singleton_map_recursive;
 
+pub use self::archive::Archive;
 use self::ensemble::Ensemble;
 pub use self::naming::Naming;
 pub use self::point::Point;
-pub use self::setting::Setting;
+use self::setting::apply_flags;
 pub use self::spelling::{brief, describe_parameters, describe_reading, differences, spell};
-use super::spec::{Problem, Stage, Workflow, WorkflowSpec};
-use crate::error::{Error, Result};
+use self::spelling::{shared, yaml_text};
+use self::workflow::CaseWorkflow;
+pub use self::workflow::WorkflowSpec;
+use crate::error::{Error, Problem, Result};
 use crate::lattice::Shape;
 use crate::model::Model;
+use crate::workflow::stages::Stage;
 use crate::yaml::{self, Fault, Node, NodeValue, Reader, Schema, Source};
 
 /// Everything that a workflow asks for. Only the files that it names remain to be checked.
@@ -122,7 +128,7 @@ impl Plan {
                 "the workflow is empty; write one to start from with `amphigas new`",
             ));
         }
-        let flags = setting::apply_flags(&mut tree, yaml::parse_flags(source)?, &schema, lenient)?;
+        let flags = apply_flags(&mut tree, yaml::parse_flags(source)?, &schema, lenient)?;
         let mut ensemble = Ensemble::take(&mut tree, &schema, lenient)?;
         let naming = ensemble.adopt(naming);
         ensemble.check_flags(&flags)?;
@@ -142,7 +148,7 @@ impl Plan {
                 .flat_map(|(index, (point, workflow))| ensemble.cases(index, point, workflow))
                 .collect(),
             names_reading: workflows.iter().map(|w| w.names_reading).collect(),
-            spelled: ensemble.spell(spelling::shared(workflows.iter().map(spell), base)),
+            spelled: ensemble.spell(shared(workflows.iter().map(spell), base)),
             points,
             naming,
             folder: folder.to_owned(),
@@ -169,7 +175,7 @@ impl Plan {
     /// The workflow with every default and override spelled out, and every path absolute. Reading
     /// it gives this plan again. A default that differs between cases is left to each case.
     pub fn to_yaml(&self) -> String {
-        spelling::to_yaml(&self.spelled)
+        yaml_text(&self.spelled)
     }
 
     /// The error for a problem that came to light in `case`, showing the line of its key.
@@ -184,7 +190,7 @@ impl Plan {
 }
 
 /// The workflow of one point, whose settings are in `tree`.
-fn read_point(tree: &Node, schema: &Schema, folder: &Path) -> Result<Workflow, Fault> {
+fn read_point(tree: &Node, schema: &Schema, folder: &Path) -> Result<CaseWorkflow, Fault> {
     let clean = Reader {
         folder,
         complete: true,
@@ -199,7 +205,7 @@ fn read_point(tree: &Node, schema: &Schema, folder: &Path) -> Result<Workflow, F
 impl Case {
     /// A workflow of this case alone, with its own seeds.
     pub fn to_yaml(&self) -> String {
-        spelling::to_yaml(&spell(&Workflow {
+        yaml_text(&spell(&CaseWorkflow {
             title: None,
             description: None,
             seed: self.seed,

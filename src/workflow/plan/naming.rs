@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_yaml::Value;
 
+use super::point::Point;
+use super::spelling::brief;
 use super::sweep::{common_folder, long_name, map_paths};
-use super::{Point, brief};
 
 /// The swept keys in the order of their folders, each with every value that it has had.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -82,13 +83,13 @@ impl Naming {
     }
 
     /// The names that the points of each swept key have.
-    pub(super) fn of(swept: &[Vec<Point>]) -> Self {
+    pub fn of(swept: &[Vec<Point>]) -> Self {
         Self(swept.iter().map(|points| SweptKey::of(points)).collect())
     }
 
     /// These names, replaced by those in the `folders` of the cases that they were made for. The
     /// first `skipped` parts of each folder are not the sweep's.
-    pub(super) fn read_from(mut self, folders: &[&Path], skipped: usize) -> Option<Self> {
+    pub fn read_from(mut self, folders: &[&Path], skipped: usize) -> Option<Self> {
         for (depth, axis) in (skipped..).zip(&mut self.0) {
             let mut seen = HashSet::new();
             let names = folders
@@ -105,7 +106,7 @@ impl Naming {
 
     /// Orders and labels the points of a sweep over the same keys as these names do. Returns the
     /// names with the new values added.
-    pub(super) fn impose(&self, swept: &mut [Vec<Point>]) -> Self {
+    pub fn impose(&self, swept: &mut [Vec<Point>]) -> Self {
         let place = |points: &Vec<Point>| {
             let key = &points[0].settings[0].key;
             self.0.iter().position(|axis| axis.key == *key)

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Setting;
-use crate::workflow::spec::Name;
+use super::setting::Setting;
+use crate::error::Result;
+use crate::workflow::keys::Name;
 use crate::yaml::{Fault, Node, quote};
 
 /// One combination of a named case and of swept values.
@@ -21,7 +22,7 @@ pub struct Point {
 
 impl Point {
     /// `tree` with this point's settings.
-    pub(super) fn apply(&self, tree: &Node) -> Result<Node, Fault> {
+    pub fn apply(&self, tree: &Node) -> Result<Node, Fault> {
         let mut tree = tree.clone();
         self.settings
             .iter()
@@ -30,7 +31,7 @@ impl Point {
     }
 
     /// `fault`, saying in which case it arose.
-    pub(super) fn blame(&self, fault: Fault) -> Fault {
+    pub fn blame(&self, fault: Fault) -> Fault {
         if self.label.is_empty() {
             fault
         } else {
@@ -39,7 +40,7 @@ impl Point {
     }
 
     /// This point, one step further down the folders.
-    pub(super) fn with(&self, step: &Self) -> Self {
+    pub fn with(&self, step: &Self) -> Self {
         let separator = if self.label.is_empty() { "" } else { ", " };
         Self {
             folder: self.folder.join(&step.label),

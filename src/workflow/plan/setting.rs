@@ -2,6 +2,7 @@
 
 use serde_yaml::Value;
 
+use crate::error::Result;
 use crate::yaml::{Entry, Fault, Node, NodeValue, Reader, Schema, quote, same_word};
 
 /// One key of a workflow with its value in some case.
@@ -11,12 +12,12 @@ pub struct Setting {
     pub key: String,
     /// The value in its proper spelling.
     pub value: Value,
-    pub(super) node: Node,
+    pub node: Node,
 }
 
 impl Setting {
     /// The setting that `entry` spells, checked against the workflow's `schema`.
-    pub(super) fn read(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
+    pub fn read(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
         let ResolvedKey {
             key,
             schema,
@@ -37,7 +38,7 @@ impl Setting {
     }
 
     /// The same, for a setting that varies between cases.
-    pub(super) fn varied(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
+    pub fn varied(entry: &Entry, schema: &Schema, reader: Reader) -> Result<Self, Fault> {
         let first = entry
             .key
             .split('.')
@@ -59,7 +60,7 @@ impl Setting {
 
     /// Puts the value in place of what `tree` has. As everywhere, a `model` section changes only
     /// the parameters that it names.
-    pub(super) fn apply(&self, tree: &mut Node) -> Result<(), Fault> {
+    pub fn apply(&self, tree: &mut Node) -> Result<(), Fault> {
         self.assignments()
             .into_iter()
             .try_for_each(|(path, node)| tree.set(&path, node.clone()))
@@ -83,7 +84,7 @@ impl Setting {
     }
 
     /// Whether applying this setting would undo all or part of the `earlier` one.
-    pub(super) fn undoes(&self, earlier: &Self) -> bool {
+    pub fn undoes(&self, earlier: &Self) -> bool {
         let earlier = earlier.assignments();
         let covers = |path: &[String], other: &[String]| {
             path.len() <= other.len() && path.iter().zip(other).all(|(a, b)| same_word(a, b))

@@ -8,6 +8,7 @@ use serde_yaml::{Mapping, Value};
 
 use crate::lattice::Lattice;
 use crate::model::Model;
+use crate::yaml::with_fractions;
 
 /// A part of a plan as a workflow would give it, with every default spelled out.
 pub fn spell(part: &impl Serialize) -> Value {
@@ -30,7 +31,7 @@ fn drop_absent(value: &mut Value) {
 }
 
 /// The text of a YAML file.
-pub fn to_yaml(value: &Value) -> String {
+pub fn yaml_text(value: &Value) -> String {
     serde_yaml::to_string(value).expect("a plan holds plain data")
 }
 
@@ -69,7 +70,11 @@ pub fn describe_reading(model: &Model, lattice: Lattice) -> String {
         .map(|key| format!("{}: {}", key.key, brief(&key.after)));
     match Vec::from_iter(overrides).join(", ") {
         overrides if overrides.is_empty() => model.reading().to_string(),
-        overrides => format!("{}, but for {overrides}", model.reading()),
+        overrides => format!(
+            "{}, but for {}",
+            model.reading(),
+            with_fractions(&overrides)
+        ),
     }
 }
 
@@ -79,7 +84,7 @@ pub fn describe_parameters(model: &Model) -> String {
     if let Value::Mapping(section) = &mut section {
         section.shift_remove("reading");
     }
-    brief(&section).trim_matches(['{', '}']).to_owned()
+    with_fractions(brief(&section).trim_matches(['{', '}']))
 }
 
 /// What all `records` agree on, completed from `base`, which they were all derived from.

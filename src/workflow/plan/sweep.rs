@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use serde_yaml::Value;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Point, Setting, brief};
+use super::point::Point;
+use super::setting::Setting;
+use super::spelling::brief;
+use crate::error::Result;
 use crate::yaml::{Entry, Fault, Node, NodeValue, Reader, Schema, comma, is_digits, quote};
 
 /// The most characters of a value that go into a folder's name.

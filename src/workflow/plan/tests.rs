@@ -5,11 +5,13 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
+use super::spelling::{brief, describe_reading, differences, spell};
 use super::*;
 use crate::lattice::Lattice;
 use crate::model::{DipoleSource, Reading, Sign};
 use crate::workflow::examples::EXAMPLES;
-use crate::workflow::spec::{Action, Origin, Restart, Run};
+use crate::workflow::keys::Origin;
+use crate::workflow::stages::{Action, Restart, Run};
 
 const CLEAN: &str = "\
 seed: 1000

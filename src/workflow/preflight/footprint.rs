@@ -6,8 +6,7 @@
 use crate::kernel::KernelKind;
 use crate::lattice::{Lattice, Shape};
 use crate::parallel::Decomposition;
-use crate::workflow::spec::Analysis;
-use crate::workflow::spec::analysis::Picture;
+use crate::workflow::analyses::Analysis;
 
 /// A process that holds no state: the program, its libraries and the class tables.
 const PROCESS: f64 = 28e6;
@@ -80,15 +79,7 @@ impl Footprint {
 
     /// Adds the whole fields of the analysis that holds the most.
     pub fn with_analysis(self, spec: &Analysis, contents: Contents) -> Self {
-        let picture = |picture: &Picture| {
-            12.0 + 4.0 * picture.surfaces.len() as f64 + 12.0 * f64::from(picture.arrows.is_some())
-        };
-        let fields = match (&spec.adsorption, &spec.slices) {
-            (Some(_), _) => 20.0,
-            (_, Some(slices)) if slices.arrows => 20.0,
-            _ => 10.0 * f64::from(spec.uses_steps()),
-        };
-        let site = spec.pictures.iter().map(picture).fold(fields, f64::max);
+        let site = spec.reads().bytes_per_site;
         let walls = if contents.has_solids { 8.0 } else { 2.0 };
         let shape = contents.shape;
         self.with_root((site + walls) * shape.sites() as f64 + plane_of_modes(shape))

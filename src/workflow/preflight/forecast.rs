@@ -1,13 +1,14 @@
 //! The steps, memory and disk that a case will take.
 
 use super::footprint::{Contents, Footprint};
-use super::{Inputs, input_of};
+use super::inputs::{Inputs, input_of};
+use crate::initial::{State, expected_amphiphiles};
 use crate::kernel::KernelKind;
 use crate::lattice::{Lattice, Shape};
 use crate::parallel::Decomposition;
+use crate::workflow::keys::{Cadence, Interval, Origin};
 use crate::workflow::plan::Case;
-use crate::workflow::spec::{Action, Cadence, Interval, Origin, Run, Stage, State};
-use crate::workflow::stages::quench::expected_amphiphiles;
+use crate::workflow::stages::{Action, Run, Stage};
 
 /// Bytes as a function of a state's size.
 #[derive(Clone, Copy)]

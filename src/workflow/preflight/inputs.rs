@@ -7,15 +7,16 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::Rock;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
+use crate::initial::{Quench, State};
 use crate::lattice::Shape;
 use crate::model::Model;
 use crate::storage::{
     Header, Survey, check_lattice, inspect_checkpoint, inspect_mask, inspect_state_file,
 };
-use crate::workflow::engine::Archive;
-use crate::workflow::plan::{Case, Plan};
-use crate::workflow::spec::{Action, Origin, Problem, Quench, Restart, Stage, State};
+use crate::workflow::keys::Origin;
+use crate::workflow::plan::{Archive, Case, Plan};
+use crate::workflow::stages::{Action, Restart, Stage};
 
 const MASK: &str = "solids.mask";
 
@@ -67,7 +68,7 @@ fn on_its_line(plan: &Plan, case: &Case, index: usize, message: String) -> Error
 }
 
 /// Each stage that reads a file: its case, its index there, and the file.
-pub(super) fn readers(plan: &Plan) -> impl Iterator<Item = (&Case, usize, &Path)> {
+pub fn readers(plan: &Plan) -> impl Iterator<Item = (&Case, usize, &Path)> {
     plan.cases.iter().flat_map(|case| {
         let stages = case.stages.iter().enumerate();
         stages.filter_map(move |(index, stage)| Some((case, index, input_of(stage)?.1)))
@@ -76,7 +77,7 @@ pub(super) fn readers(plan: &Plan) -> impl Iterator<Item = (&Case, usize, &Path)
 
 /// What one file holds.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct InputFile {
+pub struct InputFile {
     words: String,
     pub amphiphiles: u64,
     pub rock: Rock,
@@ -125,7 +126,9 @@ impl Inputs {
                 by_path.insert(path.to_owned(), content);
             }
             if let Action::Analysis(spec) = &stage.action {
-                let bound = Archive::open(path, case.shape).map_err(located)?.bind(spec);
+                let bound = Archive::open(path, case.shape)
+                    .map_err(located)?
+                    .check(spec);
                 let place = format!("stages.{index}.analysis");
                 bound.map_err(|problem| plan.error(case, problem.within(&place)))?;
             }
@@ -188,7 +191,7 @@ impl Inputs {
     }
 
     /// What the file of a stage holds, if it was read.
-    pub(super) fn of(&self, stage: &Stage) -> Option<&InputFile> {
+    pub fn of(&self, stage: &Stage) -> Option<&InputFile> {
         let (key, path) = input_of(stage)?;
         self.contents.get(key)?.get(path)
     }
@@ -199,13 +202,13 @@ impl Inputs {
     }
 
     /// The amphiphiles in the file of a stage; none if it was not read.
-    pub(super) fn amphiphiles(&self, stage: &Stage) -> f64 {
+    pub fn amphiphiles(&self, stage: &Stage) -> f64 {
         self.of(stage)
             .map_or(0.0, |content| content.amphiphiles as f64)
     }
 
     /// The header of a checkpoint, if it was read.
-    pub(super) fn header(&self, path: &Path) -> Option<&Header> {
+    pub fn header(&self, path: &Path) -> Option<&Header> {
         self.checkpoints
             .iter()
             .find_map(|(known, header)| (known == path).then_some(header))

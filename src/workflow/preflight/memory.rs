@@ -11,13 +11,15 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Forecast, Inputs, bytes};
-use crate::error::{Error, Result};
+use super::bytes;
+use super::forecast::Forecast;
+use super::inputs::Inputs;
+use crate::error::{Error, Problem, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};
 use crate::storage::host_name;
 use crate::workflow::plan::{Case, Plan};
-use crate::workflow::spec::{Problem, Stage};
+use crate::workflow::stages::Stage;
 
 /// The variable that states each machine's memory in place of what is found.
 const OVERRIDE: &str = "AMPHIGAS_MEMORY_GIB";
@@ -107,7 +109,7 @@ pub fn at_hand() -> Option<f64> {
 type Remains<'a> = &'a dyn Fn(usize, &Stage) -> bool;
 
 /// Refuses, on all ranks, a plan whose remaining stages the ranks cannot hold.
-pub fn check(
+pub fn check_memory(
     plan: &Plan,
     inputs: &Inputs,
     kernel: KernelKind,

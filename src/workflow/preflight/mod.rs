@@ -8,14 +8,15 @@ mod memory;
 mod outline;
 mod warnings;
 
-use self::forecast::Forecast;
+use self::inputs::readers;
 pub use self::inputs::{Inputs, input_of, missing};
-pub use self::memory::check as check_memory;
+pub use self::memory::check_memory;
+use self::memory::shortage_here;
 pub use self::outline::Outline;
-pub use self::warnings::warnings;
-use super::plan::Plan;
+pub use self::warnings::plan_warnings;
 use crate::error::Result;
 use crate::kernel::KernelKind;
+use crate::workflow::plan::Plan;
 
 /// The checks of a run that may take place on other machines: what its files hold, and warnings.
 /// A lack of memory here is only one of those.
@@ -23,12 +24,12 @@ use crate::kernel::KernelKind;
 /// # Errors
 /// If a file cannot serve.
 pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)> {
-    if let Some((case, index, _)) = inputs::readers(plan).find(|(_, _, path)| !path.exists()) {
+    if let Some((case, index, _)) = readers(plan).find(|(_, _, path)| !path.exists()) {
         return Err(missing(plan, case, index));
     }
     // The lattice alone comes first, so that a file too large for this machine is not read.
-    if let Some(shortage) = memory::shortage_here(plan, &Inputs::default(), kernel)? {
-        let unread = inputs::readers(plan)
+    if let Some(shortage) = shortage_here(plan, &Inputs::default(), kernel)? {
+        let unread = readers(plan)
             .next()
             .map(|_| "the input files exist, but were not read".to_owned());
         return Ok((
@@ -37,13 +38,13 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
         ));
     }
     let inputs = Inputs::survey(plan)?;
-    let mut warnings = warnings(plan, &inputs);
-    warnings.extend(memory::shortage_here(plan, &inputs, kernel)?);
+    let mut warnings = plan_warnings(plan, &inputs);
+    warnings.extend(shortage_here(plan, &inputs, kernel)?);
     Ok((inputs, warnings))
 }
 
 /// A number of bytes in binary units, to three figures: `1.50 GiB`.
-fn bytes(count: f64) -> String {
+pub fn bytes(count: f64) -> String {
     const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
     let (mut value, mut unit) = (count, 0);
     while value >= 1024.0 && unit + 1 < UNITS.len() {

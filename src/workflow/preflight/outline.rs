@@ -2,16 +2,21 @@
 
 use std::fmt;
 
-use super::{Forecast, Inputs, bytes, memory};
+use super::bytes;
+use super::forecast::Forecast;
+use super::inputs::Inputs;
+use super::memory::at_hand;
 use crate::analysis::porosity;
 use crate::error::Result;
+use crate::initial::{Quench, count_solids};
 use crate::kernel::KernelKind;
-use crate::lattice::Lattice;
+use crate::lattice::{Lattice, Region};
 use crate::model::Model;
-use crate::parallel::Decomposition;
+use crate::parallel::{Decomposition, World};
+use crate::simulation::solid_media;
 use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
-use crate::workflow::spec::{Action, Quench, Stage};
-use crate::workflow::stages::solids;
+use crate::workflow::stages::{Action, Stage};
+use crate::yaml::with_fractions;
 
 /// The most cases that are listed.
 const MAX_LISTED: usize = 40;
@@ -64,12 +69,17 @@ impl<'a> Outline<'a> {
 
     /// The porosity of each state with solids that a case starts, unless it is too large to try.
     fn porosity(&self, case: &Case) -> Option<String> {
-        let fits = memory::at_hand().is_none_or(|free| free > 8.0 * case.shape.sites() as f64);
+        let fits = at_hand().is_none_or(|free| free > 8.0 * case.shape.sites() as f64);
         let of_stage = |stage: &Stage| {
             let solid_sites = match &stage.action {
                 Action::Quench(Quench {
                     solids: Some(spec), ..
-                }) if fits => solids::count(spec, case.seed, case.shape).ok()?,
+                }) if fits => {
+                    let whole = (case.shape, &Region::whole(&case.shape));
+                    count_solids(
+                        &solid_media(&World::single(), spec, case.seed, whole, Vec::new()).ok()?,
+                    )
+                }
                 _ => Some(self.inputs.of(stage)?.rock.solid_sites).filter(|&sites| sites > 0)?,
             };
             Some(format!(
@@ -185,7 +195,7 @@ impl<'a> Outline<'a> {
             1 => "in one process".to_owned(),
             ranks => format!("over {ranks} ranks"),
         };
-        let at_hand = memory::at_hand().map(|free| format!("; {} is at hand", bytes(free)));
+        let at_hand = at_hand().map(|free| format!("; {} is at hand", bytes(free)));
         let sum = |of: fn(&Forecast) -> f64| self.forecasts.iter().map(of).sum::<f64>();
         vec![
             [
@@ -242,7 +252,7 @@ impl fmt::Display for Outline<'_> {
 
 /// A section's `key: value` pairs, without its braces.
 fn pairs(section: &serde_yaml::Value) -> String {
-    let text = brief(section);
+    let text = with_fractions(&brief(section));
     text.strip_prefix('{')
         .and_then(|rest| rest.strip_suffix('}'))
         .unwrap_or(&text)

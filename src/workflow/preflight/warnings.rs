@@ -2,17 +2,19 @@
 
 use std::collections::HashSet;
 
-use super::{Inputs, bytes, input_of};
+use super::bytes;
+use super::inputs::{Inputs, input_of};
+use crate::initial::Quench;
 use crate::model::Model;
+use crate::workflow::analyses::Steps;
 use crate::workflow::plan::{Case, Plan, brief, differences, spell};
-use crate::workflow::spec::analysis::Steps;
-use crate::workflow::spec::{Action, Quench, Stage};
+use crate::workflow::stages::{Action, Stage};
 
 /// Chunks that take more memory than this while they are read are worth storing otherwise.
 const LARGE_CACHE: u64 = 256 << 20;
 
 /// Each warning of a plan, once. The log, `check` and the report all give them.
-pub fn warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
+pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     let mut all = Vec::new();
     for case in &plan.cases {
         all.extend(unused_physics(plan, case, inputs));
@@ -22,7 +24,7 @@ pub fn warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
                     all.extend(unused_sphere_keys(stage, quench));
                     all.extend(about_the_file(stage, quench, inputs));
                 }
-                Action::Analysis(spec) if spec.steps != Steps::All && !spec.uses_steps() => {
+                Action::Analysis(spec) if spec.steps != Steps::All && !spec.reads().uses_steps => {
                     all.push(format!(
                         "`stages.{}.analysis.steps` has no effect, because none of the stage's \
                          analyses reads those snapshots; fits to the averages take `from` and `to`",

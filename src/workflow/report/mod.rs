@@ -1,61 +1,78 @@
 //! `report.html`: the pictures, plots, numbers and provenance of a run, in one offline file.
 
+mod ensemble;
 mod numbers;
+mod observables;
+mod outcome;
 mod provenance;
+mod stage_view;
+mod sweep;
 
 use std::path::Path;
 use std::time::Duration;
 
+pub use self::ensemble::{Results, summarise};
+pub use self::outcome::RunOutcome;
 pub use self::provenance::details;
-use super::engine::{REPORT, RunOutcome, StageOutcome, Stop};
-use super::results::{Figure, Film, PointResults, Results, Sweep, evenly};
-use super::spec::{Action, Origin, Stage};
-use super::stages::analysis::{preview, time_for_a_snapshot};
+use self::provenance::facts;
+use self::stage_view::{REPORT_IS_LEFT, StageView, plot_of};
 use crate::error::Result;
-use crate::render::{Content, Frame, Page, Section};
-use crate::storage::{OutputDir, Snapshot};
+use crate::render::{Content, Page, Section};
+use crate::storage::OutputDir;
+use crate::workflow::folder::REPORT;
+use crate::workflow::job::Stop;
+use crate::yaml::with_fractions;
 
-/// The most steps on one slider. The run folder has the pictures of all.
-const MOST_FRAMES: usize = 21;
-/// The same for slices that are drawn for the report alone.
-const MOST_PREVIEWS: usize = 6;
-/// In a larger sweep, the points are compared but get no sections of their own.
+/// In a larger sweep, the points are compared but get no pictures or sections of their own.
 const MOST_POINTS: usize = 12;
-/// How far the work is saved when a job stops here.
-const SAVED: &str = "up to the report";
+/// The most plots that stand beside the opening pictures.
+const MOST_LEADING_PLOTS: usize = 2;
 
 /// Writes the report of a finished run into its folder.
-pub fn write(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<()> {
+///
+/// It opens with a picture of each point and the plots that matter most. The fitted numbers follow,
+/// and all else is folded away.
+pub fn write_report(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<()> {
     let plan = &outcome.plan;
-    stop.check(Duration::ZERO, SAVED)?;
+    stop.check(Duration::ZERO, REPORT_IS_LEFT)?;
     let results = Results::gather(plan, outcome)?;
-    let mut introduction = Vec::from_iter(plan.description.clone().map(Content::Paragraph));
-    introduction.push(provenance::facts(plan, outcome));
+    let mut across = results.sweep().map(|sweep| StageView::across(&sweep));
+    let mut points = Vec::new();
+    for point in (results.points.iter()).filter(|_| results.points.len() <= MOST_POINTS) {
+        points.push((
+            with_fractions(&point.point.label),
+            StageView::of_point(point, stop)?,
+        ));
+    }
+
+    let mut opening = Vec::from_iter(plan.description.clone().map(Content::Paragraph));
     let warnings = outcome.warnings.iter();
-    introduction.extend(warnings.map(|warning| Content::Paragraph(format!("Warning: {warning}."))));
+    opening.extend(warnings.map(|warning| Content::Paragraph(format!("Warning: {warning}."))));
+    opening.extend(
+        points
+            .iter_mut()
+            .filter_map(|(label, stages)| leading_picture(label, stages)),
+    );
+    opening.extend(leading_plots(
+        across.as_mut().unwrap_or_else(|| &mut points[0].1),
+    ));
+    opening.push(facts(plan, outcome));
     let file = Path::new(plan.name())
         .file_name()
         .unwrap_or_default()
         .to_string_lossy();
-    let mut page = Page::new(plan.title.as_deref().unwrap_or(&file), introduction);
+    let mut page = Page::new(plan.title.as_deref().unwrap_or(&file), opening);
 
-    if let Some(sweep) = results.sweep() {
-        page.push(Section::new("Across the sweep", comparisons(&sweep)));
-    }
-    for point in results
-        .points
-        .iter()
-        .filter(|_| results.points.len() <= MOST_POINTS)
-    {
-        let stages = stage_sections(point, stop)?;
-        if point.point.label.is_empty() {
-            stages.into_iter().for_each(|section| page.push(section));
+    let groups = across.map(|stages| ("Across the sweep".to_owned(), stages));
+    for (label, stages) in groups.into_iter().chain(points) {
+        let sections = stages.into_iter().filter_map(StageView::into_section);
+        if label.is_empty() {
+            sections.for_each(|section| page.push(section));
         } else {
-            let inline =
-                |stage: Section| [vec![Content::Heading(stage.heading)], stage.content].concat();
+            let inline = |stage: Section| [vec![Content::Heading(stage.heading)], stage.content];
             page.push(Section::new(
-                &point.point.label,
-                stages.into_iter().flat_map(inline).collect(),
+                &label,
+                sections.flat_map(inline).flatten().collect(),
             ));
         }
     }
@@ -63,118 +80,31 @@ pub fn write(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<()> 
     root.write(REPORT, page.html().as_bytes())
 }
 
-/// A plot, for a page.
-pub fn plot(figure: &Figure) -> Content {
-    let frames = vec![Frame::svg("", &figure.drawing.svg())];
-    Content::Figure {
-        caption: figure.caption.clone(),
-        frames,
+/// Takes the first picture of the last stage that has any, and names its point in the caption.
+fn leading_picture(label: &str, stages: &mut [StageView]) -> Option<Content> {
+    let stage = stages
+        .iter_mut()
+        .rfind(|stage| !stage.pictures.is_empty())?;
+    let mut picture = stage.pictures.remove(0);
+    if let Content::Figure { caption, .. } = &mut picture
+        && !label.is_empty()
+    {
+        *caption = format!("{label}. {caption}");
     }
+    Some(picture)
 }
 
-/// The pictures of a film in `folder`, on a slider. Those that the user has removed are left out.
-pub fn slider(film: &Film, folder: &Path) -> Option<Content> {
-    let frame = |&step: &u64| {
-        let file = std::fs::read(folder.join(film.file_name(step))).ok()?;
-        Some(Frame::png(&format!("step {step}"), &file))
-    };
-    let frames: Vec<Frame> = evenly(&film.steps, MOST_FRAMES)
+/// Takes the first plot of the last `run` stage, which is ⟨k⟩ through time, and those of the
+/// analyses. Where something was fitted, the analyses alone tell the story.
+fn leading_plots(stages: &mut [StageView]) -> Vec<Content> {
+    let has_fit = stages.iter().any(|stage| stage.has_fit);
+    let (runs, analyses): (Vec<_>, Vec<_>) = stages.iter_mut().partition(|stage| stage.is_run);
+    let last_run = runs.into_iter().next_back().filter(|_| !has_fit);
+    let with_plots = last_run
         .into_iter()
-        .filter_map(frame)
-        .collect();
-    let caption = match film.steps[..] {
-        [step] => format!("{} Step {step}.", film.caption),
-        _ => film.caption.clone(),
-    };
-    (!frames.is_empty()).then_some(Content::Figure { caption, frames })
-}
-
-fn comparisons(sweep: &Sweep) -> Vec<Content> {
-    let mut content = Vec::new();
-    for stage in sweep.comparisons().chunk_by(|a, b| a.stage == b.stage) {
-        content.push(Content::Heading(stage[0].stage.to_owned()));
-        content.extend(
-            stage
-                .iter()
-                .flat_map(|set| sweep.figures(set))
-                .map(|figure| plot(&figure)),
-        );
-        content.extend(numbers::headlines(sweep, stage));
-    }
-    content
-}
-
-/// A section for each stage that has something to show.
-fn stage_sections(point: &PointResults, stop: &Stop) -> Result<Vec<Section>> {
-    let (case, first_replica) = point.cases[0];
-    let mut sections = Vec::new();
-    for ((stage, findings), outcome) in point.stages.iter().zip(&first_replica.stages) {
-        stop.check(Duration::ZERO, SAVED)?;
-        let mut pictures: Vec<_> = findings
-            .films
-            .iter()
-            .filter_map(|film| slider(film, &outcome.folder))
-            .collect();
-        let mut lead = match &stage.action {
-            Action::Run(_) => {
-                pictures.extend(if is_drawn(stage, point) {
-                    None
-                } else {
-                    previews(outcome, time_for_a_snapshot(case.shape), stop)?
-                });
-                format!("Steps {} to {}.", outcome.first_step, outcome.last_step)
-            }
-            Action::Analysis(analysis) => analysis
-                .of
-                .iter()
-                .map(|run| format!("From the stage “{run}”."))
-                .collect(),
-            _ => continue,
-        };
-        if point.cases.len() > 1 && !pictures.is_empty() {
-            lead += " The pictures are of the first replica.";
-        }
-        let mut content = vec![Content::Paragraph(lead)];
-        content.extend(findings.notes.iter().cloned().map(Content::Paragraph));
-        content.extend(pictures);
-        content.extend(findings.figures().map(|figure| plot(&figure)));
-        content.extend(
-            findings
-                .datasets
-                .iter()
-                .filter(|set| set.is_summary())
-                .map(numbers::table),
-        );
-        sections.push(Section::new(stage.name.as_str(), content));
-    }
-    Ok(sections)
-}
-
-/// Whether an analysis has made pictures of a `run` stage.
-fn is_drawn(run: &Stage, point: &PointResults) -> bool {
-    point
-        .stages
-        .iter()
-        .any(|(stage, findings)| match &stage.action {
-            Action::Analysis(analysis) => {
-                matches!(&analysis.of, Some(Origin::Stage(of)) if *of == run.name)
-                    && !findings.films.is_empty()
-            }
-            _ => false,
-        })
-}
-
-/// Slices of some of a `run` stage's snapshots, if it still has any. Each takes the time `needed`.
-/// A job that has done nothing else leaves out those that would outlast its wall time.
-fn previews(run: &StageOutcome, needed: Duration, stop: &Stop) -> Result<Option<Content>> {
-    let (mut caption, mut frames) = (String::new(), Vec::new());
-    for (step, path) in evenly(&run.snapshots, MOST_PREVIEWS) {
-        stop.check(needed, SAVED)?;
-        if path.exists() && stop.has_time_for(needed) {
-            let image;
-            (image, caption) = preview(Snapshot::open(path)?)?;
-            frames.push(Frame::png(&format!("step {step}"), &image.png()));
-        }
-    }
-    Ok((!frames.is_empty()).then_some(Content::Figure { caption, frames }))
+        .chain(analyses)
+        .filter(|stage| !stage.plots.is_empty());
+    (with_plots.take(MOST_LEADING_PLOTS))
+        .map(|stage| plot_of(&stage.plots.remove(0)))
+        .collect()
 }

@@ -1,13 +1,15 @@
 //! Tables of numbers, rounded for reading. The CSV files have every digit.
 
+use super::sweep::{AcrossSweep, Sweep};
 use crate::render::Content;
-use crate::workflow::results::{AcrossSweep, Dataset, Sweep, evenly};
+use crate::workflow::findings::{Dataset, evenly};
+use crate::yaml::with_fractions;
 
 /// A longer table shows only this many of its rows.
 const MOST_ROWS: usize = 41;
 
 /// A dataset, folded away unless it is a single row of results.
-pub fn table(dataset: &Dataset) -> Content {
+pub fn rounded_table(dataset: &Dataset) -> Content {
     let text = |row: usize, column: &str| {
         dataset
             .get(row, column)
@@ -45,6 +47,7 @@ pub fn table(dataset: &Dataset) -> Content {
 /// The last value of each headline of one stage at each point of a sweep, if it has any.
 pub fn headlines(sweep: &Sweep, stage: &[AcrossSweep]) -> Option<Content> {
     let (mut header, mut rows) = (sweep.dimensions.clone(), sweep.coordinates.clone());
+    (rows.iter_mut().flatten()).for_each(|cell| *cell = with_fractions(cell));
     for comparison in stage {
         for (column, label) in &comparison.first.headlines {
             if (0..rows.len()).any(|point| comparison.last(point, column).is_some()) {

@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use super::outcome::RunOutcome;
 use crate::render::Content;
-use crate::workflow::engine::{RunOutcome, StageOutcome};
+use crate::workflow::folder::StageOutcome;
 use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
+use crate::yaml::with_fractions;
 
 /// The run in a few lines.
 pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
@@ -134,7 +136,7 @@ pub fn details(plan: &Plan, outcome: &RunOutcome) -> Vec<Content> {
         Content::Table { header, rows },
         Content::Folded(
             "workflow.yaml, which repeats this run".to_owned(),
-            vec![Content::Code(plan.to_yaml())],
+            vec![Content::Code(with_fractions(&plan.to_yaml()))],
         ),
     ]
 }

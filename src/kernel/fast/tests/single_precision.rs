@@ -125,7 +125,7 @@ fn random_sites(lattice: Lattice, rng: &mut Stream) -> [Site; BATCH] {
 }
 
 #[test]
-fn a_sure_forecast_names_the_contests_winner_under_any_effective_fields() {
+fn a_sure_outcome_is_the_exact_one_under_any_fields() {
     let (mut rng, mut sampler) = (Stream::new(1), SinglePrecisionSampler::default());
     for lattice in LATTICES {
         for scale in SCALES {
@@ -231,7 +231,7 @@ fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) ->
 }
 
 #[test]
-fn in_real_runs_the_forecast_is_right_and_seldom_in_doubt() {
+fn in_real_runs_single_precision_is_right_and_seldom_in_doubt() {
     for mixture in MIXTURES {
         for beta in BETAS {
             for tally in [
@@ -350,7 +350,7 @@ fn the_shortcut_for_groups_gives_each_channels_velocity() {
 /// With no fields every orbit is a candidate, so a lane that is lost or taken from the next class
 /// changes the outcome.
 #[test]
-fn every_class_is_forecast_to_its_last_orbit() {
+fn every_class_is_scored_to_its_last_orbit() {
     let (mut rng, mut sampler) = (Stream::new(7), SinglePrecisionSampler::default());
     let (effective, mut round, mut chosen_orbits) =
         (zeroed_box::<EffectiveFields>(), Round::zeroed(), [0; BATCH]);

@@ -6,9 +6,10 @@ use crate::parallel::World;
 use crate::render::{Plot, Series};
 use crate::validation::check::{Finding, Trial};
 use crate::validation::comparison::Comparison;
-use crate::workflow::engine::{RunOptions, execute};
+use crate::workflow::engine::{JobOptions, execute};
+use crate::workflow::findings::Findings;
 use crate::workflow::plan::Plan;
-use crate::workflow::results::{Findings, Results};
+use crate::workflow::report::Results;
 
 /// The canonical couplings, with the collision that shares momentum.
 const MODEL: &str = "reading: calibrated, beta: 1, alpha: 1, epsilon: 2, mu: 0.75, zeta: 0.5, \
@@ -56,10 +57,10 @@ stages:
             ))
         })?;
         let plan = Plan::from_text("validation", text, folder.path(), &[])?;
-        let options = RunOptions {
+        let options = JobOptions {
             kernel: Some(KernelKind::Fast),
             quiet: true,
-            ..RunOptions::default()
+            ..JobOptions::default()
         };
         let outcome = execute(&plan, folder.path(), &options, &World::single())?;
         let results = Results::gather(&plan, &outcome)?;

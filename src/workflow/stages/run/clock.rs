@@ -8,7 +8,7 @@ const SLOW_DISK: f64 = 50e6;
 const SERIES_ENTRY: Duration = Duration::from_millis(1);
 
 /// How long things have taken in this job.
-pub(super) struct Clock {
+pub struct Clock {
     pub start: Instant,
     pub steps: u64,
     pub table_written: Instant,

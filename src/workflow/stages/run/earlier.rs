@@ -1,17 +1,17 @@
 //! The rows that earlier jobs have written into a run stage's tables.
 
-use super::schedule::Schedule;
-use super::tallies::{ACCOUNT, ACCOUNT_COLUMNS};
-use super::{OBSERVABLES, averages, observables};
+use super::observables::COLUMNS;
+use super::tallies::ACCOUNT_COLUMNS;
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::storage::{OutputDir, Table};
+use crate::workflow::folder::{ACCOUNT, AVERAGES, OBSERVABLES, Schedule, average_columns};
 
 /// A stage's tables as they were when an undisturbed run reached the step `now`.
 #[derive(Clone, Copy)]
 pub struct Earlier<'a> {
     pub folder: &'a OutputDir,
-    pub schedule: Schedule<'a>,
+    pub schedule: Schedule,
     pub shape: Shape,
     pub now: u64,
 }
@@ -26,28 +26,27 @@ impl Earlier<'_> {
         self.averages().map(drop)
     }
 
-    pub(super) fn observables(self) -> Result<Table> {
-        self.observations(OBSERVABLES, Table::new(observables::COLUMNS))
+    pub fn observables(self) -> Result<Table> {
+        self.observations(OBSERVABLES, Table::new(COLUMNS))
     }
 
-    pub(super) fn account(self) -> Result<Table> {
+    pub fn account(self) -> Result<Table> {
         self.observations(ACCOUNT, Table::new(ACCOUNT_COLUMNS))
     }
 
     /// The closed windows, if the stage averages.
-    pub(super) fn averages(self) -> Result<Option<Table>> {
-        let Some(spec) = &self.schedule.spec.average else {
+    pub fn averages(self) -> Result<Option<Table>> {
+        let Some((bins, every)) = self.schedule.average else {
             return Ok(None);
         };
-        let (every, bins) = (spec.every.get(), spec.bins(self.shape).count() as u64);
-        let expected = (self.now / every - self.schedule.first / every) * bins;
+        let expected = (self.now / every - self.schedule.first / every) * bins.count() as u64;
         let keep = |step| step <= self.now && step % every == 0;
-        let empty = Table::new(averages::columns(self.shape.lattice()));
-        self.rows(averages::FILE, empty, keep, expected).map(Some)
+        let empty = Table::new(average_columns(self.shape.lattice()));
+        self.rows(AVERAGES, empty, keep, expected).map(Some)
     }
 
     /// The last step that `observables.csv` has, which is past `now` if work is being repeated.
-    pub(super) fn last_written(self) -> Option<u64> {
+    pub fn last_written(self) -> Option<u64> {
         let table = Table::read(&self.folder.path().join(OBSERVABLES)).ok()?;
         table.rows.last()?.first()?.parse().ok()
     }

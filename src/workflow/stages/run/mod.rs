@@ -3,56 +3,39 @@
 //! A checkpoint is written after every row and snapshot up to its step. Resuming from it makes all
 //! later ones again, so nothing is repeated or missing. Those that exist stay until they are replaced.
 
-pub mod averages;
 mod clock;
 mod earlier;
-mod numbered;
+mod keys;
 mod observables;
-mod schedule;
 mod tallies;
 
 use std::time::{Duration, Instant};
 
 use self::clock::Clock;
 pub use self::earlier::Earlier;
-pub use self::numbered::{CHECKPOINTS, SNAPSHOTS};
+pub use self::keys::Run;
 use self::observables::{COLUMNS, check_conserved, observe};
-pub use self::schedule::Schedule;
-pub use self::tallies::ACCOUNT;
 use self::tallies::Tallies;
 use crate::error::{Error, Result};
 use crate::kernel::LocalSimulation;
 use crate::lattice::{Digest, Shape, Totals};
 use crate::model::Model;
 use crate::parallel::Decomposition;
+use crate::simulation::{header_of, revive};
 use crate::storage::{
     Header, OutputDir, Table, read_checkpoint, write_checkpoint, write_series, write_snapshot,
 };
-use crate::workflow::engine::{Job, Reason};
-use crate::workflow::spec::{Interval, Run};
-
-/// The name of the stage's table.
-pub const OBSERVABLES: &str = "observables.csv";
-
-/// The name of the file that presents the stage's snapshots as a time series.
-const SERIES: &str = "snapshots.hdf";
+use crate::workflow::folder::{CHECKPOINTS, OBSERVABLES, SERIES, SNAPSHOTS, Schedule};
+use crate::workflow::job::{Job, Reason};
+use crate::workflow::keys::Interval;
 
 /// How far the table on the disk may lag behind the run.
 const TABLE_LAG: Duration = Duration::from_secs(10);
 
-/// Whether a run stage gives this name to a file.
-pub fn writes(name: &str) -> bool {
-    [OBSERVABLES, ACCOUNT, averages::FILE, SERIES].contains(&name)
-        || SNAPSHOTS
-            .step_of(name)
-            .or(CHECKPOINTS.step_of(name))
-            .is_some()
-}
-
 /// One job's part of a run stage.
 pub struct RunStage<'a> {
     job: &'a Job<'a>,
-    schedule: Schedule<'a>,
+    schedule: Schedule,
     folder: &'a OutputDir,
     shape: Shape,
     /// Only rank 0's has the rows of earlier jobs.
@@ -71,19 +54,19 @@ impl<'a> RunStage<'a> {
     /// The stage that starts at step `first`.
     pub fn new(
         job: &'a Job<'a>,
-        spec: &'a Run,
+        spec: &Run,
         folder: &'a OutputDir,
         shape: Shape,
         first: u64,
     ) -> Self {
         Self {
             job,
-            schedule: Schedule::new(spec, first),
+            schedule: spec.schedule(first, shape),
             folder,
             shape,
             table: Table::new(COLUMNS),
             totals: Totals::default(),
-            tallies: Tallies::new(job.world, Schedule::new(spec, first), shape),
+            tallies: Tallies::new(job.world, spec.schedule(first, shape), shape),
             saved: None,
             tabulated: 0,
             clock: Clock::start(None),
@@ -115,10 +98,10 @@ impl<'a> RunStage<'a> {
                 Ok(read) => {
                     self.tallies.restore(&read.0.sums)?;
                     self.saved = Some(step);
-                    return Ok(Some(self.job.revive(read)));
+                    return Ok(Some(revive(read, self.job.kernel)));
                 }
-                Err(Error::Failed(damage)) => world.note(format_args!(
-                    "warning: {damage}. Falling back to the previous checkpoint, or if there is \
+                Err(Error::Failed(damage)) => world.warn(format_args!(
+                    "{damage}. Falling back to the previous checkpoint, or if there is \
                      none to the start of the stage"
                 )),
                 Err(other) => return Err(other),
@@ -191,7 +174,7 @@ impl<'a> RunStage<'a> {
                 .progress
                 .show(span, simulation.step, pace, self.shape.sites());
 
-            let overdue = matches!(self.schedule.spec.checkpoint_every,
+            let overdue = matches!(self.schedule.checkpoint_every,
                 Interval::Elapsed(time) if self.clock.checkpoint_written.elapsed() >= time);
             let lagging = self.schedule.observes(simulation.step)
                 && self.clock.table_written.elapsed() >= TABLE_LAG;
@@ -254,7 +237,7 @@ impl<'a> RunStage<'a> {
         }
         self.tallies.record(step);
         if self.schedule.snapshots(step) {
-            let header = self.job.header(simulation);
+            let header = header_of(simulation);
             write_snapshot(
                 world,
                 self.folder,
@@ -290,7 +273,7 @@ impl<'a> RunStage<'a> {
         check_conserved(world, simulation, &self.totals)?;
         let header = Header {
             sums: self.tallies.sums(),
-            ..self.job.header(simulation)
+            ..header_of(simulation)
         };
         let digest = write_checkpoint(
             world,

@@ -8,7 +8,7 @@ use crate::parallel::World;
 use crate::storage::cell;
 
 /// The table's header.
-pub(super) const COLUMNS: [&str; 10] = [
+pub const COLUMNS: [&str; 10] = [
     "step",
     "oil",
     "water",
@@ -22,7 +22,7 @@ pub(super) const COLUMNS: [&str; 10] = [
 ];
 
 /// The row of the present step, whose `totals` are known.
-pub(super) fn observe(world: &World, simulation: &LocalSimulation, totals: &Totals) -> Vec<String> {
+pub fn observe(world: &World, simulation: &LocalSimulation, totals: &Totals) -> Vec<String> {
     let block = &simulation.block;
     let colour = Spectrum::of_block(world, block, Quantity::Colour);
     let surfactant =
@@ -41,7 +41,7 @@ pub(super) fn observe(world: &World, simulation: &LocalSimulation, totals: &Tota
 
 /// Fails unless each species' mass and the momentum are exactly as they were, eqs. (11) and (12).
 /// With a force or solids, the `expected` momentum follows their account.
-pub(super) fn check_conserved(
+pub fn check_conserved(
     world: &World,
     simulation: &LocalSimulation,
     expected: &Totals,

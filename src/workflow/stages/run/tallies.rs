@@ -3,20 +3,16 @@
 //! Both are sums of integers, and the stage's checkpoints hold those that are still open. So the
 //! tables have the same bytes for any number of ranks, and after any interruption.
 
-use super::averages;
 use super::earlier::Earlier;
-use super::schedule::Schedule;
 use crate::analysis::continuum::ChannelCounts;
 use crate::error::{Error, Result};
 use crate::kernel::{Impulses, LocalSimulation};
 use crate::lattice::{Shape, Totals, Vector};
 use crate::parallel::World;
 use crate::storage::{OutputDir, Table, cell};
+use crate::workflow::folder::{ACCOUNT, AVERAGES, Schedule, average_columns, push_window};
 
-/// The name of the table of the momentum account.
-pub const ACCOUNT: &str = "momentum.csv";
-
-pub(super) const ACCOUNT_COLUMNS: [&str; 7] = [
+pub const ACCOUNT_COLUMNS: [&str; 7] = [
     "step",
     "from_force_x",
     "from_force_y",
@@ -26,9 +22,9 @@ pub(super) const ACCOUNT_COLUMNS: [&str; 7] = [
     "to_walls_z",
 ];
 
-pub(super) struct Tallies<'a> {
+pub struct Tallies<'a> {
     world: &'a World,
-    schedule: Schedule<'a>,
+    schedule: Schedule,
     shape: Shape,
     /// The momentum from the force, and then to the walls, since the stage's first step.
     impulses: [i64; 6],
@@ -45,11 +41,11 @@ struct Averages {
 }
 
 impl<'a> Tallies<'a> {
-    pub fn new(world: &'a World, schedule: Schedule<'a>, shape: Shape) -> Self {
-        let averages = schedule.spec.average.as_ref().map(|spec| Averages {
-            every: spec.every.get(),
-            counts: ChannelCounts::new(shape.lattice(), spec.bins(shape)),
-            table: Table::new(averages::columns(shape.lattice())),
+    pub fn new(world: &'a World, schedule: Schedule, shape: Shape) -> Self {
+        let averages = schedule.average.map(|(bins, every)| Averages {
+            every,
+            counts: ChannelCounts::new(shape.lattice(), bins),
+            table: Table::new(average_columns(shape.lattice())),
         });
         Self {
             world,
@@ -147,7 +143,7 @@ impl<'a> Tallies<'a> {
     /// Writes the tables. Only rank 0 may call this.
     pub fn write(&self, folder: &OutputDir) -> Result<()> {
         let account = self.account.iter().map(|table| (ACCOUNT, table));
-        let averages = self.averages.iter().map(|own| (averages::FILE, &own.table));
+        let averages = self.averages.iter().map(|own| (AVERAGES, &own.table));
         (account.chain(averages)).try_for_each(|(name, table)| folder.write(name, &table.to_csv()))
     }
 }
@@ -155,7 +151,7 @@ impl<'a> Tallies<'a> {
 impl Averages {
     fn push(&mut self, world: &World, shape: Shape, step: u64) {
         if let Some(window) = self.counts.window(world, step).filter(|_| world.is_root()) {
-            averages::push(&mut self.table, shape.lattice(), window);
+            push_window(&mut self.table, shape.lattice(), window);
         }
     }
 }

@@ -1,0 +1,87 @@
+//! A whole starting state: where it comes from, how it moves, and its solids.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::motion::Motion;
+use super::pattern::Pattern;
+use super::solids::Solids;
+use crate::error::{Checked, Problem};
+use crate::lattice::Shape;
+
+/// A starting state, as the `quench` stage of a workflow describes it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Quench {
+    /// The state at step 0.
+    #[serde(flatten)]
+    pub state: State,
+    /// How a pattern moves.
+    #[serde(flatten)]
+    pub motion: Motion,
+    /// The solids that are put into the state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solids: Option<Solids>,
+}
+
+/// Where a state comes from.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum State {
+    /// An HDF5 file with `/populations` and `/directors`.
+    File(PathBuf),
+    /// Random draws.
+    #[serde(untagged)]
+    Pattern(Pattern),
+}
+
+impl Quench {
+    /// A pattern at rest, in a box without solids.
+    pub fn new(pattern: Pattern) -> Self {
+        Self::of(State::Pattern(pattern))
+    }
+
+    /// The state in an HDF5 file.
+    pub fn from_file(path: impl Into<PathBuf>) -> Self {
+        Self::of(State::File(path.into()))
+    }
+
+    fn of(state: State) -> Self {
+        Self {
+            state,
+            motion: Motion::default(),
+            solids: None,
+        }
+    }
+
+    /// Checks every part against the box and the others, and fills in the defaults.
+    pub(crate) fn check(mut self, shape: Shape) -> Checked<Self> {
+        if let State::Pattern(pattern) = &mut self.state {
+            pattern.check(shape)?;
+        }
+        let has_mask = self
+            .solids
+            .as_ref()
+            .is_some_and(|solids| solids.mask.is_some());
+        match (&self.state, self.motion.key()) {
+            (State::Pattern(pattern), _) => self.motion.check(shape, pattern.densest())?,
+            (State::File(_), Some(key)) => {
+                let message =
+                    format!("a state from a `file` has its own velocities; remove `{key}`");
+                return Err(Problem::at(key, message));
+            }
+            (State::File(_), None) if has_mask => {
+                let message =
+                    "a state from a `file` brings its own mask; store this one there, as /solid";
+                return Err(Problem::at("solids.mask", message));
+            }
+            (State::File(_), None) => {}
+        }
+        if let Some(solids) = &mut self.solids {
+            solids.check(shape).map_err(|p| p.within("solids"))?;
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,148 @@
+//! The solid sites of a starting state, which go beyond the paper.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::geometry::{Axis, check_width};
+use super::sphere_pack::{Spheres, pack_centres, sites_within};
+use crate::error::{Checked, Problem, Result};
+use crate::lattice::{Block, Medium, Region, Row, Shape};
+
+/// Sites that hold no particles, and send back those that would enter. A site is solid if any of
+/// `slit`, `spheres` and `mask` makes it so.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Solids {
+    /// A flat wall, which in the periodic box bounds a slit on both sides.
+    pub slit: Option<Slit>,
+    /// A pack of equal spheres; discs in 2D.
+    pub spheres: Option<Spheres>,
+    /// A file with 1 for each solid site and 0 for each fluid one: HDF5, or raw bytes.
+    #[schemars(extend("format" = "path"))]
+    pub mask: Option<PathBuf>,
+    /// The colour charge of a solid site: above 0 oil wets it, and below 0 water does.
+    #[serde(default)]
+    #[schemars(range(min = -26, max = 26))]
+    pub colour: i8,
+}
+
+impl Solids {
+    pub(crate) fn check(&mut self, shape: Shape) -> Checked<()> {
+        if self.slit.is_none() && self.spheres.is_none() && self.mask.is_none() {
+            let message = "the solids' shape is missing; give `slit`, `spheres` or `mask`";
+            return Err(Problem::at("", message));
+        }
+        let most = shape.lattice().channels();
+        if usize::from(self.colour.unsigned_abs()) > most {
+            let message =
+                format!("a site has {most} channels; give a colour from -{most} to {most}");
+            return Err(Problem::at("colour", message));
+        }
+        if let Some(slit) = &self.slit {
+            slit.check(shape).map_err(|p| p.within("slit"))?;
+        }
+        if let Some(spheres) = &mut self.spheres {
+            spheres.check(shape).map_err(|p| p.within("spheres"))?;
+        }
+        Ok(())
+    }
+}
+
+/// A flat wall made of the first layers of sites.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Slit {
+    /// The axis that crosses the wall.
+    #[serde(default = "y")]
+    pub axis: Axis,
+    /// The number of solid layers. With one, the two faces feel each other's dipolar fields.
+    #[serde(default = "two")]
+    #[schemars(range(min = 1, max = Shape::MAX_SIDE))]
+    pub thickness: usize,
+}
+
+fn y() -> Axis {
+    Axis::Y
+}
+
+fn two() -> usize {
+    2
+}
+
+impl Slit {
+    /// A wall of this many layers across an axis.
+    pub fn new(axis: Axis, thickness: usize) -> Self {
+        Self { axis, thickness }
+    }
+
+    fn check(&self, shape: Shape) -> Checked<()> {
+        check_width("thickness", self.thickness)?;
+        match shape.sides().get(self.axis as usize) {
+            None => Err(Problem::at(
+                "axis",
+                "a 2D lattice has no z axis; use `x` or `y`",
+            )),
+            Some(&side) if self.thickness >= side => Err(Problem::at(
+                "thickness",
+                format!("this fills the side of {side} sites; make it thinner, or the box larger"),
+            )),
+            Some(_) => Ok(()),
+        }
+    }
+}
+
+/// The `media` of a region of the box, with the slit and the spheres of `spec` added.
+pub fn place_solids(
+    spec: &Solids,
+    seed: u64,
+    (shape, region): (Shape, &Region),
+    mut media: Vec<Medium>,
+) -> Result<Vec<Medium>> {
+    let (width, solid) = (shape.size()[0], Medium::solid(spec.colour));
+    media.resize(region.rows() * width, Medium::FLUID);
+
+    let mut mark = |[x, y, z]: [usize; 3]| {
+        if let Some(row) = region.row_at(y, z) {
+            media[row * width + x] = solid;
+        }
+    };
+    if let Some(slit) = &spec.slit {
+        let rows = (0..region.rows()).map(|row| region.coordinates(row));
+        let sites = rows.flat_map(|(y, z)| (0..width).map(move |x| [x, y, z]));
+        (sites.filter(|site| site[slit.axis as usize] < slit.thickness)).for_each(&mut mark);
+    }
+    if let Some(spheres) = &spec.spheres {
+        for centre in pack_centres(spheres, &shape, seed)? {
+            sites_within(&shape, centre, spheres.radius).for_each(&mut mark);
+        }
+    }
+    Ok(media)
+}
+
+/// The number of solid sites.
+pub fn count_solids(media: &[Medium]) -> u64 {
+    media.iter().filter(|medium| medium.is_solid()).count() as u64
+}
+
+/// Removes the particles from a block's solid sites.
+pub fn empty_solids(block: &mut Block) {
+    let width = block.shape.size()[0];
+    let rows = block.rows.par_iter_mut().zip(block.media.par_chunks(width));
+    rows.for_each(|(row, media)| *row = without_solids(row, media));
+}
+
+fn without_solids(row: &Row, media: &[Medium]) -> Row {
+    let mut kept = Row::empty(media.len());
+    for (x, (site, directors)) in row.iter().enumerate() {
+        if !media[x].is_solid() {
+            kept.sites[x] = site;
+            kept.directors.extend(directors);
+        }
+    }
+    kept
+}

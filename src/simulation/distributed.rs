@@ -1,0 +1,81 @@
+//! Starting, saving and resuming a box that any number of ranks share.
+//!
+//! [`Simulation`](super::Simulation) is the case of one process, and the workflow engine is the
+//! other client.
+
+use crate::error::{Checked, Problem, Result};
+use crate::initial::{Components, Quench, Solids, State, empty_solids, fill_moving, place_solids};
+use crate::kernel::{KernelKind, LocalSimulation, MAX_FORCE};
+use crate::lattice::{Block, Medium, Region, Shape, Vector};
+use crate::parallel::{Decomposition, World};
+use crate::storage::{Header, read_mask, read_state_file};
+
+/// This rank's part of a checked starting state.
+pub fn start_block(world: &World, shape: Shape, quench: &Quench, seed: u64) -> Result<Block> {
+    let mut block = match &quench.state {
+        State::File(path) => read_state_file(world, path, shape)?,
+        State::Pattern(pattern) => {
+            let region = Decomposition::new(shape, world.size())?.region(world.rank());
+            fill_moving(pattern, &quench.motion, shape, region, seed)
+        }
+    };
+    if let Some(solids) = &quench.solids {
+        let own = std::mem::take(&mut block.media);
+        block.media = solid_media(world, solids, seed, (shape, &block.region), own)?;
+        empty_solids(&mut block);
+    }
+    Ok(block)
+}
+
+/// The `media` of this rank's region with the `solids` added. A mask takes their place.
+pub fn solid_media(
+    world: &World,
+    solids: &Solids,
+    seed: u64,
+    (shape, region): (Shape, &Region),
+    media: Vec<Medium>,
+) -> Result<Vec<Medium>> {
+    let masked = solids
+        .mask
+        .as_ref()
+        .map(|path| read_mask(world, path, shape, solids.colour));
+    place_solids(solids, seed, (shape, region), masked.unwrap_or(Ok(media))?)
+}
+
+/// Checks a body force, under the key `force`.
+pub fn check_force(force: Components, shape: Shape) -> Checked<()> {
+    force.check(shape).map_err(|p| p.within("force"))?;
+    if force.vector().norm() <= MAX_FORCE {
+        return Ok(());
+    }
+    let message =
+        format!("a force can be at most {MAX_FORCE} long; slow, linear flow takes about 0.0001");
+    Err(Problem::at("force", message))
+}
+
+/// The attributes of a file that holds this simulation now.
+pub fn header_of(simulation: &LocalSimulation) -> Header {
+    Header {
+        step: simulation.step,
+        seed: simulation.seed,
+        model: simulation.model,
+        force: simulation.force.0,
+        sums: Vec::new(),
+        kernel: simulation.kernel.name().into(),
+        kernel_revision: simulation.kernel.revision(),
+        version: env!("CARGO_PKG_VERSION").into(),
+    }
+}
+
+/// The simulation that goes on from a checkpoint.
+pub fn revive((header, block): (Header, Block), kernel: KernelKind) -> LocalSimulation {
+    let mut simulation =
+        LocalSimulation::new(block, header.model, header.seed, header.step, kernel);
+    simulation.force = Vector(header.force);
+    simulation
+}
+
+/// The kernel that wrote a checkpoint, if this program has it.
+pub fn kernel_of(header: &Header) -> Option<KernelKind> {
+    (KernelKind::ALL.into_iter()).find(|kernel| kernel.name() == header.kernel)
+}

@@ -1,0 +1,77 @@
+//! `adsorption`: the surfactant between oil and water through time.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::support::{Analyse, Input, MAX_SMOOTHING, Reads, one, smoothing_words};
+use crate::analysis::{Adsorption, Interface, Quantity};
+use crate::error::Result;
+use crate::lattice::Species;
+use crate::workflow::findings::{Chart, Dataset, Findings};
+
+/// The surfactant near the surface on which the colour is zero.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct AdsorptionKeys {
+    /// How many sites on each side of the surface count as at the interface.
+    #[serde(default = "two_sites")]
+    #[schemars(range(min = 1, max = 16))]
+    pub reach: u32,
+    /// The standard deviation, in lattice spacings, of a Gaussian that smooths the colour first.
+    #[serde(default = "one")]
+    #[schemars(range(min = 0, max = MAX_SMOOTHING))]
+    pub smoothing: f64,
+}
+
+fn two_sites() -> u32 {
+    2
+}
+
+impl Analyse for AdsorptionKeys {
+    fn reads(&self) -> Reads {
+        Reads::snapshots(20.0)
+    }
+
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let mut history = Dataset::new("adsorption", &["step"]);
+        input.tabulate([&mut history], |fields, [history]| {
+            let colour = fields.quantity(Quantity::Colour)?.smoothed(self.smoothing);
+            let surfactant = fields.species(Species::Surfactant)?;
+            let found = Adsorption::of(&colour, self.reach, &surfactant, &fields.directors()?);
+            // With no interface these are 0/0, which leaves their cells empty.
+            history
+                .row(&[fields.step() as f64])
+                .with("share", found.share)
+                .with("layer_fraction", found.layer_fraction)
+                .with(
+                    "enrichment",
+                    found.share.map(|share| share / found.layer_fraction),
+                )
+                .with(
+                    "coverage",
+                    found.adsorbed as f64 / Interface::of(&colour, 0.0).area,
+                )
+                .with("alignment", found.alignment);
+            Ok(())
+        })?;
+
+        let chart = Chart::over_time("adsorption", "share, or mean cosine")
+            .line("share", "share of the surfactant")
+            .line("layer_fraction", "share of the sites")
+            .line("alignment", "alignment toward oil")
+            .caption(format!(
+                "The layer that reaches {} sites to each side of the surface on which the colour \
+                 is 0 ({}). Surfactant with no preference would have the same share as the \
+                 sites, and no alignment.",
+                self.reach,
+                smoothing_words(self.smoothing)
+            ));
+        findings.add(
+            history
+                .chart(chart)
+                .headline("share", "share of the surfactant at interfaces")
+                .headline("alignment", "alignment toward oil"),
+        );
+        Ok(())
+    }
+}

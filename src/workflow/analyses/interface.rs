@@ -1,0 +1,81 @@
+//! `interface`: the area and the Euler characteristic of a level surface through time.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::support::{
+    Analyse, Input, MAX_SMOOTHING, check_level, checked_level, one, smoothing_words,
+};
+use crate::analysis::{Interface, Quantity};
+use crate::error::{Checked, Result};
+use crate::lattice::Shape;
+use crate::workflow::findings::{Chart, Dataset, Findings};
+
+/// The surface on which a field equals a level.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct InterfaceKeys {
+    /// The field.
+    #[serde(default)]
+    pub field: Quantity,
+    /// The level: by default a colour of 0, or 5 particles, or 2 in 2D.
+    pub level: Option<f64>,
+    /// The standard deviation, in lattice spacings, of a Gaussian that smooths the field first.
+    #[serde(default = "one")]
+    #[schemars(range(min = 0, max = MAX_SMOOTHING))]
+    pub smoothing: f64,
+}
+
+impl Analyse for InterfaceKeys {
+    fn check(&mut self, shape: Shape) -> Checked<()> {
+        check_level(&mut self.level, self.field, shape)
+    }
+
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let (level, shape) = (checked_level(self.level), input.stage.shape);
+        let volume = shape.sites() as f64 * shape.lattice().cell_volume();
+        let mut history = Dataset::new("interface", &["step"]);
+        input.tabulate([&mut history], |fields, [history]| {
+            let field = fields.quantity(self.field)?.smoothed(self.smoothing);
+            let found = Interface::of(&field, level);
+            let row = history
+                .row(&[fields.step() as f64])
+                .with("area", found.area)
+                .with("area_per_volume", found.area / volume)
+                .with("volume_fraction", found.volume_fraction)
+                .with("euler_characteristic", found.euler_characteristic as f64);
+            if field.has_solids() {
+                let porosity = field.fluid_sites() as f64 / shape.sites() as f64;
+                row.with("saturation", found.volume_fraction / porosity);
+            }
+            Ok(())
+        })?;
+
+        let (measure, terms) = match shape.sides().len() {
+            2 => ("length per area", "parts − holes"),
+            _ => ("area per volume", "parts − tunnels + cavities"),
+        };
+        let (field, smoothing) = (self.field, smoothing_words(self.smoothing));
+        let area = Chart::over_time(
+            "interface_area",
+            &format!("{measure} (per lattice spacing)"),
+        )
+        .line("area_per_volume", "")
+        .caption(format!(
+            "The interface on which the {field} is {level} ({smoothing})."
+        ));
+        let euler = Chart::over_time("euler_characteristic", "Euler characteristic")
+            .line("euler_characteristic", "")
+            .caption(format!(
+                "The {terms} of the region where the {field} is at least {level} ({smoothing})."
+            ));
+        findings.add(
+            history
+                .chart(area)
+                .chart(euler)
+                .headline("area_per_volume", format!("interface {measure}"))
+                .headline("euler_characteristic", "Euler characteristic"),
+        );
+        Ok(())
+    }
+}

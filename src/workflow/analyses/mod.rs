@@ -1,0 +1,134 @@
+//! The analyses of a `run` stage: snapshots and averages in; tables, plots and pictures out.
+//!
+//! Each is one file with its keys, its check and its work, and one line in the list below, which
+//! also declares the file as a module. It describes its tables and plots as [`Findings`]. Writing
+//! them, the means over replicas, the comparison across a sweep and the report all follow from that.
+//!
+//! They run on one rank, which reads whole fields, one snapshot at a time.
+
+mod support;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use self::pictures::PictureKeys;
+pub use self::slices::preview;
+use self::support::{Analyse, Input, Passes, Reads, Snapshots};
+pub use self::support::{AnalysedRun, AnalysisInput, Gaps, Steps, list_files, time_for_a_snapshot};
+use crate::error::{Checked, Problem, Result};
+use crate::lattice::Shape;
+use crate::workflow::findings::Findings;
+use crate::workflow::keys::{Cadence, Origin};
+
+/// Declares each analysis as a module and as a key of [`Analysis`], and calls all that are given.
+macro_rules! analyses {
+    ($($key:ident: $holder:ident<$keys:ident>,)*) => {
+        $(mod $key;)*
+
+        /// Measures and draws the snapshots of a `run` stage. With no analysis named, it gives the
+        /// structure factor and slices.
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        pub struct Analysis {
+            /// The `run` stage to analyse: an earlier one's name, or the path of one's folder in
+            /// another run. By default it is the last one before this stage.
+            pub of: Option<Origin>,
+            /// The snapshots to use: `all`, `ends`, `last`, or a list of steps.
+            #[serde(default)]
+            pub steps: Steps,
+            $(
+                #[serde(default, skip_serializing_if = "is_absent")]
+                pub $key: $holder<$key::$keys>,
+            )*
+        }
+
+        impl Analysis {
+            fn each(&self) -> Vec<(&'static str, &dyn Analyse)> {
+                vec![$((stringify!($key), &self.$key),)*]
+            }
+
+            fn each_mut(&mut self) -> Vec<(&'static str, &mut dyn Analyse)> {
+                vec![$((stringify!($key), &mut self.$key),)*]
+            }
+        }
+    };
+}
+
+analyses! {
+    structure_factor: Option<StructureFactorKeys>,
+    clusters: Option<ClustersKeys>,
+    interface: Option<InterfaceKeys>,
+    adsorption: Option<AdsorptionKeys>,
+    profile: Option<ProfileKeys>,
+    persistence: Option<PersistenceKeys>,
+    slices: Option<SlicesKeys>,
+    pictures: Vec<PictureKeys>,
+    viscosity: Option<ViscosityKeys>,
+    sound: Option<SoundKeys>,
+    surface_tension: Option<SurfaceTensionKeys>,
+    laplace: Option<LaplaceKeys>,
+    growth: Option<GrowthKeys>,
+    flow: Option<FlowKeys>,
+    contact_angle: Option<ContactAngleKeys>,
+}
+
+fn is_absent<T: Default + PartialEq>(keys: &T) -> bool {
+    *keys == T::default()
+}
+
+impl Analysis {
+    /// Checks what does not depend on the `run` stage, and fills in the defaults.
+    pub fn check_keys(&mut self, shape: Shape) -> Checked<()> {
+        let bare = Self {
+            of: self.of.clone(),
+            steps: self.steps.clone(),
+            ..Self::default()
+        };
+        if *self == bare {
+            self.structure_factor.get_or_insert_default();
+            self.slices.get_or_insert_default();
+        }
+        (self.each_mut().into_iter())
+            .try_for_each(|(key, keys)| keys.check(shape).map_err(|p| p.within(key)))
+    }
+
+    /// Checks that a stage writes what the analyses read.
+    pub fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
+        let reads_snapshots = self.reads().choices(&self.steps).next().is_some();
+        if run.schedule.snapshot_every == Cadence::Never && reads_snapshots {
+            let message = format!(
+                "`{}` writes no snapshots to analyse; remove its `snapshot_every: never`",
+                run.name
+            );
+            return Err(Problem::at("of", message));
+        }
+        run.check_steps(&self.steps)?;
+        (self.each().into_iter())
+            .try_for_each(|(key, keys)| keys.check_run(run).map_err(|p| p.within(key)))
+    }
+
+    /// What the analyses read, all together.
+    pub fn reads(&self) -> Reads {
+        self.each()
+            .iter()
+            .map(|(_, keys)| keys.reads())
+            .fold(Reads::default(), Reads::and)
+    }
+
+    /// Does every analysis that is given, and returns the notes that the user must see.
+    pub fn perform(&self, stage: &AnalysisInput, gaps: &Gaps) -> Result<Vec<String>> {
+        let input = Input {
+            snapshots: Snapshots::of(stage, &self.steps),
+            stage,
+            passes: Passes::resume(stage)?,
+        };
+        let mut findings = Findings::default();
+        findings.notes.extend(gaps.note());
+        for (_, keys) in self.each() {
+            keys.analyse(&input, &mut findings)?;
+        }
+        findings.write(stage.out)?;
+        input.passes.finish();
+        Ok(findings.notes)
+    }
+}

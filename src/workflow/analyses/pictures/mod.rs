@@ -1,0 +1,89 @@
+//! `pictures`: views of a 3D box, with isosurfaces, slice planes and director arrows.
+
+mod caption;
+mod keys;
+mod scene;
+
+use std::collections::HashSet;
+
+pub use self::keys::PictureKeys;
+use super::support::{Analyse, AnalysedRun, Input, Reads, Snapshots};
+use crate::error::{Checked, Problem, Result};
+use crate::lattice::{Lattice, Shape};
+use crate::workflow::findings::{Film, Findings};
+use crate::workflow::keys::Name;
+
+impl Analyse for Vec<PictureKeys> {
+    /// Also names the pictures that have no name.
+    fn check(&mut self, shape: Shape) -> Checked<()> {
+        if !self.is_empty() && shape.lattice() != Lattice::Pfchc {
+            return Err(Problem::at(
+                "",
+                "a 2D box has no isosurfaces; draw it with `slices`",
+            ));
+        }
+        let mut taken = HashSet::from(["slice".to_owned()]);
+        for (index, picture) in self.iter_mut().enumerate() {
+            let within = |problem: Problem| problem.within(&index.to_string());
+            let usual = if index == 0 {
+                "picture".to_owned()
+            } else {
+                format!("picture-{}", index + 1)
+            };
+            let name = picture
+                .name
+                .get_or_insert(Name::try_from(usual).expect("this is a name"));
+            if !taken.insert(name.folded()) {
+                let message =
+                    format!("other pictures are already named `{name}`; choose another name");
+                return Err(within(Problem::at("name", message)));
+            }
+            picture.check(shape).map_err(within)?;
+        }
+        Ok(())
+    }
+
+    fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
+        for (index, picture) in self.iter().enumerate() {
+            let checked = picture
+                .steps
+                .iter()
+                .try_for_each(|steps| run.check_steps(steps));
+            checked.map_err(|problem| problem.within(&index.to_string()))?;
+        }
+        Ok(())
+    }
+
+    fn reads(&self) -> Reads {
+        let reads = |picture: &PictureKeys| Reads {
+            uses_steps: picture.steps.is_none(),
+            own_steps: Vec::from_iter(picture.steps.clone()),
+            tables: Vec::new(),
+            bytes_per_site: 12.0
+                + 4.0 * picture.surfaces.len() as f64
+                + 12.0 * f64::from(picture.arrows.is_some()),
+        };
+        self.iter().map(reads).fold(Reads::default(), Reads::and)
+    }
+
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        self.iter()
+            .try_for_each(|picture| picture.draw(input, findings))
+    }
+}
+
+impl PictureKeys {
+    fn draw(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let own = (self.steps.as_ref()).map(|steps| Snapshots::of(input.stage, steps));
+        let snapshots = own.as_ref().unwrap_or(&input.snapshots);
+        let name = self.name.as_ref().expect("the check names every picture");
+        let caption = self.full_caption(input.stage.shape, snapshots.first()?.0.has_solids());
+        let film = Film::new(name.as_str(), caption, snapshots.steps());
+        input.passes.visit(snapshots, [], |fields, []| {
+            let image = self.scene(fields)?.image(self.view(), self.pixels);
+            film.write_frame(input.stage.out, fields.step(), &image)
+        })?;
+        findings.films.push(film);
+        Ok(())
+    }
+}

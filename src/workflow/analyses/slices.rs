@@ -1,0 +1,120 @@
+//! `slices`: the composition on one plane of sites, at each snapshot.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::support::{
+    Analyse, Input, MAX_SMOOTHING, Reads, SnapshotFields, check_coordinate, smoothing_words,
+};
+use crate::error::{Checked, Problem, Result};
+use crate::initial::Axis;
+use crate::lattice::{Lattice, Shape, Species};
+use crate::render::{Image, Slice};
+use crate::storage::Snapshot;
+use crate::workflow::findings::{Film, Findings};
+
+/// The composition on a plane of sites, or of a whole 2D box.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SlicesKeys {
+    /// The axis that the plane is normal to; by default z.
+    pub axis: Option<Axis>,
+    /// The plane's coordinate on that axis; by default the middle of the box.
+    pub at: Option<usize>,
+    /// The standard deviation, in lattice spacings, of a Gaussian that smooths the fields first.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = MAX_SMOOTHING))]
+    pub smoothing: f64,
+    /// Whether to draw each site's total director.
+    #[serde(default)]
+    pub arrows: bool,
+}
+
+impl SlicesKeys {
+    /// The axis that the plane is normal to, and its coordinate there.
+    pub fn plane(&self, shape: Shape) -> (Axis, usize) {
+        let axis = self.axis.unwrap_or(Axis::Z);
+        (axis, self.at.unwrap_or(shape.size()[axis as usize] / 2))
+    }
+}
+
+impl Analyse for SlicesKeys {
+    fn check(&mut self, shape: Shape) -> Checked<()> {
+        let (axis, at) = self.plane(shape);
+        if shape.lattice() == Lattice::Pfchc {
+            (self.axis, self.at) = (Some(axis), Some(at));
+        } else if axis != Axis::Z {
+            return Err(Problem::at(
+                "axis",
+                "a 2D box is drawn whole; remove this key",
+            ));
+        }
+        check_coordinate(axis, at, shape)
+    }
+
+    fn reads(&self) -> Reads {
+        Reads::snapshots(if self.arrows { 20.0 } else { 10.0 })
+    }
+
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let caption = self.caption(&input.snapshots.first()?.0);
+        let film = Film::new("slice", caption, input.snapshots.steps());
+        input.tabulate([], |fields, []| {
+            film.write_frame(input.stage.out, fields.step(), &self.image(fields)?)
+        })?;
+        findings.films.push(film);
+        Ok(())
+    }
+}
+
+/// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
+pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
+    let caption = SlicesKeys::default().caption(&snapshot);
+    Ok((
+        SlicesKeys::default().image(&SnapshotFields(snapshot))?,
+        caption,
+    ))
+}
+
+impl SlicesKeys {
+    fn image(&self, fields: &SnapshotFields) -> Result<Image> {
+        let shape = fields.0.shape();
+        let (axis, at) = self.plane(shape);
+        let mut slice = Slice::new(shape, axis as usize, at);
+        for species in Species::ALL {
+            slice.fill(species, &fields.species(species)?.smoothed(self.smoothing));
+        }
+        fields
+            .solid()?
+            .iter()
+            .for_each(|solid| slice.add_solids(solid));
+        if self.arrows {
+            slice.add_arrows(&fields.directors()?);
+        }
+        Ok(slice.image())
+    }
+
+    fn caption(&self, snapshot: &Snapshot) -> String {
+        let shape = snapshot.shape();
+        let (axis, at) = self.plane(shape);
+        let place = match shape.lattice() {
+            Lattice::Triangular => String::new(),
+            Lattice::Pfchc => format!("the plane {} = {at} of ", ["x", "y", "z"][axis as usize]),
+        };
+        let arrows = if self.arrows {
+            " Arrows are the sites' total directors."
+        } else {
+            ""
+        };
+        let greys = if snapshot.has_solids() {
+            "pale grey, and a solid one dark grey"
+        } else {
+            "grey"
+        };
+        format!(
+            "The composition of {place}the {shape} box ({}). A site's colour mixes those of its \
+             particles; an empty one is {greys}.{arrows}",
+            smoothing_words(self.smoothing)
+        )
+    }
+}

@@ -1,0 +1,41 @@
+//! `run.json`: what a run folder remembers of the run as a whole.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::KernelKind;
+use crate::workflow::folder::Record;
+use crate::workflow::plan::Naming;
+
+/// The run as a whole.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunRecord {
+    pub format_version: u32,
+    /// The version of the program that began the run.
+    pub version: String,
+    /// The kernel of every step.
+    pub kernel: KernelKind,
+    /// That kernel's revision when the run began.
+    pub kernel_revision: u32,
+    /// Whether every stage and the report are as `workflow.yaml` asks.
+    pub finished: bool,
+    pub cases: Vec<CaseEntry>,
+    /// The folder's name for each value that has ever been swept here.
+    #[serde(default, skip_serializing_if = "Naming::is_empty")]
+    pub sweep: Naming,
+    /// What the report must say of settings and files that do not act as they seem to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+impl Record for RunRecord {
+    const FILE: &'static str = "run.json";
+}
+
+/// Where a case is, and the seed with which its first stage goes on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CaseEntry {
+    pub folder: PathBuf,
+    pub seed: u64,
+}

@@ -1,0 +1,177 @@
+//! Everything that one stage found, and its files.
+
+mod chart;
+mod dataset;
+mod relation;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::chart::{Chart, Figure, TraceStyle, replica_words};
+pub use self::dataset::{Dataset, NewRow, SavedRows};
+pub use self::relation::{Curve, Relation};
+use crate::error::{Error, Result};
+use crate::render::Image;
+use crate::storage::OutputDir;
+
+/// Tables with their plots, series of pictures, and remarks for the report.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Findings {
+    pub datasets: Vec<Dataset>,
+    pub films: Vec<Film>,
+    /// Sentences that a reader must see, such as why a fit gave no value.
+    pub notes: Vec<String>,
+}
+
+/// One view of the box at several steps.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Film {
+    pub name: String,
+    pub caption: String,
+    pub steps: Vec<u64>,
+}
+
+impl Film {
+    pub fn new(name: &str, caption: String, steps: Vec<u64>) -> Self {
+        Self {
+            name: name.to_owned(),
+            caption,
+            steps,
+        }
+    }
+
+    pub fn file_name(&self, step: u64) -> String {
+        format!("{}-{step:08}.png", self.name)
+    }
+
+    pub fn write_frame(&self, out: &OutputDir, step: u64, image: &Image) -> Result<()> {
+        out.write(&self.file_name(step), &image.png())
+    }
+}
+
+impl Findings {
+    /// The file that lists a stage's tables, plots and pictures, so that a later job can pool and
+    /// report them without repeating the analysis.
+    pub const INDEX: &str = "findings.json";
+
+    /// Adds a dataset, unless it has no rows.
+    pub fn add(&mut self, dataset: Dataset) {
+        if !dataset.is_empty() {
+            self.datasets.push(dataset);
+        }
+    }
+
+    pub fn dataset(&self, name: &str) -> Option<&Dataset> {
+        self.datasets.iter().find(|dataset| dataset.name == name)
+    }
+
+    /// Every chart that has something to show.
+    pub fn figures(&self) -> impl Iterator<Item = Figure> {
+        let datasets = self.datasets.iter();
+        datasets.flat_map(|dataset| {
+            dataset
+                .charts
+                .iter()
+                .filter_map(|chart| chart.figure(dataset))
+        })
+    }
+
+    /// Writes each dataset as CSV, and each chart as SVG and PNG.
+    pub fn write_tables_and_plots(&self, out: &OutputDir) -> Result<()> {
+        for dataset in &self.datasets {
+            out.write(&dataset.file_name(), &dataset.table().to_csv())?;
+        }
+        self.figures().try_for_each(|figure| figure.write(out))
+    }
+
+    /// Writes the tables, the plots, and the index that [`read`](Self::read) needs.
+    pub fn write(&self, out: &OutputDir) -> Result<()> {
+        self.write_tables_and_plots(out)?;
+        out.write(
+            Self::INDEX,
+            &serde_json::to_vec_pretty(self).expect("findings are plain data"),
+        )
+    }
+
+    /// The names that an analysis may have given to files in `folder`, if its index is there.
+    pub fn file_names(folder: &Path) -> Option<Vec<String>> {
+        let Self {
+            datasets, films, ..
+        } = Self::read_index(folder).ok()?;
+        let charts = datasets.iter().flat_map(|dataset| &dataset.charts);
+        let plots = charts.flat_map(|c| ["svg", "png"].map(|kind| format!("{}.{kind}", c.name)));
+        let frames = (films.iter()).flat_map(|film| film.steps.iter().map(|&s| film.file_name(s)));
+        let tables = datasets.iter().map(Dataset::file_name);
+        Some(
+            tables
+                .chain(plots)
+                .chain(frames)
+                .chain([Self::INDEX.to_owned()])
+                .collect(),
+        )
+    }
+
+    fn read_index(folder: &Path) -> Result<Self> {
+        let path = folder.join(Self::INDEX);
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            let path = path.display();
+            Error::Failed(format!(
+                "cannot read {path}: {cause}; remove its folder and run again"
+            ))
+        };
+        let index = std::fs::read(&path).map_err(|cause| unreadable(&cause))?;
+        serde_json::from_slice(&index).map_err(|cause| unreadable(&cause))
+    }
+
+    /// The findings in an analysis stage's folder, less the lists that cannot be pooled. A table
+    /// that the user has removed is left out.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let mut findings = Self::read_index(folder)?;
+        findings
+            .datasets
+            .retain(|set| set.poolable && folder.join(set.file_name()).exists());
+        findings
+            .datasets
+            .iter_mut()
+            .try_for_each(|dataset| dataset.read_rows(folder))?;
+        Ok(findings)
+    }
+
+    /// The means over several replicas, with the first one's pictures and everyone's notes.
+    pub fn pooled(mut replicas: Vec<Self>) -> Self {
+        if replicas.len() < 2 {
+            return replicas.pop().unwrap_or_default();
+        }
+        let mut pooled = Self {
+            films: replicas[0].films.clone(),
+            ..Self::default()
+        };
+        for replica in &replicas {
+            for Dataset { name, .. } in &replica.datasets {
+                if pooled.dataset(name).is_none() {
+                    let versions: Vec<_> =
+                        replicas.iter().filter_map(|r| r.dataset(name)).collect();
+                    pooled.add(Dataset::pooled(&versions));
+                }
+            }
+            for note in &replica.notes {
+                if !pooled.notes.contains(note) {
+                    pooled.notes.push(note.clone());
+                }
+            }
+        }
+        pooled
+    }
+}
+
+/// At most `most` of the items, evenly spread, with the first and the last among them.
+pub fn evenly<T>(items: &[T], most: usize) -> Vec<&T> {
+    if items.len() <= most {
+        return items.iter().collect();
+    }
+    (0..most)
+        .map(|rank| &items[(rank * (items.len() - 1) + (most - 1) / 2) / (most - 1)])
+        .collect()
+}

@@ -1,0 +1,112 @@
+//! One result against another across a sweep, such as Laplace's law over droplets of several radii.
+
+use serde::{Deserialize, Serialize};
+
+use super::chart::Figure;
+use crate::analysis::Estimate;
+use crate::analysis::continuum::Proportion;
+use crate::render::{Colour, Plot, Series};
+use crate::storage::{Table, cell};
+
+/// Two columns of a dataset that are plotted against each other when a sweep varies their cause.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Relation {
+    /// The name of its files.
+    pub name: String,
+    /// The sweep must vary a key that has one of these among its parts.
+    causes: Vec<String>,
+    /// The columns along x and y.
+    pub columns: [String; 2],
+    labels: [String; 2],
+    /// What the slope is called, if y should be proportional to x.
+    slope: Option<String>,
+}
+
+/// Points that differ only in the cause, with a label for what they share.
+pub type Curve = (String, Vec<(f64, Estimate)>);
+
+impl Relation {
+    /// `x` and `y` are each a column and its label.
+    pub fn new(name: &str, causes: &[&str], x: (&str, &str), y: (&str, &str)) -> Self {
+        Self {
+            name: name.to_owned(),
+            causes: causes.iter().map(|&cause| cause.to_owned()).collect(),
+            columns: [x.0, y.0].map(str::to_owned),
+            labels: [x.1, y.1].map(str::to_owned),
+            slope: None,
+        }
+    }
+
+    /// Adds a fitted line through the origin, whose slope has this name.
+    pub fn proportional(self, slope: &str) -> Self {
+        Self {
+            slope: Some(slope.to_owned()),
+            ..self
+        }
+    }
+
+    /// Whether this dotted key is a cause.
+    pub fn follows(&self, key: &str) -> bool {
+        key.split('.')
+            .any(|part| self.causes.iter().any(|cause| cause == part))
+    }
+
+    fn fit(&self, points: &[(f64, Estimate)]) -> Option<Proportion> {
+        self.slope.as_ref().and(Proportion::fit(points))
+    }
+
+    /// The slope of each curve, if lines are fitted.
+    pub fn table(&self, curves: &[Curve]) -> Option<Table> {
+        let slope = self.slope.as_deref()?;
+        let mut table = Table::new([
+            "curve",
+            "points",
+            slope,
+            &format!("{slope}_error"),
+            "reduced_chi_squared",
+        ]);
+        for (label, points) in curves {
+            let fit = self.fit(points);
+            let numbers = [
+                Some(points.len() as f64),
+                fit.map(|fit| fit.slope.value),
+                fit.and_then(|fit| fit.slope.error),
+                fit.and_then(|fit| fit.reduced_chi_squared),
+            ];
+            table.push(std::iter::once(label.clone()).chain(numbers.map(cell)));
+        }
+        Some(table)
+    }
+
+    pub fn figure(&self, curves: &[Curve]) -> Figure {
+        let [x, y] = &self.labels;
+        let (mut plot, mut caption) = (
+            Plot::new(x, y),
+            format!("Across the sweep: {y} against {x}."),
+        );
+        for (number, (label, points)) in curves.iter().enumerate() {
+            let colour = Colour::among(number, curves.len());
+            let values = || points.iter().map(|(x, y)| (*x, y.value));
+            if let (Some(Proportion { slope, .. }), Some(name)) = (self.fit(points), &self.slope) {
+                let words = format!("{label} {name} {slope}");
+                caption += &format!(" The slope of a line gives: {}.", words.trim_start());
+                let end = values().map(|(x, _)| x).fold(0.0, f64::max);
+                let line = [(0.0, 0.0), (end, slope.value * end)];
+                plot = plot.with(Series::fit(words.trim_start(), line).colour(colour));
+            }
+            let errors = points.iter().map(|(_, y)| y.error.unwrap_or(0.0));
+            plot = plot.with(
+                Series::points(label, values())
+                    .errors(errors)
+                    .colour(colour),
+            );
+        }
+        Figure {
+            name: self.name.clone(),
+            caption,
+            drawing: plot.drawing(),
+            axes: self.labels.clone(),
+            points: curves.iter().map(|(_, points)| points.len()).sum(),
+        }
+    }
+}

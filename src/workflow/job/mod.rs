@@ -1,0 +1,21 @@
+//! What every stage of a job shares.
+
+mod progress;
+mod stop;
+
+pub use self::progress::{Heartbeat, Progress, span};
+pub use self::stop::{Reason, Stop};
+use crate::kernel::KernelKind;
+use crate::parallel::World;
+
+/// One attempt at a run: a process, or an MPI job, from its start to its end.
+pub struct Job<'a> {
+    /// Its ranks.
+    pub world: &'a World,
+    /// The run's kernel.
+    pub kernel: KernelKind,
+    /// When to stop early.
+    pub stop: &'a Stop,
+    /// Where to tell the user how it is going.
+    pub progress: Progress<'a>,
+}

@@ -1,0 +1,160 @@
+//! Workflows for Rust programs: load one, run it alone or under MPI, and read what it made.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::error::Result;
+use crate::kernel::KernelKind;
+use crate::parallel::World;
+use crate::storage::Table;
+use crate::workflow::engine::{JobOptions, execute};
+use crate::workflow::folder::{CaseOutcome, REPORT};
+use crate::workflow::job::Stop;
+use crate::workflow::plan::Plan;
+use crate::workflow::report::RunOutcome;
+
+/// A checked workflow.
+///
+/// ```
+/// use amphigas::{RunOptions, Workflow};
+///
+/// let text = "
+/// lattice: {size: [8, 8, 8]}
+/// stages:
+///   - {name: mix, quench: {oil: 0.25, water: 0.25}}
+///   - {name: coarsen, run: {steps: 40}}";
+/// let folder = tempfile::tempdir().unwrap();
+/// let outcome = Workflow::from_text(text, &[])?.run(folder.path(), &RunOptions::default())?;
+/// let steps = outcome.table("coarsen/observables")?.numbers("step");
+/// assert_eq!(steps, Some(vec![Some(0.0), Some(20.0), Some(40.0)]));
+/// # Ok::<(), amphigas::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Workflow(Plan);
+
+/// How to run a workflow. The fields are the flags of `amphigas run`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The kernel; by default the one that the run began with, or the fast one.
+    pub kernel: Option<KernelKind>,
+    /// Whether to remove the folder's earlier results first.
+    pub fresh: bool,
+    /// Whether to leave out the progress bar and messages. Warnings still go to [`log`].
+    pub quiet: bool,
+    /// The time from the call within which the run saves its work and stops.
+    pub wall_time: Option<Duration>,
+}
+
+/// The processes of a job that [`launch`] has started.
+#[derive(Clone, Copy)]
+pub struct Ranks<'a>(&'a World);
+
+/// A finished run.
+#[derive(Clone, Debug)]
+pub struct Outcome(RunOutcome);
+
+/// Runs `job` as a program's whole work: on every rank if an MPI launcher started the program, and
+/// otherwise in this process. That needs the feature `mpi`.
+///
+/// It sets up rayon's global pool and the panic hook, so call it once, at the start of `main`.
+/// Without `threads`, each rank takes its share of the cores.
+///
+/// # Errors
+/// A lone process gets the job's error back. Under a launcher, an error on any rank is printed
+/// once and ends every process with its exit code.
+pub fn launch(threads: Option<usize>, job: impl FnOnce(Ranks) -> Result<()>) -> Result<()> {
+    crate::parallel::launch(threads, |world| job(Ranks(world)))
+}
+
+impl Ranks<'_> {
+    /// This process's number, from 0.
+    pub fn rank(self) -> usize {
+        self.0.rank()
+    }
+
+    /// The number of processes.
+    pub fn size(self) -> usize {
+        self.0.size()
+    }
+}
+
+impl Workflow {
+    /// Reads a YAML file, changed by `sets` such as `"model.beta=0.5"`.
+    ///
+    /// # Errors
+    /// If the workflow is not valid. The message has the line, the key and the remedy.
+    pub fn load(path: impl AsRef<Path>, sets: &[&str]) -> Result<Self> {
+        Plan::load(path.as_ref(), &owned(sets)).map(Self)
+    }
+
+    /// The same for YAML text, whose relative paths start at the current folder.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn from_text(text: &str, sets: &[&str]) -> Result<Self> {
+        Plan::from_text("workflow", text, Path::new(""), &owned(sets)).map(Self)
+    }
+
+    /// The workflow with every default spelled out.
+    pub fn to_yaml(&self) -> String {
+        self.0.to_yaml()
+    }
+
+    /// Does all that the run folder `out` lacks, on the threads of the current rayon pool.
+    ///
+    /// # Errors
+    /// Those of `amphigas run`. After [`Error::Stopped`](crate::Error::Stopped), the same call goes on.
+    pub fn run(&self, out: impl AsRef<Path>, options: &RunOptions) -> Result<Outcome> {
+        self.run_on(Ranks(&World::single()), out, options)
+    }
+
+    /// The same on all the ranks of a job, each of which must call this.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), on every rank.
+    pub fn run_on(
+        &self,
+        ranks: Ranks,
+        out: impl AsRef<Path>,
+        options: &RunOptions,
+    ) -> Result<Outcome> {
+        let options = JobOptions {
+            kernel: options.kernel,
+            fresh: options.fresh,
+            quiet: options.quiet,
+            stop: Stop::within(options.wall_time),
+        };
+        execute(&self.0, out.as_ref(), &options, ranks.0).map(Outcome)
+    }
+}
+
+fn owned(sets: &[&str]) -> Vec<String> {
+    sets.iter().map(|&set| set.to_owned()).collect()
+}
+
+impl Outcome {
+    /// The cases, each with the steps, seed, model and digest of its stages.
+    pub fn cases(&self) -> &[CaseOutcome] {
+        &self.0.cases
+    }
+
+    /// A table by its path in the run folder, less `.csv`: `coarsen/observables`, or in an
+    /// ensemble `beta=0.5/coarsen/observables` and `summary/sweep`.
+    ///
+    /// # Errors
+    /// If there is no such table.
+    pub fn table(&self, name: &str) -> Result<Table> {
+        Table::read(&self.0.folder.join(format!("{name}.csv")))
+    }
+
+    /// The warnings about settings and files, as the report has them.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// The path of the report.
+    pub fn report(&self) -> PathBuf {
+        self.0.folder.join(REPORT)
+    }
+}

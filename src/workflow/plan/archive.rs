@@ -1,0 +1,93 @@
+//! A `run` stage in another run's folder, which an analysis reads and never writes.
+
+use std::path::{Path, PathBuf};
+
+use super::Plan;
+use crate::error::{Checked, Error, Result};
+use crate::lattice::Shape;
+use crate::model::Model;
+use crate::workflow::analyses::{AnalysedRun, Analysis};
+use crate::workflow::folder::{CaseRecord, Record, StageRecord, WORKFLOW};
+use crate::workflow::stages::{Action, Run};
+
+/// A finished `run` stage, with what the folder above it says of it.
+pub struct Archive {
+    /// The folder that holds the stage's own.
+    pub case_folder: PathBuf,
+    pub record: StageRecord,
+    pub run: Run,
+    shape: Shape,
+}
+
+impl Archive {
+    /// Opens the stage whose folder is `path`, and whose box must be `shape`.
+    pub fn open(path: &Path, shape: Shape) -> Result<Self> {
+        let refuse = |cause: &str| Error::Input(format!("{} {cause}", path.display()));
+        let not_a_run = || {
+            refuse(
+                "is not the folder of a `run` stage; give one such as `old/evolve`, with its \
+                 run's stages.json and workflow.yaml beside it",
+            )
+        };
+        let real = path.canonicalize().map_err(|_| not_a_run())?;
+        let described = |path: &Path| {
+            let (folder, name) = (path.parent()?, path.file_name()?.to_str()?);
+            let record = CaseRecord::load(folder).ok()??.get(name)?.clone();
+            Some((folder.to_owned(), record))
+        };
+        let found = described(path).or_else(|| described(&real));
+        let (case_folder, record) = found.ok_or_else(not_a_run)?;
+        let plan = Plan::load(&case_folder.join(WORKFLOW), &[])?;
+        let case = &plan.cases[0];
+        let stage = case.stages.iter().find(|s| s.name.as_str() == record.name);
+        let Some(Action::Run(run)) = stage.map(|stage| &stage.action) else {
+            return Err(not_a_run());
+        };
+        if case.shape != shape {
+            return Err(refuse(&format!(
+                "holds a {} lattice, but lattice.size is {shape}; make them the same",
+                case.shape
+            )));
+        }
+        if !record.finished {
+            return Err(refuse(&format!(
+                "is unfinished, at step {}; resume its run first",
+                record.step
+            )));
+        }
+        Ok(Self {
+            case_folder,
+            record,
+            run: run.clone(),
+            shape,
+        })
+    }
+
+    /// What it holds, in words that do not depend on where it is.
+    pub fn describe(&self) -> String {
+        let StageRecord {
+            first_step,
+            step,
+            seed,
+            digest,
+            ..
+        } = &self.record;
+        let digest = digest.as_deref().unwrap_or_default();
+        format!("steps {first_step} to {step} of seed {seed} with digest {digest}")
+    }
+
+    /// The seed and the model of its steps.
+    pub fn physics(&self) -> (u64, Model) {
+        (self.record.seed, self.record.model)
+    }
+
+    /// Checks an analysis against this stage, as others are checked against an earlier one.
+    pub fn check(&self, analysis: &Analysis) -> Checked<()> {
+        analysis.check_run(&AnalysedRun {
+            name: &self.record.name,
+            shape: self.shape,
+            schedule: self.run.schedule(self.record.first_step, self.shape),
+            has_known_start: true,
+        })
+    }
+}

@@ -1,0 +1,361 @@
+//! Tables and plots across the points of a sweep.
+
+use super::ensemble::PointResults;
+use crate::analysis::Estimate;
+use crate::error::Result;
+use crate::render::{Colour, Drawing, HeatMap, Plot, Series};
+use crate::storage::{OutputDir, Table, cell};
+use crate::workflow::findings::{Curve, Dataset, Figure, Relation, replica_words};
+use crate::workflow::plan::{Point, brief};
+use crate::workflow::stages::Stage;
+use crate::yaml::with_fractions;
+
+/// The most points whose curves are drawn over each other.
+const MOST_CURVES: usize = 16;
+/// Swept values whose greatest is this many times their least get a logarithmic axis.
+const LOGARITHMIC_RANGE: f64 = 30.0;
+
+pub struct Sweep<'a> {
+    points: &'a [PointResults<'a>],
+    /// What varies: `case` if there are named cases, then each swept key.
+    pub dimensions: Vec<String>,
+    /// Each point's value in each dimension.
+    pub coordinates: Vec<Vec<String>>,
+}
+
+/// One dataset of one stage, at every point that has it.
+pub struct AcrossSweep<'a> {
+    pub stage: &'a Stage,
+    /// The version of the first point that has one.
+    pub first: &'a Dataset,
+    pub versions: Vec<Option<&'a Dataset>>,
+}
+
+impl AcrossSweep<'_> {
+    /// The last value of a column at one point.
+    pub fn last(&self, point: usize, column: &str) -> Option<Estimate> {
+        self.versions[point]?.last(column)
+    }
+}
+
+/// A point's value in each dimension, with the dimension's name.
+fn coordinates(point: &Point) -> Vec<(String, String)> {
+    // The folder has one level for the named case and one for each swept key.
+    let swept = point.folder.iter().count() - usize::from(point.name.is_some());
+    let named = point
+        .name
+        .iter()
+        .map(|name| ("case".to_owned(), name.to_string()));
+    let settings = &point.settings[point.settings.len() - swept..];
+    named
+        .chain(settings.iter().map(|s| (s.key.clone(), brief(&s.value))))
+        .collect()
+}
+
+fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(points: &'a [PointResults<'a>]) -> Self {
+        let values =
+            |point: &PointResults| coordinates(point.point).into_iter().map(|c| c.1).collect();
+        Self {
+            points,
+            dimensions: coordinates(points[0].point)
+                .into_iter()
+                .map(|c| c.0)
+                .collect(),
+            coordinates: points.iter().map(values).collect(),
+        }
+    }
+
+    pub fn comparisons(&self) -> Vec<AcrossSweep<'a>> {
+        let stages = self.points.iter().flat_map(|point| &point.stages);
+        let mut names = Vec::<(&Stage, &str)>::new();
+        for (stage, findings) in stages {
+            for Dataset { name, .. } in &findings.datasets {
+                if !names
+                    .iter()
+                    .any(|known| known.0.name == stage.name && known.1 == name)
+                {
+                    names.push((stage, name));
+                }
+            }
+        }
+        let compare = |(stage, name): (&'a Stage, _)| {
+            let versions: Vec<_> = self
+                .points
+                .iter()
+                .map(|point| point.findings(stage.name.as_str())?.dataset(name))
+                .collect();
+            Some(AcrossSweep {
+                stage,
+                first: versions.iter().find_map(|version| *version)?,
+                versions,
+            })
+        };
+        names.into_iter().filter_map(compare).collect()
+    }
+
+    pub fn write(&self, out: &OutputDir) -> Result<()> {
+        let comparisons = self.comparisons();
+        for comparison in &comparisons {
+            let folder = out.subdir(comparison.stage.name.as_str())?;
+            folder.write(
+                &comparison.first.file_name(),
+                &self.long_table(comparison).to_csv(),
+            )?;
+            self.figures(comparison)
+                .iter()
+                .try_for_each(|figure| figure.write(&folder))?;
+            for (relation, curves) in self.relations(comparison) {
+                if let Some(table) = relation.table(&curves) {
+                    folder.write(&format!("{}.csv", relation.name), &table.to_csv())?;
+                }
+            }
+        }
+        out.write("sweep.csv", &self.last_values(&comparisons).to_csv())
+    }
+
+    /// Every row of every version, after the coordinates of its point.
+    fn long_table(&self, comparison: &AcrossSweep) -> Table {
+        let tables: Vec<_> = comparison
+            .versions
+            .iter()
+            .map(|v| v.map(Dataset::table))
+            .collect();
+        let columns = distinct(tables.iter().flatten().flat_map(|table| &table.columns));
+        let mut long = Table::new(self.dimensions.iter().chain(columns.iter().copied()));
+        for (coordinates, table) in self.coordinates.iter().zip(&tables) {
+            let Some(table) = table else { continue };
+            let place = |&column: &&String| table.columns.iter().position(|own| own == column);
+            let places: Vec<_> = columns.iter().map(place).collect();
+            for row in &table.rows {
+                let cells = places
+                    .iter()
+                    .map(|place| place.map_or("", |place| &row[place]));
+                long.push(coordinates.iter().map(String::as_str).chain(cells));
+            }
+        }
+        long
+    }
+
+    /// A row for each point, with the last value of each measure of each summary, and its error.
+    fn last_values(&self, comparisons: &[AcrossSweep]) -> Table {
+        let mut table = Table::new(
+            self.dimensions
+                .iter()
+                .map(String::as_str)
+                .chain(["replicas"]),
+        );
+        for (coordinates, point) in self.coordinates.iter().zip(self.points) {
+            table.push(
+                coordinates
+                    .iter()
+                    .cloned()
+                    .chain([point.cases.len().to_string()]),
+            );
+        }
+        for comparison in comparisons
+            .iter()
+            .filter(|comparison| comparison.first.is_summary())
+        {
+            let measures = comparison
+                .versions
+                .iter()
+                .flatten()
+                .flat_map(|set| set.measures());
+            for column in distinct(measures)
+                .into_iter()
+                .filter(|&column| column != "replicas")
+            {
+                let name = format!(
+                    "{}.{}.{column}",
+                    comparison.stage.name, comparison.first.name
+                );
+                table
+                    .columns
+                    .extend([name.clone(), format!("{name}_error")]);
+                for (point, row) in table.rows.iter_mut().enumerate() {
+                    let last = comparison.last(point, column);
+                    row.extend([last.map(|e| e.value), last.and_then(|e| e.error)].map(cell));
+                }
+            }
+        }
+        table
+    }
+
+    /// The points' curves over each other, and each headline's last value against what varies.
+    pub fn figures(&self, comparison: &AcrossSweep) -> Vec<Figure> {
+        let relations = self.relations(comparison);
+        let mut figures =
+            Vec::from_iter(relations.map(|(relation, curves)| relation.figure(&curves)));
+        if self.points.len() <= MOST_CURVES {
+            let labelled: Vec<_> = (self.points.iter().zip(&comparison.versions))
+                .filter_map(|(point, version)| {
+                    Some((with_fractions(&point.point.label), (*version)?))
+                })
+                .collect();
+            figures.extend(
+                comparison
+                    .first
+                    .charts
+                    .iter()
+                    .filter_map(|c| c.comparison(&labelled)),
+            );
+        }
+        for (column, label) in &comparison.first.headlines {
+            let values: Vec<_> = (0..self.points.len())
+                .map(|p| comparison.last(p, column))
+                .collect();
+            let points = values.iter().flatten().count();
+            if points == 0 {
+                continue;
+            }
+            let when = if comparison.first.keys().is_empty() {
+                ""
+            } else {
+                ", at the last step"
+            };
+            let caption = format!("Across the sweep: {label}{when}.");
+            if let [x, y] = &self.dimensions[..] {
+                let drawing = self.map([x, y], label, &values);
+                figures.push(Figure {
+                    name: format!("map_{column}"),
+                    caption: caption.clone(),
+                    drawing,
+                    axes: [x.clone(), y.clone()],
+                    points,
+                });
+            }
+            figures.push(Figure {
+                name: format!("sweep_{column}"),
+                caption: caption + &replica_words(comparison.first),
+                drawing: self.plot(label, &values),
+                axes: [self.dimensions.join(", "), label.clone()],
+                points,
+            });
+        }
+        figures
+    }
+
+    /// Each relation whose cause is swept, with a curve for each combination of the other keys.
+    fn relations<'c>(
+        &self,
+        comparison: &'c AcrossSweep,
+    ) -> impl Iterator<Item = (&'c Relation, Vec<Curve>)> {
+        comparison.first.relations.iter().filter_map(|relation| {
+            let mut settings = self.points.iter().flat_map(|point| &point.point.settings);
+            let by_case = settings.any(|setting| relation.follows(&setting.key))
+                && self.dimensions[0] == "case";
+            let along = (self.dimensions.iter().position(|key| relation.follows(key)))
+                .or(by_case.then_some(0))?;
+            let others = self.others(along);
+            let curve = |group: &String| {
+                let [x, y] = &relation.columns;
+                let pair = |p| Some((comparison.last(p, x)?.value, comparison.last(p, y)?));
+                let members = (0..others.len()).filter(|&p| others[p] == *group);
+                let mut points: Vec<_> = members.filter_map(pair).collect();
+                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                (!points.is_empty()).then(|| (group.clone(), points))
+            };
+            let curves: Vec<_> = distinct(&others).into_iter().filter_map(curve).collect();
+            (!curves.is_empty()).then_some((relation, curves))
+        })
+    }
+
+    /// For each point, its values in all dimensions but one, as a label.
+    fn others(&self, along: usize) -> Vec<String> {
+        let label = |point: &PointResults| {
+            let mut parts: Vec<_> = point
+                .point
+                .folder
+                .iter()
+                .map(|part| part.to_string_lossy())
+                .collect();
+            parts.remove(along);
+            with_fractions(&parts.join(", "))
+        };
+        self.points.iter().map(label).collect()
+    }
+
+    /// The values of one dimension: in rising order if they are numbers, and else as listed.
+    fn values(&self, dimension: usize) -> (Vec<String>, Option<Vec<f64>>) {
+        let mut names = distinct(
+            self.coordinates
+                .iter()
+                .map(|point| point[dimension].clone()),
+        );
+        let number = |name: &String| name.parse::<f64>().ok().filter(|number| number.is_finite());
+        if names.iter().all(|name| number(name).is_some()) {
+            names.sort_by(|a, b| number(a).partial_cmp(&number(b)).expect("both are finite"));
+        }
+        let numbers = names.iter().map(number).collect();
+        (names, numbers)
+    }
+
+    /// The values against the first dimension that has numbers, with a line for each combination
+    /// of the others.
+    fn plot(&self, label: &str, values: &[Option<Estimate>]) -> Drawing {
+        let along = (0..self.dimensions.len())
+            .find(|&d| self.values(d).1.is_some())
+            .unwrap_or(0);
+        let (names, numbers) = self.values(along);
+        let mut plot = Plot::new(&self.dimensions[along], label);
+        match numbers.as_deref() {
+            None => plot = plot.categories(names.clone()),
+            Some([least, .., most]) if *least > 0.0 && most / least >= LOGARITHMIC_RANGE => {
+                plot = plot.log_x();
+            }
+            Some(_) => {}
+        }
+        let others = self.others(along);
+        let groups = distinct(&others);
+        for (number, &group) in groups.iter().enumerate() {
+            let at = |(rank, name): (usize, &String)| {
+                let is_it = |&p: &usize| others[p] == *group && self.coordinates[p][along] == *name;
+                let estimate = values[(0..values.len()).find(is_it)?]?;
+                let x = numbers
+                    .as_ref()
+                    .map_or(rank as f64, |numbers| numbers[rank]);
+                Some(((x, estimate.value), estimate.error.unwrap_or(0.0)))
+            };
+            let (points, errors): (Vec<_>, Vec<_>) =
+                names.iter().enumerate().filter_map(at).unzip();
+            let colour = Colour::among(number, groups.len());
+            if numbers.is_some() {
+                plot = plot.with(Series::line("", points.clone()).colour(colour));
+            }
+            plot = plot.with(Series::points(group, points).errors(errors).colour(colour));
+        }
+        plot.drawing()
+    }
+
+    /// The values over a sweep of two dimensions.
+    fn map(&self, [x, y]: [&str; 2], label: &str, values: &[Option<Estimate>]) -> Drawing {
+        let (columns, rows) = (self.values(0).0, self.values(1).0);
+        let value = |column: &String, row: &String| {
+            let point = self
+                .coordinates
+                .iter()
+                .position(|at| at[0] == *column && at[1] == *row);
+            point
+                .and_then(|point| values[point])
+                .map_or(f64::NAN, |estimate| estimate.value)
+        };
+        let cells = rows
+            .iter()
+            .flat_map(|row| columns.iter().map(|column| value(column, row)));
+        let cells = cells.collect();
+        let [columns, rows] =
+            [columns, rows].map(|all| all.iter().map(|v| with_fractions(v)).collect());
+        HeatMap::new((x, columns), (y, rows), (label, cells)).drawing()
+    }
+}

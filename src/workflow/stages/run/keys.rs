@@ -1,0 +1,138 @@
+//! The keys of the `run` stage.
+
+use std::num::NonZeroU64;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::continuum::Bins;
+use crate::error::{Checked, Problem};
+use crate::initial::{Components, Direction};
+use crate::lattice::{Shape, Species};
+use crate::model::ModelChange;
+use crate::simulation::check_force;
+use crate::workflow::folder::Schedule;
+use crate::workflow::keys::{Cadence, Interval};
+use crate::workflow::stages::StageKeys;
+use crate::workflow::stages::context::Context;
+
+/// The most rows of `averages.csv`.
+const MAX_AVERAGES: u64 = 250_000;
+
+/// Advances the state, and records it on the way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Run {
+    /// How many time steps to take.
+    #[schemars(range(max = 1_000_000_000_000_u64))]
+    pub steps: u64,
+    /// The steps between rows of `observables.csv`. The first and last steps always have one.
+    #[serde(default = "twenty")]
+    pub observe_every: NonZeroU64,
+    /// The steps between snapshots, besides those at the first and last steps; `ends` for those
+    /// two alone; or `never`.
+    #[serde(default)]
+    pub snapshot_every: Cadence,
+    /// The steps, or the elapsed time such as `30m`, between the checkpoints that a stopped run
+    /// resumes from.
+    #[serde(default)]
+    pub checkpoint_every: Interval,
+    /// Parameters that change at the start of this stage, and hold from here on.
+    #[serde(default, skip_serializing_if = "ModelChange::is_empty")]
+    pub model: ModelChange,
+    /// A body force, such as `{x: 0.0001}`, which holds from here on: the momentum given to a
+    /// fluid site in a step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub force: Option<Components>,
+    /// Averages of the densities, fluxes and pressure over every step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub average: Option<Average>,
+}
+
+fn twenty() -> NonZeroU64 {
+    const { NonZeroU64::new(20).unwrap() }
+}
+
+impl Run {
+    /// What this stage writes when, if it starts at the step `first`.
+    pub fn schedule(&self, first: u64, shape: Shape) -> Schedule {
+        Schedule {
+            first,
+            last: first.saturating_add(self.steps),
+            observe_every: self.observe_every,
+            snapshot_every: self.snapshot_every,
+            checkpoint_every: self.checkpoint_every,
+            average: self
+                .average
+                .as_ref()
+                .map(|keys| (keys.bins(shape), keys.every.get())),
+        }
+    }
+}
+
+impl StageKeys for Run {
+    type Filled = Self;
+
+    fn check(mut self, cx: &Context) -> Checked<Self> {
+        cx.check_state()?;
+        check_force(self.force.unwrap_or_default(), cx.shape)?;
+        if let Some(average) = &mut self.average {
+            average
+                .check(cx.shape, self.steps)
+                .map_err(|p| p.within("average"))?;
+        }
+        self.model.check(cx.shape.lattice()).map(|_| self)
+    }
+}
+
+/// Averages of the densities, fluxes and pressure tensor over every step, in `averages.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Average {
+    /// Average over each plane across this direction; by default y.
+    pub along: Option<Direction>,
+    /// Average instead over shells that follow the centre of mass of this species.
+    pub around: Option<Species>,
+    /// The steps in one window of time.
+    #[serde(default = "hundred")]
+    pub every: NonZeroU64,
+}
+
+fn hundred() -> NonZeroU64 {
+    const { NonZeroU64::new(100).unwrap() }
+}
+
+impl Average {
+    /// The sets of sites that are averaged, once the check has passed.
+    pub fn bins(&self, shape: Shape) -> Bins {
+        self.checked_bins(shape).expect("the plan has checked them")
+    }
+
+    fn checked_bins(&self, shape: Shape) -> Checked<Bins> {
+        match (self.around, &self.along) {
+            (Some(species), None) => Ok(Bins::shells(&shape, species)),
+            (None, along) => (along.clone().unwrap_or_default().layers(shape)).map(Bins::Planes),
+            (Some(_), Some(_)) => Err(Problem::at(
+                "around",
+                "`along` and `around` are both given; keep planes or shells",
+            )),
+        }
+    }
+
+    pub fn check(&mut self, shape: Shape, steps: u64) -> Checked<()> {
+        let bins = self.checked_bins(shape)?.count() as u64;
+        if self.around.is_none() {
+            self.along.get_or_insert_default();
+        }
+        let rows = steps.div_ceil(self.every.get()).saturating_mul(bins);
+        if rows <= MAX_AVERAGES.max(bins) {
+            return Ok(());
+        }
+        let least = steps.div_ceil((MAX_AVERAGES / bins).max(1));
+        let message = format!(
+            "the table would have {rows} rows, and the limit is {MAX_AVERAGES}; make `every` at \
+             least {least}"
+        );
+        Err(Problem::at("every", message))
+    }
+}
