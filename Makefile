@@ -1,6 +1,8 @@
 # make demo    builds the program and runs the quick-start workflow
 # make build   leaves target/release/amphigas, built with MPI
 # make test    runs every check
+# make book    leaves the manual in target/book
+# make format  formats the code
 # make validation, campaigns, kills, test-mpich and test-serial are longer checks;
 #              docs/architecture.md lists them
 #
@@ -19,7 +21,7 @@ PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path 
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: demo build test kills test-mpich test-serial validation campaigns lint build-packages test-packages
+.PHONY: book format demo build test kills test-mpich test-serial validation campaigns lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -32,6 +34,14 @@ build: build-packages
 
 test: lint
 	cargo test --locked --features mpi
+
+format:
+	cargo fmt
+	rustfmt --edition 2024 $(MACRO_MODULES)
+
+book: $(VENV)/installed
+	@command -v mdbook >/dev/null || cargo install --locked mdbook --version ^0.5
+	PATH="$(VENV)/bin:$$PATH" mdbook build
 
 validation: build
 	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt

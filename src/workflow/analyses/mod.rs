@@ -54,6 +54,7 @@ macro_rules! analyses {
     };
 }
 
+// `module and key: Option<its keys>`, in the order in which they run.
 analyses! {
     structure_factor: Option<StructureFactorKeys>,
     clusters: Option<ClustersKeys>,
