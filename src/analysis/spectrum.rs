@@ -446,7 +446,9 @@ mod tests {
     #[test]
     fn solids_make_no_pattern_in_a_uniform_fluid() {
         for sides in [&[9, 80][..], &[9, 10, 8]] {
-            let water = Field::among_solids(sides, |site| (noise(site) % 3 > 0).then_some(-13));
+            let water = Field::among_solids(sides, |site| {
+                (!noise(site).is_multiple_of(3)).then_some(-13)
+            });
             let spectrum = Spectrum::of(&water);
             assert_eq!((spectrum.mean, spectrum.variance), (-13.0, 0.0));
             assert_eq!(spectrum.mean_k(), None);

@@ -236,9 +236,10 @@ fn the_report_works_offline_in_chromium() {
         "{steps: 4, snapshot_every: 2}",
         "{structure_factor: {}, pictures: {pixels: 120, caption: \"'><b>bold\"}}",
     );
+    // The run has two observations, too few to plot. The analysis has three plots.
     let expected = serde_json::json!({
         "before": ["step 4"], "after": ["step 0"], "labels": ["step 0"],
-        "plots": 5, "broken": 0, "fetched": 0,
+        "plots": 3, "broken": 0, "fetched": 0,
         "heading": "&lt;b&gt;Oil &amp; water&lt;/b&gt;", "injected": 0,
     });
     assert_eq!(browse(&scratch, "out/report.html"), expected);

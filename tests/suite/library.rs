@@ -110,7 +110,8 @@ fn every_starting_state_is_that_of_the_workflow() {
         let fluid = Simulation::start(Shape::new(&[8, 7, 9]).unwrap(), &quench, 3).unwrap();
         fluid.save(scratch.path("last.h5")).unwrap();
         assert!(
-            scratch.files("out")["b/checkpoint.h5"] == scratch.files("")["last.h5"],
+            scratch.files("out")["b/checkpoint.h5"]
+                == std::fs::read(scratch.path("last.h5")).unwrap(),
             "{keys}"
         );
     }

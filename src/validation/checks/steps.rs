@@ -75,8 +75,8 @@ const CASES: [(&str, &[usize], [f64; 3], Model); 7] = [
         &[19, 5],
         TERNARY,
         Model {
-            dipole_scale: -0.7,
-            dipolar_gradient_scale: Some(1.1),
+            dipole_scale: -4.0,
+            dipolar_gradient_scale: Some(3.0),
             dipole_source: DipoleSource::Site,
             ..SCALED
         },

@@ -17,6 +17,7 @@ const FAULTS: &[(&str, Fault)] = &[
     ("slit's ν against the wave's", slit_at_another_density),
     ("sphere pack's flux", saturating_force),
     ("against the pressure tensor's", droplets_too_warm),
+    ("with surfactant over σ without, 3D", thin_monolayer),
     ("with surfactant over σ without", no_dipolar_couplings),
     ("wall of colour 0", wall_colour_off_by_one),
     ("wall of colour 1", wall_colour_ignored),
@@ -39,7 +40,7 @@ fn uneven_viscosity(workflow: &str) -> String {
     workflow.replace("groups-and-planes", "groups")
 }
 
-/// Walls take up most of the fluid.
+/// The slit holds a thinner, and so more viscous, fluid than the wave does.
 fn slit_at_another_density(workflow: &str) -> String {
     workflow.replace("water: 0.5, solids", "water: 0.15, solids")
 }
@@ -57,6 +58,11 @@ fn droplets_too_warm(workflow: &str) -> String {
         (true, false) => workflow.replace("beta: 1,", "beta: 0.08,"),
         (false, _) => workflow.to_owned(),
     }
+}
+
+/// Three quarters of the surfactant are lost.
+fn thin_monolayer(workflow: &str) -> String {
+    workflow.replace("density: 0.4", "density: 0.1")
 }
 
 fn no_dipolar_couplings(workflow: &str) -> String {
