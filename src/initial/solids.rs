@@ -31,6 +31,22 @@ pub struct Solids {
 }
 
 impl Solids {
+    /// At least the share of the sites that are in the slit or a sphere, or that touch one.
+    pub(crate) fn wall_share(&self, shape: Shape) -> f64 {
+        let of_slit =
+            |slit: &Slit| (slit.thickness + 2) as f64 / shape.size()[slit.axis as usize] as f64;
+        let of_spheres = |spheres: &Spheres| {
+            let each = shape.lattice().sites_within(spheres.radius + 1.5);
+            (spheres.count(shape) + spheres.centres.len()) as f64 * each / shape.sites() as f64
+        };
+        let shares = self
+            .slit
+            .iter()
+            .map(of_slit)
+            .chain(self.spheres.iter().map(of_spheres));
+        shares.sum::<f64>().min(1.0)
+    }
+
     pub(crate) fn check(&mut self, shape: Shape) -> Checked<()> {
         if self.slit.is_none() && self.spheres.is_none() && self.mask.is_none() {
             let message = "the solids' shape is missing; give `slit`, `spheres` or `mask`";

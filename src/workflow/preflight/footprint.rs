@@ -18,7 +18,8 @@ const MPI: f64 = 7.5e6;
 pub struct Contents {
     pub shape: Shape,
     pub amphiphiles: f64,
-    pub has_solids: bool,
+    /// The share of the sites that are solid or touch a solid, if there are solids.
+    pub wall_share: Option<f64>,
 }
 
 impl Contents {
@@ -45,7 +46,9 @@ impl Footprint {
     /// The stored state.
     pub fn of_state(contents: Contents) -> Self {
         Self {
-            site: 8.0 + 12.0 * contents.amphiphiles_per_site() + f64::from(contents.has_solids),
+            site: 8.0
+                + 12.0 * contents.amphiphiles_per_site()
+                + f64::from(contents.wall_share.is_some()),
             row: 100.0,
             ..Self::default()
         }
@@ -60,10 +63,12 @@ impl Footprint {
             (KernelKind::Fast, true) => (55.0, 13.0, 520.0, 60.0),
             (KernelKind::Fast, false) => (17.0, 0.0, 330.0, 4.0),
         };
-        let walls = if contents.has_solids { 6.0 } else { 0.0 };
+        let (walls, wall_rows) = contents
+            .wall_share
+            .map_or((0.0, 0.0), |share| (2.5 + 9.0 * share, 56.0));
         Self {
             site: site + amphiphile * contents.amphiphiles_per_site() + walls,
-            row,
+            row: row + wall_rows,
             ghost,
             has_spectrum: true,
             on_root: 0.0,
@@ -80,7 +85,7 @@ impl Footprint {
     /// Adds the whole fields of the analysis that holds the most.
     pub fn with_analysis(self, spec: &Analysis, contents: Contents) -> Self {
         let site = spec.reads().bytes_per_site;
-        let walls = if contents.has_solids { 8.0 } else { 2.0 };
+        let walls = contents.wall_share.map_or(2.0, |_| 8.0);
         let shape = contents.shape;
         self.with_root((site + walls) * shape.sites() as f64 + plane_of_modes(shape))
     }

@@ -70,7 +70,7 @@ impl Forecast {
     pub fn new(case: &Case, inputs: &Inputs, kernel: KernelKind) -> Self {
         let shape = case.shape;
         let mut stages: Vec<StageForecast> = Vec::new();
-        let mut has_solids = false;
+        let mut wall_share = None;
         for stage in &case.stages {
             let after = |earlier: Option<&StageForecast>| {
                 earlier.map_or((0, 0.0), |s| (s.last_step, s.amphiphiles))
@@ -94,20 +94,20 @@ impl Forecast {
                 },
                 _ => after(stages.last()),
             };
-            has_solids = match &stage.action {
-                Action::Quench(quench) if quench.solids.is_some() => true,
-                _ if input_of(stage).is_some() && !matches!(stage.action, Action::Analysis(_)) => {
-                    inputs
-                        .of(stage)
-                        .is_some_and(|file| file.rock.solid_sites > 0)
-                }
-                Action::Quench(_) => false,
-                _ => has_solids,
+            let is_rock = inputs
+                .of(stage)
+                .is_some_and(|file| file.rock.solid_sites > 0);
+            wall_share = match &stage.action {
+                // The shape of a file's solids is not known here, so every site may touch one.
+                _ if is_rock => Some(1.0),
+                Action::Quench(quench) => quench.solids.as_ref().map(|s| s.wall_share(shape)),
+                Action::Restart(_) if input_of(stage).is_some() => None,
+                _ => wall_share,
             };
             let contents = Contents {
                 shape,
                 amphiphiles,
-                has_solids,
+                wall_share,
             };
             let cache = inputs.of(stage).map_or(0, |file| file.cache_bytes);
             let mut next = StageForecast {
