@@ -89,6 +89,10 @@ macro_rules! experiments {
 /// What each repeat adds to a workflow's seed. The files' own seeds are less than this apart.
 const SEED_STRIDE: u64 = 1000;
 
+/// The most replicas of a later repeat, which gives a verdict and no figure. Fewer replicas only
+/// add noise to the means that are judged.
+const REPEATED_REPLICAS: u32 = 2;
+
 const SMALL_SHELL: &[&str] = &["stages.start.quench.vesicle.radius=10"];
 const TINY_SHELL: &[&str] = &[
     "stages.start.quench.vesicle.radius=2",
@@ -144,6 +148,9 @@ impl Experiment {
             // A reading is chosen on small boxes and confirmed on large ones, with other seeds.
             sets.push("seed=1".to_owned());
             sets.extend(shrink.sets.iter().map(|&set| set.to_owned()));
+        }
+        if setup.repeat > 0 && full.replicas > REPEATED_REPLICAS {
+            sets.push(format!("replicas={REPEATED_REPLICAS}"));
         }
         let plan = read(&[&sets[..], &setup.sets].concat())?;
         // The baseline has the seeds that it had when it was the workflows' reading, so that run
