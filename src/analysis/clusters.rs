@@ -51,7 +51,8 @@ impl Gyration {
     }
 }
 
-/// The clusters of the fluid sites that are `inside`, the largest first, with their sums of `counts`.
+/// The clusters of the fluid sites that are `inside`, the largest first, with their sums of
+/// `counts`.
 pub fn clusters(inside: &Field<bool>, counts: &Field) -> Vec<Cluster> {
     let mut search = Search {
         counts,

@@ -1,8 +1,8 @@
 //! One time step: propagate, compute the fields, collide.
 //!
-//! The [`reference`](mod@reference) kernel calls the paper's equations one by one. The [`fast`] kernel samples
-//! the same distribution by another route. Both work row by row on the current rayon pool, and
-//! reach other processes only through a [`Halo`].
+//! The [`reference`](mod@reference) kernel calls the paper's equations one by one. The [`fast`]
+//! kernel samples the same distribution by another route. Both work row by row on the current rayon
+//! pool, and reach other processes only through a [`Halo`].
 
 mod departures;
 mod fast;

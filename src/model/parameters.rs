@@ -66,7 +66,8 @@ macro_rules! parameters {
         #[serde(deny_unknown_fields)]
         #[non_exhaustive]
         pub struct Model {
-            /// The reading that last set the departures. It is only a name: no equation depends on it.
+            /// The reading that last set the departures. It is only a name: no equation depends on
+            /// it.
             #[serde(default, skip_serializing_if = "Reading::is_baseline")]
             pub(crate) reading: Reading,
             $($(#[$doc])* $(#[$stored])? pub $key: $type,)*

@@ -100,7 +100,8 @@ const TINY_SHELL: &[&str] = &[
 ];
 const TINY_MAP: &[&str] = &["sweep.model.epsilon=[0, 1]", "sweep.model.mu=[0, 1.3]"];
 
-/// Every workflow with its medium, quick and tiny sizes, in the order of running: the costliest last.
+/// Every workflow with its medium, quick and tiny sizes, in the order of running: the costliest
+/// last.
 #[rustfmt::skip]
 pub const EXPERIMENTS: &[Experiment] = experiments! {
     "binary":            None,              cube(32, 4),                   cube(8, 200);

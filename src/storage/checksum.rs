@@ -21,7 +21,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 /// The size of the user block: the smallest that HDF5 allows.
 pub(super) const CHECKSUM_BYTES: u64 = 512;
 
-/// A kind of sealed file, with the version of its layout that this program writes.
+/// A kind of file with a checksum, with the version of its layout that this program writes.
 #[derive(Clone, Copy)]
 pub(super) struct FileFormat {
     pub name: &'static str,
@@ -44,7 +44,8 @@ pub(super) enum Flaw {
 }
 
 impl FileFormat {
-    /// Seals a finished file, which was created with a user block of [`CHECKSUM_BYTES`].
+    /// Writes the checksum of a finished file, which was created with a user block of
+    /// [`CHECKSUM_BYTES`].
     pub fn add_checksum(self, path: &Path) -> io::Result<()> {
         let mut file = File::options().read(true).write(true).open(path)?;
         let block = self.block(&mut file)?;

@@ -105,7 +105,8 @@ fn open_sources(dataset: &Dataset, depth: usize, open: &mut Vec<Dataset>) -> Ver
 fn virtual_sources(creation: &DatasetCreate) -> hdf5::Result<Vec<[String; 2]>> {
     hdf5::sync::sync(|| {
         let (id, mut count) = (creation.id(), 0);
-        // SAFETY: `creation` keeps the id valid, the library's lock is held, and `count` is writable.
+        // SAFETY: `creation` keeps the id valid, the library's lock is held, and `count` is
+        // writable.
         hdf5::h5check(unsafe { H5Pget_virtual_count(id, &raw mut count) })?;
         let source = |index| {
             let [file, dataset] = [H5Pget_virtual_filename, H5Pget_virtual_dsetname].map(|get| {

@@ -97,7 +97,7 @@ fn a_snapshot_holds_each_sites_fields() {
     assert_eq!([directors[0], directors[12]], [[1.0, 0.0, 0.0], [0.0; 3]]);
 }
 
-/// A checkpoint that `edit` has changed and that has been sealed again, so that only the checks
+/// A checkpoint that `edit` has changed and that has a new checksum, so that only the checks
 /// behind the checksum can find the fault.
 fn forged(edit: impl FnOnce(&hdf5::File)) -> Result<Inspection, Error> {
     let scratch = tempfile::tempdir().unwrap();
@@ -151,7 +151,7 @@ proptest! {
     }
 
     #[test]
-    fn a_sealed_file_with_wrong_contents_is_refused(
+    fn wrong_contents_under_a_right_checksum_are_refused(
         fault in 0..4,
         place in 0..12_usize,
         bits in 1..u64::MAX,

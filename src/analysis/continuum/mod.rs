@@ -1,7 +1,7 @@
 //! Measurements that set the lattice gas beside continuum theory. None of them is in the paper.
 //!
-//! [`Simulation::average`](crate::Simulation::average) turns steps into a [`Window`] of means, and the
-//! rest are fits to those.
+//! [`Simulation::average`](crate::Simulation::average) turns steps into a [`Window`] of means, and
+//! the rest are fits to those.
 
 mod boltzmann_viscosity;
 mod channel_counts;

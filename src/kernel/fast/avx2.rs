@@ -43,7 +43,7 @@ impl Avx2 {
         unsafe { list_amphiphiles(channels, sites, codes) }
     }
 
-    /// See [`SinglePrecisionSampler::score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits).
+    /// See [`score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits).
     pub fn score_orbits<const TWINS: bool>(
         self,
         input: ScoringInput,
@@ -146,8 +146,8 @@ impl Scores {
         }
     }
 
-    /// Takes each collision's first candidate for its outcome, and returns a mask of the collisions that may
-    /// have others. It sees 64 orbits, so a longer class always may.
+    /// Takes each collision's first candidate for its outcome, and returns a mask of the collisions
+    /// that may have others. It sees 64 orbits, so a longer class always may.
     #[target_feature(enable = "bmi1,bmi2")]
     fn name_leaders(&self, input: ScoringInput, chosen_orbits: &mut Lanes<u32>) -> u64 {
         let mut close = 0;

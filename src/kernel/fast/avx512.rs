@@ -39,8 +39,9 @@ impl Avx512 {
         unsafe { list_amphiphiles(channels, sites, codes) }
     }
 
-    /// See [`SinglePrecisionSampler::score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits). It takes several short
-    /// loops, because in one long loop each operation would wait for the one before.
+    /// See [`score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits).
+    /// It takes several short loops, because in one long loop each operation would wait for the one
+    /// before.
     pub fn score_orbits<const TWINS: bool>(
         self,
         input: ScoringInput,
@@ -139,8 +140,8 @@ impl Scores {
         }
     }
 
-    /// Takes each collision's first candidate for its outcome, and returns a mask of the collisions that may
-    /// have others. It sees four chunks, so a longer class always may.
+    /// Takes each collision's first candidate for its outcome, and returns a mask of the collisions
+    /// that may have others. It sees four chunks, so a longer class always may.
     #[target_feature(enable = "bmi1,bmi2")]
     fn name_leaders(&self, input: ScoringInput, chosen_orbits: &mut Lanes<u32>) -> u64 {
         let mut close = 0;

@@ -11,8 +11,8 @@ use super::{BATCH, Lanes, VECTOR};
 /// The orbits that are not candidates have together less than this part of the best state's weight.
 pub const NEGLECTED: f64 = 1.0 / (1 << 14) as f64;
 
-/// What rounding can take from a collision's weights: 2⁻³⁶ for each orbit in the running sums here, and
-/// 2⁻⁴¹ for each state in the exact sampler.
+/// What rounding can take from a collision's weights: 2⁻³⁶ for each orbit in the running sums here,
+/// and 2⁻⁴¹ for each state in the exact sampler.
 const ROUNDING: f64 = 1e-7;
 
 /// A power of two, so that indices are cheap to bound.
@@ -55,7 +55,8 @@ impl Candidates {
         (&mut self.orbits[room.clone()], &mut self.lags[room])
     }
 
-    /// Ends the list of the collision at a place, whose candidates have been written up to the index `end`.
+    /// Ends the list of the collision at a place, whose candidates have been written up to the
+    /// index `end`.
     #[inline(always)]
     pub fn end_collision(&mut self, place: usize, end: usize) {
         self.collisions[self.counts.0 % BATCH] = (place as u32, end as u32);
@@ -106,7 +107,8 @@ impl Candidates {
         self.sums[count + 1..][..VECTOR].fill(f64::INFINITY);
     }
 
-    /// Searches from an index on. The sums rise across collisions too, so it need not mind their ends.
+    /// Searches from an index on. The sums rise across collisions too, so it need not mind their
+    /// ends.
     #[inline(always)]
     fn last_sum_below(&self, target: f64, mut index: usize) -> usize {
         while self.sums[index + 4] <= target {

@@ -1,8 +1,9 @@
 //! The collision of a row, a batch at a time.
 //!
 //! A batch's sites fall into two kinds. *Plain* sites hold one colour and no amphiphile, and need
-//! no fields. At *mixed* sites each set's outcome is drawn [in single precision](super::single_precision_sampler),
-//! and in the rare case of doubt [exactly](super::exact_sampler).
+//! no fields. At *mixed* sites each set's outcome is drawn [in single
+//! precision](super::single_precision_sampler), and in the rare case of doubt
+//! [exactly](super::exact_sampler).
 
 use std::collections::BTreeMap;
 
@@ -126,7 +127,8 @@ impl Collider {
         });
     }
 
-    /// Collides a row. `find_effective_fields` is given a batch's sites, and whether it has amphiphiles.
+    /// Collides a row. `find_effective_fields` is given a batch's sites, and whether it has
+    /// amphiphiles.
     pub(super) fn collide_batches(
         &self,
         row: &mut Row,

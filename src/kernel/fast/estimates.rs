@@ -1,5 +1,5 @@
-//! The shares of the [exact sampler](super::exact_sampler) in single precision, for a whole batch, with a bound
-//! on their errors.
+//! The shares of the [exact sampler](super::exact_sampler) in single precision, for a whole batch,
+//! with a bound on their errors.
 
 #![expect(clippy::needless_range_loop, reason = "the index reads several arrays")]
 

@@ -147,7 +147,8 @@ fn divergence<const D: usize>(
     }
 }
 
-/// All that eqs. (29) and (30) need of the fields, for a batch of sites, times the ±β of eq. (15).
+/// The combinations of the fields that appear in eqs. (29) and (30), for a batch of sites, times
+/// the ±β of eq. (15).
 #[derive(Zeroable)]
 #[repr(align(64))]
 pub struct EffectiveFields {
@@ -175,7 +176,7 @@ impl EffectiveFields {
         }
     }
 
-    /// Sets one site's effective fields from given fields.
+    /// Sets one site's lane from given values of E, P, ℰ and 𝒫.
     pub fn set(&mut self, x: usize, lattice: Lattice, model: &Model, fields: &Fields) {
         let (beta, dipole_factor) = (
             model.exponent_factor(),

@@ -7,10 +7,9 @@
 //! 2. [`fields`] takes the first differences, S and E, where there are amphiphiles to need them;
 //! 3. [`collider`] takes the second differences and collides [`BATCH`] sites at a time.
 //!
-//! The [`exact_sampler`] defines each outcome, in integers and in correctly rounded operations in a fixed
-//! order. So every instruction set draws the same trajectory. The [`single_precision_sampler`]
-//! nearly always finds
-//! that outcome at a fraction of the cost.
+//! The [`exact_sampler`] defines each outcome, in integers and in correctly rounded operations in a
+//! fixed order. So every instruction set draws the same trajectory. The
+//! [`single_precision_sampler`] nearly always finds that outcome at a fraction of the cost.
 
 mod arrivals;
 mod auxiliary;

@@ -1,4 +1,5 @@
-//! Draws the outcomes that the [exact sampler](super::exact_sampler) would, at a fraction of its cost.
+//! Draws the outcomes that the [exact sampler](super::exact_sampler) would, at a fraction of its
+//! cost.
 //!
 //! Single precision gives each weight to within a known tolerance. Unless a random word falls
 //! that close to the border between two orbits, it picks the same one from the estimated weights
@@ -129,8 +130,8 @@ impl SinglePrecisionSampler {
         doubtful | too_close
     }
 
-    /// Scores the orbits of the first `count` collisions. A sole candidate is its collision's outcome, and
-    /// the candidates of the other collisions are listed.
+    /// Scores the orbits of the first `count` collisions. A sole candidate is its collision's
+    /// outcome, and the candidates of the other collisions are listed.
     fn score_orbits<const TWINS: bool>(
         &mut self,
         isa: Isa,
@@ -184,7 +185,8 @@ impl SinglePrecisionSampler {
     }
 }
 
-/// The places whose word lies at least [`NEGLECTED`] from either end, and whose estimates are finite.
+/// The places whose word lies at least [`NEGLECTED`] from either end, and whose estimates are
+/// finite.
 #[inline(always)]
 fn in_range(estimates: &Estimates, round: &Round) -> u64 {
     const MARGIN: u64 = (NEGLECTED * u64::MAX as f64) as u64;

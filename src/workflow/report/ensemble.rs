@@ -81,8 +81,8 @@ impl<'a> PointResults<'a> {
     }
 }
 
-/// Fills an ensemble's `summary` folder: the means over replicas in `POINT/STAGE`, the comparisons across a
-/// sweep in `STAGE`, and `sweep.csv`.
+/// Fills an ensemble's `summary` folder: the means over replicas in `POINT/STAGE`, the comparisons
+/// across a sweep in `STAGE`, and `sweep.csv`.
 pub fn summarise(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<()> {
     let plan = &outcome.plan;
     if plan.replicas == 1 && plan.points[0].label.is_empty() {

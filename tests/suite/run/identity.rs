@@ -1,4 +1,5 @@
-//! A run is the same run wherever it lies, however it was copied, and in whatever order its keys stand.
+//! A run is the same run wherever it lies, however it was copied, and in whatever order its keys
+//! stand.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

@@ -121,7 +121,8 @@ fn largest_distance<const D: usize>(simulation: &LocalSimulation, model: &Model)
     distances.into_iter().fold(0.0, f64::max)
 }
 
-/// Runs each mixture under each reading, and compares the kernels at each β in turn, ten steps apart.
+/// Runs each mixture under each reading, and compares the kernels at each β in turn, ten steps
+/// apart.
 fn compare_probabilities<const D: usize>(sides: [usize; D]) {
     let mut largest = [0.0_f64; BETAS.len()];
     for reading in readings(lattice_of::<D>()) {

@@ -100,7 +100,8 @@ fn check_batch(
     }
 }
 
-/// Each part of each site's effective fields has a size of its own, up to `scale`, and some are zero.
+/// Each part of each site's effective fields has a size of its own, up to `scale`, and some are
+/// zero.
 fn random_effective_fields(lattice: Lattice, scale: f64, rng: &mut Stream) -> Box<EffectiveFields> {
     let mut effective = zeroed_box::<EffectiveFields>();
     let EffectiveFields {

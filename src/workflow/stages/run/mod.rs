@@ -1,7 +1,8 @@
 //! The `run` stage: steps, with observations, snapshots and periodic checkpoints on the way.
 //!
 //! A checkpoint is written after every row and snapshot up to its step. Resuming from it makes all
-//! later ones again, so nothing is repeated or missing. Those that exist stay until they are replaced.
+//! later ones again, so nothing is repeated or missing. Those that exist stay until they are
+//! replaced.
 
 mod clock;
 mod earlier;
