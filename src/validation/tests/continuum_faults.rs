@@ -29,9 +29,9 @@ fn spurious_interactions(workflow: &str) -> String {
     workflow.replace("water: 0.5", "surfactant: 0.5")
 }
 
-/// One site in a thousand reflects particles.
+/// Three sites in a thousand reflect particles.
 fn stray_solid_sites(workflow: &str) -> String {
-    let solids = "water: 0.5, solids: {spheres: {radius: 1, fraction: 0.001}}";
+    let solids = "water: 0.5, solids: {spheres: {radius: 1, fraction: 0.003}}";
     workflow.replace("water: 0.5", solids)
 }
 
