@@ -38,21 +38,41 @@ MIB = {"MiB": 1, "GiB": 1024}
 def as_a_rank(folder: str, command: list[str]) -> None:
     """Runs one rank, and leaves its peak in a file of its own."""
     subprocess.run(command, check=True, close_fds=False)
-    with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".kib", delete=False) as file:
+    with tempfile.NamedTemporaryFile(
+        "w", dir=folder, suffix=".kib", delete=False
+    ) as file:
         file.write(str(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
 
 
-def survey(program: str, size: list[int], ranks: int, quench: str) -> tuple[float, float]:
+def survey(
+    program: str, size: list[int], ranks: int, quench: str
+) -> tuple[float, float]:
     """The estimate and the use of one run, in MiB."""
     with tempfile.TemporaryDirectory() as folder:
         workflow = Path(folder, "w.yaml")
         run = "{steps: 4, observe_every: 2, snapshot_every: never}"
         stages = f"[{{name: mix, quench: {quench}}}, {{name: go, run: {run}}}]"
         workflow.write_text(f"{{lattice: {{size: {size}}}, stages: {stages}}}")
-        launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
-        job = [program, "run", str(workflow), "--out", f"{folder}/out", "--threads", "1"]
+        launcher = [
+            "mpirun",
+            "--allow-run-as-root",
+            "--oversubscribe",
+            "-n",
+            str(ranks),
+        ]
+        job = [
+            program,
+            "run",
+            str(workflow),
+            "--out",
+            f"{folder}/out",
+            "--threads",
+            "1",
+        ]
         wrapped = [sys.executable, __file__, "--rank", folder, *job]
-        subprocess.run((launcher if ranks > 1 else []) + wrapped, check=True, capture_output=True)
+        subprocess.run(
+            (launcher if ranks > 1 else []) + wrapped, check=True, capture_output=True
+        )
         used = sum(int(peak.read_text()) for peak in Path(folder).glob("*.kib")) / 1024
 
         check = [program, "check", str(workflow), "--ranks", str(ranks)]
