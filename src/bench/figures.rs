@@ -18,7 +18,7 @@ pub enum Target {
 }
 
 #[derive(Serialize)]
-struct Measured {
+struct TimedFigure {
     case: String,
     name: String,
     value: f64,
@@ -35,7 +35,7 @@ pub struct Figures {
     cores: usize,
     instruction_set: &'static str,
     warm_up: u64,
-    figures: Vec<Measured>,
+    figures: Vec<TimedFigure>,
 }
 
 impl Figures {
@@ -69,7 +69,7 @@ impl Figures {
             Target::AtMost(most) => Some(value <= most),
             Target::Nothing => None,
         };
-        self.figures.push(Measured {
+        self.figures.push(TimedFigure {
             case: case.into(),
             name: name.into(),
             value,
@@ -104,7 +104,7 @@ impl fmt::Display for Figures {
     }
 }
 
-impl fmt::Display for Measured {
+impl fmt::Display for TimedFigure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self {
             name, value, unit, ..

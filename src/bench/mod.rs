@@ -23,7 +23,7 @@ const RATE: &str = "site updates/s";
 
 /// A group of measurements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Part {
+pub enum BenchPart {
     /// Both kernels on one core, each instruction set, propagation alone, and observing
     Speed,
     /// Two threads, two ranks, and a box of four times the side
@@ -36,7 +36,7 @@ pub enum Part {
 
 /// What to measure.
 pub struct Settings {
-    pub parts: Vec<Part>,
+    pub parts: Vec<BenchPart>,
     /// The side of the basic box.
     pub side: usize,
     /// The steps between the quench and the timing.
@@ -48,12 +48,13 @@ pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> 
     let mut figures = Figures::new(settings);
     let wanted = |part| settings.parts.contains(&part);
     for fluid in Fluid::ALL {
-        let scaling = wanted(Part::Scaling) && matches!(fluid, Fluid::Binary | Fluid::Bicontinuous);
-        if wanted(Part::Speed) || scaling {
+        let scaling =
+            wanted(BenchPart::Scaling) && matches!(fluid, Fluid::Binary | Fluid::Bicontinuous);
+        if wanted(BenchPart::Speed) || scaling {
             progress(&format!("timing {fluid}"));
             let shape = fluid.shape(settings.side)?;
             let block = fluid.warmed(shape, settings.warm_up)?;
-            if wanted(Part::Speed) {
+            if wanted(BenchPart::Speed) {
                 on_threads(1)?.install(|| speed(fluid, &block, &mut figures));
             }
             if scaling {
@@ -61,11 +62,11 @@ pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> 
             }
         }
     }
-    if wanted(Part::Memory) {
+    if wanted(BenchPart::Memory) {
         progress("measuring start-up and memory");
         memory(settings.side, &mut figures)?;
     }
-    if wanted(Part::Large) {
+    if wanted(BenchPart::Large) {
         progress("measuring large boxes");
         large(settings.side, &mut figures)?;
     }

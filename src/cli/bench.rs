@@ -1,6 +1,6 @@
 //! `amphigas bench`.
 
-use crate::bench::{self, Part, Settings, Task};
+use crate::bench::{self, BenchPart, Settings, Task};
 use crate::error::{Error, Result};
 
 /// Measure speed and memory on this machine; takes a few minutes, and needs it to itself
@@ -16,7 +16,7 @@ pub struct Args {
         value_delimiter = ',',
         default_value = "speed,scaling,memory"
     )]
-    only: Vec<Part>,
+    only: Vec<BenchPart>,
     /// The side of the basic box; the targets are meant for the default
     #[arg(long, value_name = "SITES", default_value_t = 64, value_parser = clap::value_parser!(u16).range(2..=128))]
     side: u16,

@@ -77,11 +77,11 @@ fn caveat(size: Size) -> Option<&'static str> {
 
 /// The notice that heads a page whose runs are smaller than the paper's.
 pub fn warning(size: Size) -> Option<Content> {
-    let badge = render::Verdict {
+    let badge = render::Badge {
         passed: false,
         text: "not the paper's sizes".to_owned(),
     };
-    caveat(size).map(|text| Content::Verdict(badge, text.to_owned()))
+    caveat(size).map(|text| Content::Badge(badge, text.to_owned()))
 }
 
 fn introduction(repeats: &[Runs], verdicts: &Table, size: Size) -> Vec<Content> {
@@ -168,7 +168,7 @@ pub fn evidence(score: &Score) -> [Content; 2] {
         &mut conditions().map(|condition| condition.what.to_owned()),
     );
     [
-        Content::Verdict(
+        Content::Badge(
             score.badge(),
             format!("Claim {}. {}.", claim.number, claim.statement),
         ),

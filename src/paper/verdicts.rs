@@ -33,9 +33,9 @@ impl Score<'_> {
     }
 
     /// One seed's verdict, or such as `reproduced on 2 of 3 seeds`. It passes on more than half.
-    pub fn badge(&self) -> render::Verdict {
+    pub fn badge(&self) -> render::Badge {
         let (reproduced, seeds) = (self.reproduced(), self.seeds());
-        render::Verdict {
+        render::Badge {
             passed: 2 * reproduced > seeds,
             text: match self.judgements[..] {
                 [only] => only.verdict().to_string(),

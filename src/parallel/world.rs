@@ -202,7 +202,7 @@ impl World {
 
 /// A result as it travels between ranks.
 #[derive(Serialize, Deserialize)]
-enum Outcome<T> {
+enum SharedResult<T> {
     Done(T),
     Input(String),
     Failed(String),
@@ -211,20 +211,20 @@ enum Outcome<T> {
 
 pub(super) fn encode<T: Serialize>(result: Result<T>) -> Vec<u8> {
     let outcome = match result {
-        Ok(value) => Outcome::Done(value),
-        Err(Error::Input(message)) => Outcome::Input(message),
-        Err(Error::Failed(message)) => Outcome::Failed(message),
-        Err(Error::Stopped(message)) => Outcome::Stopped(message),
+        Ok(value) => SharedResult::Done(value),
+        Err(Error::Input(message)) => SharedResult::Input(message),
+        Err(Error::Failed(message)) => SharedResult::Failed(message),
+        Err(Error::Stopped(message)) => SharedResult::Stopped(message),
     };
     serde_json::to_vec(&outcome).expect("values shared between ranks are plain data")
 }
 
 pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     match serde_json::from_slice(bytes) {
-        Ok(Outcome::Done(value)) => Ok(value),
-        Ok(Outcome::Input(message)) => Err(Error::Input(message)),
-        Ok(Outcome::Failed(message)) => Err(Error::Failed(message)),
-        Ok(Outcome::Stopped(message)) => Err(Error::Stopped(message)),
+        Ok(SharedResult::Done(value)) => Ok(value),
+        Ok(SharedResult::Input(message)) => Err(Error::Input(message)),
+        Ok(SharedResult::Failed(message)) => Err(Error::Failed(message)),
+        Ok(SharedResult::Stopped(message)) => Err(Error::Stopped(message)),
         Err(cause) => Err(Error::Failed(format!(
             "ranks do not understand each other ({cause}); start the same program on every node"
         ))),

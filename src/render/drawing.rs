@@ -10,12 +10,13 @@ use ab_glyph::{Font, FontRef};
 use super::{Colour, raster, svg};
 
 /// A position on the sheet, in CSS pixels from the top left.
-pub(super) type Point = [f64; 2];
+pub(super) type SheetPoint = [f64; 2];
 
 /// PNG pixels per unit of the sheet: about 400 dots an inch at the width of a journal's column.
 const PNG_SCALE: f64 = 2.0;
 
-pub(super) static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
+/// The font, for the widths of texts.
+static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
     FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid")
 });
 
@@ -30,19 +31,19 @@ pub struct Drawing {
 pub(super) enum Mark {
     /// A line through points, with round joins and ends. One point alone is a dot.
     Stroke {
-        points: Vec<Point>,
+        points: Vec<SheetPoint>,
         width: f64,
         colour: Colour,
     },
     Polygon {
-        corners: Vec<Point>,
+        corners: Vec<SheetPoint>,
         colour: Colour,
         opacity: f64,
     },
     /// A rectangle snapped to pixels, so that neighbours meet without a seam.
     Tile {
-        from: Point,
-        to: Point,
+        from: SheetPoint,
+        to: SheetPoint,
         colour: Colour,
     },
     Text(Text),
@@ -53,7 +54,7 @@ pub(super) enum Mark {
 pub(super) struct Text {
     pub content: String,
     /// The anchor's place on the baseline.
-    pub at: Point,
+    pub at: SheetPoint,
     pub anchor: Anchor,
     pub size: f64,
     pub colour: Colour,
@@ -69,7 +70,7 @@ pub(super) enum Anchor {
 }
 
 impl Text {
-    pub fn new(content: &str, at: Point, anchor: Anchor, size: f64) -> Self {
+    pub fn new(content: &str, at: SheetPoint, anchor: Anchor, size: f64) -> Self {
         // XML has no way to write most control characters, nor these two.
         let unwritable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
         let content = content.replace(unwritable, " ");
@@ -98,12 +99,8 @@ impl Text {
 /// The length of `text` set at `size`.
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
     let advance = |c| f64::from(FONT.h_advance_unscaled(FONT.glyph_id(c)));
-    text.chars().map(advance).sum::<f64>() * size / em()
-}
-
-/// The font's design units in one em.
-pub(super) fn em() -> f64 {
-    FONT.units_per_em().map_or(2048.0, f64::from)
+    let em = FONT.units_per_em().map_or(2048.0, f64::from);
+    text.chars().map(advance).sum::<f64>() * size / em
 }
 
 impl Drawing {
@@ -114,7 +111,7 @@ impl Drawing {
         }
     }
 
-    pub(super) fn stroke(&mut self, points: &[Point], width: f64, colour: Colour) {
+    pub(super) fn stroke(&mut self, points: &[SheetPoint], width: f64, colour: Colour) {
         if !points.is_empty() {
             self.marks.push(Mark::Stroke {
                 points: points.to_vec(),
@@ -124,7 +121,7 @@ impl Drawing {
         }
     }
 
-    pub(super) fn polygon(&mut self, corners: Vec<Point>, colour: Colour, opacity: f64) {
+    pub(super) fn polygon(&mut self, corners: Vec<SheetPoint>, colour: Colour, opacity: f64) {
         if corners.len() > 2 {
             self.marks.push(Mark::Polygon {
                 corners,
@@ -134,11 +131,11 @@ impl Drawing {
         }
     }
 
-    pub(super) fn tile(&mut self, from: Point, to: Point, colour: Colour) {
+    pub(super) fn tile(&mut self, from: SheetPoint, to: SheetPoint, colour: Colour) {
         self.marks.push(Mark::Tile { from, to, colour });
     }
 
-    pub(super) fn outline(&mut self, [left, top]: Point, [right, bottom]: Point) {
+    pub(super) fn outline(&mut self, [left, top]: SheetPoint, [right, bottom]: SheetPoint) {
         let corners = [
             [left, top],
             [right, top],
@@ -163,8 +160,7 @@ impl Drawing {
     /// The bytes of a PNG file.
     pub fn png(&self) -> Vec<u8> {
         let [width, height] = self.size.map(|length| (length * PNG_SCALE) as usize);
-        let mut image = super::Image::from_fn(width, height, |_, _| Colour::WHITE);
-        raster::draw(&mut image, self, PNG_SCALE);
-        image.png()
+        let sheet = super::Image::from_fn(width, height, |_, _| Colour::WHITE);
+        raster::draw(&sheet, self, PNG_SCALE).png()
     }
 }

@@ -39,15 +39,6 @@ impl Image {
         self.pixels[y * self.width + x]
     }
 
-    /// Covers the share `coverage` of a pixel with `colour`. Pixels off the picture are ignored.
-    pub(super) fn paint(&mut self, x: i64, y: i64, colour: Colour, coverage: f64) {
-        let inside = (0..self.width as i64).contains(&x) && (0..self.height as i64).contains(&y);
-        if inside && coverage > 0.0 {
-            let pixel = &mut self.pixels[y as usize * self.width + x as usize];
-            *pixel = pixel.mix(colour, coverage.min(1.0));
-        }
-    }
-
     /// The bytes of a PNG file.
     pub fn png(&self) -> Vec<u8> {
         let mut file = Vec::new();

@@ -16,7 +16,7 @@ mod svg;
 pub use colour::Colour;
 pub use drawing::Drawing;
 pub use image::Image;
-pub use page::{Content, Frame, Page, Section, Verdict};
+pub use page::{Badge, Content, Frame, Page, Section};
 pub use plot::{HeatMap, Plot, Series};
 pub use scene::{Arrow, Cuboid, Look, Part, Scene, SolidShape, Surface, View};
 pub use slice::Slice;

@@ -23,13 +23,13 @@ pub struct Page {
 #[derive(Clone, Debug)]
 pub struct Section {
     pub heading: String,
-    pub verdict: Option<Verdict>,
+    pub verdict: Option<Badge>,
     pub content: Vec<Content>,
 }
 
 /// A judgement in a word or two, such as "reproduced", shown as a coloured badge.
 #[derive(Clone, Debug)]
-pub struct Verdict {
+pub struct Badge {
     pub passed: bool,
     pub text: String,
 }
@@ -40,7 +40,7 @@ pub enum Content {
     Heading(String),
     Paragraph(String),
     /// A badge, and the sentence that it judges.
-    Verdict(Verdict, String),
+    Badge(Badge, String),
     /// Names and their values.
     Facts(Vec<(String, String)>),
     Table {
@@ -165,7 +165,7 @@ fn element(content: &Content) -> String {
         Content::Heading(text) => tagged("h3", text),
         Content::Paragraph(text) => tagged("p", text),
         Content::Code(text) => tagged("pre", text),
-        Content::Verdict(verdict, text) => format!("<p>{} {}</p>", badge(verdict), escape(text)),
+        Content::Badge(verdict, text) => format!("<p>{} {}</p>", badge(verdict), escape(text)),
         Content::Facts(facts) => {
             let pair = |(name, value): &(String, String)| tagged("dt", name) + &tagged("dd", value);
             format!("<dl>{}</dl>", facts.iter().map(pair).collect::<String>())
@@ -207,7 +207,7 @@ fn figure(caption: &str, frames: &[Frame]) -> String {
     format!("<figure>\n{html}<figcaption>{caption}</figcaption></figure>")
 }
 
-fn badge(verdict: &Verdict) -> String {
+fn badge(verdict: &Badge) -> String {
     let class = if verdict.passed { "passed" } else { "failed" };
     format!(
         "<span class='badge {class}'>{}</span>",
@@ -226,14 +226,14 @@ mod tests {
     #[test]
     fn users_text_stays_text_everywhere() {
         let text = || "\"'><blink>".to_owned();
-        let verdict = Verdict {
+        let verdict = Badge {
             passed: true,
             text: text(),
         };
         let content = vec![
             Content::Heading(text()),
             Content::Paragraph(text()),
-            Content::Verdict(verdict.clone(), text()),
+            Content::Badge(verdict.clone(), text()),
             Content::Facts(vec![(text(), text())]),
             Content::Table {
                 header: vec![text()],

@@ -1,13 +1,13 @@
 //! The composition of one plane of sites, and its picture in the lattice's true geometry.
 
-use super::drawing::{Anchor, Drawing, Point, Text, text_width};
+use super::drawing::{Anchor, Drawing, SheetPoint, Text, text_width};
 use super::{Colour, Image, raster};
 use crate::analysis::Field;
 use crate::lattice::{Director, Lattice, Shape, Species, Vector};
 
 /// The length of the picture's longer side, without its labels, in the sheet's units.
 const LENGTH: f64 = 480.0;
-const MARGIN: Point = [46.0, 34.0];
+const MARGIN: SheetPoint = [46.0, 34.0];
 const PIXELS_PER_UNIT: f64 = 2.0;
 const TEXT: f64 = 13.0;
 
@@ -143,12 +143,11 @@ impl Slice {
                 .coordinates(point)
                 .map_or(Colour::WHITE, |place| colours[self.nearest(place)])
         });
-        let mut image = Image::from_fn(width, height, |x, y| {
+        let image = Image::from_fn(width, height, |x, y| {
             let edge = |y: usize| corners.pixel(x, y).mix(corners.pixel(x + 1, y), 0.5);
             edge(y).mix(edge(y + 1), 0.5)
         });
-        raster::draw(&mut image, &labels, PIXELS_PER_UNIT);
-        image
+        raster::draw(&image, &labels, PIXELS_PER_UNIT)
     }
 
     /// The outline, the axes' names and lengths, the key and the arrows.
@@ -265,13 +264,13 @@ impl Layout {
         }
     }
 
-    fn place(&self, [u, v]: [f64; 2]) -> Point {
+    fn place(&self, [u, v]: [f64; 2]) -> SheetPoint {
         let Vector([x, y, _]) = self.scale * self.lattice.embed([u + 0.5, v + 0.5, 0.0]);
         [MARGIN[0] + x, self.bottom - y]
     }
 
     /// The inverse of `place`, for points on the plane.
-    fn coordinates(&self, [x, y]: Point) -> Option<[f64; 2]> {
+    fn coordinates(&self, [x, y]: SheetPoint) -> Option<[f64; 2]> {
         let position = Vector::new(x - MARGIN[0], self.bottom - y, 0.0) / self.scale;
         let [u, v, _] = self.lattice.coordinates(position);
         let inside = (0.0..self.size[0]).contains(&u) && (0.0..self.size[1]).contains(&v);

@@ -1,6 +1,6 @@
 //! A drawing as SVG.
 
-use super::drawing::{Anchor, Drawing, Mark, Point, Text};
+use super::drawing::{Anchor, Drawing, Mark, SheetPoint, Text};
 
 /// `text` as it must be written to stay text in XML or HTML, attribute values included.
 pub(super) fn escape(text: &str) -> String {
@@ -11,7 +11,19 @@ pub(super) fn escape(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
+/// The drawing on a white sheet.
 pub(super) fn document(drawing: &Drawing) -> String {
+    let [width, height] = drawing.size;
+    let sheet = format!("<rect width='{width}' height='{height}' fill='white'/>\n");
+    with_background(drawing, &sheet)
+}
+
+/// The drawing on nothing, to be laid over a picture.
+pub(super) fn overlay(drawing: &Drawing) -> String {
+    with_background(drawing, "")
+}
+
+fn with_background(drawing: &Drawing, background: &str) -> String {
     let [width, height] = drawing.size;
     let marks: String = drawing
         .marks
@@ -22,7 +34,7 @@ pub(super) fn document(drawing: &Drawing) -> String {
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' \
          viewBox='0 0 {width} {height}' font-family='DejaVu Sans, Verdana, sans-serif' \
          stroke-linecap='round' stroke-linejoin='round'>\n\
-         <rect width='{width}' height='{height}' fill='white'/>\n{marks}</svg>\n"
+         {background}{marks}</svg>\n"
     )
 }
 
@@ -84,7 +96,7 @@ fn text_element(text: &Text) -> String {
     )
 }
 
-fn list(points: &[Point]) -> String {
+fn list(points: &[SheetPoint]) -> String {
     let pairs: Vec<String> = points
         .iter()
         .map(|[x, y]| format!("{x:.2},{y:.2}"))

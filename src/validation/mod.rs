@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use self::check::Check;
 pub use self::check::Effort;
 pub use self::page::page;
-use self::report::Entry;
+use self::report::CheckResult;
 use self::report::Report;
 use crate::error::Result;
 
@@ -69,7 +69,7 @@ impl Suite {
             let size = check.size(self.effort).expect("the suite keeps no others");
             let finding = check.run(check.trial(seed, size))?;
             finished();
-            Ok(Entry {
+            Ok(CheckResult {
                 topic: check.question.topic,
                 title: check.question.title(),
                 check: check.question.name.clone(),

@@ -1,8 +1,8 @@
 //! The suite's results as a page, with each histogram over its exact curve.
 
 use super::check::Effort;
-use super::report::{Entry, HEADER, Report};
-use crate::render::{Content, Frame, Page, Section, Verdict};
+use super::report::{CheckResult, HEADER, Report};
+use crate::render::{Badge, Content, Frame, Page, Section};
 
 /// The text of the HTML file.
 pub fn page(report: &Report) -> String {
@@ -23,7 +23,7 @@ pub fn page(report: &Report) -> String {
         ),
     ];
     let introduction = vec![
-        Content::Verdict(verdict(report.passed), report.summary()),
+        Content::Badge(verdict(report.passed), report.summary()),
         Content::Facts(facts.map(|(name, value)| (name.to_owned(), value)).into()),
     ];
     let mut page = Page::new("Statistical validation", introduction);
@@ -33,15 +33,15 @@ pub fn page(report: &Report) -> String {
     page.html()
 }
 
-fn verdict(passed: bool) -> Verdict {
-    Verdict {
+fn verdict(passed: bool) -> Badge {
+    Badge {
         passed,
         text: if passed { "pass" } else { "fail" }.to_owned(),
     }
 }
 
 /// The section of one topic.
-fn section(entries: &[Entry]) -> Section {
+fn section(entries: &[CheckResult]) -> Section {
     let topic = entries[0].topic;
     let mut content = vec![
         Content::Paragraph(topic.method.to_owned()),
@@ -57,7 +57,7 @@ fn section(entries: &[Entry]) -> Section {
         }));
     }
     let mut verdict = verdict(entries.iter().all(|entry| entry.passed));
-    let departs = |entry: &Entry| entry.finding.evidence.is_known_departure();
+    let departs = |entry: &CheckResult| entry.finding.evidence.is_known_departure();
     if verdict.passed && entries.iter().any(departs) {
         verdict.text += ", with known departures";
     }

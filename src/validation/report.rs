@@ -24,7 +24,7 @@ pub const HEADER: [&str; 8] = [
 
 /// One check's result.
 #[derive(Serialize)]
-pub struct Entry {
+pub struct CheckResult {
     #[serde(skip)]
     pub topic: &'static Topic,
     #[serde(skip)]
@@ -37,7 +37,7 @@ pub struct Entry {
     pub passed: bool,
 }
 
-impl Entry {
+impl CheckResult {
     fn verdict(&self) -> &'static str {
         match (self.passed, self.finding.evidence.is_known_departure()) {
             (true, false) => "pass",
@@ -98,11 +98,11 @@ pub struct Report {
     threshold: f64,
     /// Whether every check passed, and no known departure has moved.
     pub(super) passed: bool,
-    pub(super) checks: Vec<Entry>,
+    pub(super) checks: Vec<CheckResult>,
 }
 
 impl Report {
-    pub(super) fn new(suite: Effort, seed: u64, threshold: f64, checks: Vec<Entry>) -> Self {
+    pub(super) fn new(suite: Effort, seed: u64, threshold: f64, checks: Vec<CheckResult>) -> Self {
         Self {
             version: env!("CARGO_PKG_VERSION"),
             suite,
@@ -166,7 +166,7 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut rows = vec![HEADER.map(str::to_owned)];
-        rows.extend(self.checks.iter().map(Entry::cells));
+        rows.extend(self.checks.iter().map(CheckResult::cells));
         let width = |column: usize| {
             rows.iter()
                 .map(|row| row[column].chars().count())

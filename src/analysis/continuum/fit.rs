@@ -1,33 +1,9 @@
-//! Least squares, and errors from the scatter between blocks of time.
+//! Errors from the scatter between blocks of time, and lines through measured points.
 
-use crate::analysis::Estimate;
+use crate::analysis::{Estimate, Fit};
 
 /// The most blocks of a jackknife. Few and long ones outlast the correlations in time.
 const BLOCKS: usize = 10;
-
-/// The coefficients β that minimise Σ (y − x·β)² over the rows (x, y), if they are determined.
-pub fn least_squares<const N: usize>(
-    rows: impl IntoIterator<Item = ([f64; N], f64)>,
-) -> Option<[f64; N]> {
-    let (mut matrix, mut solution) = ([[0.0; N]; N], [0.0; N]);
-    for (x, y) in rows {
-        for i in 0..N {
-            matrix[i] = std::array::from_fn(|j| matrix[i][j] + x[i] * x[j]);
-            solution[i] += x[i] * y;
-        }
-    }
-    // Gauss and Jordan's elimination. The matrix is positive, so it needs no pivoting.
-    let diagonal: [f64; N] = std::array::from_fn(|i| matrix[i][i]);
-    for i in 0..N {
-        (matrix[i][i] > 1e-12 * diagonal[i]).then_some(())?;
-        for other in (0..N).filter(|&other| other != i) {
-            let factor = matrix[other][i] / matrix[i][i];
-            matrix[other] = std::array::from_fn(|j| matrix[other][j] - factor * matrix[i][j]);
-            solution[other] -= factor * solution[i];
-        }
-    }
-    Some(std::array::from_fn(|i| solution[i] / matrix[i][i]))
-}
 
 /// What an estimator makes of a series, with the error from leaving out each block in turn.
 pub fn jackknife<T: Copy>(
@@ -76,11 +52,9 @@ impl Proportion {
             let error = errors.as_ref().map_or(1.0, |errors| errors[n]);
             ([x / error], y.value / error)
         });
-        let [value] = least_squares(scaled.clone()).filter(|_| points.len() > 1)?;
-        let misses = scaled.clone().map(|([x], y)| (y - value * x).powi(2));
-        let scatter = misses.sum::<f64>() / (points.len() - 1) as f64;
-        let variance = scatter.max(f64::from(errors.is_some()));
-        let error = (variance / scaled.map(|([x], _)| x * x).sum::<f64>()).sqrt();
+        let fit = Fit::linear(scaled).filter(|_| points.len() > 1)?;
+        let ([value], [[variance]], scatter) = (fit.parameters, fit.covariance?, fit.scatter);
+        let error = (variance * scatter.max(f64::from(errors.is_some()))).sqrt();
         Some(Self {
             slope: Estimate {
                 value,
@@ -96,14 +70,6 @@ mod tests {
     use approx::assert_relative_eq;
 
     use super::*;
-
-    #[test]
-    fn least_squares_recovers_a_parabola_and_refuses_too_few_points() {
-        let row = |x: f64| ([1.0, x, x * x], 3.0 - 2.0 * x + 0.5 * x * x);
-        let found = least_squares([0.0, 1.0, 4.0, 7.0].map(row)).unwrap();
-        assert_relative_eq!(found[..], [3.0, -2.0, 0.5][..], epsilon = 1e-10);
-        assert_eq!(least_squares([1.0, 4.0].map(row)), None);
-    }
 
     #[test]
     fn the_jackknife_of_a_mean_is_the_standard_error_of_its_blocks() {

@@ -1,6 +1,6 @@
 //! Three laws for the size of domains against time.
 
-use super::least_squares;
+use crate::analysis::{Fit, least_squares};
 
 /// The fewest points that are fitted: two more than the largest law has parameters.
 pub const FEWEST_POINTS: usize = 6;
@@ -56,10 +56,17 @@ impl Law {
     }
 
     /// The stretched exponential nearest to some points, with an exponent from 0.2 to 2 and a
-    /// time within a factor of 100 of the points'. It is linear in its other two parameters, so a
-    /// shrinking grid searches these two alone.
+    /// time within a factor of 100 of the points'. The law is linear in its other two parameters,
+    /// so only these two are searched for, from the best point of a coarse grid.
     pub fn stretched(points: &[(f64, f64)]) -> Option<Self> {
-        let with = |[ln_time, exponent]: [f64; 2]| {
+        let (first, last) = (points.first()?.0, points.last()?.0);
+        let bounds = [[first / 100.0, last * 100.0].map(libm::log), [0.2, 2.0]];
+        // The search is over two angles, whose sines keep the parameters within their bounds.
+        let law = |angles: [f64; 2]| {
+            let [ln_time, exponent] = [0, 1].map(|axis| {
+                let [least, most] = bounds[axis];
+                least + (most - least) * (1.0 + libm::sin(angles[axis])) / 2.0
+            });
             let time = libm::exp(ln_time);
             let left = |t: f64| libm::exp(-libm::pow(t / time, exponent));
             let [limit, gap] =
@@ -70,23 +77,13 @@ impl Law {
                 time,
                 exponent,
             };
-            Some((law.misfit(points), law, [ln_time, exponent])).filter(|fit| fit.0.is_finite())
+            law.misfit(points).is_finite().then_some(law)
         };
-        let (first, last) = (points.first()?.0, points.last()?.0);
-        let bounds = [[first / 100.0, last * 100.0].map(libm::log), [0.2, 2.0]];
-        let mut centre = bounds.map(|[least, most]| (least + most) / 2.0);
-        let mut best = None;
-        for round in 0..16 {
-            let place = |axis: usize, tick: i32| {
-                let [least, most] = bounds[axis];
-                let offset = (most - least) * f64::from(tick - 6) / 12.0 * 0.65_f64.powi(round);
-                (centre[axis] + offset).clamp(least, most)
-            };
-            let grid = (0..169).filter_map(|n| with([place(0, n % 13), place(1, n / 13)]));
-            let (_, law, at) = grid.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            (best, centre) = (Some(law), at);
-        }
-        best
+        let misfit = |angles| law(angles).map_or(f64::INFINITY, |law| law.misfit(points));
+        let grid = (0..169).map(|n| [n % 13, n / 13].map(|tick| f64::from(tick - 6) / 4.5));
+        let start = grid.min_by(|a, b| misfit(*a).total_cmp(&misfit(*b)))?;
+        let fit = Fit::nonlinear(start, |angles| Some(law(angles)?.misses(points).collect()));
+        law(fit.map_or(start, |fit| fit.parameters))
     }
 
     /// L at the time t.
@@ -124,11 +121,13 @@ impl Law {
         } else {
             2
         };
-        let squares: f64 = points
-            .iter()
-            .map(|&(t, l)| libm::log(l / self.at(t)).powi(2))
-            .sum();
+        let squares: f64 = self.misses(points).map(|miss| miss * miss).sum();
         (squares / points.len().saturating_sub(parameters) as f64).sqrt()
+    }
+
+    /// How far ln L of each point is above the law.
+    fn misses(self, points: &[(f64, f64)]) -> impl Iterator<Item = f64> {
+        points.iter().map(move |&(t, l)| libm::log(l / self.at(t)))
     }
 }
 

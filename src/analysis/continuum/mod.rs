@@ -15,7 +15,7 @@ mod waves;
 pub use boltzmann_viscosity::{has_viscosity, predicted_viscosity};
 pub use channel_counts::Bins;
 pub(crate) use channel_counts::ChannelCounts;
-pub(crate) use fit::{Proportion, least_squares};
+pub(crate) use fit::Proportion;
 pub use fit::{block_mean, jackknife};
 pub(crate) use growth::FEWEST_POINTS;
 pub use growth::Law;

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::{Means, least_squares};
+use super::Means;
+use crate::analysis::least_squares;
 use crate::lattice::{Layers, Shape, Species, Vector};
 
 /// Layers that are all fluid, between layers that are all solid.

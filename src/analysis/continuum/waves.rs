@@ -5,8 +5,9 @@
 
 use rustfft::num_complex::Complex64;
 
-use super::{Means, Window, jackknife, least_squares};
+use super::{Means, Window, jackknife};
 use crate::analysis::Estimate;
+use crate::analysis::least_squares;
 use crate::lattice::{Layers, Vector};
 
 /// A shear wave is followed until it has fallen to this share of its first amplitude.

@@ -3,7 +3,7 @@
 use super::axis::PlotAxis;
 use super::{FRAME, LABEL_TEXT, Labels, TICK_TEXT, far_corner, widest};
 use crate::render::Colour;
-use crate::render::drawing::{Anchor, Drawing, Point, Text, text_width};
+use crate::render::drawing::{Anchor, Drawing, SheetPoint, Text, text_width};
 
 /// Equal cells coloured by their value, with a colour bar.
 #[derive(Clone, Debug)]
@@ -92,7 +92,7 @@ impl HeatMap {
         drawing
     }
 
-    fn draw_colour_bar(&self, drawing: &mut Drawing, [left, top]: Point, scale: &PlotAxis) {
+    fn draw_colour_bar(&self, drawing: &mut Drawing, [left, top]: SheetPoint, scale: &PlotAxis) {
         const BANDS: u32 = 64;
         let right = left + 16.0;
         let height_of = |position: f64| top + FRAME[1] * (1.0 - position);

@@ -5,7 +5,7 @@ mod heat_map;
 mod series;
 
 use super::Colour;
-use super::drawing::{Anchor, Drawing, Point, Text, text_width};
+use super::drawing::{Anchor, Drawing, SheetPoint, Text, text_width};
 use axis::PlotAxis;
 pub use heat_map::HeatMap;
 pub use series::Series;
@@ -59,7 +59,7 @@ impl Plot {
     }
 
     pub fn drawing(&self) -> Drawing {
-        let mut extent: Vec<Point> = self.series.iter().flat_map(Series::extent).collect();
+        let mut extent: Vec<SheetPoint> = self.series.iter().flat_map(Series::extent).collect();
         extent.retain(|point| (0..2).all(|axis| point[axis] > 0.0 || !self.logarithmic[axis]));
         let mut axes = [0, 1].map(|axis| {
             PlotAxis::holding(
@@ -126,15 +126,15 @@ impl Labels {
     }
 
     /// The frame's top left corner, given the width of the labels of the y ticks.
-    fn corner(tick_width: f64) -> Point {
+    fn corner(tick_width: f64) -> SheetPoint {
         [tick_width.ceil() + 44.0, 14.0]
     }
 
     /// A sheet with these labels on it, and `beside` more room to the right of the frame.
-    fn sheet(&self, corner: Point, beside: f64) -> Drawing {
+    fn sheet(&self, corner: SheetPoint, beside: f64) -> Drawing {
         let [right, bottom] = far_corner(corner);
         let [x, y] = [right - FRAME[0] / 2.0, bottom - FRAME[1] / 2.0];
-        let fitted = |text: &str, at: Point, room: f64| {
+        let fitted = |text: &str, at: SheetPoint, room: f64| {
             let size = LABEL_TEXT * (room / text_width(text, LABEL_TEXT)).min(1.0);
             Text::new(text, at, Anchor::Middle, size)
         };
@@ -145,7 +145,7 @@ impl Labels {
     }
 }
 
-fn far_corner([left, top]: Point) -> Point {
+fn far_corner([left, top]: SheetPoint) -> SheetPoint {
     [left + FRAME[0], top + FRAME[1]]
 }
 
@@ -157,16 +157,16 @@ fn widest<'a>(labels: impl Iterator<Item = &'a String>) -> f64 {
 
 /// The map from data to the sheet.
 struct PlotArea {
-    corner: Point,
+    corner: SheetPoint,
     axes: [PlotAxis; 2],
 }
 
 impl PlotArea {
-    fn shows(&self, [x, y]: Point) -> bool {
+    fn shows(&self, [x, y]: SheetPoint) -> bool {
         self.axes[0].shows(x) && self.axes[1].shows(y)
     }
 
-    fn place(&self, [x, y]: Point) -> Point {
+    fn place(&self, [x, y]: SheetPoint) -> SheetPoint {
         [
             self.corner[0] + FRAME[0] * self.axes[0].position(x),
             self.corner[1] + FRAME[1] * (1.0 - self.axes[1].position(y)),
@@ -224,7 +224,7 @@ mod tests {
     use super::*;
     use crate::render::drawing::Mark;
 
-    fn lines_of(plot: &Plot, wanted: Colour) -> Vec<Vec<Point>> {
+    fn lines_of(plot: &Plot, wanted: Colour) -> Vec<Vec<SheetPoint>> {
         let line = |mark| match mark {
             Mark::Stroke { points, colour, .. } if colour == wanted => Some(points),
             _ => None,

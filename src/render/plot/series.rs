@@ -2,7 +2,7 @@
 
 use super::PlotArea;
 use crate::render::Colour;
-use crate::render::drawing::{Drawing, Point};
+use crate::render::drawing::{Drawing, SheetPoint};
 
 const LINE_WIDTH: f64 = 1.8;
 const DOT_WIDTH: f64 = 6.0;
@@ -15,7 +15,7 @@ pub struct Series {
     pub(super) label: String,
     pub(super) colour: Option<Colour>,
     style: Marking,
-    points: Vec<Point>,
+    points: Vec<SheetPoint>,
     errors: Vec<f64>,
 }
 
@@ -36,7 +36,7 @@ impl Series {
             label: label.to_owned(),
             colour: None,
             style,
-            points: points.into_iter().map(Point::from).collect(),
+            points: points.into_iter().map(SheetPoint::from).collect(),
             errors: Vec::new(),
         }
     }
@@ -96,7 +96,7 @@ impl Series {
     }
 
     /// The points that the axes must hold.
-    pub(super) fn extent(&self) -> Vec<Point> {
+    pub(super) fn extent(&self) -> Vec<SheetPoint> {
         let mut extent = Vec::new();
         for (index, &[x, y]) in self.points.iter().enumerate() {
             extent.extend([-1.0, 0.0, 1.0].map(|side| [x, y + side * self.error(index)]));
@@ -146,7 +146,7 @@ impl Series {
     }
 
     /// Draws the sample that stands for this series in the legend.
-    pub(super) fn draw_key(&self, drawing: &mut Drawing, [x, y]: Point, colour: Colour) {
+    pub(super) fn draw_key(&self, drawing: &mut Drawing, [x, y]: SheetPoint, colour: Colour) {
         match self.style {
             Marking::Points => drawing.stroke(&[[x, y]], DOT_WIDTH, colour),
             Marking::Bars { .. } => bar(drawing, [x - 9.0, y - 5.0], [x + 9.0, y + 5.0], colour),
@@ -163,7 +163,7 @@ impl Series {
     }
 }
 
-fn bar(drawing: &mut Drawing, [left, top]: Point, [right, base]: Point, colour: Colour) {
+fn bar(drawing: &mut Drawing, [left, top]: SheetPoint, [right, base]: SheetPoint, colour: Colour) {
     let corners = vec![[left, base], [left, top], [right, top], [right, base]];
     drawing.polygon(corners, colour, BAR_OPACITY);
     drawing.stroke(&[[left, top], [right, top]], 1.0, colour);

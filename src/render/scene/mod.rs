@@ -72,12 +72,11 @@ impl Scene {
         let lighting = Lighting::new(&camera, &cuboid, occlusion);
         let rods = Rods::new(&camera, &cuboid, &self.arrows);
 
-        let mut image = antialiased(camera.size, |[x, y]| {
+        let image = antialiased(camera.size, |[x, y]| {
             let ray = camera.ray([x, y]);
             self.trace(&ray, rods.hit(&ray, [x as usize, y as usize]), &lighting)
         });
-        raster::draw(&mut image, &axis_names(&camera, &cuboid), 1.0);
-        image
+        raster::draw(&image, &axis_names(&camera, &cuboid), 1.0)
     }
 
     /// The light along a ray, on which `rod` is the nearest arrow or edge.

@@ -18,7 +18,7 @@ static TOPIC: Topic = Topic {
 
 const STEPS: [u64; 3] = [3, 8, 16];
 
-struct Fluid {
+struct EnsembleCase {
     name: &'static str,
     sides: &'static [usize],
     densities: [f64; 3],
@@ -26,22 +26,22 @@ struct Fluid {
     pairs: Sizes,
 }
 
-static CASES: [Fluid; 3] = [
-    Fluid {
+static CASES: [EnsembleCase; 3] = [
+    EnsembleCase {
         name: "2D ternary",
         sides: &[16, 16],
         densities: TERNARY,
         model: CORRECTED,
         pairs: Sizes::new(150, 1000),
     },
-    Fluid {
+    EnsembleCase {
         name: "3D binary",
         sides: &[8, 8, 8],
         densities: BINARY,
         model: CORRECTED,
         pairs: Sizes::new(30, 300),
     },
-    Fluid {
+    EnsembleCase {
         name: "3D ternary",
         sides: &[8, 8, 8],
         densities: TERNARY,
@@ -51,7 +51,7 @@ static CASES: [Fluid; 3] = [
 ];
 
 pub fn checks(subject: &'static dyn Subject) -> Vec<Check> {
-    let check = |case: &'static Fluid| {
+    let check = |case: &'static EnsembleCase| {
         Question {
             topic: &TOPIC,
             name: format!("{} ⟨k⟩(t) against the reference", case.name),
@@ -78,7 +78,7 @@ fn history(mut simulation: LocalSimulation) -> [f64; STEPS.len()] {
     })
 }
 
-fn test(subject: &dyn Subject, case: &Fluid, trial: Trial) -> Finding<Test> {
+fn test(subject: &dyn Subject, case: &EnsembleCase, trial: Trial) -> Finding<Test> {
     // For each step, the ⟨k⟩ of every run.
     let ensemble = |subject: &dyn Subject, own: u64| -> Vec<Vec<f64>> {
         let run = |pair: u64| {

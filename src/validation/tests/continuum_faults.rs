@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use crate::validation::check::{Check, Evidence, Trial};
 use crate::validation::{Effort, checks};
 
-type Fault = fn(&str) -> String;
+type WorkflowEdit = fn(&str) -> String;
 
 /// Each fault, after a part of the names of the checks that must catch it.
-const FAULTS: &[(&str, Fault)] = &[
+const FAULTS: &[(&str, WorkflowEdit)] = &[
     ("speed of sound", spurious_interactions),
     ("viscosity", stray_solid_sites),
     ("slit's distance from a parabola", uneven_viscosity),
@@ -85,7 +85,7 @@ fn continuum_checks() -> Vec<Check> {
     checks
 }
 
-fn fault_for(check: &Check) -> Option<Fault> {
+fn fault_for(check: &Check) -> Option<WorkflowEdit> {
     let mut faults = FAULTS.iter();
     let found = faults.find(|(part, _)| check.question.name.contains(part));
     found.map(|&(_, fault)| fault)

@@ -19,7 +19,7 @@ use crate::validation::{Effort, Suite, checks};
 
 /// The reference kernel with one thing wrong.
 #[derive(Clone, Copy, Debug)]
-enum Fault {
+enum PlantedFault {
     ReversedSign,
     KappaTwoPercentHigh,
     /// The colatitude follows `exp(κ cos θ)` alone.
@@ -46,7 +46,7 @@ enum Fault {
 
 const SOUND: KernelKind = KernelKind::Reference;
 
-impl Fault {
+impl PlantedFault {
     fn model(self, mut model: Model) -> Model {
         match self {
             Self::ReversedSign if model.sign == Sign::Printed => model.sign = Sign::Corrected,
@@ -121,7 +121,7 @@ impl Fault {
     }
 }
 
-impl Subject for Fault {
+impl Subject for PlantedFault {
     /// It takes the place of the kernel that has every check.
     fn kernel(&self) -> KernelKind {
         KernelKind::Fast
@@ -170,14 +170,14 @@ fn assert_fails(checks: impl Fn() -> Vec<Check>, names: &[&str]) {
     }
 }
 
-fn assert_caught(fault: &'static Fault, names: &[&str]) {
+fn assert_caught(fault: &'static PlantedFault, names: &[&str]) {
     assert_fails(|| checks::of_subjects(&[fault]), names);
 }
 
 #[test]
 fn a_reversed_sign() {
     assert_caught(
-        &Fault::ReversedSign,
+        &PlantedFault::ReversedSign,
         &[
             "2D directors, κ = 0.1",
             "2D populations, binary, weak fields",
@@ -192,12 +192,12 @@ fn kappa_off_by_two_percent() {
         "3D directors, κ = 1e7",
         "3D group outcome probabilities",
     ];
-    assert_caught(&Fault::KappaTwoPercentHigh, &checks);
+    assert_caught(&PlantedFault::KappaTwoPercentHigh, &checks);
 }
 
 #[test]
 fn a_missing_sine() {
-    assert_caught(&Fault::NoSine, &["3D directors, κ = 1"]);
+    assert_caught(&PlantedFault::NoSine, &["3D directors, κ = 1"]);
 }
 
 #[test]
@@ -206,12 +206,15 @@ fn the_bessel_or_sinh_factor_left_out() {
         "2D populations, ternary, weak fields",
         "3D groups populations, ternary, weak fields",
     ];
-    assert_caught(&Fault::NoDirectorIntegral, &checks);
+    assert_caught(&PlantedFault::NoDirectorIntegral, &checks);
 }
 
 #[test]
 fn a_missing_tensor_term() {
-    for fault in [&Fault::NoColourTensor, &Fault::NoDipolarTensor] {
+    for fault in [
+        &PlantedFault::NoColourTensor,
+        &PlantedFault::NoDipolarTensor,
+    ] {
         assert_caught(
             fault,
             &[
@@ -228,12 +231,15 @@ fn an_outcome_dropped_from_a_class() {
         "2D populations, ternary, weak fields",
         "3D group outcome probabilities",
     ];
-    assert_caught(&Fault::DroppedOutcome, &checks);
+    assert_caught(&PlantedFault::DroppedOutcome, &checks);
 }
 
 #[test]
 fn two_sites_sharing_a_stream() {
-    for fault in [&Fault::SharedStream, &Fault::SiteIndexOf32Bits] {
+    for fault in [
+        &PlantedFault::SharedStream,
+        &PlantedFault::SiteIndexOf32Bits,
+    ] {
         assert_caught(fault, &["collisions at related sites, steps and seeds"]);
     }
 }
@@ -257,7 +263,7 @@ fn a_site_index_rounded_to_single_precision() {
 #[test]
 fn two_directors_of_a_site_that_depend_on_each_other() {
     assert_caught(
-        &Fault::CopiedDirector,
+        &PlantedFault::CopiedDirector,
         &["3D directors of one site are independent"],
     );
 }
@@ -265,7 +271,7 @@ fn two_directors_of_a_site_that_depend_on_each_other() {
 #[test]
 fn the_wrong_dipolar_field() {
     assert_caught(
-        &Fault::OtherDipoleSource,
+        &PlantedFault::OtherDipoleSource,
         &["3D step, ternary, S from the neighbours"],
     );
 }
@@ -274,10 +280,10 @@ fn the_wrong_dipolar_field() {
 fn a_scale_that_is_misread() {
     let negative = "2D step, ternary, negative S and two gradient scales";
     assert_caught(
-        &Fault::OneGradientScale,
+        &PlantedFault::OneGradientScale,
         &[negative, "3D step, ternary, calibrated"],
     );
-    assert_caught(&Fault::UnsignedDipoleScale, &[negative]);
+    assert_caught(&PlantedFault::UnsignedDipoleScale, &[negative]);
 }
 
 #[test]
@@ -286,13 +292,13 @@ fn a_gas_that_is_not_ideal() {
         "2D at β = 0, independent channels",
         "2D at β = 0, flat S(k)",
     ];
-    assert_caught(&Fault::NeverIdeal, &checks);
+    assert_caught(&PlantedFault::NeverIdeal, &checks);
 }
 
 #[test]
 fn a_kernel_with_other_dynamics() {
     assert_caught(
-        &Fault::NoDirectorIntegral,
+        &PlantedFault::NoDirectorIntegral,
         &["2D ternary ⟨k⟩(t) against the reference"],
     );
 }

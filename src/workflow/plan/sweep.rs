@@ -122,7 +122,9 @@ fn labelled(axis: Vec<Setting>, keys: &[String]) -> Result<Vec<Point>, Fault> {
         }
         let short = match &setting.value {
             Value::Sequence(sides) => sides.iter().map(brief).collect::<Vec<_>>().join("x"),
-            Value::String(path) => path.rsplit('/').next().unwrap_or_default().to_owned(),
+            Value::String(path) => (path.rsplit('/').find(|part| !part.is_empty()))
+                .unwrap_or_default()
+                .to_owned(),
             _ => text.clone(),
         };
         let mut label = format!("{name}={}", slug(&short, MAX_LABEL));

@@ -129,7 +129,9 @@ fn the_wall_time_bounds_an_analysis_and_a_chain_of_jobs_finishes_it() {
         .map(|_| job())
         .take_while(|job| job.code == Some(75))
         .collect();
-    let inside = jobs.iter().filter(|job| job.stderr.contains("of analysis"));
+    let inside = jobs
+        .iter()
+        .filter(|job| job.stderr.contains("where analysis number"));
     // Four analyses of three snapshots leave eleven places to stop.
     assert_eq!(inside.count(), 11);
     assert!(job().exits(0).stdout.contains("Nothing to do"));

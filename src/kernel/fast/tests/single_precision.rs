@@ -27,7 +27,7 @@ const SCALES: [f64; 11] = [0.0, 1e-6, 0.05, 0.5, 3.0, 30.0, 1e3, 1e5, 1e9, 1e18,
 /// How many sets were sampled with a random word, and with one at a border, and how many of each
 /// were left in doubt.
 #[derive(Debug, Default)]
-struct Tally {
+struct Agreement {
     sets: [u32; 2],
     doubts: [u32; 2],
 }
@@ -64,7 +64,7 @@ fn check_batch(
     sites: &[Site],
     rng: &mut Stream,
     sampler: &mut SinglePrecisionSampler,
-    tally: &mut Tally,
+    tally: &mut Agreement,
 ) {
     let dipoles = sites.iter().any(|site| site.count(Species::Surfactant) > 0);
     let (mut round, mut chosen_orbits) = (Round::zeroed(), [0; BATCH]);
@@ -130,7 +130,7 @@ fn a_sure_outcome_is_the_exact_one_under_any_fields() {
     let (mut rng, mut sampler) = (Stream::new(1), SinglePrecisionSampler::default());
     for lattice in LATTICES {
         for scale in SCALES {
-            let mut tally = Tally::default();
+            let mut tally = Agreement::default();
             for _ in 0..12 {
                 let (effective, sites) = (
                     random_effective_fields(lattice, scale, &mut rng),
@@ -158,7 +158,7 @@ fn what_earlier_batches_left_beyond_a_short_one_decides_nothing() {
     let (mut rng, mut sampler, mut tally) = (
         Stream::new(5),
         SinglePrecisionSampler::default(),
-        Tally::default(),
+        Agreement::default(),
     );
     for lattice in LATTICES {
         for count in 1..BATCH {
@@ -184,7 +184,7 @@ fn what_earlier_batches_left_beyond_a_short_one_decides_nothing() {
     assert!(tally.doubts[0] < tally.sets[0] / 20, "{tally:?}");
 }
 
-fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) -> Tally {
+fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) -> Agreement {
     let mut simulation = quench(&sides, mixture, KernelKind::Fast);
     simulation.model.beta = beta;
     run(&mut simulation, 20);
@@ -195,7 +195,7 @@ fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) ->
     };
     let (mut buffers, shared) = (
         Buffers::default(),
-        Mutex::new((SinglePrecisionSampler::default(), Tally::default())),
+        Mutex::new((SinglePrecisionSampler::default(), Agreement::default())),
     );
     buffers.propagate(&simulation.block, &step, &Periodic);
     buffers.for_each_row::<D>(

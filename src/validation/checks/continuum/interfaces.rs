@@ -2,7 +2,7 @@
 
 use super::question;
 use super::study::{Measured, Study, finding, ratio};
-use crate::analysis::continuum::least_squares;
+use crate::analysis::least_squares;
 use crate::error::Result;
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Finding, Topic, Trial};

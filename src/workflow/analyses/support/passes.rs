@@ -82,7 +82,7 @@ impl<'a> Passes<'a> {
         for &step in steps.iter().skip(pass.snapshots_done) {
             let needed = 2 * longest.unwrap_or(time_for_a_snapshot(self.stage.shape));
             let place = format_args!(
-                "up to step {step} of analysis {begun} in {}",
+                "in {}, where analysis number {begun} has reached the snapshot of step {step}",
                 self.stage.place
             );
             stopped = stop.check(needed, place).err();
