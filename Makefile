@@ -1,5 +1,6 @@
 # make demo    builds the program and runs the quick-start workflow
 # make build   leaves target/release/amphigas, built with MPI
+# make wheel   leaves the Python package in target/wheels
 # make test    runs every check
 # make book    leaves the manual in target/book
 # make format  formats the code
@@ -16,12 +17,14 @@ DEMO := runs/demo
 # A macro declares these modules, so `cargo fmt` does not find them.
 MACRO_MODULES := $(wildcard src/workflow/analyses/*.rs src/workflow/analyses/*/mod.rs)
 VENV := target/venv
-PYTHON_SCRIPTS = $(shell find . -name '*.py' -not -path './target/*' -not -path './tests/*' -not -path './runs/*')
+PYTHON_SOURCES = python/amphigas $(wildcard examples/*.py scripts/*.py)
+# The virtual environment has CMake, which builds the wheel's HDF5.
+MATURIN := PATH="$(abspath $(VENV))/bin:$$PATH" maturin build
 
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: book format demo build test kills test-mpich test-serial validation campaigns lint build-packages test-packages
+.PHONY: book format demo build wheel test test-python kills test-mpich test-serial validation campaigns lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -32,11 +35,23 @@ demo: build
 build: build-packages
 	cargo build --locked --release --features mpi --target-dir target
 
+wheel: $(VENV)/installed
+	rm -rf target/wheels
+	$(MATURIN) --release --out target/wheels
+
 test: lint
 	cargo test --locked --features mpi
+	$(MAKE) test-python
+
+# The same wheel, less optimised. Its tests compare it with the program that `cargo test` has built.
+test-python: $(VENV)/installed
+	rm -rf target/test-wheel
+	$(MATURIN) --profile dev --compatibility linux --auditwheel skip --out target/test-wheel
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps target/test-wheel/*.whl
+	$(VENV)/bin/python -m pytest
 
 format:
-	cargo fmt
+	cargo fmt --all
 	rustfmt --edition 2024 $(MACRO_MODULES)
 
 book: $(VENV)/installed
@@ -63,15 +78,15 @@ test-serial: test-packages $(VENV)/installed
 
 lint: test-packages $(VENV)/installed
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
-	cargo fmt --check
+	cargo fmt --all --check
 	rustfmt --check --edition 2024 $(MACRO_MODULES)
 	cargo check --locked
-	cargo clippy --locked --all-targets -- --deny warnings
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	cargo clippy --locked --all-targets --features mpi -- --deny warnings
 	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps --features mpi --document-private-items
 	$(VENV)/bin/ruff check --cache-dir target/ruff .
 	$(VENV)/bin/ruff format --check --cache-dir target/ruff .
-	$(if $(PYTHON_SCRIPTS),$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy $(PYTHON_SCRIPTS))
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy $(PYTHON_SOURCES)
 
 build-packages:
 	@scripts/install-packages $(BUILD_PACKAGES)

@@ -8,6 +8,7 @@
 //! | start from lamellae, a vesicle or a droplet, with solids and flow | [`initial`] |
 //! | measure a field | [`analysis`] |
 //! | run a YAML workflow, alone or under MPI | [`Workflow`] |
+//! | read a run folder | [`StoredRun`] |
 //! | call the paper's equations one by one | [`model`] |
 //!
 //! Messages go to the [`log`] crate. The folder `examples` has whole programs.
@@ -52,5 +53,10 @@ pub use lattice::{Shape, Site, Species};
 pub use model::{Mixture, Model, Reading};
 pub use simulation::Simulation;
 pub use storage::Table;
+pub use workflow::engine::RunState;
 pub use workflow::folder::{CaseOutcome, StageOutcome};
-pub use workflow::library::{Outcome, Ranks, RunOptions, Workflow, launch};
+pub use workflow::job::Interrupt;
+pub use workflow::library::{
+    Measurement, Outcome, Picture, Ranks, RunOptions, StoredCase, StoredRun, StoredSnapshot,
+    Workflow, launch,
+};

@@ -11,7 +11,7 @@ pub use self::figures::Figures;
 use self::figures::Target::{AtLeast, AtMost, Nothing};
 use self::fluid::Fluid;
 use self::rates::{SCALING, Stepper, interleaved, on_threads};
-pub use self::worker::Task;
+pub use self::worker::{Task, set_launcher};
 use crate::error::Result;
 use crate::kernel::{Isa, KernelKind};
 use crate::lattice::Block;

@@ -1,7 +1,8 @@
 //! Measurements that need a process of their own: peak memory, start-up, and several ranks.
 
-use std::path::Path;
+use std::ffi::{OsStr, OsString};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -33,20 +34,34 @@ pub enum Task {
     },
 }
 
+static LAUNCHER: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// Gives the command that starts this program, if that is not the process's own executable.
+pub fn set_launcher(command: Vec<OsString>) {
+    LAUNCHER.get_or_init(|| command);
+}
+
 impl Task {
     /// Has the task done, under `mpirun` if by several ranks.
     pub(super) fn spawn(self, ranks: usize) -> Result<Vec<f64>> {
         let failed = |cause: &dyn std::fmt::Display| {
             Error::Failed(format!("cannot measure {self:?} on {ranks} ranks: {cause}"))
         };
-        let program = std::env::current_exe().map_err(|cause| failed(&cause))?;
+        let program = match LAUNCHER.get().filter(|words| !words.is_empty()) {
+            Some(words) => words.clone(),
+            None => vec![
+                std::env::current_exe()
+                    .map_err(|cause| failed(&cause))?
+                    .into(),
+            ],
+        };
         let mut command = Command::new(if ranks > 1 {
-            Path::new("mpirun")
+            OsStr::new("mpirun")
         } else {
-            &program
+            &program[0]
         });
         if ranks > 1 {
-            command.args(["-n", &ranks.to_string()]).arg(&program);
+            command.args(["-n", &ranks.to_string()]).args(&program);
             // Open MPI otherwise refuses a container's root user, and more ranks than cores.
             let permissions = [
                 "OMPI_ALLOW_RUN_AS_ROOT",
@@ -55,7 +70,7 @@ impl Task {
             ];
             command.envs(permissions.map(|name| (name, "1")));
         } else {
-            command.arg("--alone");
+            command.args(&program[1..]).arg("--alone");
         }
         let task = serde_json::to_string(&self).map_err(|cause| failed(&cause))?;
         command

@@ -15,6 +15,7 @@ mod status;
 mod validate;
 mod version;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -76,8 +77,19 @@ impl Command {
 
 /// Runs the command in this process's arguments, and returns its exit code.
 pub fn main() -> ExitCode {
+    ExitCode::from(execute(std::env::args_os()))
+}
+
+/// The same for a copy of the program inside an interpreter, which starts it with the command
+/// `launcher`. It takes over the process's signals and threads, so call it once, and then exit.
+pub fn main_within(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    crate::bench::set_launcher(launcher);
+    execute(std::iter::once("amphigas".into()).chain(arguments))
+}
+
+fn execute(arguments: impl Iterator<Item = OsString>) -> u8 {
     logger::start();
-    let outcome = match Cli::try_parse() {
+    let outcome = match Cli::try_parse_from(arguments) {
         Ok(cli) => {
             if cli.alone {
                 parallel::ignore_launcher();
@@ -88,20 +100,20 @@ pub fn main() -> ExitCode {
         Err(stop) => return leave(stop.exit_code() as u8, || drop(stop.print())),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => leave(error.exit_code(), || error.print()),
     }
 }
 
 /// Ends with `code`. Of the copies that an MPI launcher starts, the first has the last words.
-fn leave(code: u8, last_words: impl FnOnce()) -> ExitCode {
+fn leave(code: u8, last_words: impl FnOnce()) -> u8 {
     if is_first_process() {
         last_words();
     } else if code != 0 {
         // A launcher kills all copies when one fails, perhaps before the first has spoken.
         std::thread::sleep(std::time::Duration::from_secs(1));
     }
-    ExitCode::from(code)
+    code
 }
 
 /// Runs `job` on every rank, if all are this program and were given the same `flags`, one a line.

@@ -14,7 +14,9 @@ use crate::kernel::{KernelKind, LocalSimulation, Periodic};
 use crate::lattice::{Block, Digest, Director, Region, Shape, Site, Totals, Vector};
 use crate::model::{Mixture, Model};
 use crate::parallel::World;
-use crate::storage::{OutputDir, checkpoint_shape, read_checkpoint, write_checkpoint};
+use crate::storage::{
+    OutputDir, checkpoint_shape, read_checkpoint, write_checkpoint, write_snapshot,
+};
 
 /// A lattice gas in a periodic box, stepped on the threads of the current rayon pool.
 ///
@@ -83,6 +85,21 @@ impl Simulation {
             &self.0.block,
         )
         .map(drop)
+    }
+
+    /// Writes a snapshot of the fields, for ParaView, which wants the name to end in `.vtkhdf`.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn save_snapshot(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (folder, name) = OutputDir::holding(path.as_ref())?;
+        write_snapshot(
+            &World::single(),
+            &folder,
+            name,
+            &header_of(&self.0),
+            &self.0.block,
+        )
     }
 
     /// The parameters of the coming steps.

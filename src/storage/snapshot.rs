@@ -200,6 +200,11 @@ impl Snapshot {
         self.shape
     }
 
+    /// Its attributes.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
     /// The step at which it was taken.
     pub fn step(&self) -> u64 {
         self.header.step
@@ -216,7 +221,6 @@ impl Snapshot {
     }
 
     /// The Cartesian momentum at each site.
-    #[cfg(test)]
     pub fn momentum(&self) -> Result<Vec<[f32; 3]>> {
         self.field::<f32>("momentum", 3).map(vectors)
     }

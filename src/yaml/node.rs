@@ -10,16 +10,19 @@ pub enum Place {
     Text { line: usize, column: usize },
     /// In the `--set` flag with this index, at this column of its value.
     Flag { index: usize, column: usize },
+    /// Nowhere: a program has given the value.
+    Given,
 }
 
 impl Place {
     /// How many characters further along the same line `next` is.
     pub fn distance_to(self, next: Self) -> Option<usize> {
         let position = |place| match place {
-            Self::Text { line, column } => ((Some(line), None), column),
-            Self::Flag { index, column } => ((None, Some(index)), column),
+            Self::Text { line, column } => Some(((Some(line), None), column)),
+            Self::Flag { index, column } => Some(((None, Some(index)), column)),
+            Self::Given => None,
         };
-        let ((line, column), (next_line, next_column)) = (position(self), position(next));
+        let ((line, column), (next_line, next_column)) = (position(self)?, position(next)?);
         next_column
             .checked_sub(column)
             .filter(|_| line == next_line)
@@ -51,6 +54,25 @@ pub struct Entry {
 }
 
 impl Node {
+    /// The tree of a value that a program has given.
+    pub fn given(value: &serde_json::Value) -> Self {
+        use serde_json::Value;
+        let place = Place::Given;
+        let entry = |(key, value): (&String, &Value)| Entry {
+            key: key.clone(),
+            place,
+            value: Self::given(value),
+        };
+        let content = match value {
+            Value::Null => NodeValue::Empty,
+            Value::String(text) => NodeValue::Scalar(text.clone()),
+            Value::Bool(_) | Value::Number(_) => NodeValue::Scalar(value.to_string()),
+            Value::Array(items) => NodeValue::List(items.iter().map(Self::given).collect()),
+            Value::Object(section) => NodeValue::Section(section.iter().map(entry).collect()),
+        };
+        Self { place, content }
+    }
+
     /// The text of a scalar.
     pub fn text(&self) -> Option<&str> {
         match &self.content {
@@ -187,7 +209,7 @@ impl Entry {
     pub fn repeats(&self, first: &Entry) -> Fault {
         let earlier = match first.place {
             Place::Text { line, .. } => format!(" (first on line {line})"),
-            Place::Flag { .. } => String::new(),
+            Place::Flag { .. } | Place::Given => String::new(),
         };
         let key = quote(&self.key);
         Fault::new(

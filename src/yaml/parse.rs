@@ -19,6 +19,9 @@ const MAX_TEXT: usize = 4 << 20;
 
 /// The tree of the workflow's file.
 pub fn parse(source: &Source) -> Result<Node, Fault> {
+    if let Some(tree) = &source.given {
+        return Ok(tree.clone());
+    }
     check_characters(&source.text)?;
     Builder::new(&source.text, None, source.is_unicode).document()
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::words::printable;
-use super::{Fault, Place};
+use super::{Fault, Node, Place};
 use crate::error::{Error, Result};
 
 /// The largest workflow file, in bytes.
@@ -24,6 +24,8 @@ pub struct Source {
     pub(super) flags: Vec<String>,
     /// False if the bytes were not Unicode, so that only their ASCII characters are certain.
     pub(super) is_unicode: bool,
+    /// The values that a program has given in place of a text.
+    pub(super) given: Option<Node>,
 }
 
 impl Source {
@@ -77,7 +79,19 @@ impl Source {
             text: text.replace("\r\n", "\n").replace('\r', "\n"),
             flags: flags.to_vec(),
             is_unicode: encoding != WINDOWS_1252 && !malformed,
+            given: None,
         })
+    }
+
+    /// Values that have no text, so that a message names their keys and no line.
+    pub fn given(name: &str, values: &serde_json::Value, flags: &[String]) -> Self {
+        Self {
+            name: name.to_owned(),
+            text: String::new(),
+            flags: flags.to_vec(),
+            is_unicode: true,
+            given: Some(Node::given(values)),
+        }
     }
 
     /// The file's name, as the user gave it.
@@ -96,6 +110,7 @@ impl Source {
             message = format!("{}: {message}", printable(&key.join("."), 200));
         }
         Error::Input(match place {
+            Place::Given => message,
             Place::Flag { index, .. } => format!(
                 "{}: --set {}: {message}",
                 self.name,

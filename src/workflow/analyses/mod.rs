@@ -14,7 +14,9 @@ use serde::{Deserialize, Serialize};
 pub use self::pictures::PictureKeys;
 pub use self::slices::preview;
 use self::support::{Analyse, Input, Passes, Reads, Snapshots};
-pub use self::support::{AnalysedRun, AnalysisInput, Gaps, Steps, list_files, time_for_a_snapshot};
+pub use self::support::{
+    AnalysedRun, AnalysisInput, Gaps, SnapshotFields, Steps, list_files, time_for_a_snapshot,
+};
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::Shape;
 use crate::workflow::findings::Findings;
@@ -116,20 +118,42 @@ impl Analysis {
             .fold(Reads::default(), Reads::and)
     }
 
-    /// Does every analysis that is given, and returns the notes that the user must see.
-    pub fn perform(&self, stage: &AnalysisInput, gaps: &Gaps) -> Result<Vec<String>> {
+    /// Refuses the keys that make sense only for a whole `run` stage.
+    pub fn check_one_state(&self) -> Checked<()> {
+        let fits = self
+            .each()
+            .into_iter()
+            .filter(|(_, keys)| !keys.reads().tables.is_empty());
+        let mut of_a_run = (fits.map(|(key, _)| key))
+            .chain(self.of.as_ref().map(|_| "of"))
+            .chain((self.steps != Steps::All).then_some("steps"));
+        let message = "this needs the records of a run, not one state; give it to an `analysis` \
+                       stage that follows a `run` stage";
+        of_a_run
+            .next()
+            .map_or(Ok(()), |key| Err(Problem::at(key, message)))
+    }
+
+    /// Does every analysis that is given. Only the pictures are written so far.
+    pub fn find(&self, stage: &AnalysisInput) -> Result<Findings> {
         let input = Input {
             snapshots: Snapshots::of(stage, &self.steps),
             stage,
             passes: Passes::resume(stage)?,
         };
         let mut findings = Findings::default();
-        findings.notes.extend(gaps.note());
         for (_, keys) in self.each() {
             keys.analyse(&input, &mut findings)?;
         }
-        findings.write(stage.out)?;
         input.passes.finish();
+        Ok(findings)
+    }
+
+    /// Does and writes every analysis that is given, and returns the notes that the user must see.
+    pub fn perform(&self, stage: &AnalysisInput, gaps: &Gaps) -> Result<Vec<String>> {
+        let mut findings = self.find(stage)?;
+        findings.notes.splice(..0, gaps.note());
+        findings.write(stage.out)?;
         Ok(findings.notes)
     }
 }

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use self::case::run_case;
 use self::folder::{Opening, RunFolder, naming_of};
-pub use self::status::{Status, steps_left};
+pub use self::status::{RunState, Status, steps_left, stored_plan};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::{Decomposition, World};

@@ -30,12 +30,18 @@ pub struct Status {
     job: Option<Heartbeat>,
 }
 
+/// How the latest job in a run folder stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum RunState {
+#[non_exhaustive]
+pub enum RunState {
+    /// It is at work now.
     Running,
+    /// Every stage and the report are finished.
     Done,
+    /// It saved its work and stopped, on a signal or at its wall time.
     Stopped,
+    /// It ended with an error.
     Failed,
     /// Ended without a word, as by SIGKILL or a power cut.
     Interrupted,
@@ -68,7 +74,16 @@ pub fn steps_left(case: &Case, folder: Option<&Path>) -> u64 {
     case.stages.iter().map(left).sum()
 }
 
+/// The plan of the run in `folder`.
+pub fn stored_plan(folder: &Path) -> Result<Plan> {
+    Plan::load(&folder.join(WORKFLOW), &[])?.named_as(&naming_of(folder))
+}
+
 impl Status {
+    pub fn state(&self) -> RunState {
+        self.state
+    }
+
     /// Reads the state of the run in `folder`.
     pub fn of(folder: &Path) -> Result<Self> {
         let running = FolderLock::is_held(folder);
@@ -89,7 +104,7 @@ impl Status {
             None => RunState::Interrupted,
         };
 
-        let plan = Plan::load(&folder.join(WORKFLOW), &[])?.named_as(&naming_of(folder))?;
+        let plan = stored_plan(folder)?;
         let mut cases = Vec::new();
         for case in &plan.cases {
             cases.push(stages(case, folder)?);

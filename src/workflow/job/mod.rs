@@ -4,7 +4,7 @@ mod progress;
 mod stop;
 
 pub use self::progress::{Heartbeat, Progress, span};
-pub use self::stop::{Reason, Stop};
+pub use self::stop::{Interrupt, Reason, Stop};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
 

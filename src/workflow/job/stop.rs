@@ -20,15 +20,27 @@ const ECHO: Duration = Duration::from_millis(500);
 #[derive(Clone, Debug, Default)]
 pub struct Stop {
     deadline: Option<Instant>,
-    shared: Arc<Shared>,
+    interrupt: Interrupt,
+    /// Whether the job has done work that the next one need not repeat.
+    advanced: Arc<AtomicBool>,
 }
 
-#[derive(Debug, Default)]
-struct Shared {
+/// Lets another thread ask a run to save its work and stop. Its clones share one request.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt {
     /// The first signal to arrive, or 0.
-    signal: AtomicI32,
-    /// Whether the job has done work that the next one need not repeat.
-    advanced: AtomicBool,
+    signal: Arc<AtomicI32>,
+}
+
+impl Interrupt {
+    /// Does what Ctrl-C does to `amphigas run`.
+    pub fn request(&self) {
+        self.receive(SIGINT);
+    }
+
+    fn receive(&self, signal: i32) {
+        let _ = self.signal.compare_exchange(0, signal, Relaxed, Relaxed);
+    }
 }
 
 /// Why a job stops.
@@ -41,13 +53,14 @@ pub enum Reason {
 }
 
 impl Stop {
-    /// Stops in time to end within `wall_time` from now.
-    pub fn within(wall_time: Option<Duration>) -> Self {
+    /// Stops in time to end within `wall_time` from now, or at an `interrupt`.
+    pub fn within(wall_time: Option<Duration>, interrupt: Interrupt) -> Self {
         // The margin is for starting and ending the processes, which no rank can time.
         let usable = wall_time.map(|time| time - (time / 20).min(Duration::from_mins(1)));
         Self {
             deadline: usable.and_then(|time| Instant::now().checked_add(time)),
-            shared: Arc::default(),
+            interrupt,
+            advanced: Arc::default(),
         }
     }
 
@@ -56,8 +69,8 @@ impl Stop {
     ///
     /// This takes over those signals for the rest of the process, so call it once, and early.
     pub fn on_signals(wall_time: Option<Duration>) -> Result<Self> {
-        let stop = Self::within(wall_time);
-        let shared = Arc::clone(&stop.shared);
+        let interrupt = Interrupt::default();
+        let stop = Self::within(wall_time, interrupt.clone());
         let listen = || {
             // Once SIGXFSZ is caught, a file over the size limit is an error like a full disk.
             let mut signals = Signals::new([SIGTERM, SIGINT, SIGUSR1, SIGUSR2, SIGXFSZ])?;
@@ -67,7 +80,7 @@ impl Stop {
             std::thread::Builder::new().spawn(move || {
                 let mut first = None;
                 for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-                    let _ = shared.signal.compare_exchange(0, signal, Relaxed, Relaxed);
+                    interrupt.receive(signal);
                     if matches!(signal, SIGTERM | SIGINT)
                         && first.get_or_insert_with(Instant::now).elapsed() > ECHO
                     {
@@ -83,7 +96,7 @@ impl Stop {
     /// Notes that the job has got somewhere. Until then the wall time does not stop it, so that
     /// resubmitting always ends.
     pub fn note_advance(&self) {
-        self.shared.advanced.store(true, Relaxed);
+        self.advanced.store(true, Relaxed);
     }
 
     /// Whether work that takes `needed` would end within the wall time, by this rank's clock.
@@ -92,7 +105,7 @@ impl Stop {
     }
 
     fn is_late_here(&self, needed: Duration) -> bool {
-        self.shared.advanced.load(Relaxed) && !self.has_time_for(needed)
+        self.advanced.load(Relaxed) && !self.has_time_for(needed)
     }
 
     /// Whether work that takes `needed` must be left to the next job. All ranks get one answer.
@@ -110,7 +123,7 @@ impl Stop {
     /// ranks get the same answer.
     pub fn reason(&self, world: &World, needed: Duration) -> Option<Reason> {
         match world.max([
-            self.shared.signal.load(Relaxed),
+            self.interrupt.signal.load(Relaxed),
             self.is_late_here(needed).into(),
         ]) {
             [0, 0] => None,
@@ -165,9 +178,9 @@ mod tests {
     fn a_signal_to_one_rank_stops_all() {
         let reasons = World::on_threads(3, |world| {
             let stop = Stop::default();
-            stop.shared
-                .signal
-                .store(if world.rank() == 2 { SIGUSR1 } else { 0 }, Relaxed);
+            if world.rank() == 2 {
+                stop.interrupt.receive(SIGUSR1);
+            }
             stop.reason(world, Duration::ZERO)
         });
         assert_eq!(reasons, [Some(Reason::Signal(SIGUSR1)); 3]);

@@ -92,7 +92,8 @@ impl Plan {
         Self::new(Source::decode(name, text.as_ref(), sets)?, folder)
     }
 
-    fn new(source: Source, folder: &Path) -> Result<Self> {
+    /// Reads a workflow whose relative paths start at `folder`.
+    pub fn new(source: Source, folder: &Path) -> Result<Self> {
         Self::build(&source, folder, &Naming::default()).map_err(|fault| source.error(fault))
     }
 

@@ -1,17 +1,29 @@
 //! Workflows for Rust programs: load one, run it alone or under MPI, and read what it made.
 
+mod keys;
+mod measurement;
+mod snapshot;
+mod stored_run;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::error::Result;
+pub use self::measurement::{Measurement, Picture};
+pub use self::snapshot::StoredSnapshot;
+pub use self::stored_run::{StoredCase, StoredRun};
+use crate::error::{Problem, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
+use crate::simulation::Simulation;
 use crate::storage::Table;
 use crate::workflow::engine::{JobOptions, execute};
 use crate::workflow::folder::{CaseOutcome, REPORT};
-use crate::workflow::job::Stop;
+use crate::workflow::job::{Interrupt, Stop};
 use crate::workflow::plan::Plan;
+use crate::workflow::preflight::{Inputs, check_memory, rehearse};
 use crate::workflow::report::RunOutcome;
+use crate::workflow::stages::Action;
+use crate::yaml::Source;
 
 /// A checked workflow.
 ///
@@ -44,6 +56,8 @@ pub struct RunOptions {
     pub quiet: bool,
     /// The time from the call within which the run saves its work and stops.
     pub wall_time: Option<Duration>,
+    /// Keep a clone of this to stop the run from another thread.
+    pub interrupt: Interrupt,
 }
 
 /// The processes of a job that [`launch`] has started.
@@ -96,6 +110,38 @@ impl Workflow {
         Plan::from_text("workflow", text, Path::new(""), &owned(sets)).map(Self)
     }
 
+    /// The same for keys that a program has put together. A message names the key, and no line.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn from_keys(keys: &serde_json::Value, sets: &[&str]) -> Result<Self> {
+        Plan::new(Source::given("workflow", keys, &owned(sets)), Path::new("")).map(Self)
+    }
+
+    /// Checks that this process could run the workflow, and returns its warnings.
+    ///
+    /// # Errors
+    /// If it needs more memory than there is, or one of its input files cannot serve.
+    pub fn check(&self) -> Result<Vec<String>> {
+        let (kernel, world) = (KernelKind::default(), World::single());
+        check_memory(&self.0, &Inputs::default(), kernel, &|_, _| true, &world)?;
+        rehearse(&self.0, kernel).map(|(_, warnings)| warnings)
+    }
+
+    /// The state that the first case begins with, for a loop of the caller's own.
+    ///
+    /// # Errors
+    /// If its first stage is not a quench, or the state cannot be made.
+    pub fn start(&self) -> Result<Simulation> {
+        let case = &self.0.cases[0];
+        let Action::Quench(quench) = &case.stages[0].action else {
+            let message = "this is not a quench; open a checkpoint with `Simulation::load`";
+            return Err(self.0.error(case, Problem::at("stages.0", message)));
+        };
+        let mut simulation = Simulation::start(case.shape, quench, case.seed)?;
+        simulation.set_model(case.model).map(|()| simulation)
+    }
+
     /// The workflow with every default spelled out.
     pub fn to_yaml(&self) -> String {
         self.0.to_yaml()
@@ -123,7 +169,7 @@ impl Workflow {
             kernel: options.kernel,
             fresh: options.fresh,
             quiet: options.quiet,
-            stop: Stop::within(options.wall_time),
+            stop: Stop::within(options.wall_time, options.interrupt.clone()),
         };
         execute(&self.0, out.as_ref(), &options, ranks.0).map(Outcome)
     }

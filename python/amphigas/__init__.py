@@ -1,0 +1,33 @@
+"""The lattice gas for oil, water and surfactant of Boghosian, Coveney and Love.
+
+`Simulation` is a box to step and measure, `run` does a workflow, and `open` reads a run folder.
+"""
+
+from . import _keys, _native
+from ._native import Stopped
+from ._pictures import Picture
+from ._runs import Case, Run, Snapshot, Snapshots, Stage, open
+from ._simulation import Simulation
+from ._tables import Table
+from ._workflows import run
+
+__version__ = _native.VERSION
+__all__ = [
+    "Case",
+    "Picture",
+    "Run",
+    "Simulation",
+    "Snapshot",
+    "Snapshots",
+    "Stage",
+    "Stopped",
+    "Table",
+    "open",
+    "run",
+    "set_threads",
+]
+
+
+def set_threads(threads: int) -> None:
+    """Sets the threads that later calls use; by default one a core. No result depends on them."""
+    _native.set_threads(_keys.whole("threads", threads, 1, 4096))

@@ -1,0 +1,106 @@
+"""What a simulation and a snapshot have in common: fields, analyses and pictures."""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _keys, _native
+from ._arrays import field_shape
+from ._pictures import Picture
+from ._tables import Table, to_table
+
+COUNTS = ("oil", "water", "surfactant", "colour")
+
+
+class Fields(ABC):
+    """The fluid at one step."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _source(self) -> _native.Simulation | _native.Snapshot: ...
+
+    @property
+    def size(self) -> tuple[int, ...]:
+        """The sites along each side, x first. Arrays have their axes in the opposite order."""
+        return tuple(self._source().size())
+
+    @property
+    def solid(self) -> NDArray[np.bool_]:
+        """Whether each site is solid, in the shape of a field."""
+        return self._source().solid().reshape(field_shape(self.size))
+
+    def field(self, name: str) -> NDArray[Any]:
+        """A copy of a field, indexed [z, y, x], with the type and shape that a snapshot has.
+
+        `oil`, `water` and `surfactant` count particles, and `colour` is oil less water. `director`
+        and `momentum` have a last axis for x, y and z. A side of one site has no axis.
+        """
+        source, shape = self._source(), field_shape(self.size)
+        if isinstance(name, str) and name in COUNTS:
+            return source.counts(name).reshape(shape)
+        if name == "director":
+            return source.director_field().reshape(*shape, 3)
+        if name == "momentum":
+            momentum = source.momentum_field().reshape(*shape, 3)
+            return momentum.astype(np.int16) if len(self.size) == 3 else momentum
+        raise ValueError(
+            f"{name!r} is not a field; give one of {', '.join(COUNTS)}, director and momentum"
+        )
+
+    def analyse(self, **analyses: _keys.Keys | bool) -> dict[str, Table]:
+        """The tables that an `analysis` stage with these keys would write for this state.
+
+        The analyses of one state are `structure_factor`, `clusters`, `interface`, `adsorption` and
+        `profile`. Give each a dict of its keys, or True. For example,
+        `fluid.analyse(clusters={"level": 1})["cluster_list"]`.
+        """
+        if "slices" in analyses or "pictures" in analyses:
+            raise ValueError(
+                "`analyse` gives tables; draw with the methods `slice` and `picture`"
+            )
+        tables, _, notes = self._source().analyse(
+            _keys.to_json(analyses or {"structure_factor": True})
+        )
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return {name: to_table(cells) for name, cells in tables}
+
+    def structure_factor(self, field: str = "colour") -> Table:
+        """The spherically averaged structure factor of eq. (41), in the columns `k` and `s`."""
+        return self.analyse(structure_factor={"field": field})["structure_factor"]
+
+    def slice(self, **keys: Any) -> Picture:
+        """The composition of a plane, or of a 2D box. It takes the keys of `slices`."""
+        return self._draw({"slices": keys})
+
+    def picture(self, **keys: Any) -> Picture:
+        """A view of a 3D box, with the keys of one of `pictures`. In 2D it is `slice`.
+
+        With no keys, it shows the surface between oil and water.
+        """
+        return (
+            self._draw({"pictures": [keys]})
+            if len(self.size) == 3
+            else self.slice(**keys)
+        )
+
+    def _draw(self, keys: _keys.Keys) -> Picture:
+        _, [(_, caption, png)], _ = self._source().analyse(_keys.to_json(keys))
+        return Picture(png, caption)
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
+        """The composition on the far faces of the box, and the interface if there is one."""
+        if len(self.size) == 3:
+            has_interface = self.field("oil").any() and self.field("water").any()
+            planes = [{"axis": axis} for axis in "xyz"]
+            picture = self.picture(
+                planes=planes, surfaces=[{}] if has_interface else []
+            )
+        else:
+            picture = self.slice()
+        picture = Picture(picture.png, f"{self!r} {picture.caption}")
+        return {"image/png": picture.png, "text/html": picture._repr_html_()}

@@ -1,0 +1,90 @@
+"""From Python's values to the keys of the workflow language, which the library checks."""
+
+import json
+import numbers
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Keys: TypeAlias = Mapping[str, Any]
+PathLike: TypeAlias = str | os.PathLike[str]
+
+# No workflow is nested this deeply, or has this many values. A list that holds itself is, and has.
+DEEPEST = 32
+MOST_VALUES = 200_000
+
+
+def to_json(keys: object) -> str:
+    """Nested dicts, sequences and arrays as JSON, with each value as YAML would spell it."""
+    values = 0
+
+    def spell(value: object, path: tuple[str, ...]) -> object:
+        nonlocal values
+        values += 1
+        if len(path) > DEEPEST or values > MOST_VALUES:
+            raise ValueError(f"{path[0]}: this holds too much to be a key's value")
+        if isinstance(value, np.ndarray):
+            value = value.item() if value.ndim == 0 else value
+        if value is None or isinstance(value, str):
+            return value
+        if isinstance(value, bool | np.bool_):
+            return bool(value)
+        if isinstance(value, numbers.Real):
+            return str(value)
+        if isinstance(value, os.PathLike):
+            return path_text(value)
+        if isinstance(value, Mapping):
+            return {
+                str(key): spell(item, (*path, str(key))) for key, item in value.items()
+            }
+        if isinstance(value, Sequence | np.ndarray) and not isinstance(
+            value, bytes | bytearray
+        ):
+            return [
+                spell(item, (*path, str(index))) for index, item in enumerate(value)
+            ]
+        raise ValueError(
+            f"{'.'.join(path)}: a {type(value).__name__} cannot stand here; "
+            "give a number, a string, a list or a dict"
+        )
+
+    return json.dumps(spell(keys, ()))
+
+
+def given(**keys: object) -> dict[str, object]:
+    """The keys that are not None."""
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def components(key: str, vector: object) -> object:
+    """A vector as `{x: …, y: …, z: …}`, if it is given as a sequence."""
+    if not isinstance(vector, list | tuple | np.ndarray):
+        return vector
+    if np.shape(vector) not in [(2,), (3,)]:
+        raise ValueError(
+            f'{key}: give two or three components, or a dict such as {{"x": 1e-4}}'
+        )
+    return dict(zip("xyz", vector, strict=False))
+
+
+def whole(key: str, value: object, least: int, most: int) -> int:
+    """A whole number within its range. One such as 1e4 counts."""
+    if isinstance(value, int | float | np.integer | np.floating) and not isinstance(
+        value, bool
+    ):
+        if least <= value <= most and value == int(value):
+            return int(value)
+    raise ValueError(
+        f"{key}: {value!r} cannot stand here; give a whole number from {least} to {most}"
+    )
+
+
+def path_text(path: PathLike) -> str:
+    """A path as text, in which `~` is the home folder."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise ValueError(
+            f"{path!r} is not a path; give a name, as a str or a pathlib.Path"
+        )
+    return os.path.expanduser(os.fsdecode(path))

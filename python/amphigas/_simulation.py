@@ -1,0 +1,309 @@
+"""A box of fluid that Python steps."""
+
+from __future__ import annotations
+
+import json
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _keys, _native
+from ._fields import Fields
+from ._keys import Keys, PathLike
+from ._progress import ProgressLine
+from ._runs import Run
+from ._workflows import run
+
+MOST_STEPS = 10**12
+
+
+class Simulation(Fields):
+    """A lattice gas in a periodic box. Make one with `quench`, `from_arrays` or `load`.
+
+    With the same keys it follows the very trajectory of `amphigas run`. It can be copied and
+    pickled, and it shows itself in Jupyter.
+    """
+
+    # Without a dict, `fluid.beta = 2` is an error and not a setting that is ignored.
+    __slots__ = ("_state",)
+
+    def __init__(self, state: _native.Simulation) -> None:
+        if not isinstance(state, _native.Simulation):
+            raise ValueError(
+                "make a Simulation with its methods `quench`, `from_arrays` or `load`"
+            )
+        self._state = state
+
+    def _source(self) -> _native.Simulation:
+        return self._state
+
+    @classmethod
+    def quench(
+        cls,
+        size: Sequence[int],
+        *,
+        seed: int = 0,
+        model: Keys | None = None,
+        kernel: str | None = None,
+        **keys: Any,
+    ) -> Simulation:
+        """A new state at step 0. `size` is x first, and two sides make a 2D box.
+
+        The other keys are those of a `quench` stage: the densities `oil`, `water` and `surfactant`,
+        or one of `lamellae`, `vesicle`, `droplet` and `file`; and `flow`, `wave` and `solids`.
+        """
+        if "flow" in keys:
+            keys["flow"] = _keys.components("flow", keys["flow"])
+        with _plain_messages():
+            workflow = _checked_start(size, _keys.given(**keys), seed=seed, model=model)
+            return cls(workflow.start()).set(kernel=kernel)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        populations: ArrayLike,
+        directors: ArrayLike | None = None,
+        *,
+        size: Sequence[int] | None = None,
+        seed: int = 0,
+        model: Keys | None = None,
+        kernel: str | None = None,
+    ) -> Simulation:
+        """A state at step 0 from the two arrays of a checkpoint.
+
+        `populations` is indexed [z, y, x], or [y, x] in 2D. Bits 2i and 2i + 1 of an entry say what
+        channel i holds: 0 nothing, 1 oil, 2 water, 3 an amphiphile. `directors` has a unit vector
+        for each amphiphile, in the order of the sites and then of their channels.
+        """
+        sites = _arrays.numeric("populations", populations)
+        if size is None and sites.ndim == 3 and len(sites) == 1:
+            raise ValueError(
+                "populations has one plane, which may be a 2D box or a thin 3D one; give `size`"
+            )
+        size = sites.shape[::-1] if size is None else size
+        with _plain_messages():
+            _checked_start(size, {"water": 0.5})
+        sides = [_keys.whole("size", side, 1, 2**32) for side in size]
+        sites = _arrays.on_sites("populations", sites, sides)
+        vectors = _arrays.numeric("directors", [] if directors is None else directors)
+        if vectors.size > 0 and (
+            vectors.shape[1:] != (3,) or len(vectors) > 26 * sites.size
+        ):
+            raise ValueError(
+                f"directors has the shape {vectors.shape}; give x, y and z for each amphiphile"
+            )
+        state = _native.Simulation.from_arrays(
+            sides,
+            _arrays.flat_integers("populations", sites, np.uint64),
+            np.array(vectors, dtype=np.float32, order="C").reshape(-1),
+        )
+        return cls(state).set(model=model, seed=seed, kernel=kernel)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Simulation:
+        """Goes on from a checkpoint, with its step, seed, model, force and kernel."""
+        name = _keys.path_text(path)
+        try:
+            return cls(_native.Simulation.load(name))
+        except ValueError as error:
+            raise (
+                error if os.path.exists(name) else FileNotFoundError(*error.args)
+            ) from None
+
+    def save(self, path: PathLike) -> None:
+        """Writes a checkpoint, which a `restart` stage takes on any number of ranks."""
+        self._state.save(_keys.path_text(path))
+
+    def save_snapshot(self, path: PathLike) -> None:
+        """Writes the fields for ParaView, which wants the name to end in `.vtkhdf`."""
+        self._state.save_snapshot(_keys.path_text(path))
+
+    def set(
+        self,
+        *,
+        model: Keys | None = None,
+        force: Keys | Sequence[float] | None = None,
+        seed: int | None = None,
+        kernel: str | None = None,
+    ) -> Simulation:
+        """Changes the dynamics from the next step on, and returns this simulation.
+
+        The keys that `model` leaves out stay as they are. If a value is refused, nothing changes.
+        """
+        vector = _keys.components("force", force)
+        keys = _keys.given(model=model, force=vector, seed=seed, kernel=kernel)
+        self._state.set_keys(_keys.to_json(keys))
+        return self
+
+    def add_solids(self, solid: ArrayLike, colour: ArrayLike = 0) -> None:
+        """Makes the sites solid where `solid` is True, 1 or 255, and removes their particles.
+
+        `colour` is one number, or one for each site. Above 0 oil wets a wall, and below 0 water.
+        """
+        marks = _arrays.on_sites("solid", solid, self.size)
+        if not np.isin(marks, (0, 1, 255)).all():
+            raise ValueError(
+                f"solid has the values {np.unique(marks)[:8].tolist()}; mark fluid with 0 and "
+                "solid with 1, as `image == label` does"
+            )
+        colours = (
+            np.broadcast_to(colour, marks.shape) if np.ndim(colour) == 0 else colour
+        )
+        colours = _arrays.on_sites("colour", colours, self.size)
+        self._state.add_solids(
+            np.array(marks != 0, order="C").reshape(-1),
+            _arrays.flat_integers("colour", colours, np.int8),
+        )
+
+    def advance(self, steps: int, *, progress: bool = False) -> None:
+        """Takes this many steps. Ctrl-C stops after a whole one, which `step` then tells."""
+        steps, done = _keys.whole("steps", steps, 0, MOST_STEPS), 0
+        line = ProgressLine(steps) if progress else None
+        try:
+            while done < steps:
+                done += self._state.advance(steps - done)
+                if line:
+                    line.show(done)
+        finally:
+            if line:
+                line.close(done)
+
+    def record(
+        self,
+        steps: int,
+        out: PathLike,
+        *,
+        analysis: Keys | None = None,
+        progress: bool = False,
+        **keys: Any,
+    ) -> Run:
+        """Takes steps as the `run` stage of a new run folder, and returns that run.
+
+        The other keys are those of the stage, such as `snapshot_every` and `average`. `analysis`
+        has the keys of an `analysis` stage, so it can fit a viscosity, a tension or a growth law.
+        The stages are named `start`, `run` and `analysis`. If the call fails or is stopped, the
+        simulation stays as it was.
+        """
+        folder = Path(_keys.path_text(out)).absolute()
+        if folder.exists() and any(folder.iterdir()):
+            raise FileExistsError(f"{folder} is not empty; choose another `out`")
+        start = folder / "start.h5"
+        stages: list[Keys] = [
+            {"name": "start", "restart": {"from": start}},
+            {"name": "run", "run": {"steps": steps, **keys}},
+            *([] if analysis is None else [{"name": "analysis", "analysis": analysis}]),
+        ]
+        workflow = {"lattice": {"size": self.size}, "stages": stages}
+        # Bad keys are refused before the folder is made.
+        _native.Workflow.from_keys(_keys.to_json(workflow), [])
+        folder.mkdir(parents=True, exist_ok=True)
+        self.save(start)
+        recorded = run(workflow, folder, progress=progress)
+        self._state = Simulation.load(recorded.checkpoint("run"))._state
+        return recorded
+
+    @property
+    def step(self) -> int:
+        """The number of steps since the quench."""
+        return self._state.step()
+
+    @property
+    def digest(self) -> str:
+        """A hash of the sites, their directors and the solids, as `amphigas inspect` prints it."""
+        return self._state.digest()
+
+    @property
+    def masses(self) -> dict[str, int]:
+        """The numbers of oil, water and surfactant particles."""
+        return dict(
+            zip(("oil", "water", "surfactant"), self._state.masses(), strict=True)
+        )
+
+    @property
+    def model(self) -> Keys:
+        """Every key of the model. Change them with `set`."""
+        return MappingProxyType(json.loads(self._state.keys())["model"])
+
+    @property
+    def force(self) -> tuple[float, ...]:
+        """The momentum that a fluid site gains in a step, along x, y and z."""
+        return tuple(json.loads(self._state.keys())["force"].values())
+
+    @property
+    def seed(self) -> int:
+        """The seed of the coming steps."""
+        return int(json.loads(self._state.keys())["seed"])
+
+    @property
+    def kernel(self) -> str:
+        """`fast` or `reference`."""
+        return str(json.loads(self._state.keys())["kernel"])
+
+    @property
+    def populations(self) -> NDArray[np.uint64]:
+        """A copy of each site's channels, as in a checkpoint. In 2D the z axis has length 1."""
+        return self._state.populations().reshape(-1, *self.size[1::-1])
+
+    @property
+    def directors(self) -> NDArray[np.float32]:
+        """A copy of each amphiphile's unit director, as in a checkpoint."""
+        return self._state.directors().reshape(-1, 3)
+
+    def copy(self) -> Simulation:
+        """A simulation of its own, with the same future until it is `set` otherwise."""
+        return type(self)(self._state.copy())
+
+    def __copy__(self) -> Simulation:
+        return self.copy()
+
+    def __deepcopy__(self, _: object) -> Simulation:
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Callable[[bytes], Simulation], tuple[bytes]]:
+        """A pickle holds a checkpoint, so every later release opens it."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "state.h5")
+            self.save(path)
+            return self._unpickle, (path.read_bytes(),)
+
+    @classmethod
+    def _unpickle(cls, checkpoint: bytes) -> Simulation:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "state.h5")
+            path.write_bytes(checkpoint)
+            return cls.load(path)
+
+    def __repr__(self) -> str:
+        size = "×".join(map(str, self.size))
+        return f"<Simulation of {size} at step {self.step}, {self.model['reading']} reading>"
+
+
+def _checked_start(size: object, quench: Keys, **top: object) -> _native.Workflow:
+    """The workflow of one quench and its first steps, if this machine has the memory for them."""
+    stages = [
+        {"name": "start", "quench": quench},
+        {"name": "steps", "run": {"steps": 1}},
+    ]
+    keys = {"lattice": {"size": size}, "stages": stages, **_keys.given(**top)}
+    workflow = _native.Workflow.from_keys(_keys.to_json(keys), [])
+    for warning in workflow.check():
+        warnings.warn(warning.replace("stages.start.", ""), stacklevel=3)
+    return workflow
+
+
+@contextmanager
+def _plain_messages() -> Iterator[None]:
+    """Takes the name of that workflow's stage, which the user never gave, out of messages."""
+    try:
+        yield
+    except ValueError as error:
+        text = str(error).removeprefix("stages.start.").removeprefix("stages.0.")
+        raise ValueError(text) from None

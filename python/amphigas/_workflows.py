@@ -1,0 +1,77 @@
+"""Running a workflow."""
+
+import datetime
+import sys
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from . import _keys, _native
+from ._keys import Keys, PathLike
+from ._runs import Run
+
+SECONDS_BETWEEN_MESSAGES = 0.1
+
+
+def run(
+    workflow: PathLike | Keys,
+    out: PathLike,
+    *,
+    set: Keys | None = None,
+    kernel: str | None = None,
+    fresh: bool = False,
+    wall_time: float | datetime.timedelta | None = None,
+    progress: bool = True,
+) -> Run:
+    """Does all of a workflow that the folder `out` lacks, as `amphigas run` does, and opens it.
+
+    `workflow` is a YAML file, or a dict of the same keys. `set` changes dotted keys, as in
+    `{"model.beta": 0.5}`. `fresh` discards the folder's earlier results.
+
+    Ctrl-C saves the work and then raises `KeyboardInterrupt`. A `wall_time`, in seconds, saves it
+    and raises `Stopped`. Either way, the same call goes on from there.
+    """
+    if not isinstance(fresh, bool):
+        raise ValueError(f"fresh: {fresh!r} is neither True nor False")
+    if not isinstance(set, Mapping | None):
+        raise ValueError('set: give a dict of dotted keys, such as {"model.beta": 0.5}')
+    sets = [f"{key}={_keys.to_json(value)}" for key, value in (set or {}).items()]
+    if isinstance(workflow, Mapping):
+        plan = _native.Workflow.from_keys(_keys.to_json(workflow), sets)
+    else:
+        plan = _native.Workflow.load(_keys.path_text(workflow), sets)
+    name = None if kernel is None else str(kernel)
+    job = _native.Job(name, fresh, not progress, _seconds(wall_time))
+    _attend(job, plan, _keys.path_text(out))
+    return Run(out)
+
+
+def _seconds(time: object) -> float | None:
+    seconds = time.total_seconds() if isinstance(time, datetime.timedelta) else time
+    if seconds is None or (isinstance(seconds, int | float) and 0 < seconds < 1e12):
+        return seconds
+    raise ValueError(
+        f"wall_time: {time!r} cannot stand here; give seconds above 0, or a timedelta"
+    )
+
+
+def _attend(job: _native.Job, plan: _native.Workflow, out: str) -> None:
+    """Runs the job on another thread, so that this one can show its messages and see Ctrl-C."""
+    with ThreadPoolExecutor(max_workers=1) as executor:
+        try:
+            working = executor.submit(job.run, plan, out)
+            while not wait([working], timeout=SECONDS_BETWEEN_MESSAGES).done:
+                _show_messages()
+        finally:
+            # If an exception has ended the waiting, the job saves its work and ends too.
+            job.stop()
+    _show_messages()
+    working.result()
+
+
+def _show_messages() -> None:
+    for is_warning, text in _native.take_messages():
+        if is_warning:
+            warnings.warn(text, stacklevel=4)
+        else:
+            print(text, file=sys.stderr)

@@ -1,0 +1,94 @@
+//! Fields and analyses as Python gets them, and the snapshots that have them.
+
+use std::path::PathBuf;
+
+use amphigas::analysis::Field;
+use amphigas::{Error, Measurement, Quantity, StoredSnapshot, Table};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+
+use crate::parse_keys;
+use crate::threads::detached;
+
+pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// A table's header and rows.
+pub type Cells = (Vec<String>, Vec<Vec<String>>);
+
+/// The named tables, the pictures with their names and captions, and the notes.
+pub type Found = (
+    Vec<(String, Cells)>,
+    Vec<(String, String, Vec<u8>)>,
+    Vec<String>,
+);
+
+pub fn cells(table: Table) -> Cells {
+    (table.columns, table.rows)
+}
+
+pub fn found(found: Measurement) -> Found {
+    let tables = found
+        .tables
+        .into_iter()
+        .map(|(name, table)| (name, cells(table)));
+    let pictures = found
+        .pictures
+        .into_iter()
+        .map(|p| (p.name, p.caption, p.png));
+    (tables.collect(), pictures.collect(), found.notes)
+}
+
+pub fn quantity(name: &str) -> amphigas::Result<Quantity> {
+    serde_json::from_value(name.into()).map_err(|cause| Error::Input(cause.to_string()))
+}
+
+/// Counts, as wide as a snapshot's, so that squares of them do not overflow in NumPy.
+pub fn counts(field: &Field) -> Vec<i16> {
+    field.values().iter().map(|&count| count.into()).collect()
+}
+
+pub fn components(field: &Field<[f32; 3]>) -> Vec<f32> {
+    field.values().as_flattened().to_vec()
+}
+
+pub fn solid(field: &Field) -> Vec<bool> {
+    Field::from_fn(field.shape(), |site| field.is_solid(site))
+        .values()
+        .to_vec()
+}
+
+#[pyclass(frozen, module = "amphigas._native")]
+pub struct Snapshot(StoredSnapshot);
+
+#[pymethods]
+impl Snapshot {
+    #[new]
+    fn open(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        detached(py, || StoredSnapshot::open(path).map(Self))
+    }
+
+    fn size(&self) -> Vec<usize> {
+        self.0.shape().sides().to_vec()
+    }
+
+    fn counts<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Array<'py, i16>> {
+        Ok(detached(py, || Ok(counts(&self.0.field(quantity(name)?)?)))?.into_pyarray(py))
+    }
+
+    fn director_field<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
+        Ok(detached(py, || Ok(components(&self.0.director_field()?)))?.into_pyarray(py))
+    }
+
+    fn momentum_field<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
+        Ok(detached(py, || Ok(components(&self.0.momentum_field()?)))?.into_pyarray(py))
+    }
+
+    fn solid<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, bool>> {
+        Ok(detached(py, || Ok(solid(&self.0.field(Quantity::Oil)?)))?.into_pyarray(py))
+    }
+
+    fn analyse(&self, py: Python<'_>, keys: &str) -> PyResult<Found> {
+        let keys = parse_keys(keys)?;
+        detached(py, || self.0.analyse(&keys).map(found))
+    }
+}

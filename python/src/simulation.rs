@@ -1,0 +1,188 @@
+//! The library's `Simulation`.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use amphigas::{Model, Quantity, Shape, Site};
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::fields::{Array, Found, components, counts, found, quantity, solid};
+use crate::threads::{detached, pool};
+use crate::{parse_keys, raise};
+
+/// How long a call steps before it goes back to Python, which then sees Ctrl-C.
+const STRETCH: Duration = Duration::from_millis(100);
+
+#[pyclass(frozen, module = "amphigas._native")]
+pub struct Simulation(Mutex<amphigas::Simulation>);
+
+impl From<amphigas::Simulation> for Simulation {
+    fn from(simulation: amphigas::Simulation) -> Self {
+        Self(simulation.into())
+    }
+}
+
+/// Every key of a model, as a workflow takes them.
+pub fn model_keys(model: Model) -> serde_json::Value {
+    let mut keys = json!(model);
+    keys["reading"] = json!(model.reading());
+    keys
+}
+
+impl Simulation {
+    fn lock(&self) -> MutexGuard<'_, amphigas::Simulation> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Does `work` on the pool, once no other thread is using the simulation. The waiting is done
+    /// outside the pool, whose threads the other may need.
+    fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut amphigas::Simulation) -> amphigas::Result<T> + Send,
+    ) -> PyResult<T> {
+        let pool = pool(py)?;
+        py.detach(|| {
+            let simulation = &mut *self.lock();
+            pool.install(|| work(simulation))
+        })
+        .map_err(raise)
+    }
+}
+
+#[pymethods]
+impl Simulation {
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        detached(py, || amphigas::Simulation::load(path).map(Self::from))
+    }
+
+    #[staticmethod]
+    fn from_arrays(
+        py: Python<'_>,
+        size: Vec<usize>,
+        populations: PyReadonlyArray1<'_, u64>,
+        directors: PyReadonlyArray1<'_, f32>,
+    ) -> PyResult<Self> {
+        let sites: Vec<Site> = populations.as_slice()?.iter().copied().map(Site).collect();
+        let directors = directors.as_slice()?.as_chunks().0.to_vec();
+        detached(py, || {
+            amphigas::Simulation::from_arrays(Shape::new(&size)?, &sites, &directors, 0)
+                .map(Self::from)
+        })
+    }
+
+    fn copy(&self, py: Python<'_>) -> PyResult<Self> {
+        self.with(py, |fluid| Ok(fluid.clone().into()))
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.with(py, |fluid| fluid.save(path))
+    }
+
+    fn save_snapshot(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.with(py, |fluid| fluid.save_snapshot(path))
+    }
+
+    fn set_keys(&self, py: Python<'_>, keys: &str) -> PyResult<()> {
+        let keys = parse_keys(keys)?;
+        self.with(py, |fluid| fluid.set_keys(&keys))
+    }
+
+    /// The keys that `set_keys` takes, as JSON.
+    fn keys(&self, py: Python<'_>) -> String {
+        py.detach(|| {
+            let fluid = self.lock();
+            let [x, y, z] = fluid.force().0;
+            let (model, force) = (model_keys(fluid.model()), json!({"x": x, "y": y, "z": z}));
+            json!({"model": model, "force": force, "seed": fluid.seed(), "kernel": fluid.kernel()})
+                .to_string()
+        })
+    }
+
+    fn add_solids(
+        &self,
+        py: Python<'_>,
+        solid: PyReadonlyArray1<'_, bool>,
+        colours: PyReadonlyArray1<'_, i8>,
+    ) -> PyResult<()> {
+        let sites = solid.as_slice()?.iter().zip(colours.as_slice()?);
+        let walls: Vec<_> = sites
+            .map(|(solid, &colour)| solid.then_some(colour))
+            .collect();
+        self.with(py, |fluid| fluid.add_solids(&walls))
+    }
+
+    /// Takes at most this many steps, for a short stretch of time, and returns how many it took.
+    fn advance(&self, py: Python<'_>, most: u64) -> PyResult<u64> {
+        self.with(py, |fluid| {
+            let (start, mut taken) = (Instant::now(), 0);
+            while taken < most && (taken == 0 || start.elapsed() < STRETCH) {
+                fluid.advance(1);
+                taken += 1;
+            }
+            Ok(taken)
+        })
+    }
+
+    fn size(&self, py: Python<'_>) -> Vec<usize> {
+        py.detach(|| self.lock().shape().sides().to_vec())
+    }
+
+    fn step(&self, py: Python<'_>) -> u64 {
+        py.detach(|| self.lock().step())
+    }
+
+    fn digest(&self, py: Python<'_>) -> PyResult<String> {
+        self.with(py, |fluid| Ok(fluid.digest()))
+    }
+
+    fn masses(&self, py: Python<'_>) -> PyResult<[u64; 3]> {
+        self.with(py, |fluid| Ok(fluid.masses()))
+    }
+
+    fn populations<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, u64>> {
+        let sites: Vec<u64> = self.with(py, |fluid| {
+            Ok(fluid.sites().map(|(site, _)| site.0).collect())
+        })?;
+        Ok(sites.into_pyarray(py))
+    }
+
+    fn directors<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
+        Ok(self
+            .with(py, |fluid| Ok(fluid.directors().into_flattened()))?
+            .into_pyarray(py))
+    }
+
+    fn counts<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Array<'py, i16>> {
+        Ok(self
+            .with(py, |fluid| Ok(counts(&fluid.field(quantity(name)?))))?
+            .into_pyarray(py))
+    }
+
+    fn director_field<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
+        Ok(self
+            .with(py, |fluid| Ok(components(&fluid.director_field())))?
+            .into_pyarray(py))
+    }
+
+    fn momentum_field<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
+        Ok(self
+            .with(py, |fluid| Ok(components(&fluid.momentum_field())))?
+            .into_pyarray(py))
+    }
+
+    fn solid<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, bool>> {
+        Ok(self
+            .with(py, |fluid| Ok(solid(&fluid.field(Quantity::Oil))))?
+            .into_pyarray(py))
+    }
+
+    fn analyse(&self, py: Python<'_>, keys: &str) -> PyResult<Found> {
+        let keys = parse_keys(keys)?;
+        self.with(py, |fluid| fluid.analyse(&keys).map(found))
+    }
+}

@@ -1,0 +1,54 @@
+//! The threads that do the work while Python's lock is released.
+//!
+//! They are not rayon's global pool, which could not be resized, and whose threads a forked child
+//! would wait for in vain.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use pyo3::exceptions::PyOSError;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// The pool, with the process that started it. Only a holder of Python's lock takes this one, so
+/// no fork finds it taken.
+static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
+
+/// This process's pool, of `threads` threads if that is given.
+fn pool_of(_: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
+    let mut kept = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    let process = std::process::id();
+    let threads = match (&*kept, threads) {
+        (Some((owner, pool)), None) if *owner == process => return Ok(Arc::clone(pool)),
+        (Some((_, parents)), None) => parents.current_num_threads(),
+        // With 0, rayon takes RAYON_NUM_THREADS, or else every core.
+        _ => threads.unwrap_or(0),
+    };
+    let pool = (ThreadPoolBuilder::new().num_threads(threads).build())
+        .map_err(|cause| PyOSError::new_err(format!("cannot start {threads} threads: {cause}")))?;
+    let pool = Arc::new(pool);
+    if let Some((owner, old)) = kept.replace((process, Arc::clone(&pool)))
+        && owner != process
+    {
+        // Dropping it would wake threads that only the parent has.
+        std::mem::forget(old);
+    }
+    Ok(pool)
+}
+
+pub fn pool(py: Python<'_>) -> PyResult<Arc<ThreadPool>> {
+    pool_of(py, None)
+}
+
+/// Does `work` on the pool, and lets other Python threads run meanwhile.
+pub fn detached<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> amphigas::Result<T> + Send,
+) -> PyResult<T> {
+    let pool = pool(py)?;
+    py.detach(|| pool.install(work)).map_err(crate::raise)
+}
+
+#[pyfunction]
+pub fn set_threads(py: Python<'_>, threads: usize) -> PyResult<()> {
+    pool_of(py, Some(threads)).map(drop)
+}

@@ -1,0 +1,68 @@
+//! The keys of the workflow language, given to a [`Simulation`] by a program.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_yaml::with::singleton_map_recursive;
+
+use crate::error::{Error, Result};
+use crate::initial::Components;
+use crate::kernel::KernelKind;
+use crate::model::ModelChange;
+use crate::simulation::{Simulation, check_force};
+use crate::yaml::{Node, Reader, Schema, Source};
+
+/// Reads `keys` as a workflow's section of the type `T`, with the same spellings and messages.
+pub fn read_keys<T: JsonSchema + DeserializeOwned>(keys: &serde_json::Value) -> Result<T> {
+    let reader = Reader {
+        folder: Path::new(""),
+        complete: true,
+    };
+    let clean = (reader.read(&Node::given(keys), &Schema::of::<T>()))
+        .map_err(|fault| Source::given("keys", keys, &[]).error(fault))?;
+    singleton_map_recursive::deserialize(clean).map_err(|cause| Error::Input(cause.to_string()))
+}
+
+/// What can change between two steps.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct DynamicsKeys {
+    /// The parameters that change.
+    #[serde(default)]
+    model: ModelChange,
+    /// The body force, such as `{x: 0.0001}`.
+    force: Option<Components>,
+    /// The seed of the coming steps.
+    seed: Option<u64>,
+    /// The kernel of the coming steps.
+    kernel: Option<KernelKind>,
+}
+
+impl Simulation {
+    /// Changes any of `model`, `force`, `seed` and `kernel`, as a workflow spells them.
+    ///
+    /// ```
+    /// # use amphigas::{Mixture, Shape, Simulation};
+    /// # let mut fluid = Simulation::quench(Shape::new(&[4, 4])?, Mixture::new(0.2, 0.2, 0.0)?, 1);
+    /// fluid.set_keys(&serde_json::json!({"model": {"beta": "1/4"}, "force": {"x": 1e-4}}))?;
+    /// assert_eq!(fluid.model().beta, 0.25);
+    /// # Ok::<(), amphigas::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a key or a value is not valid. Then nothing changes.
+    pub fn set_keys(&mut self, keys: &serde_json::Value) -> Result<()> {
+        let (keys, shape) = (read_keys::<DynamicsKeys>(keys)?, self.shape());
+        let model = keys.model.apply(&self.model(), shape.lattice());
+        (model.check(shape.lattice())).map_err(|problem| problem.within("model"))?;
+        if let Some(force) = keys.force {
+            check_force(force, shape)?;
+            self.set_force(force.vector())?;
+        }
+        self.set_seed(keys.seed.unwrap_or(self.seed()));
+        self.set_kernel(keys.kernel.unwrap_or(self.kernel()));
+        self.set_model(model)
+    }
+}
