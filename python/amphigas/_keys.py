@@ -71,11 +71,13 @@ def components(key: str, vector: object) -> object:
 
 def whole(key: str, value: object, least: int, most: int) -> int:
     """A whole number within its range. One such as 1e4 counts."""
-    if isinstance(value, int | float | np.integer | np.floating) and not isinstance(
-        value, bool
+    if (
+        isinstance(value, int | float | np.integer | np.floating)
+        and not isinstance(value, bool)
+        and least <= value <= most
+        and value == int(value)
     ):
-        if least <= value <= most and value == int(value):
-            return int(value)
+        return int(value)
     raise ValueError(
         f"{key}: {value!r} cannot stand here; give a whole number from {least} to {most}"
     )

@@ -46,8 +46,9 @@ def interrupted(command):
     """The exit code and output of a command that gets Ctrl-C after its first message."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     # A shell starts a background job with Ctrl-C ignored, and children inherit that.
-    heed = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen(command, preexec_fn=heed, **pipes) as process:
+    with subprocess.Popen(
+        ["env", "--default-signal=INT", *command], **pipes
+    ) as process:
         try:
             process.stderr.read(5)
             process.send_signal(signal.SIGINT)
@@ -125,7 +126,7 @@ def test_the_stubs_describe_the_native_module():
 
 
 def test_the_manuals_code_runs(root):
-    subprocess.run([COMMAND, "new", "sweep"], check=True)
+    subprocess.run([COMMAND, "new", "sweep", "--example", "sweep"], check=True)
     blocks = re.findall(
         r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL
     )
