@@ -36,7 +36,7 @@ def write_workflow(size, *stages, **top):
         ((8, 6, 5), TERNARY),
         ((12, 10), TERNARY),
         ((16, 4, 4), {"lamellae": {"width": 4}}),
-        ((16, 16, 16), {"vesicle": {"radius": 4}}),
+        ((16, 16, 16), {"vesicle": {"radius": 4, "thickness": 2}}),
         ((12, 12, 12), {"droplet": {"radius": 3}}),
         (
             (8, 8, 8),
