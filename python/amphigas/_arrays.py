@@ -48,4 +48,10 @@ def flat_integers(
     for extreme in (int(array.min()), int(array.max())):
         if not limits.min <= extreme <= limits.max:
             raise ValueError(f"{name} has the entry {extreme}, which is out of range")
+        if array.dtype.kind == "f" and abs(extreme) >= 2 ** (
+            np.finfo(array.dtype).nmant + 1
+        ):
+            raise ValueError(
+                f"{name} has entries that {array.dtype} rounds; keep them as integers"
+            )
     return np.array(array, dtype=kind, order="C").reshape(-1)

@@ -62,9 +62,14 @@ class Fields(ABC):
             raise ValueError(
                 "`analyse` gives tables; draw with the methods `slice` and `picture`"
             )
-        tables, _, notes = self._source().analyse(
-            _keys.to_json(analyses or {"structure_factor": True})
-        )
+        analyses = {
+            name: keys for name, keys in analyses.items() if keys not in (None, False)
+        }
+        if not analyses:
+            raise ValueError(
+                "no analysis is asked for; give one, such as `clusters=True`"
+            )
+        tables, _, notes = self._source().analyse(_keys.to_json(analyses))
         for note in notes:
             warnings.warn(note, stacklevel=2)
         return {name: to_table(cells) for name, cells in tables}

@@ -3,7 +3,8 @@
 import json
 import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -50,7 +51,7 @@ def to_json(keys: object) -> str:
             "give a number, a string, a list or a dict"
         )
 
-    return json.dumps(spell(keys, ()))
+    return json.dumps(spell(keys, ()), ensure_ascii=False)
 
 
 def given(**keys: object) -> dict[str, object]:
@@ -90,3 +91,15 @@ def path_text(path: PathLike) -> str:
             f"{path!r} is not a path; give a name, as a str or a pathlib.Path"
         )
     return os.path.expanduser(os.fsdecode(path))
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[str]:
+    """Gives a path as text, and makes the refusal of one that is absent a `FileNotFoundError`."""
+    text = path_text(path)
+    try:
+        yield text
+    except ValueError as error:
+        raise (
+            error if os.path.exists(text) else FileNotFoundError(*error.args)
+        ) from None

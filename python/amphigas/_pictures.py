@@ -17,7 +17,12 @@ class Picture:
 
     def save(self, path: _keys.PathLike) -> None:
         """Writes the PNG file."""
-        Path(_keys.path_text(path)).write_bytes(self.png)
+        file = Path(_keys.path_text(path))
+        if file.suffix.lower() != ".png":
+            raise ValueError(
+                f"{file}: a picture is a PNG file; give a name that ends in .png"
+            )
+        file.write_bytes(self.png)
 
     def _repr_png_(self) -> bytes:
         return self.png

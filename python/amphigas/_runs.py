@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,26 +11,33 @@ from typing import Any, overload
 
 from . import _keys, _native
 from ._fields import Fields
+from ._messages import show_messages
 from ._tables import Table, to_table
 
 
-class Snapshot(Fields):
-    """The fields of one step. Its file is verified when first used, and no field is kept."""
+@functools.lru_cache(maxsize=2)
+def _verified(path: Path, _version: object) -> _native.Snapshot:
+    """An open snapshot. Few are kept, so that a list of thousands holds no files open."""
+    return _native.Snapshot(str(path))
 
-    def __init__(self, step: int, path: Path) -> None:
-        self.step = step
-        self.path = path
-        self._file: _native.Snapshot | None = None
+
+class Snapshot(Fields):
+    """The fields in a snapshot's file, which is verified and read only when they are used."""
+
+    def __init__(self, path: _keys.PathLike) -> None:
+        self.path = Path(_keys.path_text(path)).absolute()
 
     def _source(self) -> _native.Snapshot:
-        self._file = self._file or _native.Snapshot(str(self.path))
-        return self._file
+        file = self.path.stat()
+        return _verified(self.path, (file.st_ino, file.st_ctime_ns))
 
-    def __reduce__(self) -> tuple[type[Snapshot], tuple[int, Path]]:
-        return Snapshot, (self.step, self.path)
+    @property
+    def step(self) -> int:
+        """The step at which it was taken."""
+        return self._source().step()
 
     def __repr__(self) -> str:
-        return f"<Snapshot of step {self.step}>"
+        return f"<Snapshot {self.path.name}>"
 
 
 class Snapshots(Sequence[Snapshot]):
@@ -61,7 +69,7 @@ class Snapshots(Sequence[Snapshot]):
     def __getitem__(self, index: int | slice) -> Snapshot | Snapshots:
         if isinstance(index, slice):
             return Snapshots(self._files[index])
-        return Snapshot(*self._files[index])
+        return Snapshot(self._files[index][1])
 
     def __repr__(self) -> str:
         return f"<{len(self)} snapshots>"
@@ -84,7 +92,10 @@ class Stage:
 
 @dataclass(frozen=True)
 class Case:
-    """One simulation of a run. Its `settings` are the dotted keys that `sweep` and `cases` set."""
+    """One simulation of a run, with its stages as they were when `cases` was asked.
+
+    Its `settings` are the dotted keys that `sweep` and `cases` set.
+    """
 
     name: str
     replica: int
@@ -104,11 +115,13 @@ class Case:
 
     def checkpoint(self, stage: str) -> Path:
         """The latest checkpoint of a `run` or `checkpoint` stage, for `Simulation.load`."""
-        folder, step = self.folder / stage, self._stage(stage).last_step
-        for path in (folder / f"checkpoint-{step:08}.h5", folder / "checkpoint.h5"):
-            if path.exists():
-                return path
-        raise FileNotFoundError(f"{folder} has no checkpoint of step {step}")
+        folder = self.folder / self._stage(stage).name
+        files = sorted(
+            folder.glob("checkpoint*.h5"), key=lambda path: (len(path.name), path.name)
+        )
+        if not files:
+            raise FileNotFoundError(f"{folder} has no checkpoint")
+        return files[-1]
 
     def _stage(self, name: str) -> Stage:
         if name not in self.stages:
@@ -124,12 +137,8 @@ class Run:
 
     def __init__(self, folder: _keys.PathLike) -> None:
         self.folder = Path(_keys.path_text(folder)).absolute()
-        try:
-            self._run = _native.Run(str(self.folder))
-        except ValueError as error:
-            raise (
-                error if self.folder.exists() else FileNotFoundError(*error.args)
-            ) from None
+        with _keys.reading(self.folder) as path:
+            self._run = _native.Run(path)
 
     @property
     def state(self) -> str:
@@ -167,7 +176,9 @@ class Run:
         If the run has several cases, it has the rows of them all, after columns for the `case`, its
         swept keys and its `replica`. The means over replicas are under `summary/`.
         """
-        return to_table(self._run.table(str(name)))
+        cells = self._run.table(str(name))
+        show_messages()
+        return to_table(cells)
 
     def snapshots(self, stage: str) -> Snapshots:
         """The snapshots of a stage, in a run of one case."""
@@ -192,7 +203,7 @@ class Run:
         return self._run.status()[1]
 
     def __repr__(self) -> str:
-        return f"<Run in {self.folder}: {self.state}>"
+        return f"<Run in {self.folder}>"
 
 
 def open(folder: _keys.PathLike) -> Run:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import filecmp
 import json
-import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arrays, _keys, _native
 from ._fields import Fields
 from ._keys import Keys, PathLike
+from ._messages import show_messages
 from ._progress import ProgressLine
 from ._runs import Run
 from ._workflows import run
@@ -110,16 +111,14 @@ class Simulation(Fields):
     @classmethod
     def load(cls, path: PathLike) -> Simulation:
         """Goes on from a checkpoint, with its step, seed, model, force and kernel."""
-        name = _keys.path_text(path)
-        try:
+        with _keys.reading(path) as name:
             return cls(_native.Simulation.load(name))
-        except ValueError as error:
-            raise (
-                error if os.path.exists(name) else FileNotFoundError(*error.args)
-            ) from None
 
     def save(self, path: PathLike) -> None:
-        """Writes a checkpoint, which a `restart` stage takes on any number of ranks."""
+        """Writes a checkpoint, which a `restart` stage takes on any number of ranks.
+
+        A file of that name is replaced, once the new one is whole.
+        """
         self._state.save(_keys.path_text(path))
 
     def save_snapshot(self, path: PathLike) -> None:
@@ -162,6 +161,7 @@ class Simulation(Fields):
             np.array(marks != 0, order="C").reshape(-1),
             _arrays.flat_integers("colour", colours, np.int8),
         )
+        show_messages()
 
     def advance(self, steps: int, *, progress: bool = False) -> None:
         """Takes this many steps. Ctrl-C stops after a whole one, which `step` then tells."""
@@ -182,20 +182,24 @@ class Simulation(Fields):
         out: PathLike,
         *,
         analysis: Keys | None = None,
+        fresh: bool = False,
         progress: bool = False,
         **keys: Any,
     ) -> Run:
-        """Takes steps as the `run` stage of a new run folder, and returns that run.
+        """Takes steps as the `run` stage of a run folder, and returns that run.
 
         The other keys are those of the stage, such as `snapshot_every` and `average`. `analysis`
         has the keys of an `analysis` stage, so it can fit a viscosity, a tension or a growth law.
         The stages are named `start`, `run` and `analysis`. If the call fails or is stopped, the
-        simulation stays as it was.
+        simulation stays as it was, and the same call goes on from the work that was saved.
+        `fresh` discards what was recorded in `out` from another state.
         """
         folder = Path(_keys.path_text(out)).absolute()
-        if folder.exists() and any(folder.iterdir()):
-            raise FileExistsError(f"{folder} is not empty; choose another `out`")
         start = folder / "start.h5"
+        if folder.exists() and any(folder.iterdir()) and not start.exists():
+            raise FileExistsError(f"{folder} holds other files; choose another `out`")
+        if "force" in keys:
+            keys["force"] = _keys.components("force", keys["force"])
         stages: list[Keys] = [
             {"name": "start", "restart": {"from": start}},
             {"name": "run", "run": {"steps": steps, **keys}},
@@ -205,9 +209,24 @@ class Simulation(Fields):
         # Bad keys are refused before the folder is made.
         _native.Workflow.from_keys(_keys.to_json(workflow), [])
         folder.mkdir(parents=True, exist_ok=True)
-        self.save(start)
-        recorded = run(workflow, folder, progress=progress)
-        self._state = Simulation.load(recorded.checkpoint("run"))._state
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            new = Path(scratch, start.name)
+            self.save(new)
+            if (
+                start.exists()
+                and fresh is not True
+                and not filecmp.cmp(new, start, shallow=False)
+            ):
+                raise FileExistsError(
+                    f"{folder} was recorded from another state; choose another `out`, or "
+                    "discard it with `fresh=True`"
+                )
+            new.replace(start)
+        recorded = run(workflow, folder, fresh=fresh, progress=progress)
+        last = recorded.cases[0].stages["run"].last_step
+        self._state = Simulation.load(
+            folder / "run" / f"checkpoint-{last:08}.h5"
+        )._state
         return recorded
 
     @property
@@ -229,7 +248,7 @@ class Simulation(Fields):
 
     @property
     def model(self) -> Keys:
-        """Every key of the model. Change them with `set`."""
+        """The keys of the model, as a checkpoint has them. Change them with `set`."""
         return MappingProxyType(json.loads(self._state.keys())["model"])
 
     @property

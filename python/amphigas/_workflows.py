@@ -1,13 +1,14 @@
 """Running a workflow."""
 
 import datetime
-import sys
-import warnings
+import numbers
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 
 from . import _keys, _native
 from ._keys import Keys, PathLike
+from ._messages import show_messages
 from ._runs import Run
 
 SECONDS_BETWEEN_MESSAGES = 0.1
@@ -39,17 +40,21 @@ def run(
     if isinstance(workflow, Mapping):
         plan = _native.Workflow.from_keys(_keys.to_json(workflow), sets)
     else:
-        plan = _native.Workflow.load(_keys.path_text(workflow), sets)
+        with _keys.reading(workflow) as path:
+            plan = _native.Workflow.load(path, sets)
     name = None if kernel is None else str(kernel)
     job = _native.Job(name, fresh, not progress, _seconds(wall_time))
-    _attend(job, plan, _keys.path_text(out))
-    return Run(out)
+    folder = Path(_keys.path_text(out)).absolute()
+    _attend(job, plan, str(folder))
+    return Run(folder)
 
 
 def _seconds(time: object) -> float | None:
     seconds = time.total_seconds() if isinstance(time, datetime.timedelta) else time
-    if seconds is None or (isinstance(seconds, int | float) and 0 < seconds < 1e12):
-        return seconds
+    if seconds is None:
+        return None
+    if isinstance(seconds, numbers.Real) and seconds < 1e12 and not seconds <= 0:
+        return float(seconds)
     raise ValueError(
         f"wall_time: {time!r} cannot stand here; give seconds above 0, or a timedelta"
     )
@@ -61,17 +66,9 @@ def _attend(job: _native.Job, plan: _native.Workflow, out: str) -> None:
         try:
             working = executor.submit(job.run, plan, out)
             while not wait([working], timeout=SECONDS_BETWEEN_MESSAGES).done:
-                _show_messages()
+                show_messages(stacklevel=4)
         finally:
             # If an exception has ended the waiting, the job saves its work and ends too.
             job.stop()
-    _show_messages()
+    show_messages(stacklevel=4)
     working.result()
-
-
-def _show_messages() -> None:
-    for is_warning, text in _native.take_messages():
-        if is_warning:
-            warnings.warn(text, stacklevel=4)
-        else:
-            print(text, file=sys.stderr)

@@ -67,6 +67,10 @@ impl Snapshot {
         detached(py, || StoredSnapshot::open(path).map(Self))
     }
 
+    fn step(&self) -> u64 {
+        self.0.step()
+    }
+
     fn size(&self) -> Vec<usize> {
         self.0.shape().sides().to_vec()
     }

@@ -10,8 +10,8 @@ use serde_json::{Map, Value, json};
 
 use crate::fields::{Cells, cells};
 use crate::simulation::{Simulation, model_keys};
-use crate::threads::detached;
-use crate::{messages, parse_keys};
+use crate::threads::{detached, own_pool};
+use crate::{parse_keys, raise};
 
 #[pyclass(frozen, module = "amphigas._native")]
 pub struct Workflow(amphigas::Workflow);
@@ -66,8 +66,9 @@ impl Job {
     }
 
     fn run(&self, py: Python<'_>, workflow: &Workflow, out: PathBuf) -> PyResult<()> {
-        messages::listen();
-        detached(py, || workflow.0.run(out, &self.0).map(drop))
+        let pool = own_pool(py)?;
+        py.detach(|| pool.install(|| workflow.0.run(out, &self.0).map(drop)))
+            .map_err(raise)
     }
 
     fn stop(&self) {
@@ -97,8 +98,8 @@ impl Run {
         Ok(Value::from_iter(cases.into_iter().map(describe_case)).to_string())
     }
 
-    fn table_names(&self, py: Python<'_>) -> Vec<String> {
-        py.detach(|| self.0.table_names())
+    fn table_names(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        detached(py, || self.0.table_names())
     }
 
     fn table(&self, py: Python<'_>, name: &str) -> PyResult<Cells> {

@@ -1,7 +1,9 @@
 //! The library's `Simulation`.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use amphigas::{Model, Quantity, Shape, Site};
@@ -17,11 +19,18 @@ use crate::{parse_keys, raise};
 const STRETCH: Duration = Duration::from_millis(100);
 
 #[pyclass(frozen, module = "amphigas._native")]
-pub struct Simulation(Mutex<amphigas::Simulation>);
+pub struct Simulation {
+    state: Mutex<amphigas::Simulation>,
+    /// The process that last took the lock.
+    user: AtomicU32,
+}
 
 impl From<amphigas::Simulation> for Simulation {
     fn from(simulation: amphigas::Simulation) -> Self {
-        Self(simulation.into())
+        Self {
+            state: simulation.into(),
+            user: std::process::id().into(),
+        }
     }
 }
 
@@ -33,8 +42,25 @@ pub fn model_keys(model: Model) -> serde_json::Value {
 }
 
 impl Simulation {
-    fn lock(&self) -> MutexGuard<'_, amphigas::Simulation> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> amphigas::Result<MutexGuard<'_, amphigas::Simulation>> {
+        let process = std::process::id();
+        if self.user.load(Relaxed) != process {
+            if let Err(TryLockError::WouldBlock) = self.state.try_lock() {
+                return Err(amphigas::Error::Failed(
+                    "another thread was using this simulation when the process forked, so its \
+                     state is not whole; fork while it is at rest"
+                        .into(),
+                ));
+            }
+            self.user.store(process, Relaxed);
+        }
+        Ok(self.state.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Reads something that is at hand, once no other thread is using the simulation.
+    fn read<T: Send>(&self, py: Python<'_>, read: fn(&amphigas::Simulation) -> T) -> PyResult<T> {
+        py.detach(|| self.lock().map(|fluid| read(&fluid)))
+            .map_err(raise)
     }
 
     /// Does `work` on the pool, once no other thread is using the simulation. The waiting is done
@@ -46,7 +72,7 @@ impl Simulation {
     ) -> PyResult<T> {
         let pool = pool(py)?;
         py.detach(|| {
-            let simulation = &mut *self.lock();
+            let simulation = &mut *self.lock()?;
             pool.install(|| work(simulation))
         })
         .map_err(raise)
@@ -93,9 +119,8 @@ impl Simulation {
     }
 
     /// The keys that `set_keys` takes, as JSON.
-    fn keys(&self, py: Python<'_>) -> String {
-        py.detach(|| {
-            let fluid = self.lock();
+    fn keys(&self, py: Python<'_>) -> PyResult<String> {
+        self.read(py, |fluid| {
             let [x, y, z] = fluid.force().0;
             let (model, force) = (model_keys(fluid.model()), json!({"x": x, "y": y, "z": z}));
             json!({"model": model, "force": force, "seed": fluid.seed(), "kernel": fluid.kernel()})
@@ -128,12 +153,12 @@ impl Simulation {
         })
     }
 
-    fn size(&self, py: Python<'_>) -> Vec<usize> {
-        py.detach(|| self.lock().shape().sides().to_vec())
+    fn size(&self, py: Python<'_>) -> PyResult<Vec<usize>> {
+        self.read(py, |fluid| fluid.shape().sides().to_vec())
     }
 
-    fn step(&self, py: Python<'_>) -> u64 {
-        py.detach(|| self.lock().step())
+    fn step(&self, py: Python<'_>) -> PyResult<u64> {
+        self.read(py, amphigas::Simulation::step)
     }
 
     fn digest(&self, py: Python<'_>) -> PyResult<String> {

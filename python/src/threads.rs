@@ -15,6 +15,7 @@ static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
 
 /// This process's pool, of `threads` threads if that is given.
 fn pool_of(_: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
+    crate::messages::listen();
     let mut kept = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     let process = std::process::id();
     let threads = match (&*kept, threads) {
@@ -23,9 +24,7 @@ fn pool_of(_: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
         // With 0, rayon takes RAYON_NUM_THREADS, or else every core.
         _ => threads.unwrap_or(0),
     };
-    let pool = (ThreadPoolBuilder::new().num_threads(threads).build())
-        .map_err(|cause| PyOSError::new_err(format!("cannot start {threads} threads: {cause}")))?;
-    let pool = Arc::new(pool);
+    let pool = Arc::new(start(threads)?);
     if let Some((owner, old)) = kept.replace((process, Arc::clone(&pool)))
         && owner != process
     {
@@ -33,6 +32,16 @@ fn pool_of(_: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
         std::mem::forget(old);
     }
     Ok(pool)
+}
+
+fn start(threads: usize) -> PyResult<ThreadPool> {
+    (ThreadPoolBuilder::new().num_threads(threads).build())
+        .map_err(|cause| PyOSError::new_err(format!("cannot start {threads} threads: {cause}")))
+}
+
+/// A pool of the usual size for one long call, which other calls must not wait for.
+pub fn own_pool(py: Python<'_>) -> PyResult<ThreadPool> {
+    start(pool(py)?.current_num_threads())
 }
 
 pub fn pool(py: Python<'_>) -> PyResult<Arc<ThreadPool>> {

@@ -90,6 +90,7 @@ def test_ctrl_c_saves_a_run(command, code):
 def test_other_threads_go_on_during_a_native_call():
     """The native call can end only if this thread gets to stop it."""
     Path("w.yaml").write_text(ENDLESS)
+    amphigas.set_threads(1)
     job = amphigas._native.Job(None, False, True, None)
 
     def work():
@@ -100,6 +101,7 @@ def test_other_threads_go_on_during_a_native_call():
     worker.start()
     while worker.is_alive() and not Path("run/go").exists():
         worker.join(0.01)
+    assert amphigas.open("run").state == "running"
     job.stop()
     worker.join(120)
     assert amphigas.open("run").state == "stopped"

@@ -87,3 +87,20 @@ def test_the_folders_of_released_versions_open(root):
         folders = [case["folder"] for case in json.loads(record.read_text())["cases"]]
         assert [case.name for case in run.cases] == folders
         assert all(run.table(name) for name in run.tables)
+
+
+def test_a_run_follows_its_folder_and_names_the_cases_that_a_table_lacks():
+    run = amphigas.run(SWEEP, "run", set={"title": "😀"})
+    amphigas.run(SWEEP | {"replicas": 3}, "run")
+    assert len(run.cases) == 6
+    (run.cases[1].folder / "coarsen/observables.csv").unlink()
+    with pytest.warns(UserWarning, match="lack it: beta=0.5/replica-002"):
+        assert len(run.table("coarsen/observables")["step"]) == 15
+
+
+def test_many_snapshots_hold_few_files_open():
+    run = amphigas.run(LONE, "run", set={"stages.coarsen.run.snapshot_every": 1})
+    before = len(list(Path("/proc/self/fd").iterdir()))
+    snapshots = list(run.snapshots("coarsen"))
+    assert [snapshot.step for snapshot in snapshots] == list(range(41))
+    assert len(list(Path("/proc/self/fd").iterdir())) <= before + 2

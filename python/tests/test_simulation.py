@@ -121,7 +121,8 @@ def test_solids_from_an_array_are_those_of_a_mask_file(kind):
             (8, 6, 5), seed=7, solids={"mask": Path("rock.h5"), "colour": -3}, **TERNARY
         )
     fluid = ternary()
-    fluid.add_solids(np.asfortranarray(mask.astype(kind)), colour=-3)
+    with pytest.warns(UserWarning, match="diagonally"):
+        fluid.add_solids(np.asfortranarray(mask.astype(kind)), colour=-3)
     assert fluid.digest == expected.digest
     np.testing.assert_array_equal(fluid.solid, mask)
 
@@ -191,15 +192,18 @@ def test_recording_takes_the_same_steps_and_fits_them():
         (32, 32), water=0.5, wave={"along": "y", "flow": {"x": 0.1}}
     )
     twin = fluid.copy()
-    run = fluid.record(
-        60, "wave", average={"along": "y", "every": 10}, analysis={"viscosity": {}}
-    )
+    keys = {"average": {"along": "y", "every": 10}, "analysis": {"viscosity": {}}}
+    run = fluid.record(60, "wave", **keys)
+    assert twin.copy().record(60, "wave", **keys).state == "done"
     twin.advance(60)
     assert (fluid.step, fluid.digest) == (60, twin.digest)
     assert "analysis/viscosity" in run.tables
     assert len(run.table("run/averages")["bin"]) == 6 * 32
     with pytest.raises(FileExistsError):
         fluid.record(1, "wave")
+    fluid.record(1, "wave", fresh=True)
+    fluid.save_snapshot("last.vtkhdf")
+    assert amphigas.Snapshot("last.vtkhdf").structure_factor("water")["step"][0] == 61
 
 
 @pytest.mark.parametrize("size", [(8, 6, 5), (12, 10)])

@@ -36,5 +36,5 @@ pub use field::{Field, Quantity};
 pub use interface::Interface;
 pub(crate) use least_squares::{Fit, least_squares};
 pub use profile::{Profile, persistence};
-pub(crate) use rock::{Rock, RockSurvey, porosity};
+pub(crate) use rock::{Rock, RockSurvey, diagonal_gaps_words, porosity};
 pub use spectrum::{Shell, Spectrum, modes};

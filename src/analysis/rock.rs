@@ -92,6 +92,14 @@ impl RockSurvey {
     }
 }
 
+/// The warning about some `solids` that have this many diagonal gaps.
+pub fn diagonal_gaps_words(solids: &str, gaps: u64) -> String {
+    format!(
+        "particles can cross {solids} diagonally, on {gaps} links that pass between two solid \
+         sites; a slanted wall is tight only if it is two sites thick"
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,7 @@
 //! A state from a caller's own arrays, and its fields as arrays. In each, x runs fastest.
 
 use super::Simulation;
-use crate::analysis::{Field, Quantity};
+use crate::analysis::{Field, Quantity, RockSurvey, diagonal_gaps_words};
 use crate::error::{Error, Result};
 use crate::initial::empty_solids;
 use crate::lattice::{Block, Director, Medium, Region, Row, Shape, Site, Species, Vector};
@@ -89,6 +89,11 @@ impl Simulation {
                 *medium = colour.map_or(*medium, Medium::solid);
             }
             empty_solids(block);
+            let mut rock = RockSurvey::new(shape);
+            rock.add(&block.media);
+            if let gaps @ 1.. = rock.finish().diagonal_gaps {
+                log::warn!("{}", diagonal_gaps_words("the solids", gaps));
+            }
             self.0.walls = None;
         }
         Ok(())

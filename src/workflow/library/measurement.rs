@@ -57,89 +57,79 @@ impl Simulation {
     /// # Errors
     /// If a key is not valid, or asks for a fit to a run's history.
     pub fn analyse(&self, keys: &serde_json::Value) -> Result<Measurement> {
-        let task = SnapshotAnalysis::new(keys, self.shape(), self.step())?;
-        let folder = temporary_folder()?;
-        self.save_snapshot(folder.path().join(SNAPSHOTS.name(self.step())))?;
-        task.perform(folder.path(), self.seed(), self.model())
+        let state = (self.step(), self.seed(), self.model());
+        analyse_snapshot(keys, self.shape(), state, |path| self.save_snapshot(path))
     }
 }
 
-/// Checked analyses of one snapshot, which they take for a `run` stage of no steps.
-pub struct SnapshotAnalysis {
-    spec: Analysis,
+/// Analyses one snapshot, as a `run` stage of no steps. Once the keys have passed their check,
+/// `provide` puts the file at a path in a temporary folder.
+pub fn analyse_snapshot(
+    keys: &serde_json::Value,
     shape: Shape,
-    schedule: Schedule,
-}
+    (step, seed, model): (u64, u64, Model),
+    provide: impl FnOnce(&Path) -> Result<()>,
+) -> Result<Measurement> {
+    let schedule = Schedule {
+        first: step,
+        last: step,
+        observe_every: NonZeroU64::MIN,
+        snapshot_every: Cadence::Ends,
+        checkpoint_every: Interval::default(),
+        average: None,
+    };
+    let mut spec: Analysis = read_keys(keys)?;
+    spec.check_one_state()?;
+    spec.check_keys(shape)?;
+    spec.check_run(&AnalysedRun {
+        name: "state",
+        shape,
+        schedule,
+        has_known_start: true,
+    })?;
 
-impl SnapshotAnalysis {
-    pub fn new(keys: &serde_json::Value, shape: Shape, step: u64) -> Result<Self> {
-        let schedule = Schedule {
-            first: step,
-            last: step,
-            observe_every: NonZeroU64::MIN,
-            snapshot_every: Cadence::Ends,
-            checkpoint_every: Interval::default(),
-            average: None,
-        };
-        let mut spec: Analysis = read_keys(keys)?;
-        spec.check_one_state()?;
-        spec.check_keys(shape)?;
-        spec.check_run(&AnalysedRun {
-            name: "state",
-            shape,
-            schedule,
-            has_known_start: true,
-        })?;
-        Ok(Self {
-            spec,
-            shape,
-            schedule,
-        })
-    }
-
-    /// Analyses the snapshot of its step in `folder`, and writes nothing there.
-    pub fn perform(&self, folder: &Path, seed: u64, model: Model) -> Result<Measurement> {
-        let (step, out) = (self.schedule.first, temporary_folder()?);
-        let findings = self.spec.find(&AnalysisInput {
-            shape: self.shape,
-            of: &StageOutcome {
-                name: "state".into(),
-                folder: folder.to_owned(),
-                first_step: step,
-                last_step: step,
-                seed,
-                model,
-                digest: None,
-                seconds: 0.0,
-                porosity: None,
-                snapshots: vec![(step, folder.join(SNAPSHOTS.name(step)))],
-            },
-            schedule: self.schedule,
-            out: &OutputDir::at(out.path()),
-            place: String::new(),
-            recipe: String::new(),
-            stop: &Stop::default(),
-        })?;
-        let picture = |film: Film| {
-            let png = std::fs::read(out.path().join(film.file_name(step)))
-                .map_err(|cause| Error::Failed(format!("cannot read a picture back: {cause}")))?;
-            let Film { name, caption, .. } = film;
-            Ok(Picture { name, caption, png })
-        };
-        Ok(Measurement {
-            tables: (findings
-                .datasets
-                .iter()
-                .map(|set| (set.name.clone(), set.table())))
-            .collect(),
-            pictures: findings
-                .films
-                .into_iter()
-                .map(picture)
-                .collect::<Result<_>>()?,
-            notes: findings.notes,
-        })
-    }
+    let (stage, out) = (temporary_folder()?, temporary_folder()?);
+    let snapshot = stage.path().join(SNAPSHOTS.name(step));
+    provide(&snapshot)?;
+    let findings = spec.find(&AnalysisInput {
+        shape,
+        of: &StageOutcome {
+            name: "state".into(),
+            folder: stage.path().to_owned(),
+            first_step: step,
+            last_step: step,
+            seed,
+            model,
+            digest: None,
+            seconds: 0.0,
+            porosity: None,
+            snapshots: vec![(step, snapshot)],
+        },
+        schedule,
+        out: &OutputDir::at(out.path()),
+        place: String::new(),
+        recipe: String::new(),
+        stop: &Stop::default(),
+    })?;
+    let picture = |film: Film| {
+        let png = std::fs::read(out.path().join(film.file_name(step)))
+            .map_err(|cause| Error::Failed(format!("cannot read a picture back: {cause}")))?;
+        let Film { name, caption, .. } = film;
+        Ok(Picture { name, caption, png })
+    };
+    Ok(Measurement {
+        tables: (findings
+            .datasets
+            .iter()
+            .map(|set| (set.name.clone(), set.table())))
+        .collect(),
+        pictures: findings
+            .films
+            .into_iter()
+            .map(picture)
+            .collect::<Result<_>>()?,
+        notes: findings.notes,
+    })
 }
 
 fn temporary_folder() -> Result<TempDir> {

@@ -1,14 +1,14 @@
 //! A snapshot of a run folder, for a program to read.
 
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use super::measurement::{Measurement, SnapshotAnalysis};
+use super::measurement::{Measurement, analyse_snapshot};
 use crate::analysis::{Field, Quantity};
 use crate::error::{Error, Result};
 use crate::lattice::{Director, Shape};
 use crate::storage::Snapshot;
 use crate::workflow::analyses::SnapshotFields;
-use crate::workflow::folder::SNAPSHOTS;
 
 /// A verified snapshot, whose fields are read when they are asked for. They are those that the
 /// [`Simulation`](crate::Simulation) had.
@@ -53,21 +53,18 @@ impl StoredSnapshot {
         Ok(Field::new(self.shape(), self.fields.0.momentum()?))
     }
 
-    /// As [`Simulation::analyse`](crate::Simulation::analyse). The file must have the name that
-    /// its run gave it.
+    /// As [`Simulation::analyse`](crate::Simulation::analyse).
     pub fn analyse(&self, keys: &serde_json::Value) -> Result<Measurement> {
-        let (header, name) = (self.fields.0.header(), SNAPSHOTS.name(self.step()));
-        if !self.path.ends_with(&name) {
-            let path = self.path.display();
-            return Err(Error::Input(format!(
-                "{path} has been renamed; name it {name}"
-            )));
-        }
-        let folder = self.path.parent().unwrap_or(Path::new(""));
-        SnapshotAnalysis::new(keys, self.shape(), header.step)?.perform(
-            folder,
-            header.seed,
-            header.model,
+        let header = self.fields.0.header();
+        let link = |name: &Path| {
+            (std::path::absolute(&self.path).and_then(|path| symlink(path, name)))
+                .map_err(|cause| Error::Failed(format!("cannot make {}: {cause}", name.display())))
+        };
+        analyse_snapshot(
+            keys,
+            self.shape(),
+            (header.step, header.seed, header.model),
+            link,
         )
     }
 }

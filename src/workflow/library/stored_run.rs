@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::parallel::World;
 use crate::storage::{OutputDir, Table};
+use crate::workflow::analyses::list_files;
 use crate::workflow::engine::{RunState, Status, stored_plan};
 use crate::workflow::folder::{CaseRecord, Record, SUMMARY, StageOutcome};
 use crate::workflow::plan::{Case, Plan, brief};
@@ -15,7 +16,6 @@ use crate::yaml::{quote, suggestion};
 #[derive(Clone, Debug)]
 pub struct StoredRun {
     folder: PathBuf,
-    plan: Plan,
 }
 
 /// One case of a run folder, as far as it has come.
@@ -41,8 +41,7 @@ impl StoredRun {
     /// If it holds no run, or its records cannot be read.
     pub fn open(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
-        Status::of(&folder)?;
-        stored_plan(&folder).map(|plan| Self { folder, plan })
+        Status::of(&folder).map(|_| Self { folder })
     }
 
     /// How its latest job stands, in a word and as `amphigas status` prints it.
@@ -58,15 +57,19 @@ impl StoredRun {
     /// # Errors
     /// If a record cannot be read.
     pub fn cases(&self) -> Result<Vec<StoredCase>> {
-        self.plan.cases.iter().map(|case| self.case(case)).collect()
+        let plan = stored_plan(&self.folder)?;
+        plan.cases
+            .iter()
+            .map(|case| self.case(&plan, case))
+            .collect()
     }
 
-    fn case(&self, case: &Case) -> Result<StoredCase> {
+    fn case(&self, plan: &Plan, case: &Case) -> Result<StoredCase> {
         let folder = self.folder.join(&case.folder);
         let record = CaseRecord::load(&folder)?.unwrap_or_default();
         let names = || case.stages.iter().map(|stage| stage.name.as_str());
         let begun = names().filter_map(|name| record.get(name));
-        let settings = self.plan.points[case.point].settings.iter().map(|setting| {
+        let settings = plan.points[case.point].settings.iter().map(|setting| {
             let value = serde_json::to_value(&setting.value).expect("a setting is plain data");
             (setting.key.clone(), value)
         });
@@ -82,27 +85,30 @@ impl StoredRun {
     }
 
     /// The names that [`table`](Self::table) takes, apart from those of single cases.
-    pub fn table_names(&self) -> Vec<String> {
-        let mut names = BTreeSet::new();
+    ///
+    /// # Errors
+    /// If its workflow cannot be read.
+    pub fn table_names(&self) -> Result<Vec<String>> {
+        let (plan, mut names) = (stored_plan(&self.folder)?, BTreeSet::new());
         let mut add = |within: &Path, stage: &str| {
             let files = OutputDir::at(self.folder.join(within).join(stage)).listing();
             let tables = files.iter().filter_map(|file| file.strip_suffix(".csv"));
             names.extend(tables.map(|table| format!("{stage}/{table}")));
         };
         add(Path::new(""), SUMMARY);
-        for stage in &self.plan.cases[0].stages {
+        for stage in &plan.cases[0].stages {
             add(Path::new(""), &format!("{SUMMARY}/{}", stage.name));
         }
-        for case in &self.plan.cases {
+        for case in &plan.cases {
             (case.stages.iter()).for_each(|stage| add(&case.folder, stage.name.as_str()));
         }
-        names.into_iter().collect()
+        Ok(names.into_iter().collect())
     }
 
     /// A table by its path in the run folder, less `.csv`.
     ///
     /// In a run of several cases, `STAGE/NAME` gives the rows of all the cases that have the table
-    /// so far, after columns for the `case`, its settings and its `replica`.
+    /// so far, after columns for the `case`, its settings and its `replica`. A warning names the others.
     ///
     /// # Errors
     /// If there is no such table, or it cannot be read.
@@ -111,17 +117,25 @@ impl StoredRun {
         if self.folder.join(&file).is_file() {
             return Table::read(&self.folder.join(&file));
         }
-        let mut parts = Vec::new();
-        for case in &self.plan.cases {
+        let (plan, mut parts, mut lacking) = (stored_plan(&self.folder)?, Vec::new(), Vec::new());
+        for case in &plan.cases {
             let path = self.folder.join(&case.folder).join(&file);
             if path.is_file() {
-                parts.push((self.labels(case), Table::read(&path)?));
+                parts.push((labels(&plan, case), Table::read(&path)?));
+            } else {
+                lacking.push(case.folder.display().to_string());
             }
         }
         if !parts.is_empty() {
+            if !lacking.is_empty() {
+                log::warn!(
+                    "the table {name} leaves out the cases that lack it: {}",
+                    list_files(&lacking)
+                );
+            }
             return Ok(stacked(&parts));
         }
-        let names = self.table_names();
+        let names = self.table_names()?;
         let remedy = match &names.iter().map(String::as_str).collect::<Vec<_>>()[..] {
             [] => "it has none yet, since a stage writes its tables when it saves its work".into(),
             names => suggestion(name, names),
@@ -132,15 +146,15 @@ impl StoredRun {
             quote(name)
         )))
     }
+}
 
-    /// The columns and cells that tell a case's rows from the others'.
-    fn labels(&self, case: &Case) -> Vec<(String, String)> {
-        let settings = self.plan.points[case.point].settings.iter();
-        std::iter::once(("case".into(), case.folder.display().to_string()))
-            .chain(settings.map(|setting| (setting.key.clone(), brief(&setting.value))))
-            .chain([("replica".into(), case.replica.to_string())])
-            .collect()
-    }
+/// The columns and cells that tell a case's rows from the others'.
+fn labels(plan: &Plan, case: &Case) -> Vec<(String, String)> {
+    let settings = plan.points[case.point].settings.iter();
+    std::iter::once(("case".into(), case.folder.display().to_string()))
+        .chain(settings.map(|setting| (setting.key.clone(), brief(&setting.value))))
+        .chain([("replica".into(), case.replica.to_string())])
+        .collect()
 }
 
 /// Labelled tables, one below the other. A column that one of them lacks has empty cells there.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::bytes;
 use super::inputs::{Inputs, input_of};
+use crate::analysis::diagonal_gaps_words;
 use crate::initial::Quench;
 use crate::model::Model;
 use crate::workflow::analyses::Steps;
@@ -128,10 +129,9 @@ fn about_the_file(stage: &Stage, quench: &Quench, inputs: &Inputs) -> Vec<String
         }
     }
     if content.rock.diagonal_gaps > 0 {
-        warnings.push(format!(
-            "particles can cross the solids of {path} diagonally, on {} links that pass between \
-             two solid sites; a slanted wall is tight only if it is two sites thick",
-            content.rock.diagonal_gaps
+        warnings.push(diagonal_gaps_words(
+            &format!("the solids of {path}"),
+            content.rock.diagonal_gaps,
         ));
     }
     if content.cache_bytes > LARGE_CACHE {
