@@ -1,7 +1,8 @@
 //! Lines, shapes and text on a sheet, which become SVG or PNG.
 //!
-//! Plots are laid out here, in fractional coordinates, and not by a plotting crate, whose bitmaps
-//! snap to whole pixels. Both formats then show the same smooth figure.
+//! Plots are laid out here and not by a plotting crate. With its defaults, `kuva` 0.6 pads
+//! logarithmic axes to whole decades, mixes `1e-1` with `0.20` and `1000000` on them, and writes a
+//! heat map's values in black on its darkest cells.
 
 use std::sync::LazyLock;
 
