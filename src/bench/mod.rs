@@ -1,5 +1,6 @@
 //! Speed and memory, measured on the machine at hand and set beside the project's targets.
 
+mod cluster;
 mod figures;
 mod fluid;
 mod rates;
@@ -32,6 +33,8 @@ pub enum BenchPart {
     Memory,
     /// Peak memory at eight times the side, and on four ranks; takes 4 GB and some minutes
     Large,
+    /// Files on two ranks, in the temporary folder, and cases side by side
+    Cluster,
 }
 
 /// What to measure.
@@ -69,6 +72,10 @@ pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> 
     if wanted(BenchPart::Large) {
         progress("measuring large boxes");
         large(settings.side, &mut figures)?;
+    }
+    if wanted(BenchPart::Cluster) {
+        progress("timing files, and cases side by side");
+        cluster::measure(settings, &mut figures)?;
     }
     Ok(figures)
 }

@@ -1,11 +1,14 @@
 //! Measurements that need a process of their own: peak memory, start-up, and several ranks.
 
 use std::ffi::{OsStr, OsString};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use super::cluster;
 use super::fluid::Fluid;
 use super::rates::{SCALING, Stepper, interleaved, rate, simulation};
 use crate::error::{Error, Result};
@@ -31,6 +34,14 @@ pub enum Task {
         fluid: Fluid,
         side: usize,
         steps: u64,
+    },
+    /// Answers as [`cluster::files`] does.
+    Files { side: usize },
+    /// Answers with the seconds of a whole run of sixteen replicas.
+    Replicas {
+        side: usize,
+        steps: u64,
+        threads: usize,
     },
 }
 
@@ -90,7 +101,11 @@ impl Task {
 
     /// The threads of each rank that does the task, or `None` for the default.
     pub fn threads(self) -> Option<usize> {
-        matches!(self, Self::Rate { .. }).then_some(1)
+        match self {
+            Self::Rate { .. } | Self::Files { .. } => Some(1),
+            Self::Replicas { threads, .. } => Some(threads),
+            Self::Run { .. } => None,
+        }
     }
 
     /// Does the task, on every rank.
@@ -102,8 +117,14 @@ impl Task {
                 warm_up,
             } => speed_up(world, fluid, side, warm_up),
             Self::Run { fluid, side, steps } => {
-                run(world, fluid, side, steps)?;
+                run(world, fluid, side, (steps, 1))?;
                 Ok(world.all_gather(&[peak_memory()?]).concat())
+            }
+            Self::Files { side } => in_scratch(world, |folder| cluster::files(world, side, folder)),
+            Self::Replicas { side, steps, .. } => {
+                let start = Instant::now();
+                run(world, Fluid::Bicontinuous, side, (steps, 16))?;
+                Ok(vec![start.elapsed().as_secs_f64()])
             }
         }
     }
@@ -134,16 +155,29 @@ fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<Ve
     Ok(vec![apart / one, all / one])
 }
 
-fn run(world: &World, fluid: Fluid, side: usize, steps: u64) -> Result<()> {
+fn run(world: &World, fluid: Fluid, side: usize, (steps, replicas): (u64, u32)) -> Result<()> {
     let [oil, water, surfactant] = fluid.densities();
     let text = format!(
         "seed: 1\n\
+         replicas: {replicas}\n\
          lattice: {{size: {:?}}}\n\
          stages:\n\
          - {{name: mix, quench: {{oil: {oil}, water: {water}, surfactant: {surfactant}}}}}\n\
          - {{name: evolve, run: {{steps: {steps}}}}}\n",
         fluid.shape(side)?.sides()
     );
+    let options = JobOptions {
+        quiet: true,
+        ..JobOptions::default()
+    };
+    in_scratch(world, |folder| {
+        let plan = Plan::from_text("bench", &text, folder, &[])?;
+        execute(&plan, &folder.join("run"), &options, world).map(drop)
+    })
+}
+
+/// Gives `work` a temporary folder that all ranks share.
+fn in_scratch<T>(world: &World, work: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
     let mut scratch = None;
     let folder = world.on_root(|| {
         let made = tempfile::tempdir().map_err(|cause| {
@@ -153,12 +187,7 @@ fn run(world: &World, fluid: Fluid, side: usize, steps: u64) -> Result<()> {
         })?;
         Ok(scratch.insert(made).path().to_owned())
     })?;
-    let plan = Plan::from_text("bench", &text, &folder, &[])?;
-    let options = JobOptions {
-        quiet: true,
-        ..JobOptions::default()
-    };
-    execute(&plan, &folder.join("run"), &options, world).map(drop)
+    work(&folder)
 }
 
 /// The most memory that this process has had resident, in bytes.

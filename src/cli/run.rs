@@ -1,5 +1,6 @@
 //! `amphigas run`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -9,6 +10,7 @@ use super::{WorkflowArgs, flag, switch};
 use crate::error::Result;
 use crate::kernel::KernelKind;
 use crate::parallel::World;
+use crate::storage::Part;
 use crate::workflow::engine::{self, JobOptions};
 use crate::workflow::folder::REPORT;
 use crate::workflow::job::Stop;
@@ -21,6 +23,9 @@ pub struct Args {
     /// The run folder
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out: PathBuf,
+    /// Do only the Kth of N shares of the cases, K from 1, as one task of a job array
+    #[arg(long, value_name = "K/N", conflicts_with = "fresh")]
+    part: Option<Part>,
     #[command(flatten)]
     job: JobArgs,
 }
@@ -31,6 +36,9 @@ pub(super) struct JobArgs {
     /// Threads in each process [default: its share of the cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
+    /// Ranks, or threads of a lone process, that work on one case [default: chosen from the boxes]
+    #[arg(long, value_name = "N")]
+    group_size: Option<NonZeroUsize>,
     /// The kernel [default: the one that the run began with, or fast]
     #[arg(long)]
     kernel: Option<KernelKind>,
@@ -54,11 +62,13 @@ impl JobArgs {
             kernel: self.kernel,
             fresh: self.fresh,
             quiet: false,
+            group_size: self.group_size,
             stop: Stop::on_signals(self.wall_time)?,
         };
         let flags = [
             flag("kernel", self.kernel),
             flag("wall-time", self.wall_time.map(humantime::format_duration)),
+            flag("group-size", self.group_size),
             switch("fresh", self.fresh),
         ];
         let flags = [command, &flags].concat().join("\n");
@@ -69,22 +79,34 @@ impl JobArgs {
 }
 
 pub fn execute(args: Args) -> Result<()> {
-    args.job.launch(&["run".into()], |world, options| {
-        let plan = world.agree(args.workflow.load())?;
-        let outcome = engine::execute(&plan, &args.out, &options, world)?;
-        let verdict = if outcome.was_done {
-            "Nothing to do: all stages are already done"
-        } else {
-            "Done"
-        };
-        let report = outcome.folder.join(REPORT);
-        world.on_root(|| {
-            super::print(format_args!(
-                "{verdict}. The report is {}",
-                report.display()
-            ))
-        })
-    })
+    args.job.launch(
+        &["run".into(), flag("part", args.part)],
+        |world, options| {
+            let plan = world.agree(args.workflow.load())?;
+            if let Some(part) = args.part {
+                engine::execute_part((&plan, &args.out, &options), part, world)?;
+                return world.on_root(|| {
+                    super::print(format_args!(
+                        "Part {part} is done. After the last, give the command without --part for \
+                     the summary and the report"
+                    ))
+                });
+            }
+            let outcome = engine::execute(&plan, &args.out, &options, world)?;
+            let verdict = if outcome.was_done {
+                "Nothing to do: all stages are already done"
+            } else {
+                "Done"
+            };
+            let report = outcome.folder.join(REPORT);
+            world.on_root(|| {
+                super::print(format_args!(
+                    "{verdict}. The report is {}",
+                    report.display()
+                ))
+            })
+        },
+    )
 }
 
 /// Reads `11h30m`, or a scheduler's `HH:MM:SS` and `D-HH:MM:SS`. A bare number or `A:B` is refused,

@@ -9,12 +9,13 @@ use crate::error::Result;
 use crate::model::Reading;
 use crate::parallel::World;
 use crate::storage::OutputDir;
-use crate::workflow::engine::{JobOptions, execute, steps_left};
+use crate::workflow::engine::{JobOptions, execute_all, steps_left};
 use crate::workflow::folder::WORKFLOW;
 use crate::workflow::job::span;
 use crate::workflow::plan::Plan;
+use crate::workflow::report::RunOutcome;
 
-/// Workflows to run one after another.
+/// Workflows whose cases share the job's workers.
 pub struct Batch {
     out: PathBuf,
     tasks: Vec<PlannedRun>,
@@ -114,19 +115,22 @@ impl Batch {
     /// Runs what is left of each workflow.
     pub fn run(self, options: &JobOptions, world: &World) -> Result<Runs> {
         world.on_root(|| OutputDir::create(&self.out).map(drop))?;
-        let (count, mut runs) = (self.tasks.len(), Runs::default());
-        for (number, task) in (1..).zip(self.tasks) {
-            if !options.quiet {
-                let path = task.experiment.path();
-                world.note(format_args!("Workflow {number} of {count}: {path}"));
-            }
-            let outcome = execute(&task.plan, &task.folder, &task.options(options), world)?;
-            runs.0.push(ExperimentRun {
-                experiment: task.experiment,
-                plan: outcome.plan.clone(),
-                outcome,
-            });
-        }
-        Ok(runs)
+        let own: Vec<_> = self
+            .tasks
+            .iter()
+            .map(|task| task.options(options))
+            .collect();
+        let asked = self
+            .tasks
+            .iter()
+            .zip(&own)
+            .map(|(task, own)| (&task.plan, &*task.folder, own));
+        let outcomes = execute_all(&Vec::from_iter(asked), world)?;
+        let run = |(task, outcome): (&PlannedRun, RunOutcome)| ExperimentRun {
+            experiment: task.experiment,
+            plan: outcome.plan.clone(),
+            outcome,
+        };
+        Ok(Runs(self.tasks.iter().zip(outcomes).map(run).collect()))
     }
 }

@@ -61,7 +61,7 @@ impl Decomposition {
     }
 
     /// The area of all cuts, in rows. An axis that is not cut wraps round within each rank.
-    fn surface(&self) -> usize {
+    pub fn surface(&self) -> usize {
         let [_, ny, nz] = self.shape.size();
         let [cuts_y, cuts_z] = self.grid.map(|parts| if parts == 1 { 0 } else { parts });
         cuts_y * nz + cuts_z * ny

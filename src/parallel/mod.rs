@@ -16,6 +16,7 @@
 #[cfg(test)]
 mod channels;
 mod decomposition;
+mod groups;
 mod launch;
 mod launcher;
 #[cfg(feature = "mpi")]
@@ -25,6 +26,7 @@ mod state;
 mod world;
 
 pub use decomposition::Decomposition;
+pub use groups::Groups;
 pub use launch::launch;
 pub use launcher::{ignore_launcher, is_first_process};
 pub use state::{Piece, amphiphiles};

@@ -4,16 +4,21 @@
 //! finalise together and exit with one code. If some are stuck waiting for a rank that has
 //! failed, rank 0 aborts the job. So a failure gives one message and never a hang.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use mpi::datatype::{Partition, PartitionMut};
 use mpi::point_to_point::MatchedReceiveVec;
+use mpi::request::{Request, Scope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source};
-use mpi::{Rank, Tag, Threading};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Group, Source};
+use mpi::{Count, Rank, Tag, Threading};
 
 use super::launch::{cores, refuse, work};
 use super::launcher::Launcher;
-use super::world::{Transport, World, decode, encode};
+use super::world::{Shares, Transport, World, decode, encode};
 use crate::error::{Error, Result};
 
 /// The longest message, far below MPI's 32-bit count. A transfer is a train of these that ends
@@ -31,6 +36,12 @@ const FAILED: Tag = 2;
 const GRACE: Duration = Duration::from_secs(2);
 /// How long a failed rank waits for a busy rank 0 before it ends the job itself.
 const PATIENCE: Duration = Duration::from_secs(20);
+
+thread_local! {
+    /// A communicator for each range of ranks that has made an all-to-all. Only the main thread
+    /// calls MPI.
+    static GROUPS: RefCell<HashMap<Range<usize>, SimpleCommunicator>> = RefCell::default();
+}
 
 /// Runs `job` on the launcher's ranks. See [`super::launch()`].
 pub(super) fn launch(
@@ -82,6 +93,7 @@ pub(super) fn launch(
     } else {
         mpi.await_verdict(result)
     };
+    drop(GROUPS.take());
     drop(universe);
     if code != 0 {
         std::process::exit(code.into());
@@ -160,6 +172,48 @@ impl Mpi {
         })
     }
 
+    fn complete<'a, T: ?Sized>(self, request: Request<'a, T, impl Scope<'a>>) {
+        let mut pending = Some(request);
+        self.wait_for_data(|| {
+            pending = pending.take().and_then(|request| request.test().err());
+            pending.is_none().then_some(())
+        });
+    }
+
+    /// The lengths of the shares, and then the shares, each in one collective operation.
+    fn transpose(self, group: &SimpleCommunicator, mut shares: Shares) -> Shares {
+        let starts = |counts: &[Count]| -> Vec<Count> {
+            (counts
+                .iter()
+                .scan(0, |end, count| Some(std::mem::replace(end, *end + count))))
+            .collect()
+        };
+        let giving: Vec<Count> = shares.iter().map(|share| share.len() as Count).collect();
+        let mut getting: Vec<Count> = vec![0; giving.len()];
+        mpi::request::scope(|scope| {
+            self.complete(group.immediate_all_to_all_into(scope, &giving[..], &mut getting[..]));
+        });
+        // Each buffer has a spare byte, because an empty one's address is Open MPI's MPI_IN_PLACE.
+        shares.push(vec![0]);
+        let sent = shares.concat();
+        drop(shares);
+        let mut received = vec![0_u8; getting.iter().sum::<Count>() as usize + 1];
+        let from = Partition::new(&sent[..], &giving[..], starts(&giving));
+        let mut into = PartitionMut::new(&mut received[..], &getting[..], starts(&getting));
+        mpi::request::scope(|scope| {
+            self.complete(group.immediate_all_to_all_varcount_into(scope, &from, &mut into));
+        });
+        drop(sent);
+        let share = |(start, count): (Count, &Count)| {
+            received[start as usize..][..*count as usize].to_vec()
+        };
+        starts(&getting)
+            .into_iter()
+            .zip(&getting)
+            .map(share)
+            .collect()
+    }
+
     /// Rank 0's end of the job: hears every rank, prints the first error, and gives the verdict.
     fn conclude(self, own: Result<()>, size: usize) -> u8 {
         let mut first: Option<(Error, Instant)> = None;
@@ -222,7 +276,7 @@ impl Transport for Mpi {
         let mut received = Vec::new();
         while send.is_some() || from.is_some() {
             mpi::request::scope(|scope| {
-                let mut sending = send.take().map(|(to, bytes)| {
+                let sending = send.take().map(|(to, bytes)| {
                     let (message, rest) = bytes.split_at(bytes.len().min(MESSAGE_BYTES));
                     send = (message.len() == MESSAGE_BYTES).then_some((to, rest));
                     process(to).immediate_send_with_tag(scope, message, DATA)
@@ -236,13 +290,26 @@ impl Transport for Mpi {
                         received.extend(message);
                     }
                 }
-                self.wait_for_data(|| {
-                    sending = sending.take().and_then(|request| request.test().err());
-                    sending.is_none().then_some(())
-                });
+                sending
+                    .into_iter()
+                    .for_each(|request| self.complete(request));
             });
         }
         received
+    }
+
+    fn all_to_all(&self, members: Range<usize>, shares: Shares) -> Result<Shares, Shares> {
+        GROUPS.with_borrow_mut(|groups| {
+            let group = groups.entry(members.clone()).or_insert_with(|| {
+                let (world, ranks) = (
+                    communicator(),
+                    Vec::from_iter(members.map(|rank| rank as Rank)),
+                );
+                (world.split_by_subgroup(&world.group().include(&ranks)))
+                    .expect("this rank is a member")
+            });
+            Ok(self.transpose(group, shares))
+        })
     }
 }
 
@@ -298,6 +365,12 @@ mod tests {
             let from = (rank + size - 1) % size;
             let received: Vec<u8> = world.exchange((rank + 1) % size, train(rank), from);
             assert!(received == train(from));
+            let share = |from: usize, to: usize| vec![(10 * from + to) as u16; from * to % 3];
+            let received = world.all_to_all((0..size).map(|to| share(rank, to)).collect());
+            assert_eq!(
+                received,
+                Vec::from_iter((0..size).map(|from| share(from, rank)))
+            );
             let ranks = world.sum(&[1])[0];
             if world.is_root() {
                 eprintln!("{ranks} ranks agree");

@@ -1,7 +1,7 @@
-//! A state that is spread over the ranks: its global summaries, and its passage through rank 0.
+//! A state that is spread over the ranks: its global summaries, and its way to and from files.
 //!
-//! Files are serial, so the state flows to and from them in [`Piece`]s, one at a time and in the
-//! files' order. No rank holds more than its own block and one piece.
+//! It is read and written in [`Piece`]s, which are contiguous in a file. Each rank takes its own if
+//! it can, and otherwise they pass through rank 0, one at a time and in the file's order.
 
 use std::ops::Range;
 
@@ -35,7 +35,8 @@ impl Piece {
         }
     }
 
-    fn cut(block: &Block, region: Region) -> Self {
+    /// A copy of some of a block's rows.
+    pub fn cut(block: &Block, region: Region) -> Self {
         let (y, z) = region.coordinates(0);
         let first = block
             .region
@@ -107,6 +108,13 @@ impl Decomposition {
             })
     }
 
+    /// Those that one rank holds.
+    pub fn pieces_of(self, rank: usize) -> Vec<Region> {
+        self.pieces()
+            .filter(|piece| self.owner_of(piece) == rank)
+            .collect()
+    }
+
     fn owner_of(&self, piece: &Region) -> usize {
         self.owner(piece.y.start, piece.z.start)
     }
@@ -127,6 +135,39 @@ impl World {
             .into_iter()
             .flatten()
             .sum()
+    }
+
+    /// From a count for each of this rank's pieces: the sum over all pieces before each of them,
+    /// and the sum over the whole box.
+    pub fn running_totals(&self, decomposition: Decomposition, own: &[u64]) -> (Vec<u64>, u64) {
+        let mut counts: Vec<_> = self
+            .all_gather(own)
+            .into_iter()
+            .map(Vec::into_iter)
+            .collect();
+        let (mut before, mut total) = (Vec::with_capacity(own.len()), 0);
+        for owner in decomposition
+            .pieces()
+            .map(|piece| decomposition.owner_of(&piece))
+        {
+            before.extend((owner == self.rank()).then_some(total));
+            total += counts[owner].next().expect("a count for each piece");
+        }
+        (before, total)
+    }
+
+    /// This rank's pieces, each with the index of its first director in the whole state.
+    pub fn own_pieces(&self, block: &Block) -> Result<Vec<(Region, u64)>> {
+        let decomposition = Decomposition::new(block.shape, self.size())?;
+        let (regions, mut rows) = (decomposition.pieces_of(self.rank()), block.rows.iter());
+        let count = |region: &Region| {
+            (rows.by_ref().take(region.rows()))
+                .map(|row| row.directors.len() as u64)
+                .sum()
+        };
+        let (firsts, _) =
+            self.running_totals(decomposition, &Vec::from_iter(regions.iter().map(count)));
+        Ok(regions.into_iter().zip(firsts).collect())
     }
 
     /// Hands the whole state to `sink`, piece by piece, on rank 0. Its first error is every rank's.

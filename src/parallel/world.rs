@@ -4,6 +4,8 @@
 //! rank order and reductions are over integers, so no result depends on timing.
 
 use std::fmt::Display;
+use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::Pod;
 use serde::de::DeserializeOwned;
@@ -15,13 +17,25 @@ use crate::error::{Error, Result};
 pub(super) trait Transport: Send + Sync {
     /// Sends to one rank while receiving from another. Either half may be absent.
     fn transfer(&self, send: Option<(usize, &[u8])>, from: Option<usize>) -> Vec<u8>;
+
+    /// [`World::all_to_all`] among some `members` in one operation, if the transport has one. No
+    /// rank sends or receives more than `i32::MAX` bytes. Without one, it gives the shares back.
+    fn all_to_all(&self, _members: Range<usize>, shares: Shares) -> Result<Shares, Shares> {
+        Err(shares)
+    }
 }
 
-/// The processes that share a job: one, or all the ranks that an MPI launcher started.
+/// Bytes for each rank, or from each.
+pub(super) type Shares = Vec<Vec<u8>>;
+
+/// The processes that share some work: one, all the ranks that an MPI launcher started, or a
+/// group of those.
 pub struct World {
     rank: usize,
     size: usize,
-    transport: Option<Box<dyn Transport>>,
+    /// The transport's number for rank 0.
+    first: usize,
+    transport: Option<Arc<dyn Transport>>,
 }
 
 impl World {
@@ -30,6 +44,7 @@ impl World {
         Self {
             rank: 0,
             size: 1,
+            first: 0,
             transport: None,
         }
     }
@@ -39,8 +54,20 @@ impl World {
         Self {
             rank,
             size,
-            transport: Some(Box::new(transport)),
+            first: 0,
+            transport: Some(Arc::new(transport)),
         }
+    }
+
+    /// This rank's group, if the ranks are taken `size` at a time. Those left over have none.
+    pub fn group(&self, size: usize) -> Option<Self> {
+        let rank = self.rank % size;
+        (self.rank - rank + size <= self.size).then(|| Self {
+            rank,
+            size,
+            first: self.first + self.rank - rank,
+            transport: self.transport.clone(),
+        })
     }
 
     /// This process's number, from 0.
@@ -77,9 +104,8 @@ impl World {
             .transport
             .as_ref()
             .expect("a lone process has nobody to talk to");
-        let send = send.map(|(to, values)| (to, bytemuck::cast_slice(values)));
-        bytemuck::try_cast_vec(transport.transfer(send, from))
-            .unwrap_or_else(|(_, bytes)| bytemuck::pod_collect_to_vec(&bytes))
+        let send = send.map(|(to, values)| (self.first + to, bytemuck::cast_slice(values)));
+        cast(transport.transfer(send, from.map(|from| self.first + from)))
     }
 
     /// Sends values to another rank, which must [`receive`](Self::receive) them.
@@ -157,10 +183,18 @@ impl World {
     }
 
     /// Gives `shares[r]` to rank `r`, and returns what each rank gave to this one.
-    ///
-    /// A share is freed as soon as it is sent, so little more than one copy is ever held.
     pub fn all_to_all<T: Pod>(&self, mut shares: Vec<Vec<T>>) -> Vec<Vec<T>> {
         assert_eq!(shares.len(), self.size, "one share for each rank");
+        let longest = shares.iter().map(|share| size_of_val(&share[..])).max();
+        if let Some(transport) = self.transport.as_ref().filter(|_| self.size > 1)
+            && self.max(longest.unwrap_or(0)) * self.size <= i32::MAX as usize
+        {
+            let members = self.first..self.first + self.size;
+            match transport.all_to_all(members, shares.into_iter().map(cast).collect()) {
+                Ok(received) => return received.into_iter().map(cast).collect(),
+                Err(unsent) => shares = unsent.into_iter().map(cast).collect(),
+            }
+        }
         let mut received = vec![Vec::new(); self.size];
         for distance in 0..self.size {
             let to = (self.rank + distance) % self.size;
@@ -198,6 +232,12 @@ impl World {
         }
         Ok(value.expect("an error here is an error everywhere"))
     }
+}
+
+/// The same bytes as values of another type, copied only if their alignment needs it.
+fn cast<A: Pod, B: Pod>(values: Vec<A>) -> Vec<B> {
+    bytemuck::try_cast_vec(values)
+        .unwrap_or_else(|(_, values)| bytemuck::pod_collect_to_vec(&values))
 }
 
 /// A result as it travels between ranks.
@@ -273,6 +313,18 @@ mod tests {
                 );
             });
         }
+    }
+
+    #[test]
+    fn groups_work_apart_and_leave_the_rest_out() {
+        let sums = World::on_threads(7, |world| {
+            let sum = world
+                .group(3)
+                .map(|group| group.sum(&[world.rank() as i64])[0]);
+            assert_eq!(world.sum(&[1]), [7]);
+            sum.unwrap_or(-1)
+        });
+        assert_eq!(sums, [3, 3, 3, 12, 12, 12, -1]);
     }
 
     #[test]

@@ -63,6 +63,13 @@ impl Draft {
         self.publish()
     }
 
+    /// The same without waiting for the disk, so a power cut may leave the file empty.
+    pub fn write_unsynced(self, bytes: &[u8]) -> Result<()> {
+        ((&self.file).write_all(bytes))
+            .and_then(|()| fs::rename(&self.temporary, &self.target))
+            .map_err(|cause| self.failure(cause))
+    }
+
     /// Gives the file its name, once its content is on the disk.
     pub fn publish(self) -> Result<()> {
         let publish = || -> io::Result<()> {

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
+use hdf5::H5Type;
+
 use super::checksum::{FileFormat, Flaw, declared_version};
-use super::state_file::{StateReader, Verified};
-use super::{Header, OutputDir, h5, media};
+use super::state_file::{StateReader, Verified, read_block};
+use super::{Header, OutputDir, h5, media, shared_file};
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Digest, Shape, Totals};
 use crate::parallel::World;
 
 pub(super) const FORMAT: FileFormat = FileFormat {
     name: "checkpoint",
-    version: 1,
+    version: 2,
 };
 
 /// Writes a checkpoint of the distributed state, and returns the state's digest.
@@ -28,39 +30,36 @@ pub fn write_checkpoint(
         .map(|row| row.directors.len() as i64)
         .sum()]);
     let digest = world.digest(block);
-    let begin = |file: &hdf5::File| {
+    let lay_out = |file: &hdf5::File| {
         header.write(file, FORMAT, &block.shape)?;
         h5::set_text(file, "digest", &digest.to_string())?;
         let velocities = block.shape.lattice().velocities();
         h5::dataset::<f64>(file, "velocities", &[velocities.len(), 3])?
             .write_raw(bytemuck::cast_slice::<_, f64>(velocities))?;
-        let populations = h5::dataset::<u64>(file, "populations", &h5::grid(&block.shape))?;
-        let directors = h5::dataset::<f32>(file, "directors", &[amphiphiles[0] as usize, 3])?;
-        let solids = (media::FIELDS.iter().filter(|_| !block.media.is_empty()))
-            .map(|name| h5::dataset::<i8>(file, name, &h5::grid(&block.shape)))
-            .collect::<hdf5::Result<Vec<_>>>()?;
-        Ok((populations, directors, solids, 0..0))
+        let (grid, vectors) = (h5::grid(&block.shape), [amphiphiles[0] as usize, 3]);
+        let mut datasets = vec![
+            h5::reserved(file, "populations", &u64::type_descriptor(), &grid)?,
+            h5::reserved(file, "directors", &f32::type_descriptor(), &vectors)?,
+        ];
+        for name in media::FIELDS.iter().filter(|_| !block.media.is_empty()) {
+            datasets.push(h5::reserved(file, name, &i8::type_descriptor(), &grid)?);
+        }
+        Ok(datasets)
     };
-    h5::stream(
+    shared_file::write(
         world,
         block,
         (folder, name, FORMAT),
-        begin,
-        |(populations, directors, solids, range), piece| {
-            for (dataset, values) in solids.iter().zip(media::fields(&piece.media)) {
-                h5::write_part(dataset, &h5::slab(&piece.region), &values)?;
-            }
-            *range = range.end..range.end + piece.directors.len();
-            h5::write_part::<u64>(
-                populations,
-                &h5::slab(&piece.region),
-                bytemuck::cast_slice(&piece.sites),
-            )?;
-            h5::write_part(
-                directors,
-                std::slice::from_ref(range),
-                piece.directors.as_flattened(),
-            )
+        lay_out,
+        |piece, out| {
+            out.sites(0, &piece.sites)?;
+            out.amphiphiles(1, &piece.directors)?;
+            let solids = media::fields(&piece.media)
+                .into_iter()
+                .filter(|values| !values.is_empty());
+            (2..)
+                .zip(solids)
+                .try_for_each(|(dataset, values)| out.sites(dataset, &values))
         },
     )?;
     Ok(digest)
@@ -72,17 +71,15 @@ pub fn write_checkpoint(
 /// [`Error::Failed`] if the file is damaged, so that an older one may serve. [`Error::Input`] if
 /// it may well be sound: it cannot be read, or is of a newer format or of another box.
 pub fn read_checkpoint(world: &World, path: &Path, shape: Shape) -> Result<(Header, Block)> {
-    let mut reader = None;
+    FORMAT.verify(world, path, |flaw| refusal(path, &flaw))?;
+    let open = || Opened::parse(path).map_err(|fault| damaged(path, fault));
     let (header, digest) = world.on_root(|| {
-        let opened = Opened::new(path)?;
+        let opened = open()?;
         check_lattice(path, opened.shape, shape)?;
-        reader = Some(opened.reader);
         Ok((opened.header, opened.digest))
     })?;
-    let block = world.fill(shape, |region| {
-        let reader = reader.as_mut().expect("rank 0 has opened the file");
-        reader.next(region).map_err(|fault| damaged(path, fault))
-    })?;
+    let reader = || open().map(|opened| opened.reader);
+    let block = read_block(world, (path, shape), reader, |fault| damaged(path, fault))?;
     check_digest(path, &digest, world.digest(&block))?;
     Ok((header, block))
 }
@@ -156,7 +153,7 @@ struct Opened {
 
 impl Opened {
     fn new(path: &Path) -> Result<Self> {
-        FORMAT.verify(path).map_err(|flaw| refusal(path, &flaw))?;
+        FORMAT.verify(&World::single(), path, |flaw| refusal(path, &flaw))?;
         Self::parse(path).map_err(|fault| damaged(path, fault))
     }
 

@@ -5,18 +5,28 @@
 //!
 //! ```text
 //! amphigas checkpoint
-//! format_version 1
+//! format_version 2
 //! bytes 271504
-//! xxh3 5f1c0a6e7d29b344
+//! crc32 7d29b344
 //! ```
 //!
-//! padded with zeros. The hash covers the first three lines and all that follows the block.
+//! padded with zeros. The sum covers the first three lines and all that follows the block. A CRC is
+//! linear, so each rank can compute [what its own bytes add](crc_term) to it. Version 1 has an
+//! `xxh3` hash of the same bytes, which one process must compute.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
+use crc32fast::Hasher;
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
+
+use super::fingerprint::is_shared;
+use crate::error::Error;
+use crate::parallel::World;
 
 /// The size of the user block: the smallest that HDF5 allows.
 pub(super) const CHECKSUM_BYTES: u64 = 512;
@@ -43,31 +53,108 @@ pub(super) enum Flaw {
     Newer { found: u32, known: u32 },
 }
 
+/// What a file's user block says.
+#[derive(Serialize, Deserialize)]
+struct Stated {
+    version: u32,
+    length: u64,
+    block: Vec<u8>,
+}
+
+/// What `bytes` add, by exclusive or, to the CRC-32 of a file in which so many more follow them.
+pub(super) fn crc_term(bytes: &[u8], following: u64) -> u32 {
+    let mut crc = Hasher::new();
+    crc.update(bytes);
+    crc.combine(&Hasher::new_with_initial_len(0, following));
+    crc.finalize()
+}
+
+/// The same for a range of a file of this `length`.
+pub(super) fn crc_of_range(file: &File, range: Range<u64>, length: u64) -> io::Result<u32> {
+    let mut crc = 0;
+    read_range(file, range, |bytes, end| {
+        crc ^= crc_term(bytes, length - end)
+    })?;
+    Ok(crc)
+}
+
+/// The ranks' terms together.
+pub(super) fn crc_over_ranks(world: &World, own: u32) -> u32 {
+    world
+        .all_gather(&[own])
+        .concat()
+        .into_iter()
+        .fold(0, |all, term| all ^ term)
+}
+
+/// Shows `visit` each stretch of a range of a file, and where it ends.
+fn read_range(file: &File, range: Range<u64>, mut visit: impl FnMut(&[u8], u64)) -> io::Result<()> {
+    const STRETCH: u64 = 1 << 18;
+    let mut buffer = vec![0; range.end.saturating_sub(range.start).min(STRETCH) as usize];
+    for start in range.clone().step_by(STRETCH as usize) {
+        let end = range.end.min(start + STRETCH);
+        let bytes = &mut buffer[..(end - start) as usize];
+        file.read_exact_at(bytes, start)?;
+        visit(bytes, end);
+    }
+    Ok(())
+}
+
 impl FileFormat {
     /// Writes the checksum of a finished file, which was created with a user block of
     /// [`CHECKSUM_BYTES`].
     pub fn add_checksum(self, path: &Path) -> io::Result<()> {
-        let mut file = File::options().read(true).write(true).open(path)?;
-        let block = self.block(&mut file)?;
-        file.rewind()?;
-        file.write_all(&block)
+        let file = File::options().read(true).write(true).open(path)?;
+        file.write_all_at(&self.block_of(&file)?, 0)
     }
 
-    /// Checks that every byte of a file is as it was written, in a format that we know.
-    pub fn verify(self, path: &Path) -> Result<(), Flaw> {
-        match self.compare(&mut open_regular(path)?)? {
-            found if found > self.version => Err(Flaw::Newer {
-                found,
-                known: self.version,
-            }),
-            _ => Ok(()),
+    /// Checks that every byte of a file is as it was written, in a format that we know. The ranks
+    /// share the reading if they can, and all get the error that `refuse` makes of a flaw.
+    pub fn verify(
+        self,
+        world: &World,
+        path: &Path,
+        refuse: impl Fn(Flaw) -> Error,
+    ) -> Result<(), Error> {
+        let Stated {
+            version,
+            length,
+            block,
+        } = world.on_root(|| self.stated(path).map_err(&refuse))?;
+        let format = Self { version, ..self };
+        let unreadable = |cause| refuse(Flaw::Unreadable(cause));
+        let found = if version > 1 && is_shared(world, path) {
+            let body = u128::from(length - CHECKSUM_BYTES);
+            let [start, end] = [world.rank(), world.rank() + 1]
+                .map(|rank| CHECKSUM_BYTES + (body * rank as u128 / world.size() as u128) as u64);
+            let own = open_regular(path).and_then(|file| crc_of_range(&file, start..end, length));
+            format.block_with_crc(
+                length,
+                crc_over_ranks(world, world.agree(own.map_err(unreadable))?),
+            )
+        } else {
+            world.on_root(|| {
+                open_regular(path)
+                    .and_then(|f| format.block_of(&f))
+                    .map_err(unreadable)
+            })?
+        };
+        if found != block {
+            return Err(refuse(Flaw::Changed));
         }
+        if version > self.version {
+            return Err(refuse(Flaw::Newer {
+                found: version,
+                known: self.version,
+            }));
+        }
+        Ok(())
     }
 
-    /// The version in a file's checksum, if the file matches that checksum.
-    fn compare(self, file: &mut File) -> Result<u32, Flaw> {
-        let mut block = Vec::new();
-        Read::take(&mut *file, CHECKSUM_BYTES).read_to_end(&mut block)?;
+    /// The user block of a file that has the length which it states.
+    fn stated(self, path: &Path) -> Result<Stated, Flaw> {
+        let (file, mut block) = (open_regular(path)?, Vec::new());
+        (&file).take(CHECKSUM_BYTES).read_to_end(&mut block)?;
         let text = String::from_utf8_lossy(&block);
         let value = |key: &str| text.lines().find_map(|line| line.strip_prefix(key));
         if value("amphigas ") != Some(self.name) {
@@ -79,37 +166,47 @@ impl FileFormat {
         let written = value("bytes ")
             .and_then(|v| v.parse().ok())
             .ok_or(Flaw::Changed)?;
-        let found = file.metadata()?.len();
-        if found < written {
-            return Err(Flaw::Truncated { found, written });
+        match file.metadata()?.len() {
+            found if found < written => Err(Flaw::Truncated { found, written }),
+            found if found > written || found < CHECKSUM_BYTES => Err(Flaw::Changed),
+            length => Ok(Stated {
+                version,
+                length,
+                block,
+            }),
         }
-        if (Self { version, ..self }).block(file)? != block {
-            return Err(Flaw::Changed);
-        }
-        Ok(version)
     }
 
     /// The user block that belongs on a file.
-    fn block(self, file: &mut File) -> io::Result<Vec<u8>> {
-        let Self { name, version } = self;
-        let bytes = file.metadata()?.len();
-        let lines = format!("amphigas {name}\nformat_version {version}\nbytes {bytes}\n");
-        let mut hash = Xxh3Default::new();
-        hash.update(lines.as_bytes());
-        file.seek(SeekFrom::Start(CHECKSUM_BYTES))?;
-        let mut buffer = vec![0; bytes.clamp(1, 1 << 18) as usize];
-        loop {
-            match file.read(&mut buffer) {
-                Ok(0) => break,
-                Ok(count) => hash.update(&buffer[..count]),
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(cause),
-            }
+    fn block_of(self, file: &File) -> io::Result<Vec<u8>> {
+        let length = file.metadata()?.len();
+        let body = CHECKSUM_BYTES..length;
+        if self.version > 1 {
+            return Ok(self.block_with_crc(length, crc_of_range(file, body, length)?));
         }
-        let mut block = format!("{lines}xxh3 {:016x}\n", hash.digest()).into_bytes();
-        block.resize(CHECKSUM_BYTES as usize, 0);
-        Ok(block)
+        let (lines, mut hash) = (self.first_lines(length), Xxh3Default::new());
+        hash.update(lines.as_bytes());
+        read_range(file, body, |bytes, _| hash.update(bytes))?;
+        Ok(padded(format!("{lines}xxh3 {:016x}\n", hash.digest())))
     }
+
+    /// The user block of a file of this length, whose other bytes have the terms `body`.
+    pub fn block_with_crc(self, length: u64, body: u32) -> Vec<u8> {
+        let lines = self.first_lines(length);
+        let crc = crc_term(lines.as_bytes(), length.saturating_sub(CHECKSUM_BYTES)) ^ body;
+        padded(format!("{lines}crc32 {crc:08x}\n"))
+    }
+
+    fn first_lines(self, length: u64) -> String {
+        let Self { name, version } = self;
+        format!("amphigas {name}\nformat_version {version}\nbytes {length}\n")
+    }
+}
+
+fn padded(text: String) -> Vec<u8> {
+    let mut block = text.into_bytes();
+    block.resize(CHECKSUM_BYTES as usize, 0);
+    block
 }
 
 /// Opens a file for reading, unless it is a folder, or a pipe or device that might never end.
@@ -161,45 +258,51 @@ mod tests {
         (file, bytes)
     }
 
+    fn verify(world: &World, file: &tempfile::NamedTempFile) -> Result<(), String> {
+        let verdict = FORMAT.verify(world, file.path(), |flaw| Error::Failed(flaw.to_string()));
+        verdict.map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn terms_add_up_to_the_check_value_of_crc_32() {
+        let terms = [(&b"1234"[..], 5), (b"5", 4), (b"6789", 0)];
+        let crc = terms
+            .into_iter()
+            .fold(0, |crc, (bytes, more)| crc ^ crc_term(bytes, more));
+        assert_eq!(crc, 0xcbf4_3926);
+    }
+
     #[test]
     fn every_flipped_bit_and_every_truncation_is_damage() {
-        let (file, good) = with_checksum(FORMAT);
-        FORMAT.verify(file.path()).unwrap();
-        let flips = (0..8 * good.len()).map(|bit| {
-            let mut bytes = good.clone();
-            bytes[bit / 8] ^= 1 << (bit % 8);
-            bytes
-        });
-        let cuts = (0..good.len()).map(|length| good[..length].to_vec());
-        for bytes in flips.chain(cuts).chain([[&good[..], &[0]].concat()]) {
-            file.as_file().set_len(bytes.len() as u64).unwrap();
-            file.as_file().rewind().unwrap();
-            file.as_file().write_all(&bytes).unwrap();
-            let flaw = FORMAT.verify(file.path()).unwrap_err();
-            assert!(flaw.to_string().starts_with("is damaged"), "{flaw}");
+        for version in [1, 2] {
+            let (file, good) = with_checksum(FileFormat { version, ..FORMAT });
+            World::on_threads(3, |world| verify(world, &file).unwrap());
+            let flips = (0..8 * good.len()).map(|bit| {
+                let mut bytes = good.clone();
+                bytes[bit / 8] ^= 1 << (bit % 8);
+                bytes
+            });
+            let cuts = (0..good.len()).map(|length| good[..length].to_vec());
+            for bytes in flips.chain(cuts).chain([[&good[..], &[0]].concat()]) {
+                file.as_file().set_len(bytes.len() as u64).unwrap();
+                file.as_file().write_all_at(&bytes, 0).unwrap();
+                for flaw in World::on_threads(2, |world| verify(world, &file).unwrap_err()) {
+                    assert!(flaw.starts_with("is damaged"), "{flaw}");
+                }
+            }
         }
     }
 
     #[test]
-    fn older_versions_pass_and_newer_ones_are_named() {
-        FORMAT
-            .verify(
-                with_checksum(FileFormat {
-                    version: 1,
-                    ..FORMAT
-                })
-                .0
-                .path(),
-            )
-            .unwrap();
-        let flaw = FORMAT.verify(
-            with_checksum(FileFormat {
-                version: 3,
-                ..FORMAT
-            })
-            .0
-            .path(),
+    fn a_newer_version_is_named() {
+        let (file, _) = with_checksum(FileFormat {
+            version: 3,
+            ..FORMAT
+        });
+        let flaw = verify(&World::single(), &file).unwrap_err();
+        assert!(
+            flaw.contains("version 3, newer than the version 2"),
+            "{flaw}"
         );
-        assert!(matches!(flaw, Err(Flaw::Newer { found: 3, known: 2 })));
     }
 }

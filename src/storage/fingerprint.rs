@@ -3,9 +3,10 @@
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
 use super::checksum::open_regular;
+use crate::parallel::World;
 
 /// Every rank reads at most this many blocks, so that thousands do not swamp the file system.
 const BLOCKS: u64 = 64;
@@ -22,4 +23,28 @@ pub fn fingerprint(path: &Path) -> Option<String> {
         hash.update(&block);
     }
     Some(format!("{length} bytes with hash {:016x}", hash.digest()))
+}
+
+/// Whether every rank finds at `path` a file with the length and the first bytes of rank 0's. They
+/// do not if it is on a disk of one node.
+pub fn is_shared(world: &World, path: &Path) -> bool {
+    let start = || {
+        let file = open_regular(path).ok()?;
+        let length = file.metadata().ok()?.len();
+        let mut bytes = vec![0; length.min(512) as usize];
+        file.read_exact_at(&mut bytes, 0).ok()?;
+        Some(xxh3_64_with_seed(&bytes, length))
+    };
+    if world.size() == 1 {
+        return true;
+    }
+    let own = Vec::from_iter(start());
+    let is_other = own != world.broadcast(own.clone()) || own.is_empty();
+    world.max(u8::from(is_other)) == 0
+}
+
+/// Text that no other job, or other call, comes up with.
+pub fn unique_text() -> String {
+    use std::hash::{BuildHasher, RandomState};
+    format!("{:016x}", RandomState::new().hash_one(std::process::id()))
 }

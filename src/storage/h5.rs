@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::path::Path;
 
-use hdf5::types::VarLenUnicode;
+use hdf5::dataset::{AllocTime, FillTime};
+use hdf5::types::{TypeDescriptor, VarLenUnicode};
 use hdf5::{Dataset, File, FileBuilder, Group, H5Type, Hyperslab, Location, SliceOrIndex};
-use ndarray::{ArrayViewD, IxDyn};
+use ndarray::IxDyn;
 
 use super::OutputDir;
 use super::atomic::Draft;
 use super::checksum::{CHECKSUM_BYTES, FileFormat};
 use crate::error::Result;
-use crate::lattice::{Block, Region, Shape};
-use crate::parallel::{Piece, World};
+use crate::lattice::{Region, Shape};
 
 /// No file is changed once it has its name, so none needs HDF5's lock. Without it, a file that
 /// someone has open in h5py or ParaView cannot stop a run.
@@ -63,41 +63,21 @@ impl NewFile {
         work(&self.file).map_err(|error| self.draft.failure(cause(&error)))
     }
 
-    /// Closes, checksums and names the file. Its datasets must have been dropped.
-    pub fn publish(self, format: FileFormat) -> Result<()> {
+    /// Closes the file, whose datasets must have been dropped.
+    pub fn close(self) -> Result<Draft> {
         let Self { file, draft } = self;
         file.close().map_err(|error| draft.failure(cause(&error)))?;
+        Ok(draft)
+    }
+
+    /// Closes, checksums and names the file.
+    pub fn publish(self, format: FileFormat) -> Result<()> {
+        let draft = self.close()?;
         format
             .add_checksum(draft.path())
             .map_err(|cause| draft.failure(cause))?;
         draft.publish()
     }
-}
-
-/// Writes a file from a distributed state: rank 0 lays out its datasets with `begin`, and then
-/// stores each piece with `store`.
-pub(super) fn stream<T>(
-    world: &World,
-    block: &Block,
-    (folder, name, format): (&OutputDir, &str, FileFormat),
-    begin: impl FnOnce(&File) -> hdf5::Result<T>,
-    mut store: impl FnMut(&mut T, &Piece) -> hdf5::Result<()>,
-) -> Result<()> {
-    let mut open = None;
-    world.on_root(|| {
-        let file = NewFile::create(folder, name)?;
-        open = Some((file.write(begin)?, file));
-        Ok(())
-    })?;
-    world.drain(block, |piece| {
-        let (datasets, file) = open.as_mut().expect("rank 0 has opened the file");
-        file.write(|_| store(datasets, piece))
-    })?;
-    world.on_root(|| {
-        let (datasets, file) = open.expect("rank 0 has opened the file");
-        drop(datasets);
-        file.publish(format)
-    })
 }
 
 /// The operating system's words for an error if libhdf5 quotes them, or else libhdf5's own.
@@ -133,6 +113,22 @@ pub(super) fn dataset<T: H5Type>(
         .new_dataset::<T>()
         .obj_track_times(false)
         .no_chunk()
+        .shape(shape)
+        .create(name)
+}
+
+/// A contiguous dataset that has its place in the file, and no values there yet.
+pub(super) fn reserved(
+    parent: &Group,
+    name: &str,
+    kind: &TypeDescriptor,
+    shape: &[usize],
+) -> hdf5::Result<Dataset> {
+    (parent.new_dataset_builder().empty_as(kind))
+        .obj_track_times(false)
+        .no_chunk()
+        .alloc_time(Some(AllocTime::Early))
+        .fill_time(FillTime::Never)
         .shape(shape)
         .create(name)
 }
@@ -176,39 +172,24 @@ pub(super) fn slab(region: &Region) -> [Range<usize>; 2] {
     [region.z.clone(), region.y.clone()]
 }
 
-/// Selects `leading` on the first axes of a dataset of this shape, and all of the others.
-fn select(shape: &[usize], leading: &[Range<usize>]) -> (Hyperslab, Vec<usize>) {
-    let rest = shape.iter().skip(leading.len()).map(|&length| 0..length);
-    let (slices, lengths): (Vec<SliceOrIndex>, _) = leading
-        .iter()
-        .cloned()
-        .chain(rest)
-        .map(|range| (SliceOrIndex::from(range.clone()), range.len()))
-        .unzip();
-    (slices.into(), lengths)
-}
-
-/// Writes the part of a dataset that has `leading` on its first axes.
-pub(super) fn write_part<T: H5Type>(
-    dataset: &Dataset,
-    leading: &[Range<usize>],
-    values: &[T],
-) -> hdf5::Result<()> {
-    if values.is_empty() {
-        return Ok(());
-    }
-    let (selection, shape) = select(&dataset.shape(), leading);
-    dataset.write_slice(ArrayViewD::from_shape(shape, values)?, selection)
-}
-
 /// Reads the part of a dataset that has `leading` on its first axes, converted to `T`.
 pub(super) fn read_part<T: H5Type>(
     dataset: &Dataset,
     leading: &[Range<usize>],
 ) -> hdf5::Result<Vec<T>> {
-    let (selection, _) = select(&dataset.shape(), leading);
+    let rest = dataset
+        .shape()
+        .into_iter()
+        .skip(leading.len())
+        .map(|length| 0..length);
+    let axes: Vec<_> = leading
+        .iter()
+        .cloned()
+        .chain(rest)
+        .map(SliceOrIndex::from)
+        .collect();
     Ok(dataset
-        .read_slice::<T, _, IxDyn>(selection)?
+        .read_slice::<T, _, IxDyn>(Hyperslab::from(axes))?
         .into_raw_vec_and_offset()
         .0)
 }

@@ -15,7 +15,7 @@ use std::time::{Duration, Instant, SystemTime};
 use super::atomic::cannot_write;
 use crate::error::{Error, Result};
 
-const LOCK_FILE: &str = ".amphigas-lock";
+pub(super) const LOCK_FILE: &str = ".amphigas-lock";
 
 /// How long to wait for a holder that is only looking, or whose launcher has just been killed.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -38,18 +38,12 @@ pub fn host_name() -> String {
 }
 
 impl FolderLock {
-    /// Locks `folder`, or fails because another job has.
-    pub fn acquire(folder: &Path) -> Result<Self> {
-        let busy = || {
-            Error::Input(format!(
-                "another job is running in {0} and holds its lock. Wait for it to end \
-                 (`amphigas status {0}` shows how far it is), or choose another --out",
-                folder.display()
-            ))
-        };
+    /// Takes the lock `name` of `folder`, or fails because another job has.
+    pub fn acquire(folder: &Path, name: &str) -> Result<Self> {
+        let (path, busy) = (&folder.join(name), || busy(folder));
         let mut options = File::options();
         let file = (options.write(true).create(true).truncate(false))
-            .open(folder.join(LOCK_FILE))
+            .open(path)
             .map_err(|cause| cannot_write(folder, cause))?;
         let start = Instant::now();
         let is_enforced = loop {
@@ -61,8 +55,8 @@ impl FolderLock {
             }
         };
         // Waiting out a killed holder's silence lets a requeued job start on another node.
-        if let Some(first) = LifeSign::unsettled(folder, is_enforced) {
-            while let Some(latest) = LifeSign::unsettled(folder, is_enforced) {
+        if let Some(first) = LifeSign::unsettled(path, is_enforced) {
+            while let Some(latest) = LifeSign::unsettled(path, is_enforced) {
                 if latest.time != first.time {
                     return Err(busy());
                 }
@@ -98,13 +92,23 @@ impl FolderLock {
         self.is_enforced
     }
 
-    /// Whether a job holds the lock of `folder` now.
-    pub fn is_held(folder: &Path) -> bool {
-        File::open(folder.join(LOCK_FILE)).is_ok_and(|file| match file.try_lock_shared() {
+    /// Whether a job holds that lock now.
+    pub fn is_held(folder: &Path, name: &str) -> bool {
+        let path = folder.join(name);
+        File::open(&path).is_ok_and(|file| match file.try_lock_shared() {
             Err(TryLockError::WouldBlock) => true,
-            locked => LifeSign::unsettled(folder, locked.is_ok()).is_some(),
+            locked => LifeSign::unsettled(&path, locked.is_ok()).is_some(),
         })
     }
+}
+
+/// The refusal of a folder in which another job is at work.
+pub(super) fn busy(folder: &Path) -> Error {
+    Error::Input(format!(
+        "another job is running in {0} and holds its lock. Wait for it to end \
+         (`amphigas status {0}` shows how far it is), or choose another --out",
+        folder.display()
+    ))
 }
 
 impl Drop for FolderLock {
@@ -127,9 +131,8 @@ struct LifeSign {
 
 impl LifeSign {
     /// The sign of a holder that may be alive although the system's lock is free.
-    fn unsettled(folder: &Path, has_locks: bool) -> Option<Self> {
-        let path = folder.join(LOCK_FILE);
-        let text = fs::read_to_string(&path).ok()?;
+    fn unsettled(path: &Path, has_locks: bool) -> Option<Self> {
+        let text = fs::read_to_string(path).ok()?;
         let (host, process) = text.trim_end().rsplit_once(' ')?;
         let time = path.metadata().ok()?.modified().ok()?;
         let has_ended =
@@ -160,9 +163,9 @@ mod tests {
         let scratch = tempfile::tempdir().unwrap();
         let folder = scratch.path();
         sign_from_afar(folder, Duration::ZERO);
-        assert!(FolderLock::is_held(folder));
+        assert!(FolderLock::is_held(folder, LOCK_FILE));
         std::thread::scope(|scope| {
-            let second = scope.spawn(|| FolderLock::acquire(folder).map(drop));
+            let second = scope.spawn(|| FolderLock::acquire(folder, LOCK_FILE).map(drop));
             while !second.is_finished() {
                 sign_from_afar(folder, Duration::ZERO);
                 pause();
@@ -176,8 +179,8 @@ mod tests {
         let scratch = tempfile::tempdir().unwrap();
         let folder = scratch.path();
         sign_from_afar(folder, SILENCE - Duration::from_millis(200));
-        let lock = FolderLock::acquire(folder).unwrap();
-        assert!(FolderLock::is_held(folder));
+        let lock = FolderLock::acquire(folder, LOCK_FILE).unwrap();
+        assert!(FolderLock::is_held(folder, LOCK_FILE));
         drop(lock);
         assert_eq!(fs::read(folder.join(LOCK_FILE)).unwrap(), b"");
     }

@@ -8,7 +8,9 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
 use super::checksum::open_regular;
-use super::state_file::{Survey, Verified, check_grid, check_storage, refusal, unreadable};
+use super::state_file::{
+    Survey, Verified, check_grid, check_storage, open_on_all, refusal, unreadable,
+};
 use super::{foreign, h5};
 use crate::analysis::RockSurvey;
 use crate::error::Result;
@@ -32,8 +34,19 @@ pub(super) fn fields(media: &[Medium]) -> [Vec<i8>; 2] {
 /// # Errors
 /// [`Error::Input`](crate::error::Error::Input), naming the first site that is wrong.
 pub fn read_mask(world: &World, path: &Path, shape: Shape, colour: i8) -> Result<Vec<Medium>> {
+    let open = || MediaReader::of_mask(path, shape);
+    if let Some(mut reader) = open_on_all(world, path, open, |reader| reader.cache_bytes) {
+        let regions = Decomposition::new(shape, world.size())?.pieces_of(world.rank());
+        let media: Verified<Vec<_>> = regions
+            .iter()
+            .map(|region| reader.read(region, colour))
+            .collect();
+        return Ok(world
+            .agree(media.map_err(|fault| refusal(path, &fault)))?
+            .concat());
+    }
     let mut reader = None;
-    world.on_root(|| MediaReader::of_mask(path, shape).map(|opened| reader = Some(opened)))?;
+    world.on_root(|| open().map(|opened| reader = Some(opened)))?;
     let block = world.fill(shape, |region| {
         let reader = reader.as_mut().expect("rank 0 has opened the file");
         let media = reader.read(&region, colour);

@@ -94,6 +94,11 @@ impl OutputDir {
         self.draft(name)?.write(bytes)
     }
 
+    /// The same for a file that nothing depends on, without waiting for the disk.
+    pub fn write_unsynced(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.draft(name)?.write_unsynced(bytes)
+    }
+
     /// Starts a file that is written piece by piece.
     pub(super) fn draft(&self, name: &str) -> Result<Draft> {
         Draft::create(&self.claim(name)?)

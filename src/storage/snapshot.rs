@@ -1,23 +1,24 @@
 //! Snapshots: each site's counts, total director and momentum, for analyses and for ParaView.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use hdf5::types::TypeDescriptor;
-use hdf5::{Dataset, File, H5Type, Hyperslab, SliceOrIndex};
-use rayon::prelude::*;
+use hdf5::{File, H5Type, Hyperslab, SliceOrIndex};
 
 use super::checksum::FileFormat;
 use super::h5::{self, NewFile};
+use super::shared_file::{self, PieceWriter};
 use super::{Header, OutputDir, media, vtk};
 use crate::analysis::Field;
 use crate::error::{Error, Result};
-use crate::lattice::{Block, Lattice, Shape, Species};
+use crate::lattice::{Block, Lattice, Shape, Site, Species};
 use crate::model::moments::{momentum, total_director};
 use crate::parallel::{Piece, World};
 
 const FORMAT: FileFormat = FileFormat {
     name: "snapshot",
-    version: 1,
+    version: 2,
 };
 const SERIES: FileFormat = FileFormat {
     name: "series",
@@ -69,61 +70,55 @@ pub fn write_snapshot(
     let oriented = world.max(u8::from(
         block.rows.iter().any(|row| !row.directors.is_empty()),
     )) > 0;
-    let begin = |file: &File| {
+    let lay_out = |file: &File| {
         header.write(file, FORMAT, &shape)?;
-        let fields = vtk::image(file, &shape, None)?;
-        let create = |(name, kind, shape): (&str, _, Vec<usize>)| {
-            let builder = fields
-                .new_dataset_builder()
-                .empty_as(&kind)
-                .obj_track_times(false);
-            builder.no_chunk().shape(shape).create(name)
-        };
-        layout(&shape, !block.media.is_empty())
-            .into_iter()
-            .map(create)
-            .collect::<hdf5::Result<Vec<_>>>()
+        let (fields, mut datasets) = (vtk::image(file, &shape, None)?, Vec::new());
+        for (name, kind, shape) in layout(&shape, !block.media.is_empty()) {
+            // Without amphiphiles the directors take no space, and read as zeros.
+            datasets.push(match name {
+                "director" if !oriented => h5::dataset::<f32>(&fields, name, &shape)?,
+                _ => h5::reserved(&fields, name, &kind, &shape)?,
+            });
+        }
+        Ok(datasets)
     };
-    h5::stream(
+    shared_file::write(
         world,
         block,
         (folder, name, FORMAT),
-        begin,
-        |datasets, piece| store(datasets, piece, &shape, oriented),
+        lay_out,
+        |piece, out| store(piece, out, shape.lattice(), oriented),
     )
 }
 
-/// Writes one piece of each field of the [`layout`]. Without amphiphiles the directors are left
-/// unwritten, so that they take no space and read as zeros.
-fn store(datasets: &[Dataset], piece: &Piece, shape: &Shape, oriented: bool) -> hdf5::Result<()> {
-    let (lattice, part) = (shape.lattice(), vtk::outer_axes(shape, &piece.region));
-    for (dataset, species) in datasets.iter().zip(Species::ALL) {
-        let counts: Vec<i16> = piece
-            .sites
-            .iter()
-            .map(|site| site.count(species) as i16)
-            .collect();
-        h5::write_part(dataset, &part, &counts)?;
+/// Writes one piece of each field of the [`layout`].
+fn store(piece: &Piece, out: &mut PieceWriter, lattice: Lattice, oriented: bool) -> io::Result<()> {
+    let sites = || piece.sites.iter();
+    for (dataset, species) in Species::ALL.into_iter().enumerate() {
+        let counts: Vec<i16> = sites().map(|site| site.count(species) as i16).collect();
+        out.sites(dataset, &counts)?;
     }
-    let momenta: Vec<[f32; 3]> = (piece.sites.par_iter())
-        .map(|&site| {
-            lattice
-                .embed(momentum(lattice.hops(), site).map(f64::from))
-                .to_f32()
-        })
-        .collect();
-    h5::write_part(&datasets[3], &part, momenta.as_flattened())?;
-    for (dataset, values) in datasets[5..].iter().zip(media::fields(&piece.media)) {
-        h5::write_part(dataset, &part, &values)?;
+    let momenta = sites().map(|&site| lattice.embed(momentum(lattice.hops(), site).map(f64::from)));
+    if lattice == Lattice::Pfchc {
+        out.sites(3, &Vec::from_iter(momenta.map(|p| p.0.map(|c| c as i16))))?;
+    } else {
+        out.sites(3, &Vec::from_iter(momenta.map(|p| p.to_f32())))?;
     }
     if oriented {
-        let mut directors = Vec::with_capacity(piece.sites.len());
-        for row in piece.rows(shape.size()[0]) {
-            directors.extend(row.iter().map(|(_, own)| total_director(own).to_f32()));
-        }
-        h5::write_part(&datasets[4], &part, directors.as_flattened())?;
+        let mut left = &piece.directors[..];
+        let total = |site: &Site| {
+            let own;
+            (own, left) = left.split_at(site.count(Species::Surfactant) as usize);
+            total_director(own).to_f32()
+        };
+        out.sites(4, &Vec::from_iter(sites().map(total)))?;
     }
-    Ok(())
+    let solids = media::fields(&piece.media)
+        .into_iter()
+        .filter(|values| !values.is_empty());
+    (5..).zip(solids).try_for_each(|(dataset, values)| {
+        out.sites(dataset, &Vec::from_iter(values.into_iter().map(i16::from)))
+    })
 }
 
 /// Writes a small file that presents snapshots in the same folder, each given by its step and its
@@ -176,7 +171,7 @@ pub struct Snapshot {
 impl Snapshot {
     /// Opens a snapshot, after checking that it is as it was written.
     pub fn open(path: &Path) -> Result<Self> {
-        FORMAT.verify(path).map_err(|flaw| {
+        FORMAT.verify(&World::single(), path, |flaw| {
             Error::Failed(format!(
                 "{} {flaw}. Restore it from a copy, or repeat the run with --fresh",
                 path.display()

@@ -9,6 +9,7 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, File};
 
 use super::checksum::open_regular;
+use super::fingerprint::is_shared;
 use super::media::{MediaReader, site_words};
 use super::{foreign, h5};
 use crate::analysis::{Rock, RockSurvey};
@@ -42,11 +43,72 @@ pub struct Survey {
 /// # Errors
 /// [`Error::Input`], naming the dataset and the first site or director that is wrong.
 pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block> {
-    let mut reader = None;
-    world.on_root(|| open(path, shape).map(|opened| reader = Some(opened)))?;
-    world.fill(shape, |region| {
-        let reader = reader.as_mut().expect("rank 0 has opened the file");
-        reader.next(region).map_err(|fault| refusal(path, &fault))
+    read_block(
+        world,
+        (path, shape),
+        || open(path, shape),
+        |fault| refusal(path, &fault),
+    )
+}
+
+/// A reader on every rank, if each can read its own part of the file. A compressed chunk would be
+/// unpacked by every rank that it touches, so such a file is left to rank 0.
+pub(super) fn open_on_all<T>(
+    world: &World,
+    path: &Path,
+    open: impl Fn() -> Result<T>,
+    cache_bytes: impl Fn(&T) -> u64,
+) -> Option<T> {
+    let reader = is_shared(world, path).then(|| open().ok()).flatten();
+    let reader = reader.filter(|reader| cache_bytes(reader) == 0);
+    let is_everywhere = world.max(u8::from(reader.is_none())) == 0;
+    reader.filter(|_| is_everywhere)
+}
+
+/// Gives each rank its block of the state that `open` reads.
+pub(super) fn read_block(
+    world: &World,
+    (path, shape): (&Path, Shape),
+    open: impl Fn() -> Result<StateReader>,
+    blame: impl Fn(String) -> Error,
+) -> Result<Block> {
+    let Some(mut reader) = open_on_all(world, path, &open, |reader| reader.cache_bytes) else {
+        let mut reader = None;
+        world.on_root(|| open().map(|opened| reader = Some(opened)))?;
+        return world.fill(shape, |region| {
+            let reader = reader.as_mut().expect("rank 0 has opened the file");
+            reader.next(region).map_err(&blame)
+        });
+    };
+    // A piece's directors follow those of all earlier pieces, so every rank counts its own first.
+    let decomposition = Decomposition::new(shape, world.size())?;
+    let regions = decomposition.pieces_of(world.rank());
+    let sites: Verified<Vec<_>> = regions.iter().map(|region| reader.sites(region)).collect();
+    let sites = world.agree(sites.map_err(&blame))?;
+    let counts: Vec<u64> = sites
+        .iter()
+        .map(|sites| amphiphiles(sites) as u64)
+        .collect();
+    let (firsts, total) = world.running_totals(decomposition, &counts);
+    if total != reader.stored_directors() as u64 {
+        return Err(blame(reader.miscount(total as usize)));
+    }
+
+    let (region, mut rows, mut media) =
+        (decomposition.region(world.rank()), Vec::new(), Vec::new());
+    let mut pieces = regions.into_iter().zip(sites).zip(firsts);
+    let read = pieces.try_for_each(|((region, sites), first)| {
+        let piece = reader.piece(region, sites, first as usize)?;
+        rows.extend(piece.rows(shape.size()[0]));
+        media.extend(piece.media);
+        Ok(())
+    });
+    world.agree(read.map_err(&blame))?;
+    Ok(Block {
+        shape,
+        region,
+        rows,
+        media,
     })
 }
 
@@ -74,7 +136,7 @@ pub(super) fn refusal(path: &Path, fault: &str) -> Error {
     Error::Input(format!("{}: {fault}", path.display()))
 }
 
-/// Reads a state's pieces in the global order.
+/// Reads a state's pieces.
 pub(super) struct StateReader {
     shape: Shape,
     populations: Dataset,
@@ -127,22 +189,31 @@ impl StateReader {
     /// The piece that follows the last one read.
     pub fn next(&mut self, region: Region) -> Verified<Piece> {
         let sites = self.sites(&region)?;
-        let wanted = self.directors_read..self.directors_read + amphiphiles(&sites);
-        let stored = self
-            .directors
-            .as_ref()
-            .map_or(0, |dataset| dataset.shape()[0]);
+        let (first, stored) = (self.directors_read, self.stored_directors());
+        self.directors_read += amphiphiles(&sites);
         let [_, ny, nz] = self.shape.size();
         let last = (region.y.end, region.z.end) == (ny, nz);
-        if wanted.end > stored || (last && wanted.end < stored) {
-            return Err(format!(
-                "/directors holds {stored} directors, but /populations has {} amphiphiles; give \
-                 one for each, in site order (x fastest) and then channel order",
-                self.count_amphiphiles()?
-            ));
+        if self.directors_read > stored || (last && self.directors_read < stored) {
+            return Err(self.miscount(self.count_amphiphiles()?));
         }
-        self.directors_read = wanted.end;
+        self.piece(region, sites, first)
+    }
 
+    fn stored_directors(&self) -> usize {
+        (self.directors.as_ref()).map_or(0, |dataset| dataset.shape()[0])
+    }
+
+    fn miscount(&self, amphiphiles: usize) -> String {
+        format!(
+            "/directors holds {} directors, but /populations has {amphiphiles} amphiphiles; give \
+             one for each, in site order (x fastest) and then channel order",
+            self.stored_directors()
+        )
+    }
+
+    /// The piece that has these sites, and whose directors start at the index `first`.
+    fn piece(&mut self, region: Region, sites: Vec<Site>, first: usize) -> Verified<Piece> {
+        let wanted = first..first + amphiphiles(&sites);
         let mut directors = Vec::with_capacity(wanted.len());
         if let Some(dataset) = self.directors.as_ref().filter(|_| !wanted.is_empty()) {
             let components: Vec<f64> = h5::read_part(dataset, std::slice::from_ref(&wanted))

@@ -1,27 +1,16 @@
 //! The frame of a VTKHDF ImageData file, which ParaView and VTK read.
 
-use std::ops::Range;
-
 use hdf5::types::FixedAscii;
 use hdf5::{File, Group};
 
 use super::h5;
-use crate::lattice::{Region, Shape};
+use crate::lattice::Shape;
 
 /// Where the fields are.
 pub(super) const POINT_DATA: &str = "VTKHDF/PointData";
 
-/// The axes of a field among z and y, in a dataset's order, each with its part of a region.
-///
-/// VTK's reader wants no axis for a side of one site, so a 2D field has the shape (ny, nx).
-pub(super) fn outer_axes(shape: &Shape, region: &Region) -> Vec<Range<usize>> {
-    let axes = h5::slab(region).into_iter().zip(h5::grid(shape));
-    axes.filter(|(_, side)| *side > 1)
-        .map(|(part, _)| part)
-        .collect()
-}
-
-/// The shape of a scalar field.
+/// The shape of a scalar field. VTK's reader wants no axis for a side of one site, so a 2D field
+/// has the shape (ny, nx).
 pub(super) fn field_shape(shape: &Shape) -> Vec<usize> {
     let sides: Vec<usize> = h5::grid(shape)
         .into_iter()

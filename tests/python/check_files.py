@@ -5,6 +5,7 @@ Each argument is a run stage's folder. Everything is recomputed from the last ch
 
 import json
 import sys
+import zlib
 from pathlib import Path
 
 import h5py
@@ -52,13 +53,21 @@ def reader_of(path: Path) -> vtkHDFReader:
     return reader
 
 
+def check_checksum(path: Path) -> None:
+    content = path.read_bytes()
+    lines, stated = content[:512].rstrip(b"\0").split(b"crc32 ")
+    assert zlib.crc32(lines + content[512:]) == int(stated, 16)
+
+
 def check_stage(stage: Path) -> None:
+    for path in [*stage.glob("*.h5"), *stage.glob("*.vtkhdf")]:
+        check_checksum(path)
     with h5py.File(max(stage.glob("checkpoint-*.h5")), "r") as checkpoint:
         fields, attributes = fields_of(checkpoint), dict(checkpoint.attrs)
     size = list(attributes["size"])
     flat = len(size) == 2
     assert fields["oil"].shape == tuple([*size, 1][2::-1])
-    assert attributes["format_version"] == 1
+    assert attributes["format_version"] == 2
     assert json.loads(attributes["model"])["sign"] == "corrected"
     assert {"seed", "kernel", "kernel_revision", "version", "digest"} <= set(attributes)
 

@@ -38,7 +38,6 @@ pub fn run_case(job: &Job, root: &OutputDir, case: &Case, pending: &Pending) -> 
         }
         Ok(())
     })?;
-    job.progress.begin_case(pending.case, &case.folder);
     for (index, stage) in case.stages.iter().enumerate() {
         if runner.record.is_done(stage.name.as_str()) {
             continue;

@@ -17,22 +17,22 @@ use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
 use crate::simulation::kernel_of;
-use crate::storage::{FolderLock, OutputDir};
+use crate::storage::{OutputDir, Part, RunLock};
 use crate::workflow::folder::{CaseRecord, FORMAT_VERSION, REPORT, Recipe, Record, WORKFLOW};
 use crate::workflow::plan::{Case, Naming, Plan};
 use crate::workflow::preflight::{Inputs, input_of, missing, plan_warnings};
 use crate::workflow::stages::Stage;
 
-/// A run folder that this job alone may write.
+/// A run folder that this job may write: all of it, or the cases of its part.
 pub struct RunFolder {
     root: OutputDir,
     record: RunRecord,
     /// The record that the job has found, if it could be read.
     found: Option<RunRecord>,
-    /// One for each case of the plan.
-    surveys: Vec<CaseSurvey>,
+    /// One for each case that is this job's, after its index in the plan.
+    surveys: Vec<(usize, CaseSurvey)>,
     fresh: bool,
-    _lock: FolderLock,
+    lock: RunLock,
 }
 
 /// How one case's folder stands to its plan.
@@ -86,7 +86,7 @@ impl RunFolder {
         plan: &Plan,
         inputs: &Inputs,
         out: &Path,
-        options: &JobOptions,
+        (options, part): (&JobOptions, Option<Part>),
         world: &World,
     ) -> Result<(Self, Opening)> {
         let fresh = options.fresh;
@@ -99,7 +99,14 @@ impl RunFolder {
                 root.check_writable(name)?;
             }
         }
-        let lock = FolderLock::acquire(out)?;
+        let lock = RunLock::acquire(out, part)?;
+        if lock.has_company() && !holds(&root, WORKFLOW, &plan.to_yaml()) {
+            return Err(Error::Input(format!(
+                "other parts are running in {} with another workflow. Give every part the same \
+                 one, or wait for them to end",
+                out.display()
+            )));
+        }
         if !lock.is_enforced() {
             world.warn(
                 "this file system has no locks; two jobs that start in this folder at \
@@ -113,31 +120,28 @@ impl RunFolder {
             check_not_lost::<RunRecord>(&root)?;
         }
         let mut record = run_record(plan, out, old, options.kernel, inputs)?;
-        let mut surveys = Vec::new();
-        for (case, entry) in plan.cases.iter().zip(&mut record.cases) {
-            let survey = CaseSurvey::new(plan, case, out, inputs, fresh)?;
-            let first = survey.found.get(case.stages[0].name.as_str());
-            entry.seed = first
-                .filter(|_| inputs.start_of(case).is_none())
-                .map_or(entry.seed, |first| first.seed);
-            surveys.push(survey);
+        let (mut surveys, is_own) = (Vec::new(), cases_of(plan, part));
+        for (index, (case, entry)) in plan.cases.iter().zip(&mut record.cases).enumerate() {
+            if inputs.start_of(case).is_none() && !fresh {
+                let stages = CaseRecord::load(&out.join(&case.folder))?.unwrap_or_default();
+                let first = stages.get(case.stages[0].name.as_str());
+                entry.seed = first.map_or(entry.seed, |first| first.seed);
+            }
+            if is_own[index] {
+                surveys.push((index, CaseSurvey::new(plan, case, out, inputs, fresh)?));
+            }
         }
 
-        let is_pending = |(index, survey): &(usize, &CaseSurvey)| {
+        let is_pending = |(index, survey): &&(usize, CaseSurvey)| {
             let mut stages = plan.cases[*index].stages.iter();
             !stages.all(|stage| survey.amendment.kept.is_done(stage.name.as_str()))
         };
-        let pending = |(case, survey): (usize, &CaseSurvey)| Pending {
-            case,
+        let pending = |(case, survey): &(usize, CaseSurvey)| Pending {
+            case: *case,
             recipes: survey.recipes.clone(),
             record: survey.amendment.kept.clone(),
         };
-        let pending: Vec<_> = surveys
-            .iter()
-            .enumerate()
-            .filter(is_pending)
-            .map(pending)
-            .collect();
+        let pending: Vec<_> = surveys.iter().filter(is_pending).map(pending).collect();
         record.finished = old.is_some_and(|old| old.finished)
             && holds(&root, WORKFLOW, &plan.to_yaml())
             && out.join(REPORT).exists()
@@ -155,7 +159,7 @@ impl RunFolder {
             found,
             surveys,
             fresh,
-            _lock: lock,
+            lock,
         };
         Ok((folder, opening))
     }
@@ -163,13 +167,23 @@ impl RunFolder {
     /// Writes what the survey has decided.
     pub fn commit(&self, plan: &Plan, inputs: &Inputs, world: &World) -> Result<()> {
         let (root, surveys) = (&self.root, &self.surveys);
-        let thinned = surveys.iter().flat_map(|survey| &survey.warnings);
+        let thinned = surveys.iter().flat_map(|(_, survey)| &survey.warnings);
         for warning in self.record.warnings.iter().chain(thinned) {
             world.warn(warning);
         }
         if self.record.finished {
             return Ok(());
         }
+        warn_of_other_kernels(&self.record, inputs, world);
+        if !self.lock.has_company() {
+            self.commit_run(plan)?;
+            inputs.remember(root.path());
+        }
+        (surveys.iter()).try_for_each(|(index, own)| own.commit(&plan.cases[*index], root, world))
+    }
+
+    fn commit_run(&self, plan: &Plan) -> Result<()> {
+        let root = &self.root;
         if let Some(found) = &self.found {
             let cases = found.cases.iter().chain(&self.record.cases);
             adopt(root, &cases.map(|case| case.folder.clone()).collect())?;
@@ -179,11 +193,22 @@ impl RunFolder {
             root.remove(RunRecord::FILE)?;
             root.clear()?;
         }
-        warn_of_other_kernels(&self.record, inputs, world);
         self.record.save(root)?;
         root.remove_drafts()?;
-        root.write(WORKFLOW, plan.to_yaml().as_bytes())?;
-        (plan.cases.iter().zip(surveys)).try_for_each(|(case, own)| own.commit(case, root, world))
+        root.write(WORKFLOW, plan.to_yaml().as_bytes())
+    }
+
+    /// Makes the folders of cases that will run beside others, which then share no journal, and
+    /// lets the next part begin.
+    pub fn share<'a>(&mut self, mut cases: impl Iterator<Item = &'a Case>) -> Result<()> {
+        cases.try_for_each(|case| self.root.subdir(&case.folder).map(drop))?;
+        self.lock.pass_turn();
+        Ok(())
+    }
+
+    /// Whether other parts were at work when this one began.
+    pub fn has_company(&self) -> bool {
+        self.lock.has_company()
     }
 
     /// Records that every stage and the report are done.
@@ -191,6 +216,19 @@ impl RunFolder {
         self.record.finished = true;
         self.record.save(&self.root)
     }
+}
+
+/// For each case, whether a part has it. They are dealt out in the order of their folders' names,
+/// which the order of a workflow's keys does not change.
+fn cases_of(plan: &Plan, part: Option<Part>) -> Vec<bool> {
+    let mut folders: Vec<&Path> = plan.cases.iter().map(|case| &*case.folder).collect();
+    folders.sort_unstable();
+    let place = |case: &Case| folders.partition_point(|folder| *folder < case.folder.as_path());
+    (plan
+        .cases
+        .iter()
+        .map(|case| part.is_none_or(|part| part.has(place(case)))))
+    .collect()
 }
 
 /// How the run in `out` names the folders of its swept values.

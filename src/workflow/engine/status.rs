@@ -9,7 +9,7 @@ use super::folder::naming_of;
 use super::run_record::RunRecord;
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
-use crate::storage::FolderLock;
+use crate::storage::RunLock;
 use crate::workflow::folder::{CaseRecord, Record, WORKFLOW};
 use crate::workflow::job::{Heartbeat, span};
 use crate::workflow::plan::{Case, Plan};
@@ -86,7 +86,7 @@ impl Status {
 
     /// Reads the state of the run in `folder`.
     pub fn of(folder: &Path) -> Result<Self> {
-        let running = FolderLock::is_held(folder);
+        let running = RunLock::is_held(folder);
         let record = RunRecord::load(folder)?.ok_or_else(|| {
             Error::Input(format!(
                 "{} holds no run: it has no {}. Give the folder that `amphigas run` had as --out, \
@@ -95,7 +95,10 @@ impl Status {
                 RunRecord::FILE
             ))
         })?;
-        let job = Heartbeat::load(folder)?.filter(|_| !record.finished);
+        let job = Heartbeat::load(folder)
+            .ok()
+            .flatten()
+            .filter(|_| !record.finished);
         let state = match job.as_ref().and_then(|job| job.ending.as_ref()) {
             _ if record.finished => RunState::Done,
             _ if running => RunState::Running,
@@ -147,7 +150,7 @@ impl fmt::Display for Status {
         let message = job.ending.map(|(_, message)| message).unwrap_or_default();
         match self.state {
             RunState::Done => write!(out, "done"),
-            RunState::Running if self.job.is_none() => write!(out, "running"),
+            RunState::Running if job.ranks == 0 => write!(out, "running"),
             RunState::Running => write!(
                 out,
                 "running, ranks × threads = {} × {}",

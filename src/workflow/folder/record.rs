@@ -47,8 +47,12 @@ pub trait Record: Serialize + DeserializeOwned {
 
     /// Writes the record into `folder`.
     fn save(&self, folder: &OutputDir) -> Result<()> {
-        let json = serde_json::to_string_pretty(self).expect("a record holds plain data");
-        folder.write(Self::FILE, format!("{json}\n").as_bytes())
+        folder.write(Self::FILE, self.text().as_bytes())
+    }
+
+    /// The file's content.
+    fn text(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a record holds plain data") + "\n"
     }
 }
 

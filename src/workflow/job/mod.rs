@@ -3,12 +3,12 @@
 mod progress;
 mod stop;
 
-pub use self::progress::{Heartbeat, Progress, span};
+pub use self::progress::{Heartbeat, Progress, Voice, span};
 pub use self::stop::{Interrupt, Reason, Stop};
 use crate::kernel::KernelKind;
 use crate::parallel::World;
 
-/// One attempt at a run: a process, or an MPI job, from its start to its end.
+/// One attempt at a case, by a process or by a group of a job's ranks.
 pub struct Job<'a> {
     /// Its ranks.
     pub world: &'a World,

@@ -1,5 +1,5 @@
 //! Telling the user how a job is going: a bar on a terminal, plain lines in a log, and
-//! `progress.json` for `amphigas status`. Only rank 0 speaks.
+//! `progress.json` for `amphigas status`. Only the first rank of a group speaks.
 
 use std::cell::RefCell;
 use std::io::IsTerminal;
@@ -79,12 +79,37 @@ pub fn span(seconds: f64) -> String {
     }
 }
 
-/// The voice of one job.
+impl Heartbeat {
+    /// Leaves word of why the job has ended early, or removes the file if it has not.
+    pub fn close(root: &OutputDir, error: Option<&Error>) {
+        let last = Self::load(root.path()).ok().flatten().unwrap_or_default();
+        let ending = error.map(|error| (error.exit_code(), error.to_string()));
+        if ending.is_some() {
+            let _ = Self { ending, ..last }.save(root);
+        } else if root.names().contains(Self::FILE) {
+            let _ = root.remove(Self::FILE);
+        }
+    }
+}
+
+/// How one group of a job speaks.
+#[derive(Clone, Copy)]
+pub struct Voice {
+    /// The ranks of the whole job, and the threads of each.
+    pub ranks: usize,
+    pub threads: usize,
+    pub quiet: bool,
+    /// Whether no other group shares the terminal.
+    pub is_alone: bool,
+}
+
+/// The progress of one case.
 pub struct Progress<'a> {
     world: &'a World,
-    root: &'a OutputDir,
-    cases: usize,
+    /// The run folder, on the one rank that writes its heartbeat.
+    root: Option<&'a OutputDir>,
     quiet: bool,
+    has_bar: bool,
     current: RefCell<Current>,
 }
 
@@ -98,33 +123,31 @@ struct Current {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(world: &'a World, root: &'a OutputDir, cases: usize, quiet: bool) -> Self {
-        let (ranks, threads) = (world.size(), rayon::current_num_threads());
+    /// `label` names the case in messages, if the job has several.
+    pub fn new(
+        world: &'a World,
+        voice: Voice,
+        root: Option<&'a OutputDir>,
+        (case, label): (&Path, Option<String>),
+    ) -> Self {
         let current = Current {
             heartbeat: Heartbeat {
-                ranks,
-                threads,
+                ranks: voice.ranks,
+                threads: voice.threads,
+                case: case.to_owned(),
                 ..Heartbeat::default()
             },
-            prefix: String::new(),
+            prefix: label.map(|label| format!("[{label}] ")).unwrap_or_default(),
             bar: None,
             next_heartbeat: Instant::now(),
             next_line: Instant::now(),
         };
         Self {
             world,
-            root,
-            cases,
-            quiet: quiet || !world.is_root(),
+            root: root.filter(|_| world.is_root()),
+            quiet: voice.quiet || !world.is_root(),
+            has_bar: voice.is_alone && std::io::stderr().is_terminal(),
             current: current.into(),
-        }
-    }
-
-    pub fn begin_case(&self, index: usize, folder: &Path) {
-        let mut current = self.current.borrow_mut();
-        current.heartbeat.case = folder.to_owned();
-        if self.cases > 1 {
-            current.prefix = format!("[{}/{} {}] ", index + 1, self.cases, folder.display());
         }
     }
 
@@ -170,7 +193,7 @@ impl<'a> Progress<'a> {
         if self.quiet {
             return;
         }
-        if steps == 1 && std::io::stderr().is_terminal() {
+        if steps == 1 && self.has_bar {
             let style = ProgressStyle::with_template("{prefix} {bar:20} {wide_msg}");
             let bar = ProgressBar::new(span.end() - span.start())
                 .with_style(style.expect("the template is valid"))
@@ -213,24 +236,13 @@ impl<'a> Progress<'a> {
         }
     }
 
-    /// Leaves word of why the job has ended early, or removes `progress.json` if it has not.
-    pub fn close(&self, error: Option<&Error>) {
-        let mut current = self.current.borrow_mut();
-        current.bar = None;
-        current.heartbeat.ending = error.map(|error| (error.exit_code(), error.to_string()));
-        if error.is_some() {
-            current.next_heartbeat = Instant::now();
-            self.beat(&mut current);
-        } else if self.world.is_root() && self.root.names().contains(Heartbeat::FILE) {
-            let _ = self.root.remove(Heartbeat::FILE);
-        }
-    }
-
     /// Updates `progress.json` if it is time. Nothing depends on that file, so a failure to write
     /// it is left for the next result to report.
     fn beat(&self, current: &mut Current) {
-        if self.world.is_root() && Instant::now() >= current.next_heartbeat {
-            let _ = current.heartbeat.save(self.root);
+        if let Some(root) = self.root
+            && Instant::now() >= current.next_heartbeat
+        {
+            let _ = root.write_unsynced(Heartbeat::FILE, current.heartbeat.text().as_bytes());
             current.next_heartbeat = Instant::now() + HEARTBEAT;
         }
     }

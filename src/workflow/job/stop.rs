@@ -93,6 +93,11 @@ impl Stop {
         Ok(stop)
     }
 
+    /// Acts as if this process had received a signal.
+    pub fn pass_on(&self, signal: i32) {
+        self.interrupt.receive(signal);
+    }
+
     /// Notes that the job has got somewhere. Until then the wall time does not stop it, so that
     /// resubmitting always ends.
     pub fn note_advance(&self) {

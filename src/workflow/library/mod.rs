@@ -5,6 +5,7 @@ mod measurement;
 mod snapshot;
 mod stored_run;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -13,14 +14,14 @@ pub use self::snapshot::StoredSnapshot;
 pub use self::stored_run::{StoredCase, StoredRun};
 use crate::error::{Problem, Result};
 use crate::kernel::KernelKind;
-use crate::parallel::World;
+use crate::parallel::{Groups, World};
 use crate::simulation::Simulation;
 use crate::storage::Table;
 use crate::workflow::engine::{JobOptions, execute};
 use crate::workflow::folder::{CaseOutcome, REPORT};
 use crate::workflow::job::{Interrupt, Stop};
 use crate::workflow::plan::Plan;
-use crate::workflow::preflight::{Inputs, check_memory, rehearse};
+use crate::workflow::preflight::{Inputs, Memory, rehearse};
 use crate::workflow::report::RunOutcome;
 use crate::workflow::stages::Action;
 use crate::yaml::Source;
@@ -56,6 +57,9 @@ pub struct RunOptions {
     pub quiet: bool,
     /// The time from the call within which the run saves its work and stops.
     pub wall_time: Option<Duration>,
+    /// The ranks, or in one process the threads, that work on one case; by default chosen from
+    /// the boxes.
+    pub group_size: Option<NonZeroUsize>,
     /// Keep a clone of this to stop the run from another thread.
     pub interrupt: Interrupt,
 }
@@ -124,7 +128,11 @@ impl Workflow {
     /// If it needs more memory than there is, or one of its input files cannot serve.
     pub fn check(&self) -> Result<Vec<String>> {
         let (kernel, world) = (KernelKind::default(), World::single());
-        check_memory(&self.0, &Inputs::default(), kernel, &|_, _| true, &world)?;
+        Memory::of(&world)?.check(
+            (&self.0, &Inputs::default(), kernel),
+            &|_, _| true,
+            Groups::ALONE,
+        )?;
         rehearse(&self.0, kernel).map(|(_, warnings)| warnings)
     }
 
@@ -169,6 +177,7 @@ impl Workflow {
             kernel: options.kernel,
             fresh: options.fresh,
             quiet: options.quiet,
+            group_size: options.group_size,
             stop: Stop::within(options.wall_time, options.interrupt.clone()),
         };
         execute(&self.0, out.as_ref(), &options, ranks.0).map(Outcome)

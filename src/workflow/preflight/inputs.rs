@@ -2,6 +2,7 @@
 //! by their content, so that moving one changes nothing and editing one is noticed.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -13,12 +14,17 @@ use crate::lattice::Shape;
 use crate::model::Model;
 use crate::storage::{
     Header, Survey, check_lattice, inspect_checkpoint, inspect_mask, inspect_state_file,
+    write_atomically,
 };
 use crate::workflow::keys::Origin;
 use crate::workflow::plan::{Archive, Case, Plan};
 use crate::workflow::stages::{Action, Restart, Stage};
 
 const MASK: &str = "solids.mask";
+
+/// Where a run folder remembers what its large input files hold.
+const MEMO: &str = ".amphigas-inputs";
+const LARGE_FILE: u64 = 16 << 20;
 
 /// The file, or the other run's folder, that a stage reads, with the key that names it.
 pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
@@ -76,7 +82,7 @@ pub fn readers(plan: &Plan) -> impl Iterator<Item = (&Case, usize, &Path)> {
 }
 
 /// What one file holds.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct InputFile {
     words: String,
     pub amphiphiles: u64,
@@ -86,6 +92,24 @@ pub struct InputFile {
     pub cache_bytes: u64,
     /// The seed and the model of a checkpoint or of another run.
     physics: Option<(u64, Model)>,
+    /// Of a large file: all that the file system says of it, and the box that it was read for.
+    stamp: Option<String>,
+}
+
+/// Any change to a file changes this. A small one has none: it is quick to read again, and it may
+/// only point at data in other files.
+fn stamp(path: &Path, shape: Shape) -> Option<String> {
+    let file = path
+        .metadata()
+        .ok()
+        .filter(|file| file.is_file() && file.len() >= LARGE_FILE)?;
+    let times = [
+        file.mtime(),
+        file.mtime_nsec(),
+        file.ctime(),
+        file.ctime_nsec(),
+    ];
+    Some(format!("{shape} {} {} {times:?}", file.len(), file.ino()))
 }
 
 impl InputFile {
@@ -97,7 +121,7 @@ impl InputFile {
             rock: survey.rock,
             has_wall_colours: survey.has_wall_colours,
             cache_bytes: survey.cache_bytes,
-            physics: None,
+            ..Self::default()
         }
     }
 }
@@ -113,14 +137,35 @@ pub struct Inputs {
 
 impl Inputs {
     /// Reads and checks them. A file that is gone is no fault yet: a run may be past needing it.
-    pub fn survey(plan: &Plan) -> Result<Self> {
+    /// One that a job in the run folder `out` has read, and that is unchanged, is not read again.
+    pub fn survey(plan: &Plan, out: Option<&Path>) -> Result<Self> {
+        let memo = out.and_then(|out| std::fs::read(out.join(MEMO)).ok());
+        let known: Self = memo
+            .and_then(|memo| serde_json::from_slice(&memo).ok())
+            .unwrap_or_default();
         let mut inputs = Self::default();
         let mut seen = HashSet::new();
         for (case, index, path) in readers(plan).filter(|(_, _, path)| path.exists()) {
             let stage = &case.stages[index];
             let located = |error: Error| on_its_line(plan, case, index, error.to_string());
             if seen.insert((input_of(stage), case.shape)) {
-                let content = inputs.read(stage, path, case.shape).map_err(located)?;
+                let stamp = stamp(path, case.shape);
+                let content = match known
+                    .of(stage)
+                    .filter(|old| stamp.is_some() && old.stamp == stamp)
+                {
+                    Some(old) => {
+                        let header = known.header(path).filter(|_| old.physics.is_some());
+                        inputs
+                            .checkpoints
+                            .extend(header.map(|header| (path.to_owned(), header.clone())));
+                        old.clone()
+                    }
+                    None => InputFile {
+                        stamp,
+                        ..inputs.read(stage, path, case.shape).map_err(located)?
+                    },
+                };
                 let key = input_of(stage).map_or("", |(key, _)| key).to_owned();
                 let by_path = inputs.contents.entry(key).or_default();
                 by_path.insert(path.to_owned(), content);
@@ -134,6 +179,20 @@ impl Inputs {
             }
         }
         Ok(inputs)
+    }
+
+    /// Leaves what large files hold in the run folder, for the next job's survey. If that fails,
+    /// it reads them again.
+    pub fn remember(&self, out: &Path) {
+        if self
+            .contents
+            .values()
+            .flat_map(BTreeMap::values)
+            .any(|file| file.stamp.is_some())
+            && let Ok(memo) = serde_json::to_vec(self)
+        {
+            let _ = write_atomically(&out.join(MEMO), &memo);
+        }
     }
 
     fn read(&mut self, stage: &Stage, path: &Path, shape: Shape) -> Result<InputFile> {

@@ -16,7 +16,7 @@ use super::forecast::Forecast;
 use super::inputs::Inputs;
 use crate::error::{Error, Problem, Result};
 use crate::kernel::KernelKind;
-use crate::parallel::{Decomposition, World};
+use crate::parallel::{Decomposition, Groups, World};
 use crate::storage::host_name;
 use crate::workflow::plan::{Case, Plan};
 use crate::workflow::stages::Stage;
@@ -108,50 +108,54 @@ pub fn at_hand() -> Option<f64> {
 /// Whether a stage of the case with this index remains to be done.
 type Remains<'a> = &'a dyn Fn(usize, &Stage) -> bool;
 
-/// Refuses, on all ranks, a plan whose remaining stages the ranks cannot hold.
-pub fn check_memory(
-    plan: &Plan,
-    inputs: &Inputs,
-    kernel: KernelKind,
-    remains: Remains,
-    world: &World,
-) -> Result<()> {
-    let pools = world.agree(pools())?;
-    let host = host_name();
-    let ids: Vec<u64> = pools
-        .iter()
-        .map(|pool| xxh3_64(format!("{host}{}", pool.id).as_bytes()))
-        .collect();
-    let everyones = world.all_gather(&ids);
-    let sharers = |id| {
-        (0..world.size())
-            .filter(|&rank| everyones[rank].contains(id))
-            .collect()
-    };
-    let pools: Vec<(Pool, Vec<usize>)> = pools.into_iter().zip(ids.iter().map(sharers)).collect();
-    let verdict =
-        shortage(plan, inputs, kernel, remains, world.size(), &pools).and_then(|shortage| {
-            match shortage {
-                Some((case, cause)) => {
-                    let remedy = format!(
-                        "use a smaller lattice, or spread it over more machines with MPI \
-                         ({OVERRIDE} overrides the limit)"
-                    );
-                    Err(plan.error(
-                        case,
-                        Problem::at("lattice.size", format!("{cause}; {remedy}")),
-                    ))
-                }
-                None => Ok(()),
-            }
-        });
-    world.agree(verdict)
+/// The memory that this rank draws on: each pool, with the ranks that share it.
+pub struct Memory<'a> {
+    world: &'a World,
+    pools: Vec<(Pool, Vec<usize>)>,
+}
+
+impl<'a> Memory<'a> {
+    /// All ranks call this together.
+    pub fn of(world: &'a World) -> Result<Self> {
+        let pools = world.agree(pools())?;
+        let host = host_name();
+        let ids: Vec<u64> = pools
+            .iter()
+            .map(|pool| xxh3_64(format!("{host}{}", pool.id).as_bytes()))
+            .collect();
+        let everyones = world.all_gather(&ids);
+        let sharers = |id| {
+            (0..world.size())
+                .filter(|&rank| everyones[rank].contains(id))
+                .collect()
+        };
+        let pools = pools.into_iter().zip(ids.iter().map(sharers)).collect();
+        Ok(Self { world, pools })
+    }
+
+    /// Refuses, on all ranks, a plan whose remaining stages the `groups` cannot hold.
+    pub fn check(
+        &self,
+        (plan, inputs, kernel): (&Plan, &Inputs, KernelKind),
+        remains: Remains,
+        groups: Groups,
+    ) -> Result<()> {
+        let refuse = |(case, cause)| {
+            let message = format!(
+                "{cause}; use a smaller lattice, or spread it over more machines with MPI \
+                 ({OVERRIDE} overrides the limit)"
+            );
+            Err(plan.error(case, Problem::at("lattice.size", message)))
+        };
+        let found = shortage(plan, inputs, kernel, remains, groups, &self.pools);
+        (self.world).agree(found.and_then(|found| found.map_or(Ok(()), refuse)))
+    }
 }
 
 /// A warning, if this machine could not run the plan.
 pub fn shortage_here(plan: &Plan, inputs: &Inputs, kernel: KernelKind) -> Result<Option<String>> {
     let pools: Vec<_> = pools()?.into_iter().map(|pool| (pool, vec![0])).collect();
-    let shortage = shortage(plan, inputs, kernel, &|_, _| true, 1, &pools)?;
+    let shortage = shortage(plan, inputs, kernel, &|_, _| true, Groups::ALONE, &pools)?;
     Ok(shortage.map(|(_, cause)| {
         format!("{cause}; `run` will refuse it here, so use a larger machine, or several with MPI")
     }))
@@ -163,11 +167,12 @@ fn shortage<'a>(
     inputs: &Inputs,
     kernel: KernelKind,
     remains: Remains,
-    ranks: usize,
+    groups: Groups,
     pools: &[(Pool, Vec<usize>)],
 ) -> Result<Option<(&'a Case, String)>> {
-    let mut decompositions = HashMap::new();
-    for (index, case) in plan.cases.iter().enumerate() {
+    let (mut decompositions, ranks) = (HashMap::new(), groups.ranks());
+    let has_work = |(index, case): &(usize, &Case)| case.stages.iter().any(|s| remains(*index, s));
+    for (index, case) in plan.cases.iter().enumerate().filter(has_work) {
         let shape = case.shape;
         let decomposition = decompositions
             .entry(shape)
@@ -176,9 +181,11 @@ fn shortage<'a>(
         let forecast =
             Forecast::new(case, inputs, kernel).remaining(case, |stage| remains(index, stage));
         for (pool, sharers) in pools {
-            let need = forecast.memory(&decomposition, sharers);
+            let need = forecast.memory(&decomposition, &groups.places(sharers));
             if need > pool.bytes {
-                let holders = if ranks > 1 {
+                let holders = if groups.count > 1 {
+                    format!(" in {} groups", groups.count)
+                } else if ranks > 1 {
                     format!(" for {} of its {ranks} ranks", sharers.len())
                 } else {
                     String::new()
@@ -243,7 +250,8 @@ mod tests {
         let text = "{lattice: {size: [1000, 1000, 1000]}, stages: [{name: a, quench: {oil: 1}}]}";
         let plan = Plan::from_text("big.yaml", text, Path::new(""), &[]).unwrap();
         // The state alone takes 8 GB, so each of 4 ranks a little over 2 GB.
-        let fits = |sharers: &[usize]| {
+        let groups = World::on_threads(8, |world| [1, 2].map(|most| Groups::of(world, 4, most)))[0];
+        let fits = |sharers: &[usize], count: usize| {
             let pool = Pool {
                 id: String::new(),
                 phrase: "",
@@ -255,13 +263,16 @@ mod tests {
                 &Inputs::default(),
                 KernelKind::Fast,
                 &|_, _| true,
-                4,
+                groups[count - 1],
                 &pools,
             )
             .unwrap()
             .is_none()
         };
-        assert!(fits(&[0, 1]));
-        assert!(!fits(&[0, 1, 2]));
+        assert!(fits(&[0, 1], 1));
+        assert!(!fits(&[0, 1, 2], 1));
+        // Rank 4 is idle beside one group, and the first of a second.
+        assert!(fits(&[2, 3, 4], 1));
+        assert!(!fits(&[2, 3, 4], 2));
     }
 }

@@ -8,9 +8,10 @@ mod memory;
 mod outline;
 mod warnings;
 
+pub use self::forecast::Forecast;
 use self::inputs::readers;
 pub use self::inputs::{Inputs, input_of, missing};
-pub use self::memory::check_memory;
+pub use self::memory::Memory;
 use self::memory::shortage_here;
 pub use self::outline::Outline;
 pub use self::warnings::plan_warnings;
@@ -37,7 +38,7 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
             std::iter::once(shortage).chain(unread).collect(),
         ));
     }
-    let inputs = Inputs::survey(plan)?;
+    let inputs = Inputs::survey(plan, None)?;
     let mut warnings = plan_warnings(plan, &inputs);
     warnings.extend(shortage_here(plan, &inputs, kernel)?);
     Ok((inputs, warnings))

@@ -47,7 +47,7 @@ fn an_ensemble_resumes_and_grows() {
     let scratch = ensemble();
     for _ in 0..6 {
         scratch
-            .amphigas(&format!("{RUN} --wall-time 1ns"))
+            .amphigas(&format!("{RUN} --wall-time 1ns --threads 1"))
             .exits(75);
     }
     let status = scratch.amphigas("status out --json").exits(0).json();

@@ -60,7 +60,10 @@ fn campaign(kills: usize, seed: u64) {
                 .ok()
         };
         let earlier = beat();
-        let mut job = scratch.start(ranks, RUN);
+        // One case at a time or both, and on one rank or on two that write one file.
+        let groups = ["", "--group-size 1", "--group-size 2"][random.random_range(0..3)];
+        let threads = if ranks == 1 { "--threads 2" } else { "" };
+        let mut job = scratch.start(ranks, &format!("{RUN} {threads} {groups}"));
         let mut victims = vec![job.id()];
         if ranks > 1 {
             // Let MPI start, then choose one rank or all.

@@ -10,8 +10,10 @@ mod keeping;
 mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod parts;
 mod resuming;
 mod sequences;
+mod side_by_side;
 mod silence;
 mod solids;
 mod stages;
@@ -72,7 +74,9 @@ impl Scratch {
     /// seconds in the records.
     fn results(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let mut files = self.files(folder);
-        files.retain(|name, _| !name.ends_with(".amphigas-files"));
+        files.retain(|name, _| {
+            !name.ends_with(".amphigas-files") && !name.starts_with(".amphigas-lock-")
+        });
         for (name, bytes) in &mut files {
             if name.ends_with("stages.json") {
                 let lines = str::from_utf8(bytes).unwrap().lines();

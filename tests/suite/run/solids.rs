@@ -187,3 +187,24 @@ fn a_faulty_mask_is_refused_by_name_before_any_work() {
     scratch.write("w.yaml", buried);
     (scratch.amphigas(RUN).exits(2)).says("has particles on the solid site at x = 0, y = 0, z = 0");
 }
+
+#[test]
+fn a_large_mask_is_read_through_again_only_if_it_has_changed() {
+    let stage = "{name: mix, quench: {water: 0, solids: {mask: rock.raw}}}";
+    let scratch = Scratch::with_workflow(&format!(
+        "{{lattice: {{size: [4096, 4096]}}, stages: [{stage}]}}"
+    ));
+    let mut rock = vec![0_u8; 1 << 24];
+    rock[0] = 1;
+    scratch.write("rock.raw", &rock);
+    scratch.amphigas(RUN).exits(0);
+    // A job that trusts a wrong memory of the file has not read the file.
+    let memory = scratch.read("out/.amphigas-inputs");
+    scratch.write(
+        "out/.amphigas-inputs",
+        memory.replace("a mask with", "a planted mask with"),
+    );
+    scratch.assert_refused(RUN, "a planted mask");
+    scratch.write("rock.raw", &rock);
+    scratch.amphigas(RUN).exits(0);
+}

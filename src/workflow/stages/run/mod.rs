@@ -28,10 +28,13 @@ use crate::storage::{
 };
 use crate::workflow::folder::{CHECKPOINTS, OBSERVABLES, SERIES, SNAPSHOTS, Schedule};
 use crate::workflow::job::{Job, Reason};
-use crate::workflow::keys::Interval;
 
 /// How far the table on the disk may lag behind the run.
 const TABLE_LAG: Duration = Duration::from_secs(10);
+
+/// A time series of more snapshots than this is rewritten at a stop only if their number has passed
+/// a power of two, so that a chain of jobs spends a bounded share of its time on it.
+const SHORT_SERIES: usize = 256;
 
 /// One job's part of a run stage.
 pub struct RunStage<'a> {
@@ -48,6 +51,8 @@ pub struct RunStage<'a> {
     saved: Option<u64>,
     /// The last step in the tables on the disk, which are not replaced by shorter ones.
     tabulated: u64,
+    /// The step at which this job took the stage up.
+    resumed_at: u64,
     clock: Clock,
 }
 
@@ -70,6 +75,7 @@ impl<'a> RunStage<'a> {
             tallies: Tallies::new(job.world, spec.schedule(first, shape), shape),
             saved: None,
             tabulated: 0,
+            resumed_at: first,
             clock: Clock::start(None),
         }
     }
@@ -123,7 +129,7 @@ impl<'a> RunStage<'a> {
         checkpoint_seconds: Option<f64>,
     ) -> Result<()> {
         let (world, now) = (self.job.world, simulation.step);
-        self.clock = Clock::start(checkpoint_seconds);
+        (self.clock, self.resumed_at) = (Clock::start(checkpoint_seconds), now);
         if self.saved.is_some() {
             self.job
                 .progress
@@ -175,8 +181,7 @@ impl<'a> RunStage<'a> {
                 .progress
                 .show(span, simulation.step, pace, self.shape.sites());
 
-            let overdue = matches!(self.schedule.checkpoint_every,
-                Interval::Elapsed(time) if self.clock.checkpoint_written.elapsed() >= time);
+            let overdue = self.clock.is_checkpoint_due(self.schedule.checkpoint_every);
             let lagging = self.schedule.observes(simulation.step)
                 && self.clock.table_written.elapsed() >= TABLE_LAG;
             match world.max([overdue, lagging].map(u8::from)) {
@@ -207,6 +212,10 @@ impl<'a> RunStage<'a> {
         let (world, is_over) = (self.job.world, self.is_over(simulation));
         let mut steps = world.on_root(|| Ok(SNAPSHOTS.steps(self.folder)))?;
         steps.retain(|&step| self.schedule.snapshots(step));
+        let earlier = steps.partition_point(|&step| step <= self.resumed_at);
+        if !is_over && steps.len() > SHORT_SERIES && steps.len().ilog2() == earlier.max(1).ilog2() {
+            return Ok(None);
+        }
         let needed = Clock::to_write_series(steps.len());
         let may_wait = self.job.stop.is_late(world, needed);
         if steps.len() > 1 && may_wait {

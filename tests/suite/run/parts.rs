@@ -1,0 +1,70 @@
+//! `--part K/N`: the tasks of a job array in one folder.
+
+use super::{RUN, endless, signal, workflow};
+use crate::support::Scratch;
+
+#[test]
+fn parts_run_together_and_the_plain_command_finishes() {
+    let stages = [
+        "go, run: {steps: 200}",
+        "spectra, analysis: {structure_factor: {}}",
+    ];
+    let ensemble = "replicas: 3\nsweep: {model.beta: [0.5, 1]}\n";
+    let scratch = Scratch::with_workflow(&(workflow("9, 8", &stages) + ensemble));
+    let parts = [1, 2, 4].map(|k| scratch.start(1, &format!("{RUN} --part {k}/4")));
+    let runs = parts.map(|job| job.wait().exits(0).stderr.matches("run done").count());
+    assert_eq!(runs, [2, 2, 1]);
+    let status = scratch.amphigas("status out").exits(0).stdout;
+    assert!(
+        status.contains("5 of 6 done") && status.contains("without --part"),
+        "{status}"
+    );
+    assert!(!scratch.path("out/report.html").exists());
+
+    scratch.amphigas(RUN).exits(0).says("run done");
+    scratch.amphigas("run w.yaml --out whole").exits(0);
+    scratch.assert_same_results("out", "whole");
+    let before = scratch.results("out");
+    scratch.amphigas(&format!("{RUN} --part 3/4")).exits(0);
+    assert!(scratch.results("out") == before);
+}
+
+#[test]
+fn a_running_part_admits_only_the_other_parts_of_its_array() {
+    let (scratch, run) = (endless(), format!("{RUN} --set replicas=2"));
+    let start = |part: usize| {
+        let mut job = scratch.start(1, &format!("{run} --part {part}/2"));
+        let table = scratch.path(&format!("out/replica-00{part}/go/observables.csv"));
+        job.until("it has begun", || table.exists());
+        job
+    };
+    let first = start(1);
+    assert_eq!(
+        scratch.amphigas("status out --json").exits(0).json()["state"],
+        "running"
+    );
+    let rivals = ["", "--fresh", "--part 1/2", "--part 2/3"]
+        .map(|flags| scratch.start(1, &format!("{run} {flags}")));
+    for rival in rivals {
+        rival.wait().exits(2).says("another job is running");
+    }
+    let changed = scratch.amphigas(&format!("{run} --part 2/2 --set stages.go.run.steps=2e9"));
+    changed.exits(2).says("another workflow");
+    let second = start(2);
+    signal("TERM", &[first.id(), second.id()]);
+    first.wait().exits(75);
+    second.wait().exits(75);
+}
+
+#[test]
+fn a_part_is_refused_beside_a_whole_job_or_with_a_bad_number() {
+    let scratch = endless();
+    for flags in ["--part 0/4", "--part 5/4", "--part 2", "--part 1/2 --fresh"] {
+        scratch.amphigas(&format!("{RUN} {flags}")).exits(2);
+    }
+    let _whole = scratch.start_endless(1);
+    scratch
+        .amphigas(&format!("{RUN} --part 1/2"))
+        .exits(2)
+        .says("another job is running");
+}
