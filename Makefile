@@ -4,8 +4,8 @@
 # make test    runs every check
 # make book    leaves the manual in target/book
 # make format  formats the code
-# make validation, campaigns, kills, test-mpich and test-serial are longer checks;
-#              docs/architecture.md lists them
+# make validation, campaigns, kills, test-mpich, test-serial, test-slurm and test-network
+#              are longer checks; docs/architecture.md lists them
 #
 # Each first installs the system packages that it lacks, so a machine needs only Rust.
 
@@ -13,6 +13,7 @@ BUILD_PACKAGES := build-essential pkg-config libhdf5-dev libopenmpi-dev openmpi-
 TEST_PACKAGES := $(BUILD_PACKAGES) python3-venv chromium
 
 AMPHIGAS := target/release/amphigas
+AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 DEMO := runs/demo
 # A macro declares these modules, so `cargo fmt` does not find them.
 MACRO_MODULES := $(wildcard src/workflow/analyses/*.rs src/workflow/analyses/*/mod.rs)
@@ -24,7 +25,7 @@ MATURIN := PATH="$(abspath $(VENV))/bin:$$PATH" maturin build
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: book format demo build wheel test test-python kills test-mpich test-serial validation campaigns lint build-packages test-packages
+.PHONY: book format demo build wheel test test-python kills test-mpich test-serial test-slurm test-network validation campaigns lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -75,6 +76,20 @@ test-mpich: build-packages
 
 test-serial: test-packages $(VENV)/installed
 	cargo test --locked --test suite run::
+
+# Debian starts the services that it installs. The test has its own, so new ones are turned off.
+test-slurm: build
+	@new=; for service in munge slurmctld slurmd; do [ -e /etc/init.d/$$service ] || new="$$new $$service"; done; \
+	scripts/install-packages slurm-wlm munge libpmix-dev iproute2 procps python3 || exit; \
+	for service in $$new; do \
+		[ ! -e /etc/init.d/$$service ] || \
+			$(AS_ROOT) sh -c "service $$service stop; update-rc.d $$service disable" || exit; \
+	done
+	python3 scripts/test_slurm.py $(AMPHIGAS)
+
+test-network: build
+	@scripts/install-packages iproute2
+	scripts/test-network $(AMPHIGAS)
 
 lint: test-packages $(VENV)/installed
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
