@@ -30,7 +30,14 @@ def program_seconds(program: str, start: Path, steps: int, threads: int) -> floa
     stages = [{"name": "start", "restart": {"from": str(start)}}, *runs]
     workflow, out = start.with_name("workflow.yaml"), start.with_name("run")
     workflow.write_text(json.dumps({"lattice": {"size": SIZE}, "stages": stages}))
-    command = [program, "run", str(workflow), f"--out={out}", "--fresh", f"--threads={threads}"]
+    command = [
+        program,
+        "run",
+        str(workflow),
+        f"--out={out}",
+        "--fresh",
+        f"--threads={threads}",
+    ]
     subprocess.run(command, check=True, capture_output=True)
     *_, without, with_steps = amphigas.open(out).cases[0].stages.values()
     return with_steps.seconds - without.seconds
@@ -48,13 +55,16 @@ def python_seconds(start: Path, steps: int) -> float:
 def main(program: str, folder: Path) -> None:
     start = folder / "start.h5"
     for name, (densities, steps) in FLUIDS.items():
-        fluid = amphigas.Simulation.quench(SIZE, seed=1, model=None, kernel=None, **densities)
+        fluid = amphigas.Simulation.quench(
+            SIZE, seed=1, model=None, kernel=None, **densities
+        )
         fluid.advance(200)
         fluid.save(start)
         for threads in (1, 2):
             amphigas.set_threads(threads)
             ratios = [
-                program_seconds(program, start, steps, threads) / python_seconds(start, steps)
+                program_seconds(program, start, steps, threads)
+                / python_seconds(start, steps)
                 for _ in range(ROUNDS)
             ]
             print(

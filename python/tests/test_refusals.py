@@ -49,7 +49,10 @@ def quench(size=(4, 4, 4), **keys):
         (lambda _: Simulation.from_arrays(np.zeros((1, 2, 2), int)), "give `size`"),
         (lambda _: Simulation.from_arrays(np.broadcast_to(0, (9000,) * 3)), "memory"),
         (lambda _: amphigas.run({"stages": []}, "out"), "stages"),
-        (lambda f: Simulation.from_arrays(f.populations.astype(np.float32)), "float32 rounds"),
+        (
+            lambda f: Simulation.from_arrays(f.populations.astype(np.float32)),
+            "float32 rounds",
+        ),
         (lambda _: amphigas.open("."), "holds no run"),
     ],
 )
