@@ -9,6 +9,20 @@ use rand_pcg::Pcg64;
 use super::{RUN, ranks_of, signal, workflow};
 use crate::support::{Scratch, wait_until};
 
+/// When one rank is killed, the launcher sends the others SIGTERM, and another group saves at the
+/// step that it has reached. So the older of a stage's two checkpoints may be of any step. If it is
+/// sound, this puts the undisturbed run's in its place.
+fn allow_an_unscheduled_checkpoint(scratch: &Scratch, stage: &str) {
+    let [out, whole] = ["out", "whole"].map(|run| format!("{run}/{stage}"));
+    let [found, expected] =
+        [&out, &whole].map(|folder| scratch.list(folder, "checkpoint-").remove(0));
+    if found != expected {
+        scratch.inspect(&format!("{out}/{found}"));
+        scratch.remove(&format!("{out}/{found}"));
+        scratch.copy(&scratch.path(&format!("{whole}/{expected}")), &out);
+    }
+}
+
 /// Kills jobs until `kills` have died before their end. Each run that is finished in this way must
 /// have the files of an undisturbed one.
 fn campaign(kills: usize, seed: u64) {
@@ -45,6 +59,9 @@ fn campaign(kills: usize, seed: u64) {
     let mut by_ranks = BTreeMap::<usize, usize>::new();
     let mut finish = || {
         scratch.amphigas(RUN).exits(0);
+        for stage in ["1/go", "1/warm", "2/go", "2/warm"] {
+            allow_an_unscheduled_checkpoint(&scratch, &format!("replica-00{stage}"));
+        }
         scratch.assert_same_results("out", "whole");
         std::fs::remove_dir_all(scratch.path("out")).unwrap();
         runs += 1;
