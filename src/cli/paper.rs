@@ -14,7 +14,7 @@ use crate::workflow::folder::REPORT;
 #[derive(clap::Args)]
 pub struct Args {
     /// The folder for the report, the figures and their runs
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, default_value = "paper")]
     out: PathBuf,
     /// Only this figure: 1 to 13, or `map` for the search for couplings; may be repeated
     #[arg(long, value_name = "N", value_parser = figure, value_delimiter = ',')]
