@@ -235,7 +235,7 @@ impl World {
 }
 
 /// The same bytes as values of another type, copied only if their alignment needs it.
-fn cast<A: Pod, B: Pod>(values: Vec<A>) -> Vec<B> {
+pub fn cast<A: Pod, B: Pod>(values: Vec<A>) -> Vec<B> {
     bytemuck::try_cast_vec(values)
         .unwrap_or_else(|(_, values)| bytemuck::pod_collect_to_vec(&values))
 }

@@ -54,9 +54,7 @@ pub fn write_checkpoint(
         |piece, out| {
             out.sites(0, &piece.sites)?;
             out.amphiphiles(1, &piece.directors)?;
-            let solids = media::fields(&piece.media)
-                .into_iter()
-                .filter(|values| !values.is_empty());
+            let solids = media::fields(&piece.media);
             (2..)
                 .zip(solids)
                 .try_for_each(|(dataset, values)| out.sites(dataset, &values))

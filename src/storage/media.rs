@@ -20,9 +20,12 @@ use crate::parallel::{Decomposition, Piece, World};
 /// The datasets that describe solids: 1 or 0, and the colour charge or 0.
 pub(super) const FIELDS: [&str; 2] = ["solid", "wall_colour"];
 
-/// The values of the [`FIELDS`] at some sites.
-pub(super) fn fields(media: &[Medium]) -> [Vec<i8>; 2] {
-    [
+/// The values of each of the [`FIELDS`] at some sites. A box without solids has no such fields.
+pub(super) fn fields(media: &[Medium]) -> Vec<Vec<i8>> {
+    if media.is_empty() {
+        return Vec::new();
+    }
+    vec![
         media.iter().map(|m| m.is_solid().into()).collect(),
         media.iter().map(|m| m.colour().unwrap_or(0)).collect(),
     ]

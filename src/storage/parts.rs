@@ -32,8 +32,13 @@ impl Part {
         place % self.of == self.number - 1
     }
 
+    /// `K-of-N`, as it stands in the names of files.
+    pub(super) fn in_file_names(self) -> String {
+        format!("{}-of-{}", self.number, self.of)
+    }
+
     fn lock_name(self) -> String {
-        format!("{PART_FILE}{}-of-{}", self.number, self.of)
+        format!("{PART_FILE}{}", self.in_file_names())
     }
 }
 

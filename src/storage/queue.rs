@@ -24,7 +24,7 @@ pub struct Queue(PathBuf);
 impl Queue {
     /// The queue of the job, or the part, that holds its lock on `folder`.
     pub fn of(folder: &Path, part: Option<Part>) -> Self {
-        let part = part.map(|part| format!("-{part}").replace('/', "-of-"));
+        let part = part.map(|part| format!("-{}", part.in_file_names()));
         Self(folder.join(format!(".amphigas-queue{}", part.unwrap_or_default())))
     }
 

@@ -14,7 +14,7 @@ use crate::analysis::Field;
 use crate::error::{Error, Result};
 use crate::lattice::{Block, Lattice, Shape, Site, Species};
 use crate::model::moments::{momentum, total_director};
-use crate::parallel::{Piece, World};
+use crate::parallel::{Piece, World, cast};
 
 const FORMAT: FileFormat = FileFormat {
     name: "snapshot",
@@ -113,9 +113,7 @@ fn store(piece: &Piece, out: &mut PieceWriter, lattice: Lattice, oriented: bool)
         };
         out.sites(4, &Vec::from_iter(sites().map(total)))?;
     }
-    let solids = media::fields(&piece.media)
-        .into_iter()
-        .filter(|values| !values.is_empty());
+    let solids = media::fields(&piece.media);
     (5..).zip(solids).try_for_each(|(dataset, values)| {
         out.sites(dataset, &Vec::from_iter(values.into_iter().map(i16::from)))
     })
@@ -212,12 +210,12 @@ impl Snapshot {
 
     /// The sum of the unit directors at each site.
     pub fn directors(&self) -> Result<Vec<[f32; 3]>> {
-        self.field::<f32>("director", 3).map(vectors)
+        self.field::<f32>("director", 3).map(cast)
     }
 
     /// The Cartesian momentum at each site.
     pub fn momentum(&self) -> Result<Vec<[f32; 3]>> {
-        self.field::<f32>("momentum", 3).map(vectors)
+        self.field::<f32>("momentum", 3).map(cast)
     }
 
     /// Whether the box has solids.
@@ -247,11 +245,6 @@ impl Snapshot {
         };
         read().map_err(|error| unreadable(&self.path, &error))
     }
-}
-
-fn vectors(components: Vec<f32>) -> Vec<[f32; 3]> {
-    bytemuck::try_cast_vec(components)
-        .unwrap_or_else(|(_, flat)| bytemuck::pod_collect_to_vec(&flat))
 }
 
 fn unreadable(path: &Path, error: &hdf5::Error) -> Error {

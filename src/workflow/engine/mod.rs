@@ -1,9 +1,9 @@
 //! Runs a checked plan into a run folder, and resumes it from whatever is there.
 //!
 //! A job first compares the plan with the folder's records, and changes nothing if they conflict or
-//! if a file that the work needs is gone. Groups of its workers then take the unfinished cases. A stage's
-//! files are on the disk before its record says so, and redoing work gives the same bytes, so a job
-//! may be killed at any moment.
+//! if a file that the work needs is gone. Groups of its workers then take the unfinished cases. A
+//! stage's files are on the disk before its record says so, and redoing work gives the same bytes,
+//! so a job may be killed at any moment.
 
 mod adoption;
 mod analysis;

@@ -38,7 +38,6 @@ impl Workload<'_> {
         let voice = Voice {
             ranks,
             threads,
-            quiet: false,
             is_alone: groups.count == 1,
         };
         let shortfalls = world.agree(groups.run(world, |number, group| {
@@ -140,15 +139,17 @@ impl Workload<'_> {
             _ => Some(format!("{}/{cases} {}", pending.case + 1, place.display())),
         };
         let heartbeat = Some(&run.root).filter(|_| is_first && run.part.is_none());
-        let voice = Voice {
-            quiet: run.options.quiet,
-            ..voice
-        };
         let job = Job {
             world: group,
             kernel: run.opening.kernel,
             stop: self.stop,
-            progress: Progress::new(group, voice, heartbeat, (&case.folder, label.clone())),
+            progress: Progress::new(
+                group,
+                voice,
+                run.options.quiet,
+                heartbeat,
+                (&case.folder, label.clone()),
+            ),
         };
         run_case(&job, &run.root, case, pending).map_err(|error| match error {
             Error::Failed(cause) if label.is_some() => {

@@ -98,7 +98,6 @@ pub struct Voice {
     /// The ranks of the whole job, and the threads of each.
     pub ranks: usize,
     pub threads: usize,
-    pub quiet: bool,
     /// Whether no other group shares the terminal.
     pub is_alone: bool,
 }
@@ -127,6 +126,7 @@ impl<'a> Progress<'a> {
     pub fn new(
         world: &'a World,
         voice: Voice,
+        quiet: bool,
         root: Option<&'a OutputDir>,
         (case, label): (&Path, Option<String>),
     ) -> Self {
@@ -145,7 +145,7 @@ impl<'a> Progress<'a> {
         Self {
             world,
             root: root.filter(|_| world.is_root()),
-            quiet: voice.quiet || !world.is_root(),
+            quiet: quiet || !world.is_root(),
             has_bar: voice.is_alone && std::io::stderr().is_terminal(),
             current: current.into(),
         }

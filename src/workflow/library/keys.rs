@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::initial::Components;
 use crate::kernel::KernelKind;
 use crate::model::ModelChange;
-use crate::simulation::{Simulation, check_force};
+use crate::simulation::Simulation;
 use crate::yaml::{Node, Reader, Schema, Source};
 
 /// Reads `keys` as a workflow's section of the type `T`, with the same spellings and messages.
@@ -58,7 +58,6 @@ impl Simulation {
         let model = keys.model.apply(&self.model(), shape.lattice());
         (model.check(shape.lattice())).map_err(|problem| problem.within("model"))?;
         if let Some(force) = keys.force {
-            check_force(force, shape)?;
             self.set_force(force.vector())?;
         }
         self.set_seed(keys.seed.unwrap_or(self.seed()));
