@@ -48,7 +48,7 @@ mod yaml;
 
 pub use analysis::{Quantity, Shell, Spectrum};
 pub use error::{Error, Result};
-pub use kernel::KernelKind;
+pub use kernel::{KernelKind, Shear};
 pub use lattice::{Shape, Site, Species};
 pub use model::{Mixture, Model, Reading};
 pub use simulation::Simulation;

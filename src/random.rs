@@ -33,6 +33,8 @@ pub enum Purpose {
     Solids = 8,
     /// The collisions from which a viscosity is predicted.
     Prediction = 9,
+    /// The particles that a shear's slabs turn round.
+    Shear = 10,
 }
 
 /// The streams of all sites, for one seed, step and purpose.

@@ -110,7 +110,7 @@ class Simulation(Fields):
 
     @classmethod
     def load(cls, path: PathLike) -> Simulation:
-        """Goes on from a checkpoint, with its step, seed, model, force and kernel."""
+        """Goes on from a checkpoint, with its step, seed, model, force, shear and kernel."""
         with _keys.reading(path) as name:
             return cls(_native.Simulation.load(name))
 
@@ -130,15 +130,17 @@ class Simulation(Fields):
         *,
         model: Keys | None = None,
         force: Keys | Sequence[float] | None = None,
+        shear: Keys | None = None,
         seed: int | None = None,
         kernel: str | None = None,
     ) -> Simulation:
         """Changes the dynamics from the next step on, and returns this simulation.
 
         The keys that `model` leaves out stay as they are. If a value is refused, nothing changes.
+        `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`, and a stress of 0 ends it.
         """
         vector = _keys.components("force", force)
-        keys = _keys.given(model=model, force=vector, seed=seed, kernel=kernel)
+        keys = _keys.given(model=model, force=vector, shear=shear, seed=seed, kernel=kernel)
         self._state.set_keys(_keys.to_json(keys))
         return self
 
@@ -255,6 +257,12 @@ class Simulation(Fields):
     def force(self) -> tuple[float, ...]:
         """The momentum that a fluid site gains in a step, along x, y and z."""
         return tuple(json.loads(self._state.keys())["force"].values())
+
+    @property
+    def shear(self) -> Keys | None:
+        """The keys of the shear, if there is one."""
+        keys = json.loads(self._state.keys())["shear"]
+        return None if keys is None else MappingProxyType(keys)
 
     @property
     def seed(self) -> int:

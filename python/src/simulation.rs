@@ -123,7 +123,8 @@ impl Simulation {
         self.read(py, |fluid| {
             let [x, y, z] = fluid.force().0;
             let (model, force) = (model_keys(fluid.model()), json!({"x": x, "y": y, "z": z}));
-            json!({"model": model, "force": force, "seed": fluid.seed(), "kernel": fluid.kernel()})
+            let (shear, seed, kernel) = (fluid.shear(), fluid.seed(), fluid.kernel());
+            json!({"model": model, "force": force, "shear": shear, "seed": seed, "kernel": kernel})
                 .to_string()
         })
     }

@@ -231,7 +231,7 @@ fn bin_plane(shape: Shape, kx: usize, power: &[f64]) -> Vec<[f64; 2]> {
     const HALF: f64 = 0.5 + 1e-9;
     let [nx, _, nz] = shape.size();
     let shells_per_k = shortest_side(shape) as f64 / TAU;
-    let copies = if kx == 0 || 2 * kx == nx { 1.0 } else { 2.0 };
+    let copies = copies_of(kx, nx);
     let square = |mode| {
         let k = wave_vector(shape, mode);
         k.dot(k)
@@ -275,6 +275,25 @@ fn wave_vector(shape: Shape, mode: [usize; 3]) -> Vector {
 /// Each wave vector with 0 < |k| ≤ `limit`, and its s. Of a pair ±k, which have the same s, one may
 /// be left out.
 pub fn modes(field: &Field, limit: f64) -> Vec<(Vector, f64)> {
+    let mut modes = Vec::new();
+    for_each_mode(field, |Mode { k, s, .. }| {
+        modes.extend((k.norm() > 0.0 && k.norm() <= limit).then_some((k, s)));
+    });
+    modes
+}
+
+/// One wave of a field.
+pub(super) struct Mode {
+    /// Its number of periods along each side of the box.
+    pub numbers: [usize; 3],
+    pub k: Vector,
+    pub s: f64,
+    /// 2 if it also stands for the wave −k, and else 1.
+    pub copies: f64,
+}
+
+/// Visits the modes with up to nx/2 periods along x, of which the others are mirror images.
+pub(super) fn for_each_mode(field: &Field, mut visit: impl FnMut(Mode)) {
     let shape = field.shape();
     let [nx, ny, nz] = shape.size();
     let Moments { sites, mean, .. } = Moments::of(&World::single(), field.values(), field.solid());
@@ -282,19 +301,25 @@ pub fn modes(field: &Field, limit: f64) -> Vec<(Vector, f64)> {
         RowSpectra::new(nx, field.values(), field.solid(), mean),
         PlaneTransform::new(ny, nz),
     );
-    let mut modes = Vec::new();
     for kx in 0..rows.planes() {
         let mut plane = Vec::new();
         rows.append_plane(kx, &mut plane);
         let plane = assemble(shape, &[Region::whole(&shape)], &[plane], 0);
         for (index, power) in transform.power(plane).into_iter().enumerate() {
-            let k = wave_vector(shape, [kx, index / nz, index % nz]);
-            if k.norm() > 0.0 && k.norm() <= limit {
-                modes.push((k, power / sites));
-            }
+            let numbers = [kx, index / nz, index % nz];
+            visit(Mode {
+                numbers,
+                k: wave_vector(shape, numbers),
+                s: power / sites,
+                copies: copies_of(kx, nx),
+            });
         }
     }
-    modes
+}
+
+/// How many planes of constant k_x one that is kept stands for.
+fn copies_of(kx: usize, nx: usize) -> f64 {
+    if kx == 0 || 2 * kx == nx { 1.0 } else { 2.0 }
 }
 
 #[cfg(test)]

@@ -29,7 +29,7 @@ pub fn execute(args: Args) -> Result<()> {
         solid_sites,
         digest,
     } = inspect_checkpoint(&args.file).map_err(|error| Error::Input(error.to_string()))?;
-    let facts = json!({
+    let mut facts = json!({
         "step": header.step,
         "size": shape.sides(),
         "seed": header.seed,
@@ -46,6 +46,9 @@ pub fn execute(args: Args) -> Result<()> {
         "version": header.version,
         "format_version": format_version,
     });
+    if let Some(shear) = header.shear {
+        facts["shear"] = json!(shear);
+    }
     if args.json {
         return super::print(format_args!("{facts:#}"));
     }

@@ -19,6 +19,18 @@ pub enum Axis {
     Z,
 }
 
+impl Axis {
+    /// `x`, `y` or `z`.
+    pub(crate) fn name(self) -> &'static str {
+        ["x", "y", "z"][self as usize]
+    }
+
+    /// The unit vector along it in 3D.
+    pub(crate) fn unit(self) -> Vector {
+        Vector(std::array::from_fn(|axis| f64::from(axis == self as usize)))
+    }
+}
+
 /// A direction across the planes of sites: an axis, or a diagonal such as `[1, 1, 0]`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -34,6 +46,16 @@ pub enum Direction {
     /// For each side of the box, −1, 0 or 1.
     #[serde(untagged)]
     Diagonal(Vec<i64>),
+}
+
+impl From<Axis> for Direction {
+    fn from(axis: Axis) -> Self {
+        match axis {
+            Axis::X => Self::X,
+            Axis::Y => Self::Y,
+            Axis::Z => Self::Z,
+        }
+    }
 }
 
 impl Direction {

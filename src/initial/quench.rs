@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::mask::Mask;
 use super::motion::Motion;
 use super::pattern::Pattern;
 use super::solids::Solids;
 use crate::error::{Checked, Problem};
 use crate::lattice::Shape;
+use crate::model::Mixture;
 
 /// A starting state, as the `quench` stage of a workflow describes it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -56,15 +58,25 @@ impl Quench {
         }
     }
 
+    /// The mask among its solids.
+    pub(crate) fn mask(&self) -> Option<&Mask> {
+        self.solids.as_ref()?.mask.as_ref()
+    }
+
+    /// Its mixture, if it fills the box evenly.
+    pub(crate) fn mixture(&self) -> Option<Mixture> {
+        match self.state {
+            State::Pattern(Pattern::Mixture(mixture)) => Some(mixture),
+            _ => None,
+        }
+    }
+
     /// Checks every part against the box and the others, and fills in the defaults.
     pub(crate) fn check(mut self, shape: Shape) -> Checked<Self> {
         if let State::Pattern(pattern) = &mut self.state {
             pattern.check(shape)?;
         }
-        let has_mask = self
-            .solids
-            .as_ref()
-            .is_some_and(|solids| solids.mask.is_some());
+        let has_mask = self.mask().is_some();
         match (&self.state, self.motion.key()) {
             (State::Pattern(pattern), _) => self.motion.check(shape, pattern.densest())?,
             (State::File(_), Some(key)) => {

@@ -1,12 +1,11 @@
 //! The solid sites of a starting state, which go beyond the paper.
 
-use std::path::PathBuf;
-
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Axis, check_width};
+use super::mask::{Mask, MaskForm};
 use super::sphere_pack::{Spheres, pack_centres, sites_within};
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::{Block, Medium, Region, Row, Shape};
@@ -21,9 +20,14 @@ pub struct Solids {
     pub slit: Option<Slit>,
     /// A pack of equal spheres; discs in 2D.
     pub spheres: Option<Spheres>,
-    /// A file with 1 for each solid site and 0 for each fluid one: HDF5, or raw bytes.
-    #[schemars(extend("format" = "path"))]
-    pub mask: Option<PathBuf>,
+    /// An image of a rock: its file, or that with the keys that say how to read it.
+    #[serde(
+        default,
+        serialize_with = "MaskForm::serialize_mask",
+        deserialize_with = "MaskForm::deserialize_mask"
+    )]
+    #[schemars(with = "Option<MaskForm>")]
+    pub mask: Option<Mask>,
     /// The colour charge of a solid site: above 0 oil wets it, and below 0 water does.
     #[serde(default)]
     #[schemars(range(min = -26, max = 26))]
@@ -60,6 +64,9 @@ impl Solids {
         }
         if let Some(slit) = &self.slit {
             slit.check(shape).map_err(|p| p.within("slit"))?;
+        }
+        if let Some(mask) = &self.mask {
+            mask.check(shape).map_err(|p| p.within("mask"))?;
         }
         if let Some(spheres) = &mut self.spheres {
             spheres.check(shape).map_err(|p| p.within("spheres"))?;

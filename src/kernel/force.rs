@@ -100,7 +100,7 @@ impl Turns {
 }
 
 /// Moves a particle of one site, with its director, into an empty channel.
-fn turn(row: &mut Row, x: usize, from: usize, to: usize) {
+pub(super) fn turn(row: &mut Row, x: usize, from: usize, to: usize) {
     let site = row.sites[x];
     row.sites[x] = site.with(from, None).with(to, site.get(from));
     if site.get(from) == Some(Species::Surfactant) {

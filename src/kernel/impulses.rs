@@ -7,6 +7,8 @@ pub struct Impulses {
     pub from_force: [i64; 3],
     /// Twice the old velocities of the particles that bounced back.
     pub to_walls: [i64; 3],
+    /// Along the flow of a shear: what its first slab gained, and what its second one lost.
+    pub of_slabs: [i64; 2],
 }
 
 pub(super) fn sum(a: [i64; 3], b: [i64; 3]) -> [i64; 3] {

@@ -14,6 +14,7 @@ mod isa;
 mod line;
 mod probe;
 mod reference;
+mod shear;
 mod simulation;
 mod step;
 #[cfg(test)]
@@ -25,5 +26,6 @@ pub use halo::{CutAxis, Halo, Periodic, Side};
 pub use impulses::Impulses;
 pub use isa::Isa;
 pub use probe::Probe;
+pub use shear::Shear;
 pub use simulation::{KernelKind, LocalSimulation};
 pub use walls::Walls;

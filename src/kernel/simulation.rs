@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::step::{Step, StepStreams};
-use super::{Halo, Impulses, Isa, Walls, fast, force, reference};
+use super::{Halo, Impulses, Isa, Shear, Walls, fast, force, reference};
 use crate::lattice::{Block, Vector};
 use crate::model::Model;
 use crate::random::{Purpose, Streams};
@@ -70,13 +70,15 @@ pub struct LocalSimulation {
     pub walls: Option<Walls>,
     /// The body force of the coming steps, at most [`MAX_FORCE`](super::MAX_FORCE) long.
     pub force: Vector,
+    /// The shear of the coming steps, if it has a stress.
+    pub shear: Option<Shear>,
     /// The momentum that this block gained and lost in the last step.
     pub impulses: Impulses,
     buffers: fast::Buffers,
 }
 
 impl LocalSimulation {
-    /// A simulation without a force.
+    /// A simulation without a force or a shear.
     pub fn new(block: Block, model: Model, seed: u64, step: u64, kernel: KernelKind) -> Self {
         Self {
             block,
@@ -86,6 +88,7 @@ impl LocalSimulation {
             kernel,
             walls: None,
             force: Vector::ZERO,
+            shear: None,
             impulses: Impulses::default(),
             buffers: fast::Buffers::default(),
         }
@@ -127,6 +130,10 @@ impl LocalSimulation {
         if self.force != Vector::ZERO {
             let streams = Streams::new(self.seed, self.step, Purpose::Force);
             self.impulses.from_force = force::apply(self.force, &mut self.block, streams);
+        }
+        if let Some(shear) = &self.shear {
+            let streams = Streams::new(self.seed, self.step, Purpose::Shear);
+            self.impulses.of_slabs = shear.apply(&mut self.block, streams);
         }
     }
 }

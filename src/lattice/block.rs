@@ -115,6 +115,12 @@ impl Block {
             .unwrap_or_default()
     }
 
+    /// The bytes of its sites, directors and media.
+    pub fn bytes(&self) -> usize {
+        let of_row = |row: &Row| size_of_val(&row.sites[..]) + size_of_val(&row.directors[..]);
+        self.rows.iter().map(of_row).sum::<usize>() + self.media.len()
+    }
+
     /// Builds each row from its global (y, z), in parallel.
     pub fn from_rows(
         shape: Shape,

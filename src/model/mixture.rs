@@ -35,6 +35,14 @@ impl Mixture {
         self.densities[species as usize - 1]
     }
 
+    /// The chance that a channel holds any particle.
+    pub(crate) fn total(&self) -> f64 {
+        Species::ALL
+            .map(|species| self.density(species))
+            .iter()
+            .sum()
+    }
+
     /// The content of a channel, from a uniform number r between 0 and 1.
     pub(crate) fn content(&self, r: f64) -> Option<Species> {
         let mut cumulative = 0.0;

@@ -35,6 +35,8 @@ pub struct World {
     size: usize,
     /// The transport's number for rank 0.
     first: usize,
+    /// The difference between its numbers for two consecutive ranks.
+    stride: usize,
     transport: Option<Arc<dyn Transport>>,
 }
 
@@ -45,6 +47,7 @@ impl World {
             rank: 0,
             size: 1,
             first: 0,
+            stride: 1,
             transport: None,
         }
     }
@@ -55,6 +58,7 @@ impl World {
             rank,
             size,
             first: 0,
+            stride: 1,
             transport: Some(Arc::new(transport)),
         }
     }
@@ -65,9 +69,27 @@ impl World {
         (self.rank - rank + size <= self.size).then(|| Self {
             rank,
             size,
-            first: self.first + self.rank - rank,
+            first: self.address(self.rank - rank),
+            stride: self.stride,
             transport: self.transport.clone(),
         })
+    }
+
+    /// A team of rank 0 and others, `size` in all and evenly spread, if this rank is in it.
+    pub fn spread(&self, size: usize) -> Option<Self> {
+        let apart = self.size / size;
+        (self.rank.is_multiple_of(apart) && self.rank / apart < size).then(|| Self {
+            rank: self.rank / apart,
+            size,
+            first: self.first,
+            stride: self.stride * apart,
+            transport: self.transport.clone(),
+        })
+    }
+
+    /// The transport's number for a rank.
+    fn address(&self, rank: usize) -> usize {
+        self.first + self.stride * rank
     }
 
     /// This process's number, from 0.
@@ -104,8 +126,8 @@ impl World {
             .transport
             .as_ref()
             .expect("a lone process has nobody to talk to");
-        let send = send.map(|(to, values)| (self.first + to, bytemuck::cast_slice(values)));
-        cast(transport.transfer(send, from.map(|from| self.first + from)))
+        let send = send.map(|(to, values)| (self.address(to), bytemuck::cast_slice(values)));
+        cast(transport.transfer(send, from.map(|from| self.address(from))))
     }
 
     /// Sends values to another rank, which must [`receive`](Self::receive) them.
@@ -172,6 +194,11 @@ impl World {
         self.reduce(vec![value], |ours, theirs| ours[0] = ours[0].max(theirs[0]))[0]
     }
 
+    /// The least of them.
+    pub fn min<T: Pod + Ord>(&self, value: T) -> T {
+        self.reduce(vec![value], |ours, theirs| ours[0] = ours[0].min(theirs[0]))[0]
+    }
+
     /// Every rank's values, on every rank.
     pub fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
         let lengths = self.reduce(vec![values.len()], Vec::extend);
@@ -182,11 +209,24 @@ impl World {
             .collect()
     }
 
+    /// The same for one value of any plain type.
+    pub fn all_gather_values<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
+        if self.size == 1 {
+            return vec![value];
+        }
+        let all = self.all_gather(&encode(Ok(value)));
+        let read = |bytes: &Vec<u8>| decode(bytes).expect("all ranks run the same program");
+        all.iter().map(read).collect()
+    }
+
     /// Gives `shares[r]` to rank `r`, and returns what each rank gave to this one.
     pub fn all_to_all<T: Pod>(&self, mut shares: Vec<Vec<T>>) -> Vec<Vec<T>> {
         assert_eq!(shares.len(), self.size, "one share for each rank");
         let longest = shares.iter().map(|share| size_of_val(&share[..])).max();
-        if let Some(transport) = self.transport.as_ref().filter(|_| self.size > 1)
+        if let Some(transport) = self
+            .transport
+            .as_ref()
+            .filter(|_| self.size > 1 && self.stride == 1)
             && self.max(longest.unwrap_or(0)) * self.size <= i32::MAX as usize
         {
             let members = self.first..self.first + self.size;
@@ -325,6 +365,16 @@ mod tests {
             sum.unwrap_or(-1)
         });
         assert_eq!(sums, [3, 3, 3, 12, 12, 12, -1]);
+    }
+
+    #[test]
+    fn a_team_is_spread_over_its_group() {
+        let teams = World::on_threads(16, |world| {
+            let team = world.group(8).unwrap().spread(3);
+            team.map(|team| team.all_gather_values(world.rank()))
+        });
+        assert_eq!(teams[10], Some(vec![8, 10, 12]));
+        assert_eq!(teams.iter().flatten().count(), 6);
     }
 
     #[test]

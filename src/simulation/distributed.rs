@@ -4,8 +4,10 @@
 //! other client.
 
 use crate::error::{Checked, Problem, Result};
-use crate::initial::{Components, Quench, Solids, State, empty_solids, fill_moving, place_solids};
-use crate::kernel::{KernelKind, LocalSimulation, MAX_FORCE};
+use crate::initial::{
+    Components, Quench, Solids, State, count_solids, empty_solids, fill_moving, place_solids,
+};
+use crate::kernel::{KernelKind, LocalSimulation, MAX_FORCE, Shear};
 use crate::lattice::{Block, Medium, Region, Shape, Vector};
 use crate::parallel::{Decomposition, World};
 use crate::storage::{Header, read_mask, read_state_file};
@@ -38,7 +40,7 @@ pub fn solid_media(
     let masked = solids
         .mask
         .as_ref()
-        .map(|path| read_mask(world, path, shape, solids.colour));
+        .map(|mask| read_mask(world, mask, shape, solids.colour));
     place_solids(solids, seed, (shape, region), masked.unwrap_or(Ok(media))?)
 }
 
@@ -53,6 +55,19 @@ pub fn check_force(force: Components, shape: Shape) -> Checked<()> {
     Err(Problem::at("force", message))
 }
 
+/// Checks a shear against the density of a state, under the key `shear`.
+pub fn check_shear(world: &World, shear: Shear, block: &Block) -> Checked<()> {
+    let (shape, totals) = (block.shape, world.totals(block));
+    let fluid_sites = shape.sites() as i64 - world.sum(&[count_solids(&block.media) as i64])[0];
+    let channels = fluid_sites.max(1) as f64 * shape.lattice().channels() as f64;
+    let density = (totals.oil + totals.water + totals.surfactant) as f64 / channels;
+    (shear.check(shape, Some(density))).map_err(|p| p.within("shear"))
+}
+
+/// The warning about a shear under `collision: groups`.
+pub const SHEAR_WITHOUT_VISCOSITY: &str = "`collision: groups` has no viscosity, so the shear's \
+    momentum stays in its slabs; use `collision: groups-and-planes`";
+
 /// The attributes of a file that holds this simulation now.
 pub fn header_of(simulation: &LocalSimulation) -> Header {
     Header {
@@ -60,6 +75,7 @@ pub fn header_of(simulation: &LocalSimulation) -> Header {
         seed: simulation.seed,
         model: simulation.model,
         force: simulation.force.0,
+        shear: simulation.shear,
         sums: Vec::new(),
         kernel: simulation.kernel.name().into(),
         kernel_revision: simulation.kernel.revision(),
@@ -72,6 +88,7 @@ pub fn revive((header, block): (Header, Block), kernel: KernelKind) -> LocalSimu
     let mut simulation =
         LocalSimulation::new(block, header.model, header.seed, header.step, kernel);
     simulation.force = Vector(header.force);
+    simulation.shear = header.shear;
     simulation
 }
 

@@ -3,14 +3,17 @@
 mod arrays;
 mod distributed;
 
-pub(crate) use distributed::{check_force, header_of, kernel_of, revive, solid_media, start_block};
+pub(crate) use distributed::{
+    SHEAR_WITHOUT_VISCOSITY, check_force, check_shear, header_of, kernel_of, revive, solid_media,
+    start_block,
+};
 use std::path::Path;
 
-use crate::analysis::continuum::{Bins, ChannelCounts, Window};
+use crate::analysis::continuum::{Bins, ChannelCounts, Window, has_viscosity};
 use crate::analysis::{Quantity, Spectrum};
 use crate::error::{Error, Result};
 use crate::initial::{Pattern, Quench, fill};
-use crate::kernel::{KernelKind, LocalSimulation, Periodic};
+use crate::kernel::{KernelKind, LocalSimulation, Periodic, Shear};
 use crate::lattice::{Block, Digest, Director, Region, Shape, Site, Totals, Vector};
 use crate::model::{Mixture, Model};
 use crate::parallel::World;
@@ -25,6 +28,11 @@ use crate::storage::{
 pub struct Simulation(LocalSimulation);
 
 impl Simulation {
+    /// Checks a shear as [`set_shear`](Self::set_shear) does, and changes nothing.
+    pub(crate) fn check_shear(&self, shear: Shear) -> Result<()> {
+        Ok(check_shear(&World::single(), shear, &self.0.block)?)
+    }
+
     /// A random mixture at step 0, with the default model of its lattice and the fast kernel.
     pub fn quench(shape: Shape, mixture: Mixture, seed: u64) -> Self {
         let block = fill(
@@ -59,7 +67,7 @@ impl Simulation {
         ))
     }
 
-    /// Goes on from a checkpoint, with its step, seed, model, force and kernel.
+    /// Goes on from a checkpoint, with its step, seed, model, force, shear and kernel.
     ///
     /// # Errors
     /// If the file cannot be read, is damaged, or is of a newer format.
@@ -139,6 +147,25 @@ impl Simulation {
     pub fn set_force(&mut self, force: Vector) -> Result<()> {
         check_force(force.into(), self.shape())?;
         self.0.force = force;
+        Ok(())
+    }
+
+    /// The shear, if there is one.
+    pub fn shear(&self) -> Option<Shear> {
+        self.0.shear
+    }
+
+    /// Imposes a shear from the next step on. One without a stress ends it.
+    ///
+    /// # Errors
+    /// If its axes do not fit the box, or its slabs cannot deliver the stress.
+    pub fn set_shear(&mut self, shear: Shear) -> Result<()> {
+        self.check_shear(shear)?;
+        self.0.shear = shear.acting();
+        if self.0.shear.is_some() && !has_viscosity(self.shape().lattice(), self.0.model.collision)
+        {
+            log::warn!("{SHEAR_WITHOUT_VISCOSITY}");
+        }
         Ok(())
     }
 

@@ -26,26 +26,23 @@ pub(super) fn cache_bytes(file: &File) -> u64 {
     chunk_layers(file).into_iter().fold(0, u64::saturating_add)
 }
 
-/// For each dataset that may be read, the bytes of the chunks that are in use together: all that
-/// share a range of the first axis on which a chunk is more than one value long.
+/// The same for each dataset of a state.
 fn chunk_layers(file: &File) -> Vec<u64> {
-    let layer = |dataset: Dataset| {
-        let (chunk, shape) = (dataset.chunk()?, dataset.shape());
-        let thick = chunk.iter().position(|&side| side > 1).unwrap_or(0);
-        let sides = chunk.iter().zip(shape).enumerate();
-        let lengths = sides.map(|(axis, (&side, whole))| match axis > thick {
-            true => whole.div_ceil(side.max(1)).saturating_mul(side) as u64,
-            false => side as u64,
-        });
-        Some(lengths.fold(dataset.dtype().ok()?.size() as u64, u64::saturating_mul))
-    };
-    let names = file.member_names().unwrap_or_default();
-    let is_read = |name: &&String| {
-        let known = ["populations", "directors", "solid", "wall_colour"];
-        known.contains(&name.as_str()) || (names.len() <= 2 && !file.link_exists("solid"))
-    };
-    let datasets = names.iter().filter(is_read).map(|name| file.dataset(name));
-    datasets.flatten().filter_map(layer).collect()
+    let datasets = ["populations", "directors", "solid", "wall_colour"].map(|n| file.dataset(n));
+    datasets.iter().flatten().filter_map(chunk_layer).collect()
+}
+
+/// The bytes of a dataset's chunks that are in use together: all that share a range of the first
+/// axis on which a chunk is more than one value long.
+pub(super) fn chunk_layer(dataset: &Dataset) -> Option<u64> {
+    let (chunk, shape) = (dataset.chunk()?, dataset.shape());
+    let thick = chunk.iter().position(|&side| side > 1).unwrap_or(0);
+    let sides = chunk.iter().zip(shape).enumerate();
+    let lengths = sides.map(|(axis, (&side, whole))| match axis > thick {
+        true => whole.div_ceil(side.max(1)).saturating_mul(side) as u64,
+        false => side as u64,
+    });
+    Some(lengths.fold(dataset.dtype().ok()?.size() as u64, u64::saturating_mul))
 }
 
 /// Checks that all the data of a virtual or external dataset are there.

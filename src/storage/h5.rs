@@ -172,24 +172,18 @@ pub(super) fn slab(region: &Region) -> [Range<usize>; 2] {
     [region.z.clone(), region.y.clone()]
 }
 
-/// Reads the part of a dataset that has `leading` on its first axes, converted to `T`.
+/// The part of a dataset that has `leading` on its first axes.
+pub(super) fn hyperslab(dataset: &Dataset, leading: &[Range<usize>]) -> Hyperslab {
+    let rest = dataset.shape().into_iter().skip(leading.len());
+    let axes = leading.iter().cloned().chain(rest.map(|length| 0..length));
+    Hyperslab::from(axes.map(SliceOrIndex::from).collect::<Vec<_>>())
+}
+
+/// Reads that part, converted to `T`.
 pub(super) fn read_part<T: H5Type>(
     dataset: &Dataset,
     leading: &[Range<usize>],
 ) -> hdf5::Result<Vec<T>> {
-    let rest = dataset
-        .shape()
-        .into_iter()
-        .skip(leading.len())
-        .map(|length| 0..length);
-    let axes: Vec<_> = leading
-        .iter()
-        .cloned()
-        .chain(rest)
-        .map(SliceOrIndex::from)
-        .collect();
-    Ok(dataset
-        .read_slice::<T, _, IxDyn>(Hyperslab::from(axes))?
-        .into_raw_vec_and_offset()
-        .0)
+    let part = dataset.read_slice::<T, _, IxDyn>(hyperslab(dataset, leading))?;
+    Ok(part.into_raw_vec_and_offset().0)
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::checksum::FileFormat;
 use super::h5;
 use crate::error::Error;
-use crate::kernel::MAX_FORCE;
+use crate::kernel::{MAX_FORCE, Shear};
 use crate::lattice::{Shape, Vector};
 use crate::model::Model;
 
@@ -21,6 +21,8 @@ pub struct Header {
     pub model: Model,
     /// The body force, in Cartesian components.
     pub force: [f64; 3],
+    /// The shear, if it has a stress.
+    pub shear: Option<Shear>,
     /// What a run stage has added up and not yet put into its tables; usually nothing.
     pub sums: Vec<i64>,
     /// The name of the kernel of the run that wrote the file.
@@ -42,6 +44,9 @@ impl Header {
         h5::set_text(file, "model", &model)?;
         if self.force != [0.0; 3] {
             h5::set_list(file, "force", &self.force)?;
+        }
+        if let Some(shear) = &self.shear {
+            h5::set_text(file, "shear", &serde_json::json!(shear).to_string())?;
         }
         if !self.sums.is_empty() {
             h5::dataset::<i64>(file, "sums", &[self.sums.len()])?.write_raw(&self.sums)?;
@@ -67,6 +72,7 @@ impl Header {
             seed: h5::get(file, "seed")?,
             model,
             force: read_force(file)?,
+            shear: read_shear(file, shape)?,
             sums: read_sums(file)?,
             kernel: h5::get_text(file, "kernel")?,
             kernel_revision: h5::get(file, "kernel_revision")?,
@@ -84,6 +90,17 @@ fn read_force(file: &File) -> hdf5::Result<[f64; 3]> {
         Ok(force) if Vector(force).norm() <= MAX_FORCE => Ok(force),
         _ => Err(format!("attribute `force` is no vector of length {MAX_FORCE} or less").into()),
     }
+}
+
+fn read_shear(file: &File, shape: Shape) -> hdf5::Result<Option<Shear>> {
+    let Ok(text) = h5::get_text(file, "shear") else {
+        return Ok(None);
+    };
+    let shear: Shear =
+        serde_json::from_str(&text).map_err(|cause| format!("attribute `shear`: {cause}"))?;
+    (shear.check(shape, None).map_err(Error::from))
+        .map_err(|fault| format!("attribute `shear`: {fault}"))?;
+    Ok(shear.acting())
 }
 
 fn read_sums(file: &File) -> hdf5::Result<Vec<i64>> {

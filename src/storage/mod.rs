@@ -1,7 +1,7 @@
 //! Files: checkpoints, snapshots and tables, and the folders that hold them.
 //!
-//! This is the only part of the program that knows HDF5. Only rank 0 touches the disk; functions
-//! that take a [`World`](crate::parallel::World) are collective and stream the state through it.
+//! This is the only part of the program that knows HDF5. Functions that take a
+//! [`World`](crate::parallel::World) are collective: each rank reads or writes its own part.
 //! No file holds a time or a rank count, so its bytes depend on the simulation alone.
 
 mod atomic;
@@ -12,7 +12,9 @@ mod foreign;
 mod h5;
 mod header;
 mod lock;
+mod mask;
 mod media;
+mod numbers;
 mod output;
 mod parts;
 mod queue;
@@ -30,10 +32,10 @@ pub use checkpoint::{
     Inspection, check_lattice, checkpoint_shape, inspect_checkpoint, read_checkpoint,
     write_checkpoint,
 };
-pub use fingerprint::fingerprint;
+pub use fingerprint::{fingerprint, is_shared};
 pub use header::Header;
 pub use lock::host_name;
-pub use media::{inspect_mask, read_mask};
+pub use mask::{inspect_mask, read_mask};
 pub use output::OutputDir;
 pub use parts::{Part, RunLock};
 pub use queue::Queue;

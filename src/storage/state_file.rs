@@ -53,14 +53,13 @@ pub fn read_state_file(world: &World, path: &Path, shape: Shape) -> Result<Block
 
 /// A reader on every rank, if each can read its own part of the file. A compressed chunk would be
 /// unpacked by every rank that it touches, so such a file is left to rank 0.
-pub(super) fn open_on_all<T>(
+fn open_on_all(
     world: &World,
     path: &Path,
-    open: impl Fn() -> Result<T>,
-    cache_bytes: impl Fn(&T) -> u64,
-) -> Option<T> {
+    open: impl Fn() -> Result<StateReader>,
+) -> Option<StateReader> {
     let reader = is_shared(world, path).then(|| open().ok()).flatten();
-    let reader = reader.filter(|reader| cache_bytes(reader) == 0);
+    let reader = reader.filter(|reader| reader.cache_bytes == 0);
     let is_everywhere = world.max(u8::from(reader.is_none())) == 0;
     reader.filter(|_| is_everywhere)
 }
@@ -72,7 +71,7 @@ pub(super) fn read_block(
     open: impl Fn() -> Result<StateReader>,
     blame: impl Fn(String) -> Error,
 ) -> Result<Block> {
-    let Some(mut reader) = open_on_all(world, path, &open, |reader| reader.cache_bytes) else {
+    let Some(reader) = open_on_all(world, path, &open) else {
         let mut reader = None;
         world.on_root(|| open().map(|opened| reader = Some(opened)))?;
         return world.fill(shape, |region| {
@@ -212,7 +211,7 @@ impl StateReader {
     }
 
     /// The piece that has these sites, and whose directors start at the index `first`.
-    fn piece(&mut self, region: Region, sites: Vec<Site>, first: usize) -> Verified<Piece> {
+    fn piece(&self, region: Region, sites: Vec<Site>, first: usize) -> Verified<Piece> {
         let wanted = first..first + amphiphiles(&sites);
         let mut directors = Vec::with_capacity(wanted.len());
         if let Some(dataset) = self.directors.as_ref().filter(|_| !wanted.is_empty()) {
@@ -222,7 +221,7 @@ impl StateReader {
                 directors.push(self.director(index, given)?);
             }
         }
-        let media = self.media.as_mut().map(|media| media.read(&region, 0));
+        let media = self.media.as_ref().map(|media| media.read(&region));
         let media = media.transpose()?.unwrap_or_default();
         if let Some(index) =
             (0..media.len()).find(|&n| media[n].is_solid() && sites[n] != Site::EMPTY)
@@ -374,7 +373,7 @@ pub(super) fn unreadable(name: &str, error: &hdf5::Error) -> String {
 }
 
 /// A shape as Python prints it.
-fn tuple(shape: &[usize]) -> String {
+pub(super) fn tuple(shape: &[usize]) -> String {
     format!(
         "({})",
         shape

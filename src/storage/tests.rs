@@ -15,6 +15,7 @@ use crate::parallel::{Decomposition, World};
 fn header() -> Header {
     Header {
         force: [0.0; 3],
+        shear: None,
         sums: Vec::new(),
         step: 40,
         seed: u64::MAX,

@@ -38,6 +38,9 @@ pub const EXAMPLES: &[Example] = examples![
     "slit",
     "porous",
     "wetting",
+    "relative-permeability",
+    "flow-curves",
+    "sheared-microemulsion",
 ];
 
 impl Example {

@@ -142,3 +142,57 @@ fn growth_warns_when_the_domains_near_the_box() {
     ended.says("a third of the box");
     assert_ne!(scratch.column("out/fit/growth.csv", "near_box_from"), [""]);
 }
+
+#[test]
+fn sheared_water_has_the_viscosity_of_the_collision_rule_once_it_is_steady() {
+    let stages = [
+        "water: 0.5",
+        "steps: 2400, shear: {stress: 0.015}",
+        "rheology: {from: 400}",
+    ];
+    let (scratch, _) = study("256, 24", stages, "");
+    scratch.assert_near("out/fit/rheology.csv", "stress", 0.015, 0.0003);
+    scratch.assert_near("out/fit/rheology.csv", "viscosity", 0.191, 0.02);
+
+    // Momentum takes 1200 steps to cross this box.
+    let stages = [
+        "water: 0.5",
+        "steps: 400, shear: {stress: 0.02}, average: {every: 20}",
+        "rheology: {from: 0}",
+    ];
+    study("512, 96", stages, "")
+        .1
+        .says("The profile is not steady");
+}
+
+#[test]
+fn lamellae_are_oriented_along_their_normal() {
+    let stages = [
+        "lamellae: {axis: z, width: 4, density: 1}",
+        "steps: 0",
+        "orientation: {}",
+    ];
+    let (scratch, _) = study("8, 8, 16", stages, "");
+    scratch.assert_near("out/fit/orientation.csv", "order", 1.0, 1e-9);
+    scratch.assert_near("out/fit/orientation.csv", "axis_z", 1.0, 1e-9);
+}
+
+#[test]
+fn a_voxel_gives_the_permeability_in_square_metres_and_millidarcy() {
+    let stages = [
+        "water: 0.5, solids: {slit: {thickness: 2}}",
+        "steps: 600, force: {x: 0.004}, average: {every: 50}",
+        "flow: {voxel: 2e-6}",
+    ];
+    let (scratch, _) = study("64, 10", stages, "");
+    let table = "out/fit/flow.csv";
+    let in_sites: f64 = scratch.column(table, "permeability")[0].parse().unwrap();
+    scratch.assert_near(table, "permeability_m2", 4e-12 * in_sites, 1e-20);
+    // A square micrometre is 1013.25 millidarcy.
+    scratch.assert_near(
+        table,
+        "permeability_millidarcy",
+        4.0 * 1013.25 * in_sites,
+        0.01,
+    );
+}

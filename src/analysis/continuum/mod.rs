@@ -5,6 +5,7 @@
 
 mod boltzmann_viscosity;
 mod channel_counts;
+mod couette;
 mod fit;
 mod growth;
 mod means;
@@ -15,6 +16,7 @@ mod waves;
 pub use boltzmann_viscosity::{has_viscosity, predicted_viscosity};
 pub use channel_counts::Bins;
 pub(crate) use channel_counts::ChannelCounts;
+pub use couette::{Couette, Zigzag};
 pub(crate) use fit::Proportion;
 pub use fit::{block_mean, jackknife};
 pub(crate) use growth::FEWEST_POINTS;

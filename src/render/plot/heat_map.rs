@@ -88,33 +88,39 @@ impl HeatMap {
             drawing.text(Text::new(name, [x - 7.0, y + 4.5], Anchor::End, TICK_TEXT));
         }
         drawing.outline(corner, [right, bottom]);
-        self.draw_colour_bar(&mut drawing, [right + 16.0, top], &scale);
+        draw_colour_bar(&mut drawing, [right + 16.0, top], &scale, &self.value_label);
         drawing
     }
+}
 
-    fn draw_colour_bar(&self, drawing: &mut Drawing, [left, top]: SheetPoint, scale: &PlotAxis) {
-        const BANDS: u32 = 64;
-        let right = left + 16.0;
-        let height_of = |position: f64| top + FRAME[1] * (1.0 - position);
-        for band in 0..BANDS {
-            let [low, high] = [band, band + 1].map(|edge| f64::from(edge) / f64::from(BANDS));
-            let colour = Colour::ramp((low + high) / 2.0);
-            drawing.tile([left, height_of(high)], [right, height_of(low)], colour);
-        }
-        drawing.outline([left, top], [right, height_of(0.0)]);
-        for tick in scale.ticks() {
-            let y = height_of(scale.position(tick.value));
-            drawing.stroke(&[[right, y], [right + 4.0, y]], 1.0, Colour::INK);
-            drawing.text(Text::new(
-                &tick.label,
-                [right + 7.0, y + 4.5],
-                Anchor::Start,
-                TICK_TEXT,
-            ));
-        }
-        let at = [drawing.size[0] - 12.0, height_of(0.5)];
-        drawing.text(Text::new(&self.value_label, at, Anchor::Middle, LABEL_TEXT).upright());
+/// A bar as high as the frame, with its label at the sheet's right edge.
+pub(super) fn draw_colour_bar(
+    drawing: &mut Drawing,
+    [left, top]: SheetPoint,
+    scale: &PlotAxis,
+    label: &str,
+) {
+    const BANDS: u32 = 64;
+    let right = left + 16.0;
+    let height_of = |position: f64| top + FRAME[1] * (1.0 - position);
+    for band in 0..BANDS {
+        let [low, high] = [band, band + 1].map(|edge| f64::from(edge) / f64::from(BANDS));
+        let colour = Colour::ramp((low + high) / 2.0);
+        drawing.tile([left, height_of(high)], [right, height_of(low)], colour);
     }
+    drawing.outline([left, top], [right, height_of(0.0)]);
+    for tick in scale.ticks() {
+        let y = height_of(scale.position(tick.value));
+        drawing.stroke(&[[right, y], [right + 4.0, y]], 1.0, Colour::INK);
+        drawing.text(Text::new(
+            &tick.label,
+            [right + 7.0, y + 4.5],
+            Anchor::Start,
+            TICK_TEXT,
+        ));
+    }
+    let at = [drawing.size[0] - 12.0, height_of(0.5)];
+    drawing.text(Text::new(label, at, Anchor::Middle, LABEL_TEXT).upright());
 }
 
 fn three_figures(value: f64) -> String {

@@ -2,12 +2,14 @@
 
 mod axis;
 mod heat_map;
+mod scattering;
 mod series;
 
 use super::Colour;
 use super::drawing::{Anchor, Drawing, SheetPoint, Text, text_width};
 use axis::PlotAxis;
 pub use heat_map::HeatMap;
+pub use scattering::ScatteringPatterns;
 pub use series::Series;
 
 /// The size of the rectangle that holds the data.

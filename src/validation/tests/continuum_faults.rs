@@ -16,6 +16,9 @@ const FAULTS: &[(&str, WorkflowEdit)] = &[
     ("slit's distance from a parabola", uneven_viscosity),
     ("slit's ν against the wave's", slit_at_another_density),
     ("sphere pack's flux", saturating_force),
+    ("ν under shear", strong_shear_of_a_thinner_fluid),
+    ("3 times the stress", strong_shear_of_a_thinner_fluid),
+    ("Zick and Homsy", wrong_viscosity_in_darcys_law),
     ("against the pressure tensor's", droplets_too_warm),
     ("with surfactant over σ without, 3D", thin_monolayer),
     ("with surfactant over σ without", no_dipolar_couplings),
@@ -48,6 +51,19 @@ fn slit_at_another_density(workflow: &str) -> String {
 /// The stronger force is delivered a fifth short.
 fn saturating_force(workflow: &str) -> String {
     workflow.replace("x: 0.012", "x: 0.0096")
+}
+
+/// The higher stress acts on a thinner fluid than the other studies have.
+fn strong_shear_of_a_thinner_fluid(workflow: &str) -> String {
+    match workflow.contains("stress: 0.012") || workflow.contains("stress: 0.03") {
+        true => workflow.replace("water: 0.5", "water: 0.2"),
+        false => workflow.to_owned(),
+    }
+}
+
+/// Darcy's law is given a viscosity that is 15% too high.
+fn wrong_viscosity_in_darcys_law(workflow: &str) -> String {
+    workflow.replace("flow: {", "flow: {viscosity: 0.212, ")
 }
 
 /// Droplets are run near the critical point, and flat interfaces are not.

@@ -1,21 +1,20 @@
 //! `flow`: the profile, the species' fluxes and the permeability under a body force.
 
-use std::path::Path;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{
-    Analyse, AnalysedRun, Averaging, Input, NO_VISCOSITY, Reads, Settling, Windows, check_order,
+    Account, Analyse, AnalysedRun, Averaging, Input, NO_VISCOSITY, Reads, Settling, Windows,
+    check_order,
 };
+use crate::analysis::Estimate;
 use crate::analysis::continuum::{
     Means, Parabola, SlitLayers, Window, block_mean, has_viscosity, jackknife, predicted_viscosity,
 };
 use crate::error::{Checked, Result};
 use crate::lattice::{Layers, Vector};
-use crate::storage::Table;
 use crate::workflow::findings::{Chart, Dataset, Findings, Relation, TraceStyle};
-use crate::workflow::folder::{ACCOUNT, AVERAGES};
+use crate::workflow::folder::AVERAGES;
 
 /// Steady flow under a force: its profile, each species' flux, and the permeability.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -28,7 +27,15 @@ pub struct FlowKeys {
     /// The ν of Darcy's law; by default the prediction from the collision tables.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub viscosity: Option<f64>,
+    /// The size of a site in metres, for the permeability in m² and millidarcy; by default the
+    /// mask's `voxel`.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub voxel: Option<f64>,
 }
+
+/// A millidarcy, in m².
+const MILLIDARCY: f64 = 9.869_233e-16;
 
 /// The columns of each species' flux.
 const FLUXES: [&str; 3] = ["oil_flux", "water_flux", "surfactant_flux"];
@@ -47,31 +54,13 @@ struct Drive {
 }
 
 impl Drive {
-    /// The means between the account's rows that lie nearest outside two steps.
-    fn read(folder: &Path, [from, to]: [u64; 2], fluid_sites: f64) -> Result<Option<Self>> {
-        let path = folder.join(ACCOUNT);
-        let table = path.exists().then(|| Table::read(&path)).transpose()?;
-        let drive = |table: Table| {
-            let steps = table.numbers("step")?;
-            let first = steps.iter().rposition(|&step| step <= Some(from as f64))?;
-            let last = steps.iter().position(|&step| step >= Some(to as f64))?;
-            let change = |column: &str| {
-                table
-                    .numbers(column)
-                    .and_then(|c| Some(c[last]? - c[first]?))
-            };
-            let vector = |name: &str| {
-                let [x, y, z] = ["x", "y", "z"].map(|axis| change(&format!("{name}_{axis}")));
-                Some(Vector::new(x?, y?, z?))
-            };
-            let given = vector("from_force").filter(|given| *given != Vector::ZERO)?;
-            Some(Self {
-                force: given.norm() / (change("step")? * fluid_sites),
-                along: given / given.norm(),
-                absorbed: vector("to_walls")?.dot(given) / given.dot(given),
-            })
-        };
-        Ok(table.and_then(drive))
+    fn of(account: &Account, fluid_sites: f64) -> Option<Self> {
+        let given = (account.vector_rate("from_force")).filter(|given| *given != Vector::ZERO)?;
+        Some(Self {
+            force: given.norm() / fluid_sites,
+            along: given / given.norm(),
+            absorbed: account.vector_rate("to_walls")?.dot(given) / given.dot(given),
+        })
     }
 
     /// Each species' momentum per site along the force. The stored state has had the whole of a
@@ -104,7 +93,8 @@ impl Analyse for FlowKeys {
             .iter()
             .map(|window| Means::over(&window.bins))
             .collect();
-        let Some(drive) = Drive::read(&run.folder, record.steps(), wholes[0].sites)? else {
+        let account = Account::read(&run.folder, record.steps())?;
+        let Some(drive) = account.and_then(|account| Drive::of(&account, wholes[0].sites)) else {
             findings.notes.push(format!(
                 "No force acts in `{}`, so there is no flow to measure. Give it a `force`.",
                 run.name
@@ -158,9 +148,8 @@ impl Analyse for FlowKeys {
         for (species, column) in FLUXES.into_iter().enumerate() {
             row = row.with_estimate(column, mean(&|means| drive.fluxes(means)[species]));
         }
-        let permeability = flux
-            .zip(viscosity)
-            .map(|(flux, nu)| flux.times(nu / drive.force));
+        let permeability_of = |flux: Option<Estimate>| Some(flux?.times(viscosity? / drive.force));
+        let permeability = permeability_of(flux);
         row = row
             .with_estimate("permeability", permeability)
             .with("assumed_viscosity", viscosity);
@@ -170,20 +159,54 @@ impl Analyse for FlowKeys {
                 .with_estimate("parabola_width", of_parabola(&|p| p.width()))
                 .with("parabola_misfit", parabola(&windows).map(|p| p.misfit));
         }
-        record.state_steps(row);
-        let darcy = Relation::new(
-            "darcy_law",
-            &["force"],
-            ("force", "force on a fluid site"),
-            ("flux", "flux (momentum per site)"),
-        );
-        findings.add(
-            result
-                .headline("permeability", "permeability (lattice spacings²)")
-                .relation(darcy.proportional("mobility")),
-        );
+        let [oil, water, _] = wholes[0].densities;
+        row = record
+            .state_steps(row)
+            .with("oil_saturation", oil / (oil + water));
+        for (species, column) in ["oil_permeability", "water_permeability"]
+            .into_iter()
+            .enumerate()
+        {
+            let flux = mean(&|means| drive.fluxes(means)[species]);
+            row = row.with_estimate(column, permeability_of(flux));
+        }
+        if let Some(voxel) = self.voxel {
+            let in_unit = |area: f64| permeability.map(|k| k.times(voxel * voxel / area));
+            (row.with_estimate("permeability_m2", in_unit(1.0)))
+                .with_estimate("permeability_millidarcy", in_unit(MILLIDARCY));
+            result = result.headline("permeability_millidarcy", "permeability (millidarcy)");
+        }
+        let result = result.headline("permeability", "permeability (lattice spacings²)");
+        findings.add(relations().into_iter().fold(result, Dataset::relation));
         Ok(())
     }
+}
+
+/// What a sweep over the force shows, and one over the saturation.
+fn relations() -> [Relation; 3] {
+    let darcy = Relation::new(
+        "darcy_law",
+        &["force"],
+        ("force", "force on a fluid site"),
+        ("flux", "flux (momentum per site)"),
+    );
+    let relative = |liquid: &str, alone_at: f64| {
+        let relation = Relation::new(
+            &format!("{liquid}_relative_permeability"),
+            &["oil"],
+            ("oil_saturation", "oil saturation"),
+            (
+                &format!("{liquid}_permeability"),
+                &format!("relative permeability to {liquid}"),
+            ),
+        );
+        relation.relative_to(alone_at)
+    };
+    [
+        darcy.proportional("mobility"),
+        relative("oil", 1.0),
+        relative("water", 0.0),
+    ]
 }
 
 /// The velocity and the species' fluxes in each layer that has fluid.

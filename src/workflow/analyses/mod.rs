@@ -4,7 +4,7 @@
 //! also declares the file as a module. It describes its tables and plots as [`Findings`]. Writing
 //! them, the means over replicas, the comparison across a sweep and the report all follow from that.
 //!
-//! They run on one rank, which reads whole fields, one snapshot at a time.
+//! A rank reads whole fields, one snapshot at a time, and the ranks of a team share the snapshots.
 
 mod support;
 
@@ -73,6 +73,8 @@ analyses! {
     growth: Option<GrowthKeys>,
     flow: Option<FlowKeys>,
     contact_angle: Option<ContactAngleKeys>,
+    rheology: Option<RheologyKeys>,
+    orientation: Option<OrientationKeys>,
 }
 
 fn is_absent<T: Default + PartialEq>(keys: &T) -> bool {
@@ -91,8 +93,29 @@ impl Analysis {
             self.structure_factor.get_or_insert_default();
             self.slices.get_or_insert_default();
         }
+        let is_taken = |picture: &PictureKeys| {
+            picture
+                .name
+                .as_ref()
+                .is_some_and(|name| name.folded() == orientation::FILM)
+        };
+        if let Some(index) = self
+            .orientation
+            .as_ref()
+            .and(self.pictures.iter().position(is_taken))
+        {
+            let message = "the pictures of `orientation` have this name; choose another";
+            return Err(Problem::at(&format!("pictures.{index}.name"), message));
+        }
         (self.each_mut().into_iter())
             .try_for_each(|(key, keys)| keys.check(shape).map_err(|p| p.within(key)))
+    }
+
+    /// Gives `flow` the size of a voxel of the run's mask, unless it has its own.
+    pub fn take_voxel(&mut self, voxel: Option<f64>) {
+        if let Some(flow) = &mut self.flow {
+            flow.voxel = flow.voxel.or(voxel);
+        }
     }
 
     /// Checks that a stage writes what the analyses read.
@@ -142,18 +165,8 @@ impl Analysis {
             passes: Passes::resume(stage)?,
         };
         let mut findings = Findings::default();
-        for (_, keys) in self.each() {
-            keys.analyse(&input, &mut findings)?;
-        }
-        input.passes.finish();
-        Ok(findings)
-    }
-
-    /// Does and writes every analysis that is given, and returns the notes that the user must see.
-    pub fn perform(&self, stage: &AnalysisInput, gaps: &Gaps) -> Result<Vec<String>> {
-        let mut findings = self.find(stage)?;
-        findings.notes.splice(..0, gaps.note());
-        findings.write(stage.out)?;
-        Ok(findings.notes)
+        let done =
+            (self.each().iter()).try_for_each(|(_, keys)| keys.analyse(&input, &mut findings));
+        input.passes.finish(done).map(|()| findings)
     }
 }

@@ -60,7 +60,8 @@ impl Analyse for SlicesKeys {
         let caption = self.caption(&input.snapshots.first()?.0);
         let film = Film::new("slice", caption, input.snapshots.steps());
         input.tabulate([], |fields, []| {
-            film.write_frame(input.stage.out, fields.step(), &self.image(fields)?)
+            input.keep_frame(&film, fields.step(), self.image(fields)?.png());
+            Ok(())
         })?;
         findings.films.push(film);
         Ok(())
@@ -99,7 +100,7 @@ impl SlicesKeys {
         let (axis, at) = self.plane(shape);
         let place = match shape.lattice() {
             Lattice::Triangular => String::new(),
-            Lattice::Pfchc => format!("the plane {} = {at} of ", ["x", "y", "z"][axis as usize]),
+            Lattice::Pfchc => format!("the plane {} = {at} of ", axis.name()),
         };
         let arrows = if self.arrows {
             " Arrows are the sites' total directors."

@@ -6,9 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{Analyse, Input};
-use crate::analysis::{Quantity, Spectrum, modes};
+use crate::analysis::{Quantity, Spectrum, TeubnerStrey, modes};
 use crate::error::Result;
-use crate::workflow::findings::{Chart, Dataset, Findings};
+use crate::workflow::findings::{Chart, Dataset, Findings, TraceStyle};
 
 /// The structure factor S(k) of one field, eq. (41), and its mean wave number.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -20,6 +20,79 @@ pub struct StructureFactorKeys {
     /// Also list s for each wave vector up to this length, before the average over shells.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub modes_up_to: Option<f64>,
+    /// Also fit the Teubner–Strey form, for a microemulsion's period, correlation length and
+    /// amphiphilicity.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub teubner_strey: Option<TeubnerStreyKeys>,
+}
+
+/// A fit of S(k) = 1 / (a + c₁k² + c₂k⁴).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TeubnerStreyKeys {
+    /// The largest k that is fitted; by default where S has fallen to a twentieth of its peak.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub up_to: Option<f64>,
+}
+
+impl TeubnerStreyKeys {
+    /// Adds one snapshot's fit, and its curve.
+    fn tabulate(&self, step: f64, spectrum: &Spectrum, [fits, curves]: [&mut Dataset; 2]) {
+        let fit = TeubnerStrey::fit(spectrum, self.up_to);
+        (fits
+            .row(&[step])
+            .with_estimate("period", fit.and_then(|fit| fit.period)))
+        .with_estimate(
+            "correlation_length",
+            fit.and_then(|fit| fit.correlation_length),
+        )
+        .with_estimate("amphiphilicity", fit.map(|fit| fit.amphiphilicity))
+        .with(
+            "reduced_chi_squared",
+            fit.map(|fit| fit.reduced_chi_squared),
+        )
+        .with("up_to", fit.map(|fit| fit.up_to));
+        for shell in spectrum.shells.iter().filter(|shell| shell.k > 0.0) {
+            let fitted = fit
+                .filter(|fit| shell.k <= fit.up_to)
+                .map(|fit| fit.at(shell.k));
+            curves
+                .row(&[step, shell.k])
+                .with("s", shell.s)
+                .with("fit", fitted);
+        }
+    }
+}
+
+/// Adds the Teubner–Strey fits, if there are any, with their plots.
+fn report_fits(fits: Dataset, curves: Dataset, findings: &mut Findings) {
+    if !fits.is_empty() && fits.last("period").is_none() {
+        findings.notes.push(
+            "The last snapshot has no Teubner–Strey period: its correlations do not oscillate, or \
+             the box has too few shells up to the peak of S(k)."
+                .to_owned(),
+        );
+    }
+    let curve = Chart::new(
+        "teubner_strey_fit",
+        ("k", "k (per lattice spacing)"),
+        "S(k)",
+    )
+    .trace(TraceStyle::Points, "s", "measured")
+    .trace(TraceStyle::Fit, "fit", "Teubner–Strey")
+    .log_y()
+    .caption("The last structure factor, and the fit of 1 / (a + c₁k² + c₂k⁴).");
+    let lengths = Chart::over_time("teubner_strey", "length (lattice spacings)")
+        .line("period", "period")
+        .line("correlation_length", "correlation length")
+        .caption("The two lengths of the Teubner–Strey fit.");
+    findings.add(curves.chart(curve));
+    findings.add(
+        (fits
+            .chart(lengths)
+            .headline("period", "Teubner–Strey period"))
+        .headline("amphiphilicity", "amphiphilicity"),
+    );
 }
 
 impl Analyse for StructureFactorKeys {
@@ -27,9 +100,17 @@ impl Analyse for StructureFactorKeys {
         let mut shells = Dataset::new("structure_factor", &["step", "k"]);
         let mut history = Dataset::new("mean_k", &["step"]);
         let mut each_mode = Dataset::new("modes", &["step", "k_x", "k_y", "k_z"]);
+        let mut fits = Dataset::new("teubner_strey", &["step"]);
+        let mut curves = Dataset::new("teubner_strey_fit", &["step", "k"]);
         input.tabulate(
-            [&mut shells, &mut history, &mut each_mode],
-            |fields, [shells, history, each_mode]| {
+            [
+                &mut shells,
+                &mut history,
+                &mut each_mode,
+                &mut fits,
+                &mut curves,
+            ],
+            |fields, [shells, history, each_mode, fits, curves]| {
                 let (step, field) = (fields.step() as f64, fields.quantity(self.field)?);
                 let spectrum = Spectrum::of(&field);
                 for shell in &spectrum.shells {
@@ -37,6 +118,9 @@ impl Analyse for StructureFactorKeys {
                         .row(&[step, shell.k])
                         .with("s", shell.s)
                         .with("modes", shell.modes as f64);
+                }
+                if let Some(keys) = &self.teubner_strey {
+                    keys.tabulate(step, &spectrum, [fits, curves]);
                 }
                 let is_count = self.field.species().is_some() && spectrum.mean > 0.0;
                 history
@@ -87,6 +171,7 @@ impl Analyse for StructureFactorKeys {
                 .headline("peak_s", format!("peak of the {field}'s S(k)")),
         );
         findings.add(each_mode);
+        report_fits(fits, curves, findings);
         Ok(())
     }
 }

@@ -1,15 +1,21 @@
-//! An analysis stage's source, and the making of its results beside the old ones. Rank 0 does this.
+//! An analysis stage's source, and the making of its results beside the old ones.
 
 use std::path::{Path, PathBuf};
 
 use super::reconcile::source_of;
 use crate::error::{Error, Result};
-use crate::storage::{OutputDir, Replacement};
+use crate::lattice::Shape;
+use crate::parallel::World;
+use crate::storage::{OutputDir, is_shared};
 use crate::workflow::analyses::{Analysis, AnalysisInput, Gaps, list_files};
-use crate::workflow::folder::{CaseRecord, Recipe, Schedule, StageOutcome, StageRecord};
+use crate::workflow::findings::Findings;
+use crate::workflow::folder::{
+    CaseRecord, OBSERVABLES, Recipe, SNAPSHOTS, Schedule, StageOutcome, StageRecord,
+};
 use crate::workflow::job::Job;
 use crate::workflow::keys::Origin;
 use crate::workflow::plan::{Archive, Case};
+use crate::workflow::preflight::Footprint;
 use crate::workflow::stages::Action;
 
 /// An analysis, with the `run` stage that it reads.
@@ -37,8 +43,10 @@ impl AnalysisTask {
         let place = case.folder.join(case.stages[index].name.as_str());
         if let Some(Origin::File(path)) = &spec.of {
             let archive = Archive::open(path, case.shape)?;
+            let mut spec = (**spec).clone();
+            spec.take_voxel(archive.voxel);
             return Ok(Some(Self {
-                spec: (**spec).clone(),
+                spec,
                 place,
                 case_folder: archive.case_folder,
                 schedule: archive.run.schedule(archive.record.first_step, case.shape),
@@ -94,32 +102,61 @@ impl AnalysisTask {
         Ok(gaps)
     }
 
-    /// Makes the results in the `replacement`, where a stop leaves them for the next job.
-    pub fn perform(
-        &self,
-        job: &Job,
-        case: &Case,
-        (recipe, gaps): (&Recipe, &Gaps),
-        replacement: Replacement,
-    ) -> Result<Replacement> {
-        let input = AnalysisInput {
-            shape: case.shape,
-            of: &StageOutcome::new(job.world, &self.case_folder, &self.source),
-            schedule: self.schedule,
-            out: replacement.draft(),
-            place: self.place.display().to_string(),
-            recipe: serde_json::to_string(recipe).expect("a recipe is plain data"),
-            stop: job.stop,
+    /// The most ranks that can share the snapshots, as far as this one can tell. Each needs the
+    /// memory for whole fields, which it takes from the shares of its idle neighbours.
+    fn largest_team(&self, job: &Job, (shape, held): (Shape, f64)) -> usize {
+        let spare = job
+            .memory_per_rank
+            .map_or(f64::INFINITY, |bytes| bytes / 2.0 - held);
+        let ranks_each = Footprint::of_analysis(&self.spec, shape, true) / spare.max(1.0);
+        let snapshots = match job.world.is_root() {
+            true => SNAPSHOTS.steps(&self.source_folder()).len(),
+            false => usize::MAX,
         };
-        match self.spec.perform(&input, gaps) {
-            Ok(notes) => {
-                for note in notes {
-                    (job.world).warn(format_args!("{}: {note}", input.place));
-                }
-                Ok(replacement)
-            }
-            Err(stop @ Error::Stopped(_)) => Err(stop),
-            Err(error) => replacement.discard().and(Err(error)),
+        (job.world.size() / (ranks_each.ceil() as usize).max(1))
+            .min(snapshots)
+            .max(1)
+    }
+
+    /// Does the analyses, with their pictures in the `draft`, where a stop leaves them for the next
+    /// job. All ranks of the group call this, with the bytes of the state that they have `held` on
+    /// to. Rank 0 gets the findings, and works alone if another cannot see the run.
+    pub fn perform(
+        task: Option<&Self>,
+        job: &Job,
+        (shape, held): (Shape, f64),
+        (recipe, draft): (&Recipe, &OutputDir),
+    ) -> Result<Option<Findings>> {
+        let world = job.world;
+        let table = task.map(|task| task.source_folder().path().join(OBSERVABLES));
+        let is_seen = is_shared(world, &table.unwrap_or_default());
+        let most =
+            (task.filter(|_| is_seen)).map_or(1, |task| task.largest_team(job, (shape, held)));
+        let work = |(team, task): (World, &Self)| {
+            let mut of = StageOutcome::new(&team, &task.case_folder, &task.source);
+            of.snapshots = team.on_root(|| Ok(of.snapshots.clone()))?;
+            task.spec.find(&AnalysisInput {
+                shape,
+                of: &of,
+                schedule: task.schedule,
+                out: draft,
+                place: task.place.display().to_string(),
+                recipe: serde_json::to_string(recipe).expect("a recipe is plain data"),
+                stop: job.stop,
+                team: &team,
+            })
+        };
+        let team = world.spread(world.min(most));
+        world.agree(team.zip(task).map(work).transpose())
+    }
+
+    /// Writes the findings into the `draft`, and gives the user their notes.
+    pub fn write(&self, mut findings: Findings, gaps: &Gaps, draft: &OutputDir) -> Result<()> {
+        findings.notes.splice(..0, gaps.note());
+        findings.write(draft)?;
+        for note in &findings.notes {
+            log::warn!("{}: {note}", self.place.display());
         }
+        Ok(())
     }
 }

@@ -10,10 +10,11 @@ use super::analysis::AnalysisTask;
 use super::folder::Pending;
 use super::reconcile::source_of;
 use crate::analysis::porosity;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::initial::count_solids;
 use crate::kernel::LocalSimulation;
 use crate::lattice::Digest;
+use crate::simulation::check_shear;
 use crate::storage::{OutputDir, Replacement};
 use crate::workflow::folder::{CaseRecord, Recipe, Record, StageRecord, WORKFLOW};
 use crate::workflow::job::Job;
@@ -158,13 +159,34 @@ impl Runner<'_> {
         let start = Instant::now();
         let (job, case, name) = (self.job, self.case, self.name(index).to_owned());
         job.progress.begin_stage(&name);
+        let task = AnalysisTask::of(case, index, self.folder.path(), &self.record)
+            .map(|task| task.expect("the plan puts a run before its analysis"));
+        let mut begun = None;
+        let (source, missing, draft) = job.world.on_root(|| {
+            let task = task.as_ref().map_err(Clone::clone)?;
+            let (gaps, replacement) = (task.gaps(None, None)?, self.folder.replacement(&name)?);
+            let draft = replacement.draft().path().to_owned();
+            let shared = (task.source.clone(), gaps.thinned.len(), draft);
+            begun = Some((task, gaps, replacement));
+            Ok(shared)
+        })?;
+        let held = (self.state.as_ref()).map_or(0, |(_, simulation)| simulation.block.bytes());
+        let (draft, size) = (OutputDir::at(draft), (case.shape, held as f64));
+        let found = AnalysisTask::perform(
+            task.as_ref().ok(),
+            job,
+            size,
+            (&self.recipes[index], &draft),
+        );
         let mut replacement = None;
-        let (source, missing) = job.world.on_root(|| {
-            let task = AnalysisTask::of(case, index, self.folder.path(), &self.record)?;
-            let task = task.expect("the plan puts a run before its analysis");
-            let (gaps, draft) = (task.gaps(None, None)?, self.folder.replacement(&name)?);
-            replacement = Some(task.perform(job, case, (&self.recipes[index], &gaps), draft)?);
-            Ok((task.source, gaps.thinned.len()))
+        job.world.on_root(|| {
+            let (task, gaps, own) = begun.expect("rank 0 has begun the results");
+            match found.and_then(|found| task.write(found.unwrap_or_default(), &gaps, &draft)) {
+                Ok(()) => replacement = Some(own),
+                Err(stop @ Error::Stopped(_)) => return Err(stop),
+                Err(error) => return own.discard().and(Err(error)),
+            }
+            Ok(())
         })?;
         job.stop.note_advance();
         let record = StageRecord {
@@ -201,6 +223,12 @@ impl Runner<'_> {
                     .model
                     .apply(&simulation.model, self.case.shape.lattice());
                 simulation.force = spec.force.map_or(simulation.force, |f| f.vector());
+                if let Some(shear) = spec.shear {
+                    let place = format!("stages.{}.run", self.name(index));
+                    check_shear(self.job.world, shear, &simulation.block)
+                        .map_err(|problem| problem.within(&place))?;
+                    simulation.shear = shear.acting();
+                }
                 (
                     RunStage::new(self.job, spec, &folder, self.case.shape, simulation.step),
                     simulation,
@@ -258,6 +286,7 @@ impl Runner<'_> {
             step: simulation.step,
             seed: simulation.seed,
             model: simulation.model,
+            shear: simulation.shear,
             digest: None,
             seconds: 0.0,
             outdated: false,

@@ -129,6 +129,7 @@ fn work<'a>(
         tasks: &tasks,
         queue: Some(&queue).filter(|_| groups.count > 1),
         stop: &options.stop,
+        memory_per_rank: memory.per_rank(),
     };
     let worked = workload.run(groups, world);
     if world.is_root() {

@@ -14,7 +14,8 @@ use crate::workflow::stages::Action;
 /// a binary fluid. These follow the benchmark roughly.
 const AMPHIPHILE: f64 = 0.3;
 const DIRECTORS: f64 = 1.2;
-/// The steps that a snapshot's analyses are worth. One worker does them, whatever its group's size.
+/// The steps that a snapshot's analyses are worth. They are counted for one worker, as few snapshots
+/// or little memory can leave them to one.
 const ANALYSIS: f64 = 20.0;
 
 /// An unfinished case of one of the job's runs.

@@ -21,6 +21,7 @@ pub struct Workload<'a> {
     /// Only if there are several groups.
     pub queue: Option<&'a Queue>,
     pub stop: &'a Stop,
+    pub memory_per_rank: Option<f64>,
 }
 
 /// Why a group has not finished all the cases that it could have.
@@ -142,6 +143,7 @@ impl Workload<'_> {
         let job = Job {
             world: group,
             kernel: run.opening.kernel,
+            memory_per_rank: self.memory_per_rank,
             stop: self.stop,
             progress: Progress::new(
                 group,

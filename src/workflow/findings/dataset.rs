@@ -208,11 +208,13 @@ impl Dataset {
         }
     }
 
-    /// Takes the rows that an earlier job had made.
-    pub fn restore(&mut self, cells: &SavedRows) {
-        let rows = cells.bits.chunks(cells.columns.len().max(1));
-        self.rows = (rows.map(|row| row.iter().copied().map(f64::from_bits).collect())).collect();
-        self.columns.clone_from(&cells.columns);
+    /// Adds the rows that another rank, or an earlier job, has made.
+    pub fn append(&mut self, cells: &SavedRows) {
+        if !cells.bits.is_empty() {
+            self.columns.clone_from(&cells.columns);
+            let rows = cells.bits.chunks(cells.columns.len());
+            (self.rows).extend(rows.map(|row| row.iter().copied().map(f64::from_bits).collect()));
+        }
     }
 
     pub fn file_name(&self) -> String {

@@ -12,7 +12,6 @@ pub use self::chart::{Chart, Figure, TraceStyle, replica_words};
 pub use self::dataset::{Dataset, NewRow, SavedRows};
 pub use self::relation::{Curve, Relation};
 use crate::error::{Error, Result};
-use crate::render::Image;
 use crate::storage::OutputDir;
 
 /// Tables with their plots, series of pictures, and remarks for the report.
@@ -44,10 +43,6 @@ impl Film {
 
     pub fn file_name(&self, step: u64) -> String {
         format!("{}-{step:08}.png", self.name)
-    }
-
-    pub fn write_frame(&self, out: &OutputDir, step: u64, image: &Image) -> Result<()> {
-        out.write(&self.file_name(step), &image.png())
     }
 }
 

@@ -20,6 +20,9 @@ pub struct Relation {
     labels: [String; 2],
     /// What the slope is called, if y should be proportional to x.
     slope: Option<String>,
+    /// The x of the point by whose y all are divided.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reference: Option<f64>,
 }
 
 /// Points that differ only in the cause, with a label for what they share.
@@ -34,6 +37,7 @@ impl Relation {
             columns: [x.0, y.0].map(str::to_owned),
             labels: [x.1, y.1].map(str::to_owned),
             slope: None,
+            reference: None,
         }
     }
 
@@ -43,6 +47,39 @@ impl Relation {
             slope: Some(slope.to_owned()),
             ..self
         }
+    }
+
+    /// Divides each curve by its value at this x.
+    pub fn relative_to(self, x: f64) -> Self {
+        Self {
+            reference: Some(x),
+            ..self
+        }
+    }
+
+    /// The points as they are shown: by rising x, and none if they lack their reference.
+    pub fn shown(&self, mut points: Vec<(f64, Estimate)>) -> Vec<(f64, Estimate)> {
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(reference) = self.reference else {
+            return points;
+        };
+        let Some(&(_, unit)) = points
+            .iter()
+            .find(|(x, y)| *x == reference && y.value > 0.0)
+        else {
+            return Vec::new();
+        };
+        let relative = |(x, y): (f64, Estimate)| {
+            let value = y.value / unit.value;
+            let error = |(own, common): (f64, f64)| own.hypot(value * common) / unit.value;
+            let error = y
+                .error
+                .zip(unit.error)
+                .map(error)
+                .filter(|_| x != reference);
+            (x, Estimate { value, error })
+        };
+        points.into_iter().map(relative).collect()
     }
 
     /// Whether this dotted key is a cause.
@@ -55,8 +92,19 @@ impl Relation {
         self.slope.as_ref().and(Proportion::fit(points))
     }
 
-    /// The slope of each curve, if lines are fitted.
+    /// The relative values, or the slope of each curve if lines are fitted.
     pub fn table(&self, curves: &[Curve]) -> Option<Table> {
+        if self.reference.is_some() {
+            let error = format!("{}_error", self.name);
+            let mut table = Table::new(["curve", &self.columns[0], &self.name, &error]);
+            for (label, points) in curves {
+                for (x, y) in points {
+                    let numbers = [Some(*x), Some(y.value), y.error].map(cell);
+                    table.push(std::iter::once(label.clone()).chain(numbers));
+                }
+            }
+            return Some(table);
+        }
         let slope = self.slope.as_deref()?;
         let mut table = Table::new([
             "curve",

@@ -15,6 +15,8 @@ pub const CHECKPOINT: &str = "checkpoint.h5";
 pub const OBSERVABLES: &str = "observables.csv";
 /// Its table of the momentum from the force and to the walls.
 pub const ACCOUNT: &str = "momentum.csv";
+/// That table's columns for the momentum which a shear's slabs have gained and lost.
+pub const SLAB_COLUMNS: [&str; 2] = ["to_first_slab", "from_second_slab"];
 /// Its table of averages.
 pub const AVERAGES: &str = "averages.csv";
 /// The file that presents its snapshots as a time series.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::names::SNAPSHOTS;
 use super::record::StageRecord;
+use crate::kernel::Shear;
 use crate::model::Model;
 use crate::parallel::World;
 use crate::storage::OutputDir;
@@ -34,6 +35,8 @@ pub struct StageOutcome {
     pub seed: u64,
     /// The parameters in force.
     pub model: Model,
+    /// The shear in force, if there is one.
+    pub shear: Option<Shear>,
     /// The digest of the state at its end, unless it is an analysis.
     pub digest: Option<String>,
     /// The time spent on it, over all jobs.
@@ -56,6 +59,7 @@ impl StageOutcome {
             last_step: record.step,
             seed: record.seed,
             model: record.model,
+            shear: record.shear,
             digest: record.digest.clone(),
             seconds: record.seconds,
             porosity: record.porosity,

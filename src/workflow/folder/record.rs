@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_yaml::Value;
 
 use crate::error::{Error, Result};
+use crate::kernel::Shear;
 use crate::model::Model;
 use crate::storage::OutputDir;
 
@@ -96,6 +97,8 @@ pub struct StageRecord {
     pub step: u64,
     pub seed: u64,
     pub model: Model,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shear: Option<Shear>,
     /// The digest of the state at `step`.
     pub digest: Option<String>,
     /// The time spent on it, over all jobs.

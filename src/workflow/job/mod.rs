@@ -14,6 +14,8 @@ pub struct Job<'a> {
     pub world: &'a World,
     /// The run's kernel.
     pub kernel: KernelKind,
+    /// The memory of a machine over its ranks, if that is known.
+    pub memory_per_rank: Option<f64>,
     /// When to stop early.
     pub stop: &'a Stop,
     /// Where to tell the user how it is going.

@@ -9,7 +9,7 @@ use serde_yaml::with::singleton_map_recursive;
 
 use crate::error::{Error, Result};
 use crate::initial::Components;
-use crate::kernel::KernelKind;
+use crate::kernel::{KernelKind, Shear};
 use crate::model::ModelChange;
 use crate::simulation::Simulation;
 use crate::yaml::{Node, Reader, Schema, Source};
@@ -34,6 +34,8 @@ struct DynamicsKeys {
     model: ModelChange,
     /// The body force, such as `{x: 0.0001}`.
     force: Option<Components>,
+    /// The shear, such as `{along: y, flow: x, stress: 0.02}`.
+    shear: Option<Shear>,
     /// The seed of the coming steps.
     seed: Option<u64>,
     /// The kernel of the coming steps.
@@ -41,7 +43,7 @@ struct DynamicsKeys {
 }
 
 impl Simulation {
-    /// Changes any of `model`, `force`, `seed` and `kernel`, as a workflow spells them.
+    /// Changes any of `model`, `force`, `shear`, `seed` and `kernel`, as a workflow spells them.
     ///
     /// ```
     /// # use amphigas::{Mixture, Shape, Simulation};
@@ -57,11 +59,13 @@ impl Simulation {
         let (keys, shape) = (read_keys::<DynamicsKeys>(keys)?, self.shape());
         let model = keys.model.apply(&self.model(), shape.lattice());
         (model.check(shape.lattice())).map_err(|problem| problem.within("model"))?;
+        keys.shear.map_or(Ok(()), |shear| self.check_shear(shear))?;
         if let Some(force) = keys.force {
             self.set_force(force.vector())?;
         }
         self.set_seed(keys.seed.unwrap_or(self.seed()));
         self.set_kernel(keys.kernel.unwrap_or(self.kernel()));
-        self.set_model(model)
+        self.set_model(model)?;
+        keys.shear.map_or(Ok(()), |shear| self.set_shear(shear))
     }
 }

@@ -9,6 +9,7 @@ use super::keys::read_keys;
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::model::Model;
+use crate::parallel::World;
 use crate::simulation::Simulation;
 use crate::storage::{OutputDir, Table};
 use crate::workflow::analyses::{AnalysedRun, Analysis, AnalysisInput};
@@ -100,6 +101,7 @@ pub fn analyse_snapshot(
             last_step: step,
             seed,
             model,
+            shear: None,
             digest: None,
             seconds: 0.0,
             porosity: None,
@@ -110,6 +112,7 @@ pub fn analyse_snapshot(
         place: String::new(),
         recipe: String::new(),
         stop: &Stop::default(),
+        team: &World::single(),
     })?;
     let picture = |film: Film| {
         let png = std::fs::read(out.path().join(film.file_name(step)))

@@ -8,7 +8,7 @@ use crate::lattice::Shape;
 use crate::model::Model;
 use crate::workflow::analyses::{AnalysedRun, Analysis};
 use crate::workflow::folder::{CaseRecord, Record, StageRecord, WORKFLOW};
-use crate::workflow::stages::{Action, Run};
+use crate::workflow::stages::{Action, Context, Run};
 
 /// A finished `run` stage, with what the folder above it says of it.
 pub struct Archive {
@@ -16,6 +16,8 @@ pub struct Archive {
     pub case_folder: PathBuf,
     pub record: StageRecord,
     pub run: Run,
+    /// The size of a voxel of its mask, in metres.
+    pub voxel: Option<f64>,
     shape: Shape,
 }
 
@@ -55,7 +57,12 @@ impl Archive {
                 record.step
             )));
         }
+        let cx = Context {
+            shape,
+            earlier: &case.stages,
+        };
         Ok(Self {
+            voxel: stage.and_then(|stage| cx.voxel(&stage.name)),
             case_folder,
             record,
             run: run.clone(),

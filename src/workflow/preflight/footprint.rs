@@ -82,12 +82,19 @@ impl Footprint {
         }
     }
 
-    /// Adds the whole fields of the analysis that holds the most.
+    /// The bytes of the whole fields of the analysis that holds the most.
+    pub fn of_analysis(spec: &Analysis, shape: Shape, has_solids: bool) -> f64 {
+        let site = spec.reads().bytes_per_site + if has_solids { 8.0 } else { 2.0 };
+        site * shape.sites() as f64 + plane_of_modes(shape)
+    }
+
+    /// Adds those. Other ranks join in only with memory that is to spare.
     pub fn with_analysis(self, spec: &Analysis, contents: Contents) -> Self {
-        let site = spec.reads().bytes_per_site;
-        let walls = contents.wall_share.map_or(2.0, |_| 8.0);
-        let shape = contents.shape;
-        self.with_root((site + walls) * shape.sites() as f64 + plane_of_modes(shape))
+        self.with_root(Self::of_analysis(
+            spec,
+            contents.shape,
+            contents.wall_share.is_some(),
+        ))
     }
 
     pub fn without_state(self) -> Self {

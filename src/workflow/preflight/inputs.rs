@@ -33,10 +33,7 @@ pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
             state: State::File(path),
             ..
         }) => Some(("file", path)),
-        Action::Quench(Quench {
-            solids: Some(solids),
-            ..
-        }) => Some((MASK, solids.mask.as_ref()?)),
+        Action::Quench(quench) => Some((MASK, &quench.mask()?.file)),
         Action::Restart(Restart {
             from: Origin::File(path),
             ..
@@ -47,6 +44,20 @@ pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
         },
         _ => None,
     }
+}
+
+/// All that decides, besides its path, what a stage finds in its file.
+fn way_of_reading(stage: &Stage) -> Option<String> {
+    let mask = match &stage.action {
+        Action::Quench(quench) => quench.mask(),
+        _ => None,
+    };
+    let keys = mask.map(|mask| serde_json::json!(mask).to_string());
+    Some(format!(
+        "{}{}",
+        input_of(stage)?.0,
+        keys.unwrap_or_default()
+    ))
 }
 
 /// The error for the stage `index` of `case`, whose file does not exist.
@@ -129,7 +140,7 @@ impl InputFile {
 /// Every input file of a plan that exists.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Inputs {
-    /// By the key that names the file, and then its path.
+    /// By the way in which the file is read, and then its path.
     contents: BTreeMap<String, BTreeMap<PathBuf, InputFile>>,
     /// The checkpoints among them, in the plan's order.
     pub checkpoints: Vec<(PathBuf, Header)>,
@@ -148,7 +159,8 @@ impl Inputs {
         for (case, index, path) in readers(plan).filter(|(_, _, path)| path.exists()) {
             let stage = &case.stages[index];
             let located = |error: Error| on_its_line(plan, case, index, error.to_string());
-            if seen.insert((input_of(stage), case.shape)) {
+            let way = way_of_reading(stage).unwrap_or_default();
+            if seen.insert((way.clone(), path, case.shape)) {
                 let stamp = stamp(path, case.shape);
                 let content = match known
                     .of(stage)
@@ -166,8 +178,7 @@ impl Inputs {
                         ..inputs.read(stage, path, case.shape).map_err(located)?
                     },
                 };
-                let key = input_of(stage).map_or("", |(key, _)| key).to_owned();
-                let by_path = inputs.contents.entry(key).or_default();
+                let by_path = inputs.contents.entry(way).or_default();
                 by_path.insert(path.to_owned(), content);
             }
             if let Action::Analysis(spec) = &stage.action {
@@ -197,11 +208,10 @@ impl Inputs {
 
     fn read(&mut self, stage: &Stage, path: &Path, shape: Shape) -> Result<InputFile> {
         Ok(match &stage.action {
-            Action::Quench(Quench {
-                state: State::File(_),
-                ..
-            }) => InputFile::of("a state", inspect_state_file(path, shape)?),
-            Action::Quench(_) => InputFile::of("a mask", inspect_mask(path, shape)?),
+            Action::Quench(quench) => match quench.mask() {
+                Some(mask) => InputFile::of("a mask", inspect_mask(mask, shape)?),
+                None => InputFile::of("a state", inspect_state_file(path, shape)?),
+            },
             Action::Analysis(_) => {
                 let archive = Archive::open(path, shape)?;
                 InputFile {
@@ -251,8 +261,9 @@ impl Inputs {
 
     /// What the file of a stage holds, if it was read.
     pub fn of(&self, stage: &Stage) -> Option<&InputFile> {
-        let (key, path) = input_of(stage)?;
-        self.contents.get(key)?.get(path)
+        self.contents
+            .get(&way_of_reading(stage)?)?
+            .get(input_of(stage)?.1)
     }
 
     /// The same in words.

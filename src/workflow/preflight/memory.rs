@@ -133,6 +133,15 @@ impl<'a> Memory<'a> {
         Ok(Self { world, pools })
     }
 
+    /// This rank's even share of its scarcest pool.
+    pub fn per_rank(&self) -> Option<f64> {
+        let shares = self
+            .pools
+            .iter()
+            .map(|(pool, ranks)| pool.bytes / ranks.len() as f64);
+        shares.reduce(f64::min)
+    }
+
     /// Refuses, on all ranks, a plan whose remaining stages the `groups` cannot hold.
     pub fn check(
         &self,

@@ -6,8 +6,11 @@ mod forecast;
 mod inputs;
 mod memory;
 mod outline;
+mod pores;
+mod shear;
 mod warnings;
 
+pub use self::footprint::Footprint;
 pub use self::forecast::Forecast;
 use self::inputs::readers;
 pub use self::inputs::{Inputs, input_of, missing};
@@ -40,6 +43,7 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
     }
     let inputs = Inputs::survey(plan, None)?;
     let mut warnings = plan_warnings(plan, &inputs);
+    warnings.extend(pores::blocked_flows(plan));
     warnings.extend(shortage_here(plan, &inputs, kernel)?);
     Ok((inputs, warnings))
 }

@@ -6,14 +6,14 @@ use super::bytes;
 use super::forecast::Forecast;
 use super::inputs::Inputs;
 use super::memory::at_hand;
+use super::pores::whole_media;
 use crate::analysis::porosity;
 use crate::error::Result;
 use crate::initial::{Quench, count_solids};
 use crate::kernel::KernelKind;
-use crate::lattice::{Lattice, Region};
+use crate::lattice::Lattice;
 use crate::model::Model;
-use crate::parallel::{Decomposition, World};
-use crate::simulation::solid_media;
+use crate::parallel::Decomposition;
 use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
 use crate::workflow::stages::{Action, Stage};
 use crate::yaml::with_fractions;
@@ -69,18 +69,16 @@ impl<'a> Outline<'a> {
 
     /// The porosity of each state with solids that a case starts, unless it is too large to try.
     fn porosity(&self, case: &Case) -> Option<String> {
-        let fits = at_hand().is_none_or(|free| free > 8.0 * case.shape.sites() as f64);
         let of_stage = |stage: &Stage| {
+            let in_file = || Some(self.inputs.of(stage)?.rock.solid_sites);
             let solid_sites = match &stage.action {
                 Action::Quench(Quench {
                     solids: Some(spec), ..
-                }) if fits => {
-                    let whole = (case.shape, &Region::whole(&case.shape));
-                    count_solids(
-                        &solid_media(&World::single(), spec, case.seed, whole, Vec::new()).ok()?,
-                    )
+                }) if spec.slit.is_some() || spec.spheres.is_some() => {
+                    count_solids(&whole_media(case, spec)?)
                 }
-                _ => Some(self.inputs.of(stage)?.rock.solid_sites).filter(|&sites| sites > 0)?,
+                Action::Quench(quench) if quench.mask().is_some() => in_file()?,
+                _ => in_file().filter(|&sites| sites > 0)?,
             };
             Some(format!(
                 "{:.4}",

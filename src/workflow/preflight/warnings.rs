@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::bytes;
 use super::inputs::{Inputs, input_of};
+use super::shear::shear_warnings;
 use crate::analysis::diagonal_gaps_words;
 use crate::initial::Quench;
 use crate::model::Model;
@@ -16,7 +17,7 @@ const LARGE_CACHE: u64 = 256 << 20;
 
 /// Each warning of a plan, once. The log, `check` and the report all give them.
 pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
-    let mut all = Vec::new();
+    let mut all = shear_warnings(plan, inputs);
     for case in &plan.cases {
         all.extend(unused_physics(plan, case, inputs));
         for stage in &case.stages {

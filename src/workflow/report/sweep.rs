@@ -262,8 +262,7 @@ impl<'a> Sweep<'a> {
                 let [x, y] = &relation.columns;
                 let pair = |p| Some((comparison.last(p, x)?.value, comparison.last(p, y)?));
                 let members = (0..others.len()).filter(|&p| others[p] == *group);
-                let mut points: Vec<_> = members.filter_map(pair).collect();
-                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let points = relation.shown(members.filter_map(pair).collect());
                 (!points.is_empty()).then(|| (group.clone(), points))
             };
             let curves: Vec<_> = distinct(&others).into_iter().filter_map(curve).collect();

@@ -21,6 +21,7 @@ impl StageKeys for Analysis {
         let (name, run) = cx.run_stage(name).map_err(|p| p.within("of"))?;
         self.of = Some(Origin::Stage(name.clone()));
         self.check_keys(cx.shape)?;
+        self.take_voxel(cx.voxel(name));
         let first = first_step(name, cx.earlier);
         self.check_run(&AnalysedRun {
             name: name.as_str(),

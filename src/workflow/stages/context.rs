@@ -3,8 +3,10 @@
 use super::run::Run;
 use super::{Action, Stage};
 use crate::error::{Checked, Problem};
+use crate::initial::Quench;
+use crate::kernel::Shear;
 use crate::lattice::Shape;
-use crate::workflow::keys::Name;
+use crate::workflow::keys::{Name, Origin};
 use crate::yaml::suggestion;
 
 /// What a stage's check may depend on.
@@ -21,6 +23,50 @@ impl<'a> Context<'a> {
         self.earlier
             .iter()
             .find(|stage| stage.name.folded() == folded)
+    }
+
+    /// The stages that have made the present state, from the last back to its quench or its file.
+    pub fn history(&self) -> Vec<&'a Stage> {
+        let (mut history, mut left) = (Vec::new(), self.earlier);
+        while let Some((stage, before)) = left.split_last() {
+            history.push(stage);
+            left = match &stage.action {
+                Action::Quench(_) => &[],
+                Action::Restart(restart) => {
+                    let is_source =
+                        |own: &Stage| matches!(&restart.from, Origin::Stage(n) if *n == own.name);
+                    &before[..before.iter().position(is_source).unwrap_or(0)]
+                }
+                _ => before,
+            };
+        }
+        history
+    }
+
+    /// The quench that the present state comes from, unless that is a checkpoint file.
+    pub fn quench(&self) -> Option<&'a Quench> {
+        match &self.history().last()?.action {
+            Action::Quench(quench) => Some(quench),
+            _ => None,
+        }
+    }
+
+    /// The last shear that a stage has given to the present state.
+    pub fn shear(&self) -> Option<Shear> {
+        self.history().iter().find_map(|stage| match &stage.action {
+            Action::Run(run) => run.shear,
+            _ => None,
+        })
+    }
+
+    /// The size of a voxel of the mask that the `run` stage with this name has, in metres.
+    pub fn voxel(&self, run: &Name) -> Option<f64> {
+        let index = self.earlier.iter().position(|stage| stage.name == *run)?;
+        let before = Self {
+            earlier: &self.earlier[..index],
+            ..*self
+        };
+        before.quench()?.mask()?.voxel
     }
 
     /// Checks that an earlier stage has made a state.

@@ -8,11 +8,13 @@ mod golden;
 mod identity;
 mod keeping;
 mod kills;
+mod masks;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod parts;
 mod resuming;
 mod sequences;
+mod shear;
 mod side_by_side;
 mod silence;
 mod solids;

@@ -4,6 +4,8 @@
 //! tolerances allow for the theory's approximations, and are several times the statistical error.
 
 mod interfaces;
+mod shear;
+mod sphere_array;
 mod study;
 mod transport;
 
@@ -12,6 +14,8 @@ use crate::validation::check::{Check, Question, Sizes, Topic};
 
 pub fn checks() -> Vec<Check> {
     let mut checks = transport::checks();
+    checks.extend(shear::checks());
+    checks.extend(sphere_array::checks());
     checks.extend(interfaces::checks());
     checks
 }

@@ -18,18 +18,18 @@ static TOPIC: Topic = Topic {
 };
 
 /// A shear wave: its name, the box, the direction in which it varies, its flow and its replicas.
-type Shear = (&'static str, &'static str, &'static str, &'static str, u64);
+pub type Wave = (&'static str, &'static str, &'static str, &'static str, u64);
 
-const AXIS_2D: Shear = ("2D, axis", "2048, 48", "y", "x: 0.1", 4);
-const AXIS_3D: Shear = ("3D, axis", "128, 40, 8", "y", "x: 0.1", 4);
-const DIAGONAL_2D: Shear = (
+pub const AXIS_2D: Wave = ("2D, axis", "2048, 48", "y", "x: 0.1", 4);
+pub const AXIS_3D: Wave = ("3D, axis", "128, 40, 8", "y", "x: 0.1", 4);
+const DIAGONAL_2D: Wave = (
     "2D, diagonal",
     "96, 96",
     "[1, -1]",
     "x: 0.0866, y: 0.05",
     20,
 );
-const DIAGONAL_3D: Shear = (
+const DIAGONAL_3D: Wave = (
     "3D, diagonal",
     "64, 64, 8",
     "[1, 1, 0]",
@@ -38,7 +38,7 @@ const DIAGONAL_3D: Shear = (
 );
 
 /// A slit: its name, the box, the force, and the shear wave to compare with.
-const SLITS: [(&str, &str, f64, Shear); 2] = [
+const SLITS: [(&str, &str, f64, Wave); 2] = [
     ("2D", "256, 30", 0.0007, AXIS_2D),
     ("3D", "64, 26, 2", 0.003, AXIS_3D),
 ];
@@ -76,7 +76,7 @@ fn sound(name: &str, size: &'static str, squared: f64) -> Check {
     })
 }
 
-fn shear_wave(trial: Trial, (_, size, along, flow, _): Shear) -> Result<Measured> {
+pub fn shear_wave(trial: Trial, (_, size, along, flow, _): Wave) -> Result<Measured> {
     let study = Study {
         size,
         quench: &format!("water: 0.5, wave: {{along: {along}, flow: {{{flow}}}}}"),
@@ -86,7 +86,7 @@ fn shear_wave(trial: Trial, (_, size, along, flow, _): Shear) -> Result<Measured
     study.run(trial, 0)
 }
 
-fn viscosity(shear @ (name, .., replicas): Shear) -> Check {
+fn viscosity(shear @ (name, .., replicas): Wave) -> Check {
     question(&TOPIC, format!("viscosity, {name}"), replicas).compare(move |trial| {
         let wave = shear_wave(trial, shear)?;
         let [found, predicted] = ["viscosity", "prediction"].map(|c| wave.value("viscosity", c));
@@ -131,7 +131,7 @@ fn parabola() -> Check {
     })
 }
 
-fn slit_viscosity((name, size, force, shear): (&str, &'static str, f64, Shear)) -> Check {
+fn slit_viscosity((name, size, force, shear): (&str, &'static str, f64, Wave)) -> Check {
     question(&TOPIC, format!("slit's ν against the wave's, {name}"), 3).compare(move |trial| {
         let ((flow, plot), wave) = (slit(trial, size, force)?, shear_wave(trial, shear)?);
         let (found, expected) = (

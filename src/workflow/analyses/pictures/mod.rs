@@ -81,7 +81,8 @@ impl PictureKeys {
         let film = Film::new(name.as_str(), caption, snapshots.steps());
         input.passes.visit(snapshots, [], |fields, []| {
             let image = self.scene(fields)?.image(self.view(), self.pixels);
-            film.write_frame(input.stage.out, fields.step(), &image)
+            input.keep_frame(&film, fields.step(), image.png());
+            Ok(())
         })?;
         findings.films.push(film);
         Ok(())

@@ -1,5 +1,6 @@
 //! What every analysis is, and what it is given.
 
+mod account;
 mod gaps;
 mod keys;
 mod passes;
@@ -7,6 +8,7 @@ mod snapshots;
 mod steps;
 mod windows;
 
+pub use self::account::Account;
 pub use self::gaps::{Gaps, list_files};
 pub use self::keys::{
     MAX_SMOOTHING, check_coordinate, check_level, check_order, checked_level, one, smoothing_words,
@@ -20,8 +22,9 @@ pub use self::windows::{
 };
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
+use crate::parallel::World;
 use crate::storage::OutputDir;
-use crate::workflow::findings::{Dataset, Findings};
+use crate::workflow::findings::{Dataset, Film, Findings};
 use crate::workflow::folder::{Schedule, StageOutcome};
 use crate::workflow::job::Stop;
 
@@ -42,7 +45,7 @@ pub trait Analyse {
         Reads::snapshots(10.0)
     }
 
-    /// Adds what it finds. Pictures go straight into the output folder.
+    /// Adds what it finds. All ranks of the team call this, and find the same.
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()>;
 }
 
@@ -129,6 +132,8 @@ pub struct AnalysisInput<'a> {
     pub recipe: String,
     /// When to stop early.
     pub stop: &'a Stop,
+    /// The ranks that share the snapshots. Each can read the run's folder.
+    pub team: &'a World,
 }
 
 /// What an analysis reads and where it writes.
@@ -141,6 +146,11 @@ pub struct Input<'a> {
 }
 
 impl Input<'_> {
+    /// Takes a film's picture of the snapshot that is being visited.
+    pub fn keep_frame(&self, film: &Film, step: u64, png: Vec<u8>) {
+        self.passes.keep_frame(film.file_name(step), png);
+    }
+
     /// Shows each of the snapshots to `visit`, which adds its rows to the `tables`.
     pub fn tabulate<const N: usize>(
         &self,

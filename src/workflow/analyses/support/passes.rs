@@ -1,9 +1,11 @@
-//! Going through snapshots in a way that a job can stop, and the next can take up.
+//! Going through snapshots in a way that ranks can share, a job can stop, and the next can take up.
 //!
-//! Each analysis makes one pass, which adds rows to its tables or writes pictures. A stop leaves a
-//! bookmark in the hidden folder of the unfinished results, with every pass's rows so far.
+//! Each analysis makes one pass, which adds rows to its tables or draws pictures. In each round of
+//! a pass every rank takes one snapshot. All then get all the rows, and rank 0 writes the pictures.
+//! A stop leaves a bookmark in the hidden folder of the unfinished results, with every pass's rows
+//! so far.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -11,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::AnalysisInput;
 use super::snapshots::{SnapshotFields, Snapshots};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::lattice::Shape;
 use crate::storage::write_atomically;
 use crate::workflow::findings::{Dataset, SavedRows};
@@ -43,6 +45,10 @@ pub struct Passes<'a> {
     path: PathBuf,
     /// The bookmark, and the number of passes that this job has begun.
     state: RefCell<(Bookmark, usize)>,
+    /// The names and the bytes of the pictures that this rank has drawn in this round.
+    frames: RefCell<Vec<(String, Vec<u8>)>>,
+    /// Whether all ranks know that the work has ended early.
+    has_ended: Cell<bool>,
 }
 
 impl<'a> Passes<'a> {
@@ -52,14 +58,27 @@ impl<'a> Passes<'a> {
         let task = format!("{} {} {steps:?}", env!("CARGO_PKG_VERSION"), stage.recipe);
         let path = stage.out.path().join(BOOKMARK);
         let read = || serde_json::from_slice::<Bookmark>(&std::fs::read(&path).ok()?).ok();
-        let found = read().filter(|found| found.task == task);
-        if found.is_none() {
-            let _ = std::fs::remove_file(&path);
-            stage.out.clear()?;
-        }
+        let found = stage.team.on_root(|| {
+            let found = read().filter(|found| found.task == task);
+            if found.is_none() {
+                let _ = std::fs::remove_file(&path);
+                stage.out.clear()?;
+            }
+            Ok(found)
+        })?;
         let passes = Vec::new();
-        let state = RefCell::new((found.unwrap_or(Bookmark { task, passes }), 0));
-        Ok(Self { stage, path, state })
+        Ok(Self {
+            stage,
+            path,
+            state: RefCell::new((found.unwrap_or(Bookmark { task, passes }), 0)),
+            frames: RefCell::default(),
+            has_ended: Cell::new(false),
+        })
+    }
+
+    /// Takes a picture's file from a visit to a snapshot.
+    pub fn keep_frame(&self, name: String, png: Vec<u8>) {
+        self.frames.borrow_mut().push((name, png));
     }
 
     /// Shows each snapshot to `visit`, which may add to the `tables` and must keep nothing else.
@@ -75,24 +94,30 @@ impl<'a> Passes<'a> {
         }
         let pass = &mut bookmark.passes[*begun];
         *begun += 1;
-        (tables.iter_mut().zip(&pass.tables)).for_each(|(table, cells)| table.restore(cells));
+        let blank = tables.each_ref().map(|table| (**table).clone());
+        (tables.iter_mut().zip(&pass.tables)).for_each(|(table, cells)| table.append(cells));
 
-        let (stop, steps) = (self.stage.stop, snapshots.steps());
-        let (mut longest, mut stopped) = (None, None::<Error>);
-        for &step in steps.iter().skip(pass.snapshots_done) {
+        let (stop, team, steps) = (self.stage.stop, self.stage.team, snapshots.steps());
+        let (mut longest, mut stopped) = (None, None);
+        for round in steps[pass.snapshots_done.min(steps.len())..].chunks(team.size()) {
+            self.agree(Ok(()))?;
             let needed = 2 * longest.unwrap_or(time_for_a_snapshot(self.stage.shape));
-            let place = format_args!(
-                "in {}, where analysis number {begun} has reached the snapshot of step {step}",
-                self.stage.place
-            );
-            stopped = stop.check(needed, place).err();
-            if stopped.is_some() {
+            if let Some(reason) = stop.reason(team, needed) {
+                stopped = Some(reason.error(format_args!(
+                    "in {}, where analysis number {begun} has reached the snapshot of step {}",
+                    self.stage.place, round[0]
+                )));
                 break;
             }
-            let start = Instant::now();
-            visit(&snapshots.open(step)?, tables.each_mut().map(|t| &mut **t))?;
+            let (start, mut own) = (Instant::now(), blank.clone());
+            let look = |&step: &u64| visit(&snapshots.open(step)?, own.each_mut());
+            self.agree(round.get(team.rank()).map_or(Ok(()), look))?;
+            for cells in team.all_gather_values(Vec::from_iter(own.iter().map(Dataset::cells))) {
+                (tables.iter_mut().zip(&cells)).for_each(|(table, cells)| table.append(cells));
+            }
+            self.write_frames()?;
             longest = longest.max(Some(start.elapsed()));
-            pass.snapshots_done += 1;
+            pass.snapshots_done += round.len();
             stop.note_advance();
         }
         pass.tables = tables.iter().map(|table| table.cells()).collect();
@@ -100,11 +125,48 @@ impl<'a> Passes<'a> {
             return Ok(());
         };
         let json = serde_json::to_vec(bookmark).expect("a bookmark is plain data");
-        write_atomically(&self.path, &json).and(Err(stopped))
+        let saved = team.on_root(|| write_atomically(&self.path, &json));
+        self.agree(saved.and(Err(stopped)))
     }
 
-    /// Removes the bookmark, before the files that it speaks of are moved.
-    pub fn finish(self) {
-        let _ = std::fs::remove_file(&self.path);
+    /// Brings the round's pictures to rank 0, which writes them.
+    fn write_frames(&self) -> Result<()> {
+        let (team, frames) = (self.stage.team, self.frames.take());
+        let counts = team.all_gather(&[frames.len()]).concat();
+        if !team.is_root() {
+            for (name, png) in frames {
+                team.send(0, name.as_bytes());
+                team.send(0, &png);
+            }
+            return Ok(());
+        }
+        let senders = (1..team.size()).flat_map(|rank| std::iter::repeat_n(rank, counts[rank]));
+        let receive = |rank| {
+            (
+                String::from_utf8_lossy(&team.receive(rank)).into(),
+                team.receive(rank),
+            )
+        };
+        let all: Vec<_> = frames.into_iter().chain(senders.map(receive)).collect();
+        (all.iter()).try_for_each(|(name, png)| self.stage.out.write(name, png))
+    }
+
+    /// Ends the work on all ranks if it has failed on one. A rank that fails between two rounds
+    /// calls this from [`finish`](Self::finish), while the others begin the next round with it.
+    fn agree(&self, result: Result<()>) -> Result<()> {
+        if self.has_ended.get() {
+            return result;
+        }
+        (self.stage.team.agree(result)).inspect_err(|_| self.has_ended.set(true))
+    }
+
+    /// Gives all ranks one `result` of the whole work. If it is done, this removes the bookmark,
+    /// before the files that it speaks of are moved.
+    pub fn finish(self, result: Result<()>) -> Result<()> {
+        self.agree(result)?;
+        if self.stage.team.is_root() {
+            let _ = std::fs::remove_file(&self.path);
+        }
+        Ok(())
     }
 }

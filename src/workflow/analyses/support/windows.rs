@@ -15,6 +15,8 @@ pub enum Averaging {
     /// Planes, in windows short enough to follow a sound wave.
     Oscillation,
     Shells,
+    /// The planes of a shear, which a sheared stage averages over by default.
+    Shear,
 }
 
 impl AnalysedRun<'_> {
@@ -33,7 +35,7 @@ impl AnalysedRun<'_> {
                      period; give `{name}` an `average` with `every: {quarter}` or less"
                 )
             }
-            (Some((Bins::Planes(_), _)), Averaging::Planes)
+            (Some((Bins::Planes(_), _)), Averaging::Planes | Averaging::Shear)
             | (
                 Some((
                     Bins::Shells {
@@ -46,6 +48,9 @@ impl AnalysedRun<'_> {
             ) => return Ok(()),
             (_, Averaging::Shells) => format!(
                 "this needs averages about a droplet; give `{name}` the key `average: {{around: oil}}`, or `water`"
+            ),
+            (_, Averaging::Shear) => format!(
+                "this needs a sheared stage that averages over planes; give `{name}` a `shear`, or `average: {{along: y}}` if its checkpoint has one"
             ),
             _ => format!(
                 "this needs averages over planes; give `{name}` the key `average: {{along: y}}`, or another direction"
@@ -80,6 +85,8 @@ pub enum Settling {
     FirstWindow,
     /// In which a steady state forms.
     FirstFifth,
+    /// In which momentum diffuses across the whole box.
+    FirstHalf,
 }
 
 /// Consecutive, equally long windows of time. There is at least one.
@@ -97,6 +104,7 @@ impl Windows {
         let from = from.unwrap_or(match settling {
             Settling::FirstWindow => run.first_step + 1,
             Settling::FirstFifth => run.first_step + (run.last_step - run.first_step) / 5,
+            Settling::FirstHalf => run.first_step + (run.last_step - run.first_step) / 2,
         });
         let to = to.unwrap_or(run.last_step);
         windows.retain(|w| {
@@ -128,10 +136,10 @@ impl Windows {
         Means::over(&self.0[0].bins).sites < shape.sites() as f64 - 0.5
     }
 
-    /// Ends a row of results with the steps that they come from.
-    pub fn state_steps(&self, row: NewRow) {
+    /// Adds to a row of results the steps that they come from.
+    pub fn state_steps<'a>(&self, row: NewRow<'a>) -> NewRow<'a> {
         let [from, to] = self.steps();
-        row.with("from", from as f64).with("to", to as f64);
+        row.with("from", from as f64).with("to", to as f64)
     }
 }
 

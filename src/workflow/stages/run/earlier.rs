@@ -1,7 +1,7 @@
 //! The rows that earlier jobs have written into a run stage's tables.
 
 use super::observables::COLUMNS;
-use super::tallies::ACCOUNT_COLUMNS;
+use super::tallies::empty_account;
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::storage::{OutputDir, Table};
@@ -21,7 +21,7 @@ impl Earlier<'_> {
     pub fn check(self) -> Result<()> {
         self.observables()?;
         if self.folder.names().contains(ACCOUNT) || self.folder.path().join(ACCOUNT).exists() {
-            self.account()?;
+            self.account(false).or_else(|_| self.account(true))?;
         }
         self.averages().map(drop)
     }
@@ -30,8 +30,8 @@ impl Earlier<'_> {
         self.observations(OBSERVABLES, Table::new(COLUMNS))
     }
 
-    pub fn account(self) -> Result<Table> {
-        self.observations(ACCOUNT, Table::new(ACCOUNT_COLUMNS))
+    pub fn account(self, is_sheared: bool) -> Result<Table> {
+        self.observations(ACCOUNT, empty_account(is_sheared))
     }
 
     /// The closed windows, if the stage averages.

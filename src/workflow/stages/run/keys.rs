@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::continuum::Bins;
 use crate::error::{Checked, Problem};
 use crate::initial::{Components, Direction};
+use crate::kernel::Shear;
 use crate::lattice::{Shape, Species};
 use crate::model::ModelChange;
 use crate::simulation::check_force;
@@ -44,7 +45,11 @@ pub struct Run {
     /// fluid site in a step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub force: Option<Components>,
-    /// Averages of the densities, fluxes and pressure over every step.
+    /// A shear stress, such as `{along: y, flow: x, stress: 0.02}`, which holds from here on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shear: Option<Shear>,
+    /// Averages of the densities, fluxes and pressure over every step. A sheared stage has them
+    /// by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub average: Option<Average>,
 }
@@ -76,6 +81,13 @@ impl StageKeys for Run {
     fn check(mut self, cx: &Context) -> Checked<Self> {
         cx.check_state()?;
         check_force(self.force.unwrap_or_default(), cx.shape)?;
+        if let Some(shear) = self.shear.or_else(|| cx.shear()?.acting()) {
+            let density = cx
+                .quench()
+                .and_then(|quench| Some(quench.mixture()?.total()));
+            (shear.check(cx.shape, density)).map_err(|p| p.within("shear"))?;
+            (self.average).get_or_insert_with(|| Average::across(shear, cx.shape, self.steps));
+        }
         if let Some(average) = &mut self.average {
             average
                 .check(cx.shape, self.steps)
@@ -103,6 +115,20 @@ fn hundred() -> NonZeroU64 {
 }
 
 impl Average {
+    /// Over the planes of a shear, in windows that are long enough for the table to fit.
+    fn across(shear: Shear, shape: Shape, steps: u64) -> Self {
+        let most = (MAX_AVERAGES / shape.size()[shear.along as usize] as u64).max(1);
+        let mut every = hundred();
+        while steps.div_ceil(every.get()) > most {
+            every = every.saturating_mul(const { NonZeroU64::new(10).unwrap() });
+        }
+        Self {
+            along: Some(shear.along.into()),
+            around: None,
+            every,
+        }
+    }
+
     /// The sets of sites that are averaged, once the check has passed.
     pub fn bins(&self, shape: Shape) -> Bins {
         self.checked_bins(shape).expect("the plan has checked them")

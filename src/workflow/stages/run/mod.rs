@@ -8,6 +8,7 @@ mod clock;
 mod earlier;
 mod keys;
 mod observables;
+mod slabs;
 mod tallies;
 
 use std::time::{Duration, Instant};
@@ -16,6 +17,7 @@ use self::clock::Clock;
 pub use self::earlier::Earlier;
 pub use self::keys::Run;
 use self::observables::{COLUMNS, check_conserved, observe};
+use self::slabs::shear_warning;
 use self::tallies::Tallies;
 use crate::error::{Error, Result};
 use crate::kernel::LocalSimulation;
@@ -54,6 +56,8 @@ pub struct RunStage<'a> {
     /// The step at which this job took the stage up.
     resumed_at: u64,
     clock: Clock,
+    /// Whether this job has warned of the shear.
+    has_warned: bool,
 }
 
 impl<'a> RunStage<'a> {
@@ -77,6 +81,7 @@ impl<'a> RunStage<'a> {
             tabulated: 0,
             resumed_at: first,
             clock: Clock::start(None),
+            has_warned: false,
         }
     }
 
@@ -103,7 +108,7 @@ impl<'a> RunStage<'a> {
                     )));
                 }
                 Ok(read) => {
-                    self.tallies.restore(&read.0.sums)?;
+                    self.tallies.restore(&read.0)?;
                     self.saved = Some(step);
                     return Ok(Some(revive(read, self.job.kernel)));
                 }
@@ -244,6 +249,7 @@ impl<'a> RunStage<'a> {
         }
         if self.schedule.observes(step) {
             self.table.push(observe(world, simulation, &self.totals));
+            self.watch_shear(simulation);
         }
         self.tallies.record(step);
         if self.schedule.snapshots(step) {
@@ -257,6 +263,15 @@ impl<'a> RunStage<'a> {
             )?;
         }
         Ok(())
+    }
+
+    fn watch_shear(&mut self, simulation: &LocalSimulation) {
+        let (world, steps) = (self.job.world, simulation.step - self.schedule.first);
+        let given = self.tallies.slabs().filter(|_| !self.has_warned);
+        if let Some(warning) = given.and_then(|g| shear_warning(world, simulation, (g, steps))) {
+            world.warn(format_args!("{}: {warning}", self.folder.path().display()));
+            self.has_warned = true;
+        }
     }
 
     fn write_table(&mut self, step: u64) -> Result<()> {

@@ -1,0 +1,89 @@
+//! Which format a mask's file has. Its content decides, but for a MetaImage header.
+
+use super::bytes::{Bytes, Packing};
+use super::image::{Image, voxels};
+use super::raw::{Encoding, Raw};
+use super::text::{Text, is_text};
+use super::{hdf5_image, meta_image, npy, pages};
+use crate::initial::{Mask, ValueType};
+use crate::lattice::Shape;
+use crate::storage::h5;
+use crate::storage::state_file::Verified;
+
+const HDF5: &[u8] = b"\x89HDF";
+
+pub fn open(mask: &Mask, shape: Shape) -> Verified<Image> {
+    let (path, size) = (&mask.file, mask.assumed_size(shape));
+    let unused = |keys: &[&str], format: &str| {
+        let given = [
+            ("dataset", mask.dataset.is_some()),
+            ("type", mask.value_type.is_some()),
+            ("big_endian", mask.big_endian),
+        ];
+        match given
+            .iter()
+            .find(|(key, is_given)| *is_given && keys.contains(key))
+        {
+            Some((key, _)) => Err(format!("is {format}, so `{key}` has no effect; remove it")),
+            None => Ok(()),
+        }
+    };
+    let all = ["dataset", "type", "big_endian"];
+    if path.is_dir() {
+        return unused(&all, "a folder").and_then(|()| pages::open_folder(path));
+    }
+    let bytes = Bytes::of(path)?;
+    let (head, ending) = (
+        bytes.head(512)?,
+        path.extension().unwrap_or_default().to_ascii_lowercase(),
+    );
+    if ending == "mhd" || ending == "mha" {
+        return unused(&all, "a MetaImage").and_then(|()| meta_image::open(path));
+    }
+    if bytes.packing == Packing::Gzip && (pages::is_picture(&head) || head.starts_with(HDF5)) {
+        return Err("is a gzipped picture or HDF5 file; unpack it with gunzip".to_owned());
+    }
+    match h5::open(path) {
+        Ok(file) => unused(&all[1..], "HDF5").and_then(|()| hdf5_image::open(file, mask, shape)),
+        Err(error) if head.starts_with(HDF5) => Err(format!(
+            "cannot be opened as HDF5 ({}); write it again, and close it first",
+            h5::cause(&error)
+        )),
+        _ if pages::is_picture(&head) => unused(&all, "a picture").and_then(|()| pages::open(path)),
+        _ if head.starts_with(npy::MAGIC) => {
+            unused(&all, "a NumPy array").and_then(|()| npy::open(bytes, shape, size))
+        }
+        _ if is_text(&head) && mask.value_type.is_none() => {
+            unused(&all, "text").and_then(|()| Ok(Image::new(size, Text::new(bytes, size)?)))
+        }
+        _ => unused(&all[..1], "raw labels").and_then(|()| raw(bytes, mask, size)),
+    }
+}
+
+/// Without a `type`, the length tells it. With the usual labels that is safe, because a wrong
+/// guess gives others.
+fn raw(bytes: Bytes, mask: &Mask, size: [usize; 3]) -> Verified<Image> {
+    let kinds = match mask.value_type {
+        Some(kind) => vec![kind],
+        None if mask.solid.is_empty() => vec![ValueType::U8, ValueType::U16, ValueType::U32],
+        None => vec![ValueType::U8],
+    };
+    let encodings = Vec::from_iter(kinds.into_iter().map(|kind| Encoding {
+        kind,
+        is_big_endian: mask.big_endian,
+    }));
+    let needed = |encoding: &Encoding| voxels(size) * encoding.width() as u64;
+    let length = bytes.length(encodings.iter().map(needed).max().unwrap_or(0))?;
+    if let Some(&encoding) = encodings.iter().find(|own| Some(needed(own)) == length) {
+        return Ok(Image::new(size, Raw::new(bytes, encoding, size)));
+    }
+    Err(format!(
+        "{} bytes where raw labels of the size {size:?} have {}, and is no TIFF, PNG, NumPy, HDF5 \
+         or text file; give the image's own `size` and `type`, as in `mask: {{file: …, size: [400, \
+         400, 400], type: u16}}`, with x running fastest",
+        length.map_or("unpacks to more".to_owned(), |length| format!(
+            "has {length}"
+        )),
+        needed(&encodings[0])
+    ))
+}

@@ -1,0 +1,101 @@
+//! A user's image of a rock, as the solids of a box.
+//!
+//! Each format is an [`Image`](image::Image), which gives rows of labels. The [`reader`] crops and
+//! mirrors them, and decides which are solid. Nothing is allocated on a file's word: its sides are
+//! held against the lattice's first, and against the bytes that it really has.
+
+mod bytes;
+mod formats;
+mod hdf5_image;
+mod image;
+mod meta_image;
+mod npy;
+mod pages;
+mod raw;
+mod reader;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tiff_file;
+
+use self::reader::MaskReader;
+use super::is_shared;
+use super::state_file::{Survey, Verified, refusal};
+use crate::analysis::RockSurvey;
+use crate::error::Result;
+use crate::initial::Mask;
+use crate::lattice::{Digest, Medium, Region, Shape};
+use crate::parallel::{Decomposition, World};
+
+/// Reads a mask, and gives each rank the media of its block. Solid sites have `colour`, unless the
+/// file has colours of its own. Each rank reads its own part, if all can see the file.
+///
+/// # Errors
+/// [`Error::Input`](crate::error::Error::Input), with the file and what is wrong with it.
+pub fn read_mask(world: &World, mask: &Mask, shape: Shape, colour: i8) -> Result<Vec<Medium>> {
+    let decomposition = Decomposition::new(shape, world.size())?;
+    let read = |reader: &mut Verified<MaskReader>, rank| {
+        let reader = reader.as_mut().map_err(|fault| fault.clone());
+        let media = reader.and_then(|reader| reader.read(&decomposition.region(rank), colour));
+        media.map_err(|fault| refusal(&mask.file, &fault))
+    };
+    let mut reader = MaskReader::open(mask, shape);
+    let has_same_file = is_shared(world, &mask.file) | mask.file.is_dir();
+    if world.min(u8::from(has_same_file && reader.is_ok())) == 1 {
+        return world.agree(read(&mut reader, world.rank()));
+    }
+    if !world.is_root() {
+        return world.agree(Ok(world.receive(0)));
+    }
+    let mut own = read(&mut reader, 0);
+    for rank in 1..world.size() {
+        let theirs = own
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|_| read(&mut reader, rank));
+        world.send(rank, theirs.as_deref().unwrap_or_default());
+        own = theirs.and(own);
+    }
+    world.agree(own)
+}
+
+/// Checks a mask without holding it.
+///
+/// # Errors
+/// As for [`read_mask`], and if it has no fluid, or none of the labels that are named solid.
+pub fn inspect_mask(mask: &Mask, shape: Shape) -> Result<Survey> {
+    survey(mask, shape).map_err(|fault| refusal(&mask.file, &fault))
+}
+
+fn survey(mask: &Mask, shape: Shape) -> Verified<Survey> {
+    let mut reader = MaskReader::open(mask, shape)?;
+    let (mut digest, mut rock) = (Digest::default(), RockSurvey::new(shape));
+    let ([nx, ny, nz], at_once) = (shape.size(), reader.sites_at_once());
+    let planes = (at_once / (nx * ny)).max(1);
+    for first in (0..nz).step_by(planes) {
+        let region = Region {
+            y: 0..ny,
+            z: first..nz.min(first + planes),
+        };
+        let media = reader.read(&region, 0)?;
+        digest = digest + Digest::of_media(&shape, &region, &media);
+        rock.add(&media);
+    }
+    let rock = rock.finish();
+    if rock.solid_sites == shape.sites() {
+        return Err(format!("every site is solid. {}", reader.label_advice()?));
+    }
+    if rock.solid_sites == 0 && !mask.solid.is_empty() {
+        return Err(format!(
+            "no site has a label of `solid`. {}",
+            reader.label_advice()?
+        ));
+    }
+    Ok(Survey {
+        digest,
+        rock,
+        has_wall_colours: reader.has_colours(),
+        cache_bytes: reader.cache_bytes(),
+        ..Survey::default()
+    })
+}

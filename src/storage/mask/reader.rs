@@ -1,0 +1,180 @@
+//! From an image's labels to the media of a box.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::formats;
+use super::image::Image;
+use crate::initial::Mask;
+use crate::lattice::{Medium, Region, Shape};
+use crate::storage::media::{is_usual_solid, site_words, solid_of};
+use crate::storage::state_file::Verified;
+
+/// About how many labels are read at a time.
+const LABELS_AT_ONCE: usize = 1 << 15;
+
+/// An image with more labels than this has not been segmented.
+const MOST_LABELS: usize = 12;
+
+/// An image that fits a box.
+pub struct MaskReader<'a> {
+    mask: &'a Mask,
+    shape: Shape,
+    image: Image,
+    kept: [Range<usize>; 3],
+}
+
+impl<'a> MaskReader<'a> {
+    pub fn open(mask: &'a Mask, shape: Shape) -> Verified<Self> {
+        let image = formats::open(mask, shape)?;
+        let size = image.size;
+        if !mask.size.is_empty() && mask.assumed_size(shape) != size {
+            return Err(format!(
+                "has the size {size:?}, and states it; remove `size`"
+            ));
+        }
+        let kept =
+            (mask.kept(size, shape)).map_err(|words| format!("has the size {size:?}, {words}"))?;
+        Ok(Self {
+            mask,
+            shape,
+            image,
+            kept,
+        })
+    }
+
+    pub fn has_colours(&self) -> bool {
+        self.image.colours.is_some()
+    }
+
+    pub fn cache_bytes(&self) -> u64 {
+        self.image.cache_bytes
+    }
+
+    /// How many sites to read at a time, when the box is gone through plane by plane. Each such
+    /// reading goes through all of a file in which z runs fastest.
+    pub fn sites_at_once(&self) -> usize {
+        if self.image.order[2] == 2 {
+            1 << 22
+        } else {
+            1 << 29
+        }
+    }
+
+    /// The media of a region. Solids have `colour` if the file gives none.
+    pub fn read(&mut self, region: &Region, colour: i8) -> Verified<Vec<Medium>> {
+        let (shape, solid) = (self.shape, &self.mask.solid);
+        let mut media = vec![Medium::FLUID; region.rows() * shape.size()[0]];
+        let mut is_ambiguous = false;
+        let read = self.visit(region, |index, label, own_colour| {
+            let site = || site_words(&shape, region, index);
+            let is_solid = match solid.is_empty() {
+                true => is_usual_solid(label),
+                false => (!label.is_nan()).then(|| solid.iter().any(|&own| own as f64 == label)),
+            };
+            is_ambiguous = is_solid.is_none();
+            if is_solid.ok_or_else(|| format!("the mask is {label} at {}", site()))? {
+                media[index] = solid_of(own_colour.unwrap_or(colour.into()), shape, site)?;
+            }
+            Ok(())
+        });
+        match read {
+            Err(first) if is_ambiguous => Err(format!("{first}. {}", self.label_advice()?)),
+            read => read.map(|()| media),
+        }
+    }
+
+    /// The labels of the box with their shares, and the key that says which are solid.
+    pub fn label_advice(&mut self) -> Verified<String> {
+        let mut counts = HashMap::<u64, u64>::new();
+        let counted = self.visit(&Region::whole(&self.shape), |_, label, _| {
+            *counts.entry((label + 0.0).to_bits()).or_default() += 1;
+            (counts.len() <= MOST_LABELS)
+                .then_some(())
+                .ok_or_else(String::new)
+        });
+        if counts.len() > MOST_LABELS {
+            return Ok(format!(
+                "It has more than {MOST_LABELS} labels. Segment a grey image first; if these are \
+                 minerals, list the solid ones, as in `mask: {{file: …, solid: [1, 2]}}`"
+            ));
+        }
+        counted?;
+        let mut labels = Vec::from_iter(
+            counts
+                .into_iter()
+                .map(|(bits, n)| (f64::from_bits(bits), n)),
+        );
+        labels.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let share = |&(label, count): &(f64, u64)| {
+            format!(
+                "{label} ({:.1}%)",
+                100.0 * count as f64 / self.shape.sites() as f64
+            )
+        };
+        // Most rocks are more solid than pore.
+        let commonest = labels
+            .iter()
+            .max_by_key(|(_, count)| count)
+            .map_or(1.0, |own| own.0);
+        let remedy = match labels.len() > 1 && labels.iter().all(|(label, _)| label.fract() == 0.0)
+        {
+            true => format!("say which are solid, as in `mask: {{file: …, solid: [{commonest}]}}`"),
+            false => "mark fluid with 0, and solid with 1 or 255".to_owned(),
+        };
+        Ok(format!(
+            "Its labels are {}; {remedy}",
+            Vec::from_iter(labels.iter().map(share)).join(", ")
+        ))
+    }
+
+    /// Shows `visit` the index, the label and any colour of each site of a region, in the order of
+    /// the file.
+    fn visit(
+        &mut self,
+        region: &Region,
+        mut visit: impl FnMut(usize, f64, Option<f64>) -> Verified<()>,
+    ) -> Verified<()> {
+        let nx = self.shape.size()[0];
+        let (ranges, strides) = (
+            [0..nx, region.y.clone(), region.z.clone()],
+            [1, nx, nx * region.y.len()],
+        );
+        // Along each of the file's axes: each voxel, rising, with what its site adds to an index.
+        let [columns, rows, planes] = self.image.order.map(|axis| {
+            let kept = &self.kept[axis];
+            let voxel = |at: usize| kept.start + at.min(2 * kept.len() - 1 - at);
+            let places = ranges[axis]
+                .clone()
+                .enumerate()
+                .map(|(n, at)| (voxel(at), n * strides[axis]));
+            let mut places = Vec::from_iter(places);
+            places.sort_unstable();
+            places
+        });
+        let width = self.image.size[self.image.order[0]];
+        let at_once = (LABELS_AT_ONCE / width).max(1);
+        for copies in planes.chunk_by(|a, b| a.0 == b.0) {
+            for rows in rows.chunk_by(|a, b| a.0 / at_once == b.0 / at_once) {
+                let (plane, range) = (copies[0].0, rows[0].0..rows[rows.len() - 1].0 + 1);
+                let labels = self.image.labels.rows(plane, range.clone())?;
+                let colours = self
+                    .image
+                    .colours
+                    .as_mut()
+                    .map(|own| own.rows(plane, range.clone()));
+                let colours = colours.transpose()?;
+                for (&(_, of_plane), &(row, of_row)) in
+                    copies.iter().flat_map(|p| rows.iter().map(move |r| (p, r)))
+                {
+                    for &(column, of_column) in &columns {
+                        let voxel = (row - range.start) * width + column;
+                        let colour = colours.as_ref().map(|colours| colours[voxel]);
+                        visit(of_plane + of_row + of_column, labels[voxel], colour)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! `orientation`: which way a pattern is aligned, and its scattering patterns.
+
+use std::f64::consts::PI;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::support::{Analyse, Input, Reads};
+use crate::analysis::{Orientation, Quantity};
+use crate::error::Result;
+use crate::lattice::{Shape, Vector};
+use crate::render::ScatteringPatterns;
+use crate::workflow::findings::{Chart, Dataset, Film, Findings};
+
+/// The second moment of s(k), with its order parameter and axis, and pictures of s(k).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OrientationKeys {
+    /// The field to transform.
+    #[serde(default)]
+    pub field: Quantity,
+    /// The longest wave vector that counts and is drawn; by default π.
+    #[schemars(range(max = 3.1416), extend("exclusiveMinimum" = 0))]
+    pub up_to: Option<f64>,
+}
+
+/// The name of the pictures.
+pub const FILM: &str = "scattering";
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The three planes, of which a 2D box has the first.
+const PLANES: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
+
+impl Analyse for OrientationKeys {
+    fn reads(&self) -> Reads {
+        Reads::snapshots(12.0)
+    }
+
+    fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        let (field, limit) = (self.field, self.up_to.unwrap_or(PI));
+        let caption = format!(
+            "The structure factor s(k) of the {field} in the planes through k = 0, as a beam across \
+             each plane would show it."
+        );
+        let film = Film::new(FILM, caption, input.snapshots.steps());
+        let mut history = Dataset::new("orientation", &["step"]);
+        input.tabulate([&mut history], |fields, [history]| {
+            let found = Orientation::of(&fields.quantity(field)?, limit);
+            let of = |part: &dyn Fn(&Orientation) -> f64| found.as_ref().map(part);
+            let mut row = history
+                .row(&[fields.step() as f64])
+                .with("order", of(&|o| o.order));
+            for (a, name) in AXES.iter().enumerate() {
+                row = row.with(&format!("axis_{name}"), of(&|o| o.axis.0[a]));
+            }
+            for [a, b] in [[0, 0], [1, 1], [2, 2]].into_iter().chain(PLANES) {
+                let column = format!("moment_{}{}", AXES[a], AXES[b]);
+                row = row.with(&column, of(&|o| o.moment.0[a].0[b]));
+            }
+            let patterns = patterns(found.as_ref(), input.stage.shape, limit);
+            input.keep_frame(&film, fields.step(), patterns.drawing().png());
+            Ok(())
+        })?;
+
+        if (0..history.len()).all(|row| history.get(row, "order").is_none()) {
+            findings.notes.push(format!(
+                "The {field} has no wave that is longer than 2π/`up_to`, so it has no orientation."
+            ));
+        }
+        let order = Chart::over_time("orientation", "order parameter")
+            .line("order", "")
+            .caption(format!(
+                "The alignment of the {field}: 0 if it is isotropic, 1 for layers, and −1/2 for \
+                 parallel rods."
+            ));
+        let mut moments = Chart::over_time("second_moment", "second moment of s(k)")
+            .caption("The share of s(k) along each axis. Layers put all of it along their normal.");
+        for name in &AXES[..input.stage.shape.sides().len()] {
+            moments = moments.line(&format!("moment_{name}{name}"), name);
+        }
+        findings.add((history.chart(order).chart(moments)).headline("order", "order parameter"));
+        findings.films.push(film);
+        Ok(())
+    }
+}
+
+fn patterns(found: Option<&Orientation>, shape: Shape, limit: f64) -> ScatteringPatterns {
+    let planes = if shape.sides().len() == 2 {
+        &PLANES[..1]
+    } else {
+        &PLANES
+    };
+    (planes.iter()).fold(ScatteringPatterns::new(limit), |patterns, &[a, b]| {
+        patterns.with([AXES[a], AXES[b]], |along_a, along_b| {
+            let mut k = Vector::ZERO;
+            (k.0[a], k.0[b]) = (along_a, along_b);
+            found?.scattering(k)
+        })
+    })
+}

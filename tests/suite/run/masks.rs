@@ -1,0 +1,169 @@
+//! Users' images of rocks, in every form that they share them in.
+
+use super::RUN;
+use crate::support::{Scratch, source};
+
+/// A scratch folder with the masks of `write_masks.py`, and a workflow that saves its quench.
+fn masks() -> Scratch {
+    let scratch = Scratch::with_workflow(
+        "lattice: {size: [5, 4, 3]}
+stages:
+  - {name: mix, quench: {water: 0.5, solids: {mask: good-bool.h5, colour: -2}}}
+  - {name: saved, checkpoint: {}}",
+    );
+    scratch
+        .python([source("tests/python/write_masks.py")])
+        .exits(0);
+    scratch
+}
+
+const MASK: &str = "--set stages.mix.quench.solids.mask";
+
+#[test]
+fn a_mask_gives_one_state_however_it_is_stored() {
+    let scratch = masks();
+    scratch.amphigas(RUN).exits(0);
+    let expected = scratch.inspect("out/saved/checkpoint.h5");
+    assert_eq!(expected["solid_sites"], 18);
+    let compare = "import h5py; found = h5py.File('out/saved/checkpoint.h5'); \
+        mask = h5py.File('good-bool.h5')['solid'][:]; \
+        assert (found['solid'][:] == mask).all() and (found['wall_colour'][:] == -2 * mask).all()";
+    scratch.python(["-c", compare]).exits(0);
+
+    let mut masks = scratch.list("", "good-");
+    assert_eq!(masks.len(), 29);
+    masks.push("out/saved/checkpoint.h5".into());
+    for (index, mask) in masks.iter().enumerate() {
+        let ranks = if cfg!(feature = "mpi")
+            && (mask.ends_with("bytes.raw") || mask.ends_with("lzw.tif"))
+        {
+            3
+        } else {
+            1
+        };
+        scratch
+            .start(ranks, &format!("{RUN}{index} {MASK}={mask}"))
+            .wait()
+            .exits(0);
+        let found = scratch.inspect(&format!("out{index}/saved/checkpoint.h5"));
+        assert_eq!(found, expected, "{mask}");
+    }
+
+    // A mask is known by its content.
+    scratch
+        .amphigas(&format!("{RUN} {MASK}=good-bytes.raw"))
+        .exits(0);
+    scratch
+        .amphigas(&format!("{RUN} {MASK}=other.raw"))
+        .exits(2)
+        .says("solids.mask");
+}
+
+#[test]
+fn the_long_form_picks_labels_and_datasets_and_crops_and_mirrors() {
+    let scratch = masks();
+    let solids = |size: &str, mask: &str, expected: &str| {
+        let stages = format!(
+            "[{{name: mix, quench: {{solids: {{mask: {mask}}}, water: 0.5}}}}, {{name: saved, checkpoint: {{}}}}]"
+        );
+        scratch.write(
+            "w.yaml",
+            format!("lattice: {{size: [{size}]}}\nstages: {stages}"),
+        );
+        scratch.amphigas(&format!("{RUN} --fresh")).exits(0);
+        let compare = format!(
+            "import h5py, numpy as np; rock = np.load('good-bool.npy'); \
+             found = h5py.File('out/saved/checkpoint.h5')['solid'][:]; \
+             np.testing.assert_array_equal(found.squeeze(), {expected})"
+        );
+        scratch.python(["-c", &compare]).exits(0);
+    };
+    solids("5, 4, 3", "{file: minerals.npy, solid: [2, 3]}", "rock");
+    solids("5, 4, 3", "{file: good-lzw.tif, solid: 0}", "~rock");
+    solids("5, 4, 3", "{file: unnamed.h5, dataset: b}", "rock");
+    solids(
+        "6, 4, 3",
+        "{file: good-16.raw, size: [5, 4, 3], type: u16, crop: {x: [1, 4]}, mirror: x}",
+        "np.concatenate([rock[..., 1:4], rock[..., 3:0:-1]], axis=2)",
+    );
+    for plane in ["plane.png", "plane.tif", "plane.h5", "plane.npy"] {
+        solids("5, 4", plane, "rock[0]");
+    }
+}
+
+#[test]
+fn check_gives_the_porosity_and_tells_of_a_flow_without_a_path() {
+    let scratch = Scratch::with_workflow(
+        "lattice: {size: [4, 4, 4]}
+stages:
+  - {name: mix, quench: {water: 0.5, solids: {mask: wall.txt}}}
+  - {name: go, run: {steps: 1, force: {x: 0.01}}}",
+    );
+    scratch.write("wall.txt", "1 1 0 0\n".repeat(16));
+    (scratch
+        .amphigas("check w.yaml")
+        .exits(0)
+        .says("porosity 0.5"))
+    .says("no pore path spans");
+    let open = scratch
+        .amphigas("check w.yaml --set stages.go.run.force.y=0.01 --set stages.go.run.force.x=0")
+        .exits(0);
+    assert!(!open.stderr.contains("no pore path") && !open.stdout.contains("no pore path"));
+}
+
+#[test]
+fn a_faulty_mask_is_refused_by_name_before_any_work() {
+    let scratch = masks();
+    let faults = [
+        ("transposed.h5", "but a 5×4×3 lattice needs"),
+        ("huge.h5", "100000, 100000, 100000"),
+        ("grey.h5", "the mask is 7 at x = 4, y = 1, z = 2"),
+        ("nan.h5", "the mask is NaN"),
+        ("text.h5", "does not hold plain numbers"),
+        ("unnamed.h5", "has 2 images, and none is /solid"),
+        ("bright.h5", "/wall_colour is 27"),
+        (
+            "short.raw",
+            "has 59 bytes where raw labels of the size [5, 4, 3] have 60",
+        ),
+        (
+            "minerals.npy",
+            "Its labels are 0 (70.0%), 2 (15.0%), 3 (15.0%); say which are solid",
+        ),
+        ("huge.npy", "100000, 100000, 100000"),
+        ("bomb.raw.gz", "unpacks to more bytes"),
+        ("full.raw", "every site is solid"),
+        ("absent.raw", "there is no file"),
+    ];
+    for (mask, fault) in faults {
+        scratch
+            .amphigas(&format!("{RUN} {MASK}={mask}"))
+            .exits(2)
+            .says(fault);
+        assert!(!scratch.path("out/stages.json").exists());
+    }
+    let buried = "lattice: {size: [5, 4, 3]}\nstages: [{name: mix, quench: {file: buried.h5}}]";
+    scratch.write("w.yaml", buried);
+    (scratch.amphigas(RUN).exits(2)).says("has particles on the solid site at x = 0, y = 0, z = 0");
+}
+
+#[test]
+fn a_large_mask_is_read_through_again_only_if_it_has_changed() {
+    let stage = "{name: mix, quench: {water: 0, solids: {mask: rock.raw}}}";
+    let scratch = Scratch::with_workflow(&format!(
+        "{{lattice: {{size: [4096, 4096]}}, stages: [{stage}]}}"
+    ));
+    let mut rock = vec![0_u8; 1 << 24];
+    rock[0] = 1;
+    scratch.write("rock.raw", &rock);
+    scratch.amphigas(RUN).exits(0);
+    // A job that trusts a wrong memory of the file has not read the file.
+    let memory = scratch.read("out/.amphigas-inputs");
+    scratch.write(
+        "out/.amphigas-inputs",
+        memory.replace("a mask with", "a planted mask with"),
+    );
+    scratch.assert_refused(RUN, "a planted mask");
+    scratch.write("rock.raw", &rock);
+    scratch.amphigas(RUN).exits(0);
+}
