@@ -3,6 +3,7 @@
 # make wheel   leaves the Python package in target/wheels
 # make test    runs every check
 # make book    leaves the manual in target/book
+# make bench-peers  times a lattice-Boltzmann kernel beside ours
 # make format  formats the code
 # make validation, campaigns, kills, test-mpich, test-serial, test-slurm and test-network
 #              are longer checks; docs/architecture.md lists them
@@ -25,7 +26,7 @@ MATURIN := PATH="$(abspath $(VENV))/bin:$$PATH" maturin build
 # rustup's folder is not on the PATH of every shell.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: book format demo build wheel test test-python kills test-mpich test-serial test-slurm test-network validation campaigns lint build-packages test-packages
+.PHONY: bench-peers book format demo build wheel test test-python kills test-mpich test-serial test-slurm test-network validation campaigns lint build-packages test-packages
 .DEFAULT_GOAL := build
 # apt takes one lock, and cargo uses every core by itself.
 .NOTPARALLEL:
@@ -58,6 +59,12 @@ format:
 book: $(VENV)/installed
 	@command -v mdbook >/dev/null || cargo install --locked mdbook --version ^0.5
 	PATH="$(VENV)/bin:$$PATH" mdbook build
+
+bench-peers: build test-packages
+	@scripts/install-packages python3-dev
+	python3 -m venv target/peers
+	target/peers/bin/pip install --quiet --disable-pip-version-check 'lbmpy==2.0' py-cpuinfo
+	OMP_NUM_THREADS=1 target/peers/bin/python scripts/bench_peers.py $(AMPHIGAS)
 
 validation: build
 	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt

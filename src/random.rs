@@ -53,17 +53,11 @@ impl Streams {
     }
 
     /// The generator of the site with this global index. No two sites get the same state.
-    #[inline]
-    pub fn at(self, site: u64) -> Stream {
-        let [high, low] = self.state(site);
-        Stream::new(u128::from(high) << 64 | u128::from(low))
-    }
-
-    /// The upper and lower half of that generator's first state, which is odd.
     #[inline(always)]
-    pub fn state(self, site: u64) -> [u64; 2] {
+    pub fn at(self, site: u64) -> Stream {
         let high = mix(site ^ (self.key >> 64) as u64);
-        [high, mix(high ^ self.key as u64) | 1]
+        let low = mix(high ^ self.key as u64) | 1;
+        Stream::new(u128::from(high) << 64 | u128::from(low))
     }
 }
 

@@ -33,7 +33,7 @@ cases:
   worms:
     stages.mix.quench: {water: 0.4, surfactant: 0.1}
   microemulsion:
-    stages.mix.quench: {oil: 0.156, water: 0.156, surfactant: 0.188}
+    stages.mix.quench: {oil: 0.125, water: 0.125, surfactant: 0.25}
 
 sweep:
   stages.shear.run.shear.stress: [0.01, 0.02, 0.04, 0.06]

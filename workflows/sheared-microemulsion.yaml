@@ -12,7 +12,7 @@ model:
 
 stages:
   - name: mix
-    quench: {oil: 0.156, water: 0.156, surfactant: 0.188}
+    quench: {oil: 0.125, water: 0.125, surfactant: 0.25}    # with less surfactant the 3D domains go on growing
 
   - name: settle
     run: {steps: 500, observe_every: 100}
@@ -26,7 +26,7 @@ stages:
 
   - name: look
     analysis:
-      orientation: {up_to: 1.5}               # lamellae would have the order 1
+      orientation: {up_to: 2}                 # lamellae would have the order 1
       structure_factor: {teubner_strey: {}}
       rheology: {}
       slices: {}
@@ -37,6 +37,8 @@ cases:
     stages.shear.run.shear.stress: 0.08
   2d-at-rest:
     lattice.size: [256, 96]
+    stages.mix.quench: {oil: 0.156, water: 0.156, surfactant: 0.188}
   2d-sheared:
     lattice.size: [256, 96]
+    stages.mix.quench: {oil: 0.156, water: 0.156, surfactant: 0.188}
     stages.shear.run.shear.stress: 0.01

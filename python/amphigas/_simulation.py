@@ -140,7 +140,9 @@ class Simulation(Fields):
         `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`, and a stress of 0 ends it.
         """
         vector = _keys.components("force", force)
-        keys = _keys.given(model=model, force=vector, shear=shear, seed=seed, kernel=kernel)
+        keys = _keys.given(
+            model=model, force=vector, shear=shear, seed=seed, kernel=kernel
+        )
         self._state.set_keys(_keys.to_json(keys))
         return self
 

@@ -134,12 +134,23 @@ def advanced_digest(fluid):
 
 def test_a_shear_is_that_of_the_program_and_ends_with_a_stress_of_zero(program):
     shear = {"along": "y", "flow": "x", "stress": 0.05}
-    write_workflow([12, 8], {"quench": TERNARY}, {"run": {"steps": 9, "shear": shear}}, seed=7, model=MODEL)
+    write_workflow(
+        [12, 8],
+        {"quench": TERNARY},
+        {"run": {"steps": 9, "shear": shear}},
+        seed=7,
+        model=MODEL,
+    )
     program("run w.yaml --out run")
-    fluid = Simulation.quench(size=[12, 8], seed=7, model=MODEL, **TERNARY).set(shear=shear)
+    fluid = Simulation.quench(size=[12, 8], seed=7, model=MODEL, **TERNARY).set(
+        shear=shear
+    )
     fluid.advance(9)
     stored = Simulation.load("run/s1/checkpoint-00000009.h5")
-    assert (fluid.digest, fluid.shear) == (stored.digest, shear) and stored.shear == shear
+    assert (fluid.digest, fluid.shear) == (
+        stored.digest,
+        shear,
+    ) and stored.shear == shear
     assert fluid.set(shear={"stress": 0}).shear is None
 
 

@@ -4,6 +4,7 @@
 //! The transforms are rustfft's scalar ones. Its vector code rounds differently, and would make a
 //! table depend on the processor that wrote it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -16,53 +17,63 @@ pub type Amplitude = [f64; 2];
 /// The number of lines that one task transforms.
 const LINES_PER_TASK: usize = 32;
 
-/// Rows of a field, each transformed along x.
+/// Whole rows of a field.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub width: usize,
+    pub values: &'a [i8],
+    /// The sites that have `filler` in place of their value, if there are any.
+    pub solid: &'a [bool],
+    pub filler: f64,
+}
+
+impl Rows<'_> {
+    /// The number of planes, with k_x = 0, 1, … nx/2.
+    pub fn planes(&self) -> usize {
+        self.width / 2 + 1
+    }
+
+    /// Transforms each row along x, and keeps its amplitudes in some planes.
+    pub fn transform(&self, planes: Range<usize>) -> RowSpectra {
+        let (fft, width) = (plan(self.width), self.width);
+        let transform = |(task, run): (usize, &[i8])| {
+            let mut rows: Vec<Complex64> = run.iter().map(|&v| f64::from(v).into()).collect();
+            let marks = self
+                .solid
+                .get(task * width * LINES_PER_TASK..)
+                .unwrap_or_default();
+            for (value, _) in rows.iter_mut().zip(marks).filter(|(_, solid)| **solid) {
+                *value = self.filler.into();
+            }
+            fft.process(&mut rows);
+            let mut amplitudes = Vec::with_capacity(planes.len() * run.len() / width);
+            for kx in planes.clone() {
+                amplitudes.extend(rows.chunks_exact(width).map(|row| [row[kx].re, row[kx].im]));
+            }
+            amplitudes
+        };
+        let runs = self.values.par_chunks(width * LINES_PER_TASK).enumerate();
+        RowSpectra {
+            runs: runs.map(transform).collect(),
+            planes,
+        }
+    }
+}
+
+/// The amplitudes of a field's rows in some planes of constant k_x.
+#[derive(Default)]
 pub struct RowSpectra {
-    planes: usize,
+    pub planes: Range<usize>,
     /// Runs of rows, each ordered by k_x and then by row.
     runs: Vec<Vec<Amplitude>>,
 }
 
 impl RowSpectra {
-    /// Transforms `values`, which are whole rows of `width` sites, with `filler` in place of those
-    /// that are marked in `solid`.
-    pub fn new(width: usize, values: &[i8], solid: &[bool], filler: f64) -> Self {
-        let (fft, planes) = (plan(width), width / 2 + 1);
-        let transform = |(task, run): (usize, &[i8])| {
-            let mut rows: Vec<Complex64> = run.iter().map(|&v| f64::from(v).into()).collect();
-            let marks = solid
-                .get(task * width * LINES_PER_TASK..)
-                .unwrap_or_default();
-            for (value, _) in rows.iter_mut().zip(marks).filter(|(_, solid)| **solid) {
-                *value = filler.into();
-            }
-            fft.process(&mut rows);
-            let mut amplitudes = Vec::with_capacity(planes * run.len() / width);
-            for kx in 0..planes {
-                amplitudes.extend(rows.chunks_exact(width).map(|row| [row[kx].re, row[kx].im]));
-            }
-            amplitudes
-        };
-        Self {
-            planes,
-            runs: values
-                .par_chunks(width * LINES_PER_TASK)
-                .enumerate()
-                .map(transform)
-                .collect(),
-        }
-    }
-
-    /// The number of planes, with k_x = 0, 1, … nx/2.
-    pub fn planes(&self) -> usize {
-        self.planes
-    }
-
     /// Appends the amplitude of every row at `kx`.
     pub fn append_plane(&self, kx: usize, amplitudes: &mut Vec<Amplitude>) {
         for run in &self.runs {
-            let rows = run.len() / self.planes;
-            amplitudes.extend_from_slice(&run[kx * rows..][..rows]);
+            let rows = run.len() / self.planes.len();
+            amplitudes.extend_from_slice(&run[(kx - self.planes.start) * rows..][..rows]);
         }
     }
 }

@@ -42,5 +42,6 @@ pub use orientation::Orientation;
 pub(crate) use pores::has_path_along;
 pub use profile::{Profile, persistence};
 pub(crate) use rock::{Rock, RockSurvey, diagonal_gaps_words, porosity};
+pub(crate) use spectrum::amplitudes_held;
 pub use spectrum::{Shell, Spectrum, modes};
 pub use teubner_strey::TeubnerStrey;

@@ -16,13 +16,17 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
 use super::field::solid_sites;
-use super::fourier::{Amplitude, PlaneTransform, RowSpectra};
+use super::fourier::{Amplitude, PlaneTransform, RowSpectra, Rows};
 use super::{Field, Quantity};
 use crate::lattice::{Block, Lattice, Region, Shape, Vector};
 use crate::parallel::World;
 
 /// The amplitudes that a rank receives at once, unless one plane has more.
 const AMPLITUDES_PER_ROUND: usize = 1 << 15;
+
+/// A rank holds all its rows' amplitudes if they are no more than this. Otherwise it transforms the
+/// rows again and again, up to so many times, and holds a part of the amplitudes each time.
+const PASSES: (usize, usize) = (1 << 20, 6);
 
 /// The spherically averaged structure factor of a field, with the field's first two moments.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,7 +67,7 @@ impl Spectrum {
     }
 
     /// The spectrum of a distributed state, on every rank. All ranks call this together. It takes
-    /// nine bytes for each of a rank's own sites, and a few planes of the box.
+    /// a byte for each of a rank's own sites, their [`amplitudes_held`], and a few planes of the box.
     pub(crate) fn of_block(world: &World, block: &Block, quantity: Quantity) -> Self {
         let (values, solid) = (quantity.of_block(block), Vec::from_iter(solid_sites(block)));
         Self::of_region(world, block.shape, &block.region, &values, &solid)
@@ -82,7 +86,12 @@ impl Spectrum {
             variance,
         } = Moments::of(world, values, solid);
         // Solids that hold the mean add nothing to any mode but the uniform one.
-        let rows = RowSpectra::new(shape.size()[0], values, solid, mean);
+        let rows = Rows {
+            width: shape.size()[0],
+            values,
+            solid,
+            filler: mean,
+        };
         let sums = shell_sums(world, shape, region, &rows);
         let shell = |(n, [power, modes]): (usize, [f64; 2])| Shell {
             k: TAU * n as f64 / shortest_side(shape) as f64,
@@ -152,23 +161,30 @@ impl Moments {
 
 /// The squared amplitudes summed over each shell, and the number of its modes.
 ///
-/// Each rank has transformed its own `rows` along x. Then, round by round, each receives a few whole
+/// Each rank transforms its own `rows` along x. Then, round by round, each receives a few whole
 /// planes of constant k_x, and finishes them. The planes' sums are added in the order of k_x.
-fn shell_sums(world: &World, shape: Shape, region: &Region, rows: &RowSpectra) -> Vec<[f64; 2]> {
+fn shell_sums(world: &World, shape: Shape, region: &Region, rows: &Rows) -> Vec<[f64; 2]> {
     let [_, ny, nz] = shape.size();
     let transform = PlaneTransform::new(ny, nz);
     let regions = all_regions(world, region);
-    let batch = (AMPLITUDES_PER_ROUND / (ny * nz)).clamp(1, rows.planes().div_ceil(world.size()));
+    let (batch, at_once) = planes_at_a_time(shape, world.size());
 
-    let mut totals = vec![[0.0; 2]; shortest_side(shape) / 2 + 1];
+    let (mut totals, mut spectra) = (
+        vec![[0.0; 2]; shortest_side(shape) / 2 + 1],
+        RowSpectra::default(),
+    );
     for first in (0..rows.planes()).step_by(batch * world.size()) {
+        if first == spectra.planes.end {
+            drop(spectra);
+            spectra = rows.transform(first..rows.planes().min(first + at_once));
+        }
         let planes_of = |rank: usize| {
             let start = (first + rank * batch).min(rows.planes());
             start..(start + batch).min(rows.planes())
         };
         let share_for = |rank: usize| {
             let mut share = Vec::with_capacity(planes_of(rank).len() * region.rows());
-            planes_of(rank).for_each(|kx| rows.append_plane(kx, &mut share));
+            planes_of(rank).for_each(|kx| spectra.append_plane(kx, &mut share));
             share
         };
         let shares = world.all_to_all((0..world.size()).map(share_for).collect());
@@ -192,6 +208,26 @@ fn shell_sums(world: &World, shape: Shape, region: &Region, rows: &RowSpectra) -
         }
     }
     totals
+}
+
+/// The planes that a rank finishes in a round, and those whose amplitudes the ranks hold at once,
+/// which are whole rounds.
+fn planes_at_a_time(shape: Shape, ranks: usize) -> (usize, usize) {
+    let ([nx, ny, nz], (few, most_passes)) = (shape.size(), PASSES);
+    let planes = nx / 2 + 1;
+    let batch = (AMPLITUDES_PER_ROUND / (ny * nz)).clamp(1, planes.div_ceil(ranks));
+    let passes = (planes * ny * nz).div_ceil(few * ranks).min(most_passes);
+    (
+        batch,
+        planes.div_ceil(passes).next_multiple_of(batch * ranks),
+    )
+}
+
+/// The amplitudes, of 16 bytes each, that a spectrum on so many ranks holds for each row.
+pub(crate) fn amplitudes_held(shape: Shape, ranks: usize) -> usize {
+    planes_at_a_time(shape, ranks)
+        .1
+        .min(shape.size()[0] / 2 + 1)
 }
 
 fn all_regions(world: &World, own: &Region) -> Vec<Region> {
@@ -297,13 +333,19 @@ pub(super) fn for_each_mode(field: &Field, mut visit: impl FnMut(Mode)) {
     let shape = field.shape();
     let [nx, ny, nz] = shape.size();
     let Moments { sites, mean, .. } = Moments::of(&World::single(), field.values(), field.solid());
-    let (rows, transform) = (
-        RowSpectra::new(nx, field.values(), field.solid(), mean),
+    let rows = Rows {
+        width: nx,
+        values: field.values(),
+        solid: field.solid(),
+        filler: mean,
+    };
+    let (spectra, transform) = (
+        rows.transform(0..rows.planes()),
         PlaneTransform::new(ny, nz),
     );
     for kx in 0..rows.planes() {
         let mut plane = Vec::new();
-        rows.append_plane(kx, &mut plane);
+        spectra.append_plane(kx, &mut plane);
         let plane = assemble(shape, &[Region::whole(&shape)], &[plane], 0);
         for (index, power) in transform.power(plane).into_iter().enumerate() {
             let numbers = [kx, index / nz, index % nz];
@@ -426,6 +468,17 @@ mod tests {
             );
             assert_relative_eq!(spectrum.mean_k().unwrap(), TAU / 4.0, max_relative = 1e-12);
         }
+    }
+
+    #[test]
+    fn a_box_that_takes_several_passes_has_each_wave_in_its_shell() {
+        let shape = Shape::new(&[128; 3]).unwrap();
+        assert!(amplitudes_held(shape, 1) < 65);
+        // Waves of 4 and of 2 sites, with the mean squares 2 and 9.
+        let spectrum = Spectrum::of(&Field::from_fn(shape, |[x, ..]| [5, -3, 1, -3][x % 4]));
+        let power = |n: usize| spectrum.shells[n].s * spectrum.shells[n].modes as f64;
+        assert_relative_eq!(power(32), 2.0 * 128_f64.powi(3), max_relative = 1e-12);
+        assert_relative_eq!(power(64), 9.0 * 128_f64.powi(3), max_relative = 1e-12);
     }
 
     #[test]

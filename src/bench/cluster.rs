@@ -6,60 +6,43 @@ use std::time::Instant;
 use super::figures::Figures;
 use super::figures::Target::{AtLeast, Nothing};
 use super::fluid::Fluid;
-use super::rates::{interleaved, simulation};
+use super::rates::{interleaved, median, own_block, simulation};
 use super::{Settings, Task};
 use crate::analysis::{Quantity, Spectrum};
 use crate::error::Result;
 use crate::kernel::KernelKind;
 use crate::lattice::Block;
-use crate::parallel::{Decomposition, World};
+use crate::parallel::World;
 use crate::simulation::header_of;
 use crate::storage::{OutputDir, read_checkpoint, write_checkpoint, write_snapshot};
 
-/// What [`files`] times, in its order.
-const OPERATIONS: [&str; 4] = [
-    "writing a checkpoint",
-    "reading a checkpoint",
-    "writing a snapshot",
-    "a spectrum",
+/// What [`files`] times.
+#[derive(Clone, Copy, PartialEq)]
+enum Operation {
+    WriteCheckpoint,
+    ReadCheckpoint,
+    WriteSnapshot,
+    Spectrum,
+}
+
+const OPERATIONS: [(Operation, &str); 4] = [
+    (Operation::WriteCheckpoint, "writing a checkpoint"),
+    (Operation::ReadCheckpoint, "reading a checkpoint"),
+    (Operation::WriteSnapshot, "writing a snapshot"),
+    (Operation::Spectrum, "a spectrum"),
 ];
 
 pub fn measure(settings: &Settings, figures: &mut Figures) -> Result<()> {
-    let (side, steps) = (settings.side.div_ceil(4), 3 * settings.warm_up);
-    let case = format!("16 replicas of {}", Fluid::Bicontinuous.shape(side)?);
-    let seconds = |ranks, threads| {
-        Task::Replicas {
-            side,
-            steps,
-            threads,
-        }
-        .spawn(ranks)
-        .map(|s| s[0])
-    };
-    let (threads, one) = (seconds(1, 2)?, seconds(1, 1)?);
-    figures.add(
-        &case,
-        "cases on two threads over one",
-        one / threads,
-        "×",
-        AtLeast(1.9),
-    );
+    replicas(settings, figures)?;
     if !cfg!(feature = "mpi") {
         return Ok(());
     }
-    figures.add(
-        &case,
-        "cases on two ranks over one",
-        one / seconds(2, 1)?,
-        "×",
-        AtLeast(1.9),
-    );
-
     let side = 2 * settings.side;
     let case = format!("bicontinuous, {}", Fluid::Bicontinuous.shape(side)?);
     let times = Task::Files { side }.spawn(2)?;
-    for (name, pair) in OPERATIONS.into_iter().zip(times.chunks(2)) {
-        let target = if name == OPERATIONS[3] {
+    let (pairs, sum) = times.as_chunks();
+    for ((operation, name), [one, two]) in OPERATIONS.into_iter().zip(pairs) {
+        let target = if operation == Operation::Spectrum {
             Nothing
         } else {
             AtLeast(1.6)
@@ -67,14 +50,14 @@ pub fn measure(settings: &Settings, figures: &mut Figures) -> Result<()> {
         figures.add(
             &case,
             &format!("{name} on one rank"),
-            1e3 * pair[0],
+            1e3 * one,
             "ms",
             Nothing,
         );
         figures.add(
             &case,
             &format!("{name}, two ranks over one"),
-            pair[0] / pair[1],
+            one / two,
             "×",
             target,
         );
@@ -82,10 +65,51 @@ pub fn measure(settings: &Settings, figures: &mut Figures) -> Result<()> {
     figures.add(
         "two ranks",
         "a sum over the ranks",
-        1e6 * times[8],
+        1e6 * sum[0],
         "µs",
         Nothing,
     );
+    Ok(())
+}
+
+/// Times sixteen replicas on one worker and on two, in turn.
+fn replicas(settings: &Settings, figures: &mut Figures) -> Result<()> {
+    let (side, steps) = (settings.side.div_ceil(4), 3 * settings.warm_up);
+    let seconds = |replicas, ranks, threads| -> Result<f64> {
+        Ok(Task::Replicas {
+            replicas,
+            side,
+            steps,
+            threads,
+        }
+        .spawn(ranks)?[0])
+    };
+    // The control: what the machine gives two jobs of half the size that share nothing.
+    let separate = || {
+        std::thread::scope(|scope| {
+            let other = scope.spawn(|| seconds(8, 1, 1));
+            Ok(seconds(8, 1, 1)?.max(other.join().expect("timing does not panic")?))
+        })
+    };
+    let (threads, ranks) = (|| seconds(16, 1, 2), || seconds(16, 2, 1));
+    let mut sides: Vec<(_, &dyn Fn() -> Result<f64>, _)> = vec![
+        ("two separate jobs over one", &separate, Nothing),
+        ("cases on two threads over one", &threads, AtLeast(1.9)),
+    ];
+    if cfg!(feature = "mpi") {
+        sides.push(("cases on two ranks over one", &ranks, AtLeast(1.9)));
+    }
+    let mut ratios = vec![Vec::new(); sides.len()];
+    for _ in 0..3 {
+        let one = seconds(16, 1, 1)?;
+        for (ratios, (_, two, _)) in ratios.iter_mut().zip(&sides) {
+            ratios.push(one / two()?);
+        }
+    }
+    let case = format!("16 replicas of {}", Fluid::Bicontinuous.shape(side)?);
+    for ((name, _, target), ratios) in sides.into_iter().zip(ratios) {
+        figures.add(&case, name, median(ratios), "×", target);
+    }
     Ok(())
 }
 
@@ -93,30 +117,30 @@ pub fn measure(settings: &Settings, figures: &mut Figures) -> Result<()> {
 /// of the smallest collective operation.
 pub fn files(world: &World, side: usize, folder: &Path) -> Result<Vec<f64>> {
     let whole = Fluid::Bicontinuous.warmed(Fluid::Bicontinuous.shape(side)?, 0)?;
-    let (shape, header) = (
-        whole.shape,
-        header_of(&simulation(whole.clone(), KernelKind::Fast)),
-    );
-    let region = Decomposition::new(shape, world.size())?.region(world.rank());
-    let own = Block::from_rows(shape, region, |y, z| whole.rows[z * side + y].clone());
+    let header = header_of(&simulation(whole.clone(), KernelKind::Fast));
+    let own = own_block(world, &whole)?;
     let (out, checkpoint) = (OutputDir::at(folder), folder.join("state.h5"));
     write_checkpoint(world, &out, "state.h5", &header, &own)?;
 
-    let time = |operation: usize, world: &World, block: &Block| {
+    let time = |operation: Operation, world: &World, block: &Block| {
         let start = Instant::now();
         let mut read = None;
         match operation {
-            0 => drop(write_checkpoint(world, &out, "new", &header, block)?),
-            1 => read = Some(read_checkpoint(world, &checkpoint, shape)?),
-            2 => write_snapshot(world, &out, "new", &header, block)?,
-            _ => drop(Spectrum::of_block(world, block, Quantity::Colour)),
+            Operation::WriteCheckpoint => {
+                write_checkpoint(world, &out, "new", &header, block)?;
+            }
+            Operation::ReadCheckpoint => {
+                read = Some(read_checkpoint(world, &checkpoint, whole.shape)?)
+            }
+            Operation::WriteSnapshot => write_snapshot(world, &out, "new", &header, block)?,
+            Operation::Spectrum => drop(Spectrum::of_block(world, block, Quantity::Colour)),
         }
         let seconds = start.elapsed().as_secs_f64();
         drop(read);
         world.on_root(|| out.remove("new").map(|()| seconds))
     };
     let mut times = Vec::new();
-    for operation in 0..OPERATIONS.len() {
+    for (operation, _) in OPERATIONS {
         let alone = || world.on_root(|| time(operation, &World::single(), &whole));
         let together = || time(operation, world, &own);
         // A first round shows any failure, and warms the caches.

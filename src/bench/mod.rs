@@ -1,11 +1,13 @@
 //! Speed and memory, measured on the machine at hand and set beside the project's targets.
 
+mod builds;
 mod cluster;
 mod figures;
 mod fluid;
 mod rates;
 mod worker;
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 pub use self::figures::Figures;
@@ -35,6 +37,8 @@ pub enum BenchPart {
     Large,
     /// Files on two ranks, in the temporary folder, and cases side by side
     Cluster,
+    /// The fluids that are run most, and small and thin boxes, on one core
+    Fluids,
 }
 
 /// What to measure.
@@ -44,6 +48,8 @@ pub struct Settings {
     pub side: usize,
     /// The steps between the quench and the timing.
     pub warm_up: u64,
+    /// Another build of the program, to time in turn with this one.
+    pub against: Option<PathBuf>,
 }
 
 /// Takes the measurements, and tells `progress` what it is at.
@@ -64,6 +70,9 @@ pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> 
                 scale(fluid, &block, settings, &mut figures)?;
             }
         }
+    }
+    if wanted(BenchPart::Fluids) || settings.against.is_some() {
+        builds::measure(settings, &mut figures, &progress)?;
     }
     if wanted(BenchPart::Memory) {
         progress("measuring start-up and memory");
@@ -162,7 +171,7 @@ fn scale(fluid: Fluid, block: &Block, settings: &Settings, figures: &mut Figures
         let ratios = task.spawn(2)?;
         let control = "two separate ranks over one";
         figures.add(&case, control, ratios[0], "×", Nothing);
-        figures.add(&case, "two ranks over one", ratios[1], "×", AtLeast(1.8));
+        figures.add(&case, "two ranks over one", ratios[1], "×", AtLeast(1.85));
     }
 
     let tiled = rates::tiled(block, 4)?;
@@ -189,14 +198,14 @@ fn memory(side: usize, figures: &mut Figures) -> Result<()> {
         AtMost(0.3),
     );
     peak(Fluid::Binary, 4 * side, 20, figures)?;
-    peak(Fluid::Bicontinuous, 2 * side, 60, figures).map(drop)
+    peak(Fluid::Bicontinuous, 4 * side, 4, figures)
 }
 
 fn large(side: usize, figures: &mut Figures) -> Result<()> {
     peak(Fluid::Binary, 8 * side, 1, figures)?;
     let (fluid, side, steps) = (Fluid::Bicontinuous, 4 * side, 2);
-    let alone = peak(fluid, side, steps, figures)?;
     if cfg!(feature = "mpi") {
+        let alone = Task::Run { fluid, side, steps }.spawn(1)?[0];
         let largest = Task::Run { fluid, side, steps }
             .spawn(4)?
             .into_iter()
@@ -213,13 +222,13 @@ fn large(side: usize, figures: &mut Figures) -> Result<()> {
     Ok(())
 }
 
-/// Records the peak memory of a whole run for each site, and returns it in bytes.
-fn peak(fluid: Fluid, side: usize, steps: u64, figures: &mut Figures) -> Result<f64> {
+/// Records the peak memory of a whole run for each site.
+fn peak(fluid: Fluid, side: usize, steps: u64, figures: &mut Figures) -> Result<()> {
     let (shape, bytes) = (
         fluid.shape(side)?,
         Task::Run { fluid, side, steps }.spawn(1)?[0],
     );
-    let limit = if fluid == Fluid::Binary { 32.0 } else { 160.0 };
+    let limit = if fluid == Fluid::Binary { 14.0 } else { 90.0 };
     figures.add(
         &format!("{fluid}, {shape}"),
         "peak memory",
@@ -227,5 +236,5 @@ fn peak(fluid: Fluid, side: usize, steps: u64, figures: &mut Figures) -> Result<
         "bytes/site",
         AtMost(limit),
     );
-    Ok(bytes)
+    Ok(())
 }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::kernel::{Isa, KernelKind, LocalSimulation, Periodic};
 use crate::lattice::{Block, Region, Row, Shape};
 use crate::model::Model;
-use crate::parallel::World;
+use crate::parallel::{Decomposition, World};
 
 /// A block under the default model.
 pub fn simulation(block: Block, kernel: KernelKind) -> LocalSimulation {
@@ -16,7 +16,7 @@ pub fn simulation(block: Block, kernel: KernelKind) -> LocalSimulation {
     LocalSimulation::new(block, model, 2, 0, kernel)
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }
@@ -63,7 +63,7 @@ impl Stepper {
         rate(self.0.block.shape, repeats, || self.0.advance(&Periodic))
     }
 
-    /// The fast kernel's propagation alone.
+    /// The fast kernel's passes before the collision.
     pub fn propagations(&mut self, repeats: usize) -> f64 {
         rate(self.0.block.shape, repeats, || {
             self.0.propagate_only(&Periodic)
@@ -97,6 +97,15 @@ pub fn tiled(block: &Block, times: usize) -> Result<Block> {
             sites: row.sites.repeat(times),
             directors: row.directors.repeat(times),
         }
+    }))
+}
+
+/// One rank's block of a whole box.
+pub fn own_block(world: &World, whole: &Block) -> Result<Block> {
+    let (shape, ny) = (whole.shape, whole.shape.size()[1]);
+    let region = Decomposition::new(shape, world.size())?.region(world.rank());
+    Ok(Block::from_rows(shape, region, |y, z| {
+        whole.rows[z * ny + y].clone()
     }))
 }
 

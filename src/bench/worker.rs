@@ -10,10 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::cluster;
 use super::fluid::Fluid;
-use super::rates::{SCALING, Stepper, interleaved, rate, simulation};
+use super::rates::{SCALING, Stepper, interleaved, own_block, rate, simulation};
 use crate::error::{Error, Result};
 use crate::kernel::KernelKind;
-use crate::lattice::Block;
 use crate::parallel::{Decomposition, World};
 use crate::workflow::engine::{JobOptions, execute};
 use crate::workflow::plan::Plan;
@@ -21,6 +20,12 @@ use crate::workflow::plan::Plan;
 /// A job for a fresh copy of the program, which answers with a list of numbers.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Task {
+    /// Answers with the rate of one core, for `scripts/bench_peers.py`.
+    Steps {
+        fluid: Fluid,
+        side: usize,
+        warm_up: u64,
+    },
     /// Answers with two rates, each over that of the first rank alone: of all ranks on separate
     /// boxes, at the slowest one's pace, and of all ranks on one box.
     Rate {
@@ -37,8 +42,9 @@ pub enum Task {
     },
     /// Answers as [`cluster::files`] does.
     Files { side: usize },
-    /// Answers with the seconds of a whole run of sixteen replicas.
+    /// Answers with the seconds of a whole run of some replicas.
     Replicas {
+        replicas: u32,
         side: usize,
         steps: u64,
         threads: usize,
@@ -52,20 +58,23 @@ pub fn set_launcher(command: Vec<OsString>) {
     LAUNCHER.get_or_init(|| command);
 }
 
+/// The words that start this program.
+pub fn own_program() -> Result<Vec<OsString>> {
+    if let Some(words) = LAUNCHER.get().filter(|words| !words.is_empty()) {
+        return Ok(words.clone());
+    }
+    let path = std::env::current_exe()
+        .map_err(|cause| Error::Failed(format!("cannot find this program's own file: {cause}")))?;
+    Ok(vec![path.into()])
+}
+
 impl Task {
     /// Has the task done, under `mpirun` if by several ranks.
     pub(super) fn spawn(self, ranks: usize) -> Result<Vec<f64>> {
         let failed = |cause: &dyn std::fmt::Display| {
             Error::Failed(format!("cannot measure {self:?} on {ranks} ranks: {cause}"))
         };
-        let program = match LAUNCHER.get().filter(|words| !words.is_empty()) {
-            Some(words) => words.clone(),
-            None => vec![
-                std::env::current_exe()
-                    .map_err(|cause| failed(&cause))?
-                    .into(),
-            ],
-        };
+        let program = own_program()?;
         let mut command = Command::new(if ranks > 1 {
             OsStr::new("mpirun")
         } else {
@@ -102,7 +111,7 @@ impl Task {
     /// The threads of each rank that does the task, or `None` for the default.
     pub fn threads(self) -> Option<usize> {
         match self {
-            Self::Rate { .. } | Self::Files { .. } => Some(1),
+            Self::Steps { .. } | Self::Rate { .. } | Self::Files { .. } => Some(1),
             Self::Replicas { threads, .. } => Some(threads),
             Self::Run { .. } => None,
         }
@@ -111,6 +120,16 @@ impl Task {
     /// Does the task, on every rank.
     pub fn perform(self, world: &World) -> Result<Vec<f64>> {
         match self {
+            Self::Steps {
+                fluid,
+                side,
+                warm_up,
+            } => {
+                let block = fluid.warmed(fluid.shape(side)?, warm_up)?;
+                Ok(vec![
+                    Stepper::new(block, KernelKind::Fast).steps(warm_up.max(1) as usize),
+                ])
+            }
             Self::Rate {
                 fluid,
                 side,
@@ -121,9 +140,14 @@ impl Task {
                 Ok(world.all_gather(&[peak_memory()?]).concat())
             }
             Self::Files { side } => in_scratch(world, |folder| cluster::files(world, side, folder)),
-            Self::Replicas { side, steps, .. } => {
+            Self::Replicas {
+                replicas,
+                side,
+                steps,
+                ..
+            } => {
                 let start = Instant::now();
-                run(world, Fluid::Bicontinuous, side, (steps, 16))?;
+                run(world, Fluid::Bicontinuous, side, (steps, replicas))?;
                 Ok(vec![start.elapsed().as_secs_f64()])
             }
         }
@@ -135,9 +159,7 @@ fn speed_up(world: &World, fluid: Fluid, side: usize, warm_up: u64) -> Result<Ve
     let decomposition = Decomposition::new(shape, world.size())?;
     let halo = decomposition.halo(world);
     let whole = fluid.warmed(shape, warm_up)?;
-    let block = Block::from_rows(shape, decomposition.region(world.rank()), |y, z| {
-        whole.rows[z * side + y].clone()
-    });
+    let block = own_block(world, &whole)?;
 
     let mut part = simulation(block, KernelKind::Fast);
     let [mut alone, mut own] = [(); 2].map(|()| Stepper::new(whole.clone(), KernelKind::Fast));
@@ -176,17 +198,19 @@ fn run(world: &World, fluid: Fluid, side: usize, (steps, replicas): (u64, u32)) 
     })
 }
 
+/// A temporary folder, which goes when this is dropped.
+pub fn scratch_folder() -> Result<tempfile::TempDir> {
+    tempfile::tempdir().map_err(|cause| {
+        Error::Failed(format!(
+            "cannot make a temporary folder: {cause}. Set TMPDIR"
+        ))
+    })
+}
+
 /// Gives `work` a temporary folder that all ranks share.
 fn in_scratch<T>(world: &World, work: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
     let mut scratch = None;
-    let folder = world.on_root(|| {
-        let made = tempfile::tempdir().map_err(|cause| {
-            Error::Failed(format!(
-                "cannot make a temporary folder: {cause}. Set TMPDIR"
-            ))
-        })?;
-        Ok(scratch.insert(made).path().to_owned())
-    })?;
+    let folder = world.on_root(|| Ok(scratch.insert(scratch_folder()?).path().to_owned()))?;
     work(&folder)
 }
 

@@ -23,6 +23,9 @@ pub struct Args {
     /// The steps between the quench and the timing
     #[arg(long, value_name = "STEPS", default_value_t = 200)]
     warm_up: u64,
+    /// Another build of amphigas, to time in turn with this one on the `fluids`; the targets are meant for commit fd60297
+    #[arg(long, value_name = "PROGRAM")]
+    against: Option<std::path::PathBuf>,
     /// What the benchmark asks of a copy of the program
     #[arg(long, hide = true, value_parser = |text: &str| serde_json::from_str::<Task>(text))]
     task: Option<Task>,
@@ -42,6 +45,7 @@ pub fn execute(args: Args) -> Result<()> {
             parts: args.only,
             side: args.side.into(),
             warm_up: args.warm_up,
+            against: args.against,
         };
         let figures = bench::measure(&settings, |message| world.note(message))?;
         if args.json {

@@ -1,77 +1,105 @@
 //! The stored state as propagation reads it: what is about to arrive at each site.
 
-use rayon::prelude::*;
+use bytemuck::{Pod, Zeroable};
 
-use super::ghosts::{Around, Face, HaloPayload, WithGhosts, take};
-use super::isa::prefetch_all;
-use super::{Halo, Isa};
+use super::Halo;
+use super::ghosts::{Around, Face, Ghosts, HaloPayload, OwnRows, take};
+use super::line::Line;
 use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
 
-/// A block's rows, and the particles that its neighbours send into it.
-pub struct Departures<'a> {
+/// The particles that a block's neighbours send into it.
+pub struct Departures {
     lattice: Lattice,
-    rows: WithGhosts<'a, Row>,
-    /// For each slot, where each site's directors start. Empty if no row has any.
-    starts: Vec<Vec<u32>>,
+    rows: Ghosts<Row>,
+    indices: Ghosts<DirectorIndex>,
 }
 
-impl<'a> Departures<'a> {
+impl Departures {
     /// Exchanges the particles that cross the block's faces.
-    pub fn exchange(block: &'a Block, halo: &dyn Halo) -> Self {
-        let rows = WithGhosts::exchange(&block.rows, &block.shape, &block.region, halo);
-        let (isa, slots) = (Isa::default(), 0..rows.slots());
-        let mut starts = Vec::new();
-        if slots
-            .clone()
-            .any(|slot| !rows.get(slot).directors.is_empty())
-        {
-            let starts_of = |slot: usize| {
-                prefetch_all(&rows.get((slot + 2).min(rows.slots() - 1)).sites);
-                isa.run(
-                    #[inline(always)]
-                    || director_starts(rows.get(slot)),
-                )
-            };
-            starts = slots.into_par_iter().map(starts_of).collect();
-        }
+    pub fn exchange(block: &Block, halo: &dyn Halo) -> Self {
+        let rows = Ghosts::exchange(&block.rows, &block.shape, &block.region, halo);
         Self {
             lattice: block.shape.lattice(),
+            indices: rows.map(DirectorIndex::of),
             rows,
-            starts,
         }
     }
 
-    /// The rows from which particles arrive at an own row.
-    #[inline]
-    pub fn upstream(&self, row: usize) -> Upstream<'_> {
+    /// Whether there are amphiphiles among them.
+    pub fn has_amphiphiles(&self) -> bool {
+        self.rows.any(|row| !row.directors.is_empty())
+    }
+
+    /// The rows from which particles arrive at one of the block's own `rows`.
+    #[inline(always)]
+    pub fn upstream<'a>(
+        &'a self,
+        rows: &'a impl OwnRows<Row>,
+        indices: &'a impl OwnRows<DirectorIndex>,
+        row: usize,
+    ) -> Upstream<'a> {
         let slots = self.rows.slots_around(row);
         Upstream {
             lattice: self.lattice,
-            rows: slots.map(|slot| self.rows.get(slot)),
-            upcoming: [-1, 0, 1].map(|dz| {
-                &self
-                    .rows
-                    .get((slots.at(1, dz) + 1).min(self.rows.slots() - 1))
-                    .directors[..]
-            }),
-            starts: slots.map(|slot| self.starts.get(slot).map_or(&[][..], Vec::as_slice)),
+            rows: self.rows.in_slots(rows, &slots),
+            indices: self.indices.in_slots(indices, &slots),
         }
     }
 }
 
+/// Where the directors of each site of a row are. It is blank if the row has none.
+#[derive(Debug, Default)]
+pub struct DirectorIndex(pub Line<SiteDirectors>);
+
+/// Where one site's directors are.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct SiteDirectors {
+    /// The channels that hold an amphiphile, [`folded`].
+    channels: u32,
+    /// The place of the first among the row's.
+    first: u32,
+}
+
+impl SiteDirectors {
+    /// The place among the row's of the director in channel i, if that has one.
+    #[inline(always)]
+    pub fn place(self, i: usize) -> Option<usize> {
+        let own = 1 << (2 * i);
+        let lower = folded((own - 1) & Site::LOW_BITS);
+        let rank = (self.channels & lower).count_ones();
+        (self.channels & folded(own) != 0).then_some((self.first + rank) as usize)
+    }
+}
+
+/// A mask of channels, with the upper half folded in between the bits of the lower.
 #[inline(always)]
-fn director_starts(row: &Row) -> Vec<u32> {
-    if row.directors.is_empty() {
-        return Vec::new();
+const fn folded(mask: u64) -> u32 {
+    (mask | mask >> 31) as u32
+}
+
+impl DirectorIndex {
+    /// The index of a row.
+    pub fn of(row: &Row) -> Self {
+        let mut index = Self::default();
+        index.update(row);
+        index
     }
-    let (mut starts, mut next) = (vec![0; row.sites.len()], 0);
-    for (count, site) in starts.iter_mut().zip(&row.sites) {
-        *count = site.count(Species::Surfactant);
+
+    /// Makes this the index of another row.
+    #[inline(always)]
+    pub fn update(&mut self, row: &Row) {
+        if row.directors.is_empty() {
+            return self.0.clear();
+        }
+        let (width, mut first) = (row.sites.len(), 0);
+        for (entry, site) in self.0.open(width).iter_mut().zip(&row.sites) {
+            let channels = folded(site.mask(Species::Surfactant));
+            *entry = SiteDirectors { channels, first };
+            first += channels.count_ones();
+        }
+        self.0.close(width);
     }
-    for start in &mut starts {
-        (*start, next) = (next, next + *start);
-    }
-    starts
 }
 
 /// The stored rows at and around one row.
@@ -79,13 +107,11 @@ pub struct Upstream<'a> {
     lattice: Lattice,
     /// The rows.
     pub rows: Around<&'a Row>,
-    /// The directors that the next row is likely to be the first to read, for prefetching.
-    pub upcoming: [&'a [Director]; 3],
-    /// Where each of their sites' directors start.
-    pub starts: Around<&'a [u32]>,
+    /// Where their directors are.
+    pub indices: Around<&'a DirectorIndex>,
 }
 
-impl<'a> Upstream<'a> {
+impl Upstream<'_> {
     /// The site at x − c_i.
     pub fn site(&self, x: usize, i: usize) -> Site {
         let (x, dy, dz) = self.behind(x, i);
@@ -97,22 +123,12 @@ impl<'a> Upstream<'a> {
     /// It comes from x − c_i. If none left there, that site is solid and the amphiphile is one
     /// that left x itself and bounced back.
     pub fn director(&self, x: usize, i: usize) -> Director {
-        *match self.site(x, i).get(i) {
-            Some(_) => self.stored_director(self.behind(x, i), i),
-            None => self.bounced_director(x, i),
-        }
-    }
-
-    /// The director of the amphiphile that left x against channel i.
-    #[inline(always)]
-    pub fn bounced_director(&self, x: usize, i: usize) -> &'a Director {
-        self.stored_director((x, 0, 0), self.lattice.opposite(i))
-    }
-
-    #[inline(always)]
-    fn stored_director(&self, (x, dy, dz): (usize, i32, i32), i: usize) -> &'a Director {
-        let row = self.rows.at(dy, dz);
-        &row.directors[self.starts.at(dy, dz)[x] as usize + row.sites[x].director_rank(i)]
+        let stored = |(x, dy, dz): (usize, i32, i32), i| {
+            let entry = self.indices.at(dy, dz).0.padded().get(x + 1)?;
+            Some(self.rows.at(dy, dz).directors[entry.place(i)?])
+        };
+        (stored(self.behind(x, i), i).or_else(|| stored((x, 0, 0), self.lattice.opposite(i))))
+            .expect("an amphiphile that arrives has left somewhere")
     }
 
     /// The x, dy and dz of x − c_i.

@@ -1,8 +1,10 @@
-//! A block's rows together with a ring of ghost rows, one deep, from its neighbours.
+//! The ring of ghost rows, one deep, that a block gets from its neighbours.
 //!
 //! The y faces travel first and the z faces carry those ghosts along, so the corners arrive
 //! without messages of their own. One layer is all that any stage of a step reads, which is why
 //! a block may be as thin as one row. Along an axis that is not cut, own rows serve as ghosts.
+
+use std::ops::Index;
 
 use bytemuck::Pod;
 
@@ -77,25 +79,33 @@ impl<T: Copy> Around<T> {
     }
 }
 
-/// Own rows and ghost rows, numbered in one sequence of slots: own rows first.
-pub struct WithGhosts<'a, R> {
-    own: &'a [R],
-    ghosts: Vec<R>,
+/// The ghost rows of a block. They are numbered after its own rows, in one sequence of *slots*.
+pub struct Ghosts<R> {
+    rows: Vec<R>,
     ny: usize,
     nz: usize,
     /// Whether there are ghosts along y, and along z.
     cuts: [bool; 2],
 }
 
-impl<'a, R: HaloPayload> WithGhosts<'a, R> {
-    /// Exchanges the outermost rows with the neighbouring blocks.
-    pub fn exchange(own: &'a [R], shape: &Shape, region: &Region, halo: &dyn Halo) -> Self {
-        let (lattice, ny, nz) = (shape.lattice(), region.y.len(), region.z.len());
-        let mut rows = Self {
-            own,
-            ghosts: Vec::new(),
-            ny,
-            nz,
+/// Something for each of a block's own rows, by their numbers.
+pub trait OwnRows<R>: Index<usize, Output = R> {}
+
+impl<R, T: Index<usize, Output = R>> OwnRows<R> for T {}
+
+impl<R: HaloPayload> Ghosts<R> {
+    /// Exchanges the outermost of the `own` rows with the neighbouring blocks.
+    pub fn exchange(
+        own: &impl OwnRows<R>,
+        shape: &Shape,
+        region: &Region,
+        halo: &dyn Halo,
+    ) -> Self {
+        let lattice = shape.lattice();
+        let mut ghosts = Self {
+            rows: Vec::new(),
+            ny: region.y.len(),
+            nz: region.z.len(),
             cuts: [CutAxis::Y, CutAxis::Z].map(|axis| halo.is_cut(axis)),
         };
         for axis in [CutAxis::Y, CutAxis::Z]
@@ -108,61 +118,75 @@ impl<'a, R: HaloPayload> WithGhosts<'a, R> {
                     width: shape.size()[0],
                     crossing: (0..lattice.channels()).filter(crosses).collect(),
                 };
-                let slots = rows.outermost(axis, toward);
+                let slots = ghosts.outermost(axis, toward);
                 let mut outgoing = Vec::new();
-                slots
-                    .iter()
-                    .for_each(|&slot| rows.get(slot).pack(&face, &mut outgoing));
+                for &slot in &slots {
+                    ghosts.get(own, slot).pack(&face, &mut outgoing);
+                }
                 let incoming = halo.shift(axis, toward, outgoing);
                 let mut unread = &incoming[..];
-                rows.ghosts
-                    .extend(slots.iter().map(|_| R::unpack(&face, &mut unread)));
+                (ghosts.rows).extend(slots.iter().map(|_| R::unpack(&face, &mut unread)));
             }
         }
-        rows
+        ghosts
     }
 }
 
-impl<R> WithGhosts<'_, R> {
-    /// The number of slots.
-    pub fn slots(&self) -> usize {
-        self.own.len() + self.ghosts.len()
+impl<R> Ghosts<R> {
+    /// Whether any ghost row passes the test.
+    pub fn any(&self, test: impl FnMut(&R) -> bool) -> bool {
+        self.rows.iter().any(test)
     }
 
-    /// The row in a slot.
-    #[inline]
-    pub fn get(&self, slot: usize) -> &R {
-        self.own
-            .get(slot)
-            .unwrap_or_else(|| &self.ghosts[slot - self.own.len()])
+    /// What follows from each ghost row.
+    pub fn map<T>(&self, derive: impl FnMut(&R) -> T) -> Ghosts<T> {
+        Ghosts {
+            rows: self.rows.iter().map(derive).collect(),
+            ny: self.ny,
+            nz: self.nz,
+            cuts: self.cuts,
+        }
+    }
+
+    /// The rows at and around an own row.
+    #[inline(always)]
+    pub fn around<'a>(&'a self, own: &'a impl OwnRows<R>, row: usize) -> Around<&'a R> {
+        self.in_slots(own, &self.slots_around(row))
+    }
+
+    /// The rows in nine slots.
+    #[inline(always)]
+    pub fn in_slots<'a>(
+        &'a self,
+        own: &'a impl OwnRows<R>,
+        slots: &Around<usize>,
+    ) -> Around<&'a R> {
+        slots.map(
+            #[inline(always)]
+            |slot| self.get(own, slot),
+        )
+    }
+
+    #[inline(always)]
+    fn get<'a>(&'a self, own: &'a impl OwnRows<R>, slot: usize) -> &'a R {
+        match slot.checked_sub(self.ny * self.nz) {
+            None => &own[slot],
+            Some(ghost) => &self.rows[ghost],
+        }
     }
 
     /// The slots at and around an own row. In 2D, dz makes no difference.
     #[inline]
     pub fn slots_around(&self, row: usize) -> Around<usize> {
-        let (y, z) = (row % self.ny, row / self.ny);
+        let (y, z) = ((row % self.ny) as isize, (row / self.ny) as isize);
         let plane = |z| {
-            let (y, middle) = (y as isize, self.slot(y as isize, z));
+            let middle = self.slot(y, z);
             if 0 < y && y + 1 < self.ny as isize {
                 return [middle - 1, middle, middle + 1];
             }
             [self.slot(y - 1, z), middle, self.slot(y + 1, z)]
         };
-        let z = z as isize;
         Around([plane(z - 1), plane(z), plane(z + 1)])
-    }
-
-    /// The row that the next own row is likely to be the first to need.
-    #[inline]
-    pub fn upcoming(&self, row: usize) -> &R {
-        let plane = if self.nz > 1 { self.ny } else { 0 };
-        &self.own[(row + plane + 2).min(self.own.len() - 1)]
-    }
-
-    /// The rows at and around an own row.
-    #[inline]
-    pub fn around(&self, row: usize) -> Around<&R> {
-        self.slots_around(row).map(|slot| self.get(slot))
     }
 
     /// The slot of the row at the local (y, z), each from −1 to one past the last. Ghosts are

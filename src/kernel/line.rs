@@ -5,8 +5,11 @@ use bytemuck::Pod;
 use super::ghosts::{Around, Face, HaloPayload, take};
 use crate::lattice::Hop;
 
+/// Lines are read in groups of this many sites, and have room for whole groups.
+pub const GROUP: usize = 8;
+
 /// A row of values with a copy of the last before it and of the first after it, so that x ± 1
-/// needs no wrapping. A line may be blank, which stands for zeros and takes no room.
+/// needs no wrapping. A line may be blank, which stands for zeros.
 #[derive(Clone, Debug)]
 pub struct Line<T>(Vec<T>);
 
@@ -16,44 +19,52 @@ impl<T> Default for Line<T> {
     }
 }
 
+/// The values that a line of this width stores.
+pub fn padded_length(width: usize) -> usize {
+    width.next_multiple_of(GROUP) + 2
+}
+
 impl<T: Pod> Line<T> {
     /// The line with the value `value(x)` at each x.
     pub fn from_fn(width: usize, mut value: impl FnMut(usize) -> T) -> Self {
         let mut line = Self::default();
-        for (x, slot) in line.open(width).iter_mut().enumerate() {
+        for (x, slot) in line.open(width)[..width].iter_mut().enumerate() {
             *slot = value(x);
         }
-        line.close();
+        line.close(width);
         line
     }
 
-    /// The values, to be overwritten. Call [`close`](Self::close) afterwards.
-    #[inline]
+    /// The values in whole groups, to be overwritten. Call [`close`](Self::close) afterwards.
+    #[inline(always)]
     pub fn open(&mut self, width: usize) -> &mut [T] {
-        self.0.resize(width + 2, T::zeroed());
-        &mut self.0[1..=width]
+        let length = padded_length(width);
+        if self.0.len() != length {
+            self.0.resize(length, T::zeroed());
+        }
+        &mut self.0[1..length - 1]
     }
 
     /// Copies each end of the values beyond the other.
-    #[inline]
-    pub fn close(&mut self) {
-        let width = self.0.len() - 2;
+    #[inline(always)]
+    pub fn close(&mut self, width: usize) {
         (self.0[0], self.0[width + 1]) = (self.0[width], self.0[1]);
     }
 
     /// Makes the line blank.
+    #[inline(always)]
     pub fn clear(&mut self) {
-        *self = Self::default();
+        self.0.clear();
     }
 
     /// Whether the line is blank.
-    #[inline]
+    #[inline(always)]
     pub fn is_blank(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// The values at x = −1 to x = width; none if the line is blank.
-    #[inline]
+    /// The values from x = −1 on; none if the line is blank. Those beyond x = width mean nothing.
+    #[inline(always)]
     pub fn padded(&self) -> &[T] {
         &self.0
     }
@@ -74,6 +85,9 @@ impl<T: Pod> HaloPayload for Line<T> {
 
     fn unpack(face: &Face, message: &mut &[u8]) -> Self {
         let blank = message.split_off_first() == Some(&1);
-        Self(take(if blank { 0 } else { face.width + 2 }, message))
+        Self(take(
+            if blank { 0 } else { padded_length(face.width) },
+            message,
+        ))
     }
 }

@@ -21,6 +21,7 @@ mod step;
 mod tests;
 mod walls;
 
+pub use fast::buffer_bytes as fast_buffer_bytes;
 pub use force::MAX_FORCE;
 pub use halo::{CutAxis, Halo, Periodic, Side};
 pub use impulses::Impulses;

@@ -107,7 +107,7 @@ impl LocalSimulation {
             walls: None,
             streams: StepStreams::new(self.seed, self.step),
         };
-        self.buffers.propagate(&self.block, &step, halo);
+        fast::propagate(&mut self.buffers, &mut self.block, &step, halo);
     }
 
     /// Takes one step, together with all other blocks of the box.
@@ -125,7 +125,7 @@ impl LocalSimulation {
         };
         match self.kernel {
             KernelKind::Reference => reference::advance(&mut self.block, &step, halo),
-            KernelKind::Fast => self.buffers.advance(&mut self.block, &step, halo),
+            KernelKind::Fast => fast::advance(&mut self.buffers, &mut self.block, &step, halo),
         }
         if self.force != Vector::ZERO {
             let streams = Streams::new(self.seed, self.step, Purpose::Force);

@@ -4,12 +4,14 @@
 //! reversed and its director kept, so the wall lies half-way along the link. The solid shows the
 //! fields a fixed colour charge, which sets its wetting.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::Halo;
-use super::ghosts::WithGhosts;
+use super::ghosts::Ghosts;
 use super::line::Line;
-use crate::lattice::{Block, Lattice, Region, Row, Shape, Site};
+use super::{Halo, Isa};
+use crate::lattice::{Block, Lattice, Region, Shape, Site};
 
 /// The solid sites of a block, and the links that they block.
 #[derive(Clone, Debug)]
@@ -21,10 +23,12 @@ pub struct Walls {
 #[derive(Clone, Debug)]
 pub struct WallRow {
     lattice: Lattice,
-    /// Each solid site's x and colour charge.
-    pub solid: Vec<(u32, i8)>,
-    /// Each touching site's x, and a word with bit i set where x + c_i is solid.
-    pub touching: Vec<(u32, u32)>,
+    /// Each run of solid sites with one colour charge.
+    solid: Box<[(Range<u32>, i8)]>,
+    /// Each touching site's x.
+    touching: Box<[u32]>,
+    /// For each of those, both bits of every channel i for which x + c_i is solid.
+    blocked: Box<[u64]>,
 }
 
 impl Walls {
@@ -45,26 +49,35 @@ impl Walls {
             .into_par_iter()
             .map(|row| Line::from_fn(width, |x| charge_in(row, x).is_some().into()))
             .collect();
-        let is_solid = WithGhosts::exchange(&is_solid, shape, region, halo);
+        let ghosts = Ghosts::exchange(&is_solid, shape, region, halo);
 
         let wall_row = |row: usize| {
-            let around = is_solid.around(row);
-            let (mut solid, mut touching) = (Vec::new(), Vec::new());
-            for x in 0..width {
-                let hops = lattice.hops().iter().enumerate();
-                let blocked = hops
-                    .map(|(i, &hop)| u32::from(around.value(x, hop)) << i)
-                    .sum();
-                match charge_in(row, x) {
-                    Some(charge) => solid.push((x as u32, charge)),
-                    None if blocked != 0 => touching.push((x as u32, blocked)),
-                    None => {}
+            let around = ghosts.around(&is_solid, row);
+            let (mut solid, mut touching, mut blocked) =
+                (Vec::<(Range<u32>, i8)>::new(), Vec::new(), Vec::new());
+            for x in 0..width as u32 {
+                match (charge_in(row, x as usize), solid.last_mut()) {
+                    (Some(charge), Some((run, own))) if (run.end, *own) == (x, charge) => {
+                        run.end += 1
+                    }
+                    (Some(charge), _) => solid.push((x..x + 1, charge)),
+                    (None, _) => {
+                        let hops = lattice.hops().iter().enumerate();
+                        let links = hops.map(|(i, &hop)| {
+                            (3 * u64::from(around.value(x as usize, hop))) << (2 * i)
+                        });
+                        if let links @ 1.. = links.sum() {
+                            touching.push(x);
+                            blocked.push(links);
+                        }
+                    }
                 }
             }
             WallRow {
                 lattice,
-                solid,
-                touching,
+                solid: solid.into(),
+                touching: touching.into(),
+                blocked: blocked.into(),
             }
         };
         Self {
@@ -80,9 +93,20 @@ impl Walls {
 
     /// The momentum that the walls take when this block propagates, on the lattice's axes.
     pub fn impulse(&self, block: &Block) -> [i64; 3] {
+        let (isa, hops) = (Isa::default(), block.shape.lattice().hops());
+        let with_step = |axis: usize, step: i32| {
+            let channels = (0..hops.len()).filter(|&i| hops[i][axis] == step);
+            channels.map(|i| 1 << (2 * i)).sum::<u64>()
+        };
+        let masks = [0, 1, 2].map(|axis| [with_step(axis, 1), with_step(axis, -1)]);
         let rows = self.rows.par_iter().zip(&block.rows);
-        rows.map(|(walls, row)| walls.impulse(row))
-            .reduce(|| [0; 3], super::impulses::sum)
+        rows.map(|(walls, row)| {
+            isa.run(
+                #[inline(always)]
+                || walls.impulse(&row.sites, masks),
+            )
+        })
+        .reduce(|| [0; 3], super::impulses::sum)
     }
 
     /// The walls of the block's row with this number.
@@ -92,40 +116,40 @@ impl Walls {
 }
 
 impl WallRow {
-    /// Twice the momentum of the particles that are about to bounce back.
-    fn impulse(&self, stored: &Row) -> [i64; 3] {
+    /// Twice the momentum of the particles that are about to bounce back. For each axis, `masks`
+    /// has the channels that move up it and those that move down.
+    #[inline(always)]
+    fn impulse(&self, stored: &[Site], masks: [[u64; 2]; 3]) -> [i64; 3] {
         let mut taken = [0; 3];
-        for &(x, mut blocked) in &self.touching {
-            while blocked != 0 {
-                let i = blocked.trailing_zeros() as usize;
-                let mass = 2 * i64::from(stored.sites[x as usize].get(i).is_some());
-                let hop = self.lattice.hops()[i];
-                taken = super::impulses::sum(taken, hop.map(|c| mass * i64::from(c)));
-                blocked &= blocked - 1;
+        for (&x, blocked) in self.touching.iter().zip(&self.blocked) {
+            let bouncing = stored[x as usize].occupied() & blocked;
+            let count = |channels: u64| i64::from((bouncing & channels).count_ones());
+            for (taken, [up, down]) in taken.iter_mut().zip(masks) {
+                *taken += 2 * (count(up) - count(down));
             }
         }
         taken
     }
 
-    /// Corrects a row that has propagated as if there were no walls.
+    /// Corrects a row that has propagated as if there were no walls. Nothing has come from a solid
+    /// site, so the channels that the particles bounce into are empty.
+    #[inline(always)]
     pub fn bounce_back(&self, stored: &[Site], arrived: &mut [Site]) {
-        for &(x, _) in &self.solid {
-            arrived[x as usize] = Site::EMPTY;
+        for (run, _) in &self.solid {
+            arrived[run.start as usize..run.end as usize].fill(Site::EMPTY);
         }
-        for &(x, mut blocked) in &self.touching {
-            let x = x as usize;
-            while blocked != 0 {
-                let i = blocked.trailing_zeros() as usize;
-                arrived[x] = arrived[x].with(self.lattice.opposite(i), stored[x].get(i));
-                blocked &= blocked - 1;
-            }
+        for (&x, blocked) in self.touching.iter().zip(&self.blocked) {
+            arrived[x as usize].0 |= Site(stored[x as usize].0 & blocked)
+                .reversed(self.lattice)
+                .0;
         }
     }
 
-    /// Puts the solid sites' charges into a row of colour charges.
+    /// Puts the solid sites' charges into a row whose solid sites are empty.
+    #[inline(always)]
     pub fn paint(&self, charges: &mut [i8]) {
-        for &(x, charge) in &self.solid {
-            charges[x as usize] = charge;
+        for (run, charge) in self.solid.iter().filter(|(_, charge)| *charge != 0) {
+            charges[run.start as usize..run.end as usize].fill(*charge);
         }
     }
 }

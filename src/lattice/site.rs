@@ -33,7 +33,7 @@ impl Site {
     pub const EMPTY: Self = Self(0);
 
     /// The low bit of every channel.
-    const LOW_BITS: u64 = 0x5555_5555_5555_5555;
+    pub(crate) const LOW_BITS: u64 = 0x5555_5555_5555_5555;
 
     /// What channel i holds.
     #[inline]
@@ -95,6 +95,18 @@ impl Site {
         (self.mask(Species::Surfactant) & ((1 << (2 * channel)) - 1)).count_ones() as usize
     }
 
+    /// The moving particles, each in the channel [opposite](Lattice::opposite) to its own.
+    #[inline]
+    pub(crate) const fn reversed(self, lattice: Lattice) -> Self {
+        Self(match lattice {
+            Lattice::Triangular => (self.0 & 0x3f) << 6 | self.0 >> 6 & 0x3f,
+            Lattice::Pfchc => {
+                let pairs = (self.0 & 0x3333_3333_3333) << 2 | self.0 >> 2 & 0x3333_3333_3333;
+                (pairs & 0x0f0f_0f0f_0f0f) << 4 | pairs >> 4 & 0x0f0f_0f0f_0f0f
+            }
+        })
+    }
+
     /// Whether all bits beyond the lattice's channels are zero.
     pub(crate) const fn fits(self, lattice: Lattice) -> bool {
         self.0 >> (2 * lattice.channels()) == 0
@@ -113,6 +125,20 @@ impl FromIterator<Option<Species>> for Site {
 mod tests {
     use super::Species::{Oil, Surfactant, Water};
     use super::*;
+
+    #[test]
+    fn reversal_takes_each_moving_particle_to_the_opposite_channel() {
+        for lattice in [Lattice::Triangular, Lattice::Pfchc] {
+            for (i, species) in (0..lattice.channels()).flat_map(|i| Species::ALL.map(|s| (i, s))) {
+                let moves = lattice.hops()[i] != [0; 3];
+                let expected = Site::EMPTY.with(lattice.opposite(i), moves.then_some(species));
+                assert_eq!(
+                    Site::EMPTY.with(i, Some(species)).reversed(lattice),
+                    expected
+                );
+            }
+        }
+    }
 
     #[test]
     fn bits_follow_the_papers_table() {

@@ -42,10 +42,23 @@ np.save("good-float.npy", solid.astype(float))
 
 tifffile.imwrite("good-bits.tif", solid, photometric="minisblack")
 tifffile.imwrite("good-imagej.tif", white, imagej=True, metadata={"axes": "ZYX"})
-tifffile.imwrite("good-deflate.tif", solid.astype("u2"), photometric="minisblack", compression="zlib", bigtiff=True)
-tifffile.imwrite("good-palette.tif", ones, photometric="palette", colormap=np.full((3, 256), 999, "u2"))
+tifffile.imwrite(
+    "good-deflate.tif",
+    solid.astype("u2"),
+    photometric="minisblack",
+    compression="zlib",
+    bigtiff=True,
+)
+tifffile.imwrite(
+    "good-palette.tif",
+    ones,
+    photometric="palette",
+    colormap=np.full((3, 256), 999, "u2"),
+)
 pages = [Image.fromarray(page) for page in white]
-pages[0].save("good-lzw.tif", save_all=True, append_images=pages[1:], compression="tiff_lzw")
+pages[0].save(
+    "good-lzw.tif", save_all=True, append_images=pages[1:], compression="tiff_lzw"
+)
 for ending in ("tif", "png"):
     Path(f"good-{ending}-slices").mkdir()
     for number, page in enumerate(pages, start=9):
@@ -57,7 +70,11 @@ np.save("plane.npy", solid[0])
 solid.astype("<u2").tofile("good-16.raw")
 solid.astype("<u4").tofile("good-32.raw")
 Path("good-packed.raw.gz").write_bytes(gzip.compress(ones.tobytes()))
-for name, kind, data in [("bytes", "UCHAR", "good-bytes.raw"), ("short", "USHORT", "good-16.raw"), ("packed", "UCHAR", "good-packed.raw.gz")]:
+for name, kind, data in [
+    ("bytes", "UCHAR", "good-bytes.raw"),
+    ("short", "USHORT", "good-16.raw"),
+    ("packed", "UCHAR", "good-packed.raw.gz"),
+]:
     Path(f"good-{name}.mhd").write_text(
         f"ObjectType = Image\r\nNDims = 3\r\nElementType = MET_{kind}\r\n"
         f"DimSize = 5 4 3\r\nElementDataFile = {data}\r\n"

@@ -27,9 +27,26 @@ fn the_benchmark_reports_every_figure() {
     assert_eq!(ratios.len(), 4);
     assert_eq!(values("fast over reference"), ratios);
     assert_eq!(values("two separate threads over one").len(), 2);
-    assert_eq!(values("peak memory").len(), 4);
+    assert_eq!(values("peak memory").len(), 3);
     assert_eq!(values("cases on two threads over one").len(), 1);
     for name in ["two ranks over one", "two separate ranks over one"] {
         assert_eq!(values(name).len(), 2 * usize::from(cfg!(feature = "mpi")));
     }
+}
+
+#[test]
+fn another_build_is_timed_in_turn_and_its_digests_are_compared() {
+    let (scratch, program) = (Scratch::new(), env!("CARGO_BIN_EXE_amphigas"));
+    let arguments = "bench --json --side 8 --warm-up 2 --only fluids --against";
+    let report = scratch
+        .amphigas(&format!("{arguments} {program}"))
+        .exits(0)
+        .json();
+    let figures = report["figures"].as_array().unwrap().iter();
+    let same = figures.filter(|figure| figure["name"] == "rounds with the same digest");
+    assert_eq!(
+        Vec::from_iter(same.map(|figure| figure["value"].as_f64())),
+        [Some(5.0); 9]
+    );
+    (scratch.amphigas(&format!("{arguments} false")).exits(1)).says("must be a build of amphigas");
 }

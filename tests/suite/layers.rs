@@ -21,7 +21,7 @@ const LAYERS: [(&str, &str); 3] = [
     ),
     (
         "kernel",
-        "isa halo impulses ghosts line departures walls force step reference|fast simulation probe",
+        "isa halo impulses ghosts line departures walls force shear step reference|fast simulation probe",
     ),
 ];
 

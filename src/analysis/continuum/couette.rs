@@ -114,7 +114,9 @@ mod tests {
         );
         let layer = |z: usize| {
             // A drift of 0.01, and slabs that slip.
-            let u = 0.01 + 0.003 * ((z as f64 - 20.0).abs() - 10.0) + 0.2 * f64::from(z % 20 == 0);
+            let u = 0.01
+                + 0.003 * ((z as f64 - 20.0).abs() - 10.0)
+                + 0.2 * f64::from(z.is_multiple_of(20));
             let mut means = Means {
                 sites: 16.0,
                 densities: [0.0, 13.0, 0.0],

@@ -7,8 +7,8 @@ use super::stencil::project;
 use super::{BATCH, Lanes, bits, lattice_of};
 use crate::kernel::departures::Upstream;
 use crate::kernel::isa::prefetch_all;
-use crate::kernel::line::Line;
-use crate::lattice::{Site, Species, Vector};
+use crate::kernel::line::{GROUP, Line};
+use crate::lattice::{Director, Site, Species, Vector};
 
 /// The directors of a coming row that are asked for at a time: nine cache lines.
 const PREFETCHED: usize = 48;
@@ -24,36 +24,29 @@ struct DirectorSums(Lanes<Padded<f64>>);
 #[inline(always)]
 pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
     upstream: &Upstream,
+    coming: [&[Director]; 3],
     arrived: &[Site],
     lines: &mut [Line<f64>],
 ) {
     let (lattice, width) = (lattice_of::<D>(), arrived.len());
-    let mut upcoming = upstream
-        .upcoming
-        .map(|directors| directors.chunks(PREFETCHED));
+    let mut coming = coming.map(|directors| directors.chunks(PREFETCHED));
     for (start, batch) in (0..width).step_by(BATCH).zip(arrived.chunks(BATCH)) {
         let (mut totals, mut spare) = (DirectorSums([[0.0; 4]; BATCH]), [0.0; 4]);
-        // The x before the batch, those in it, and the one after it.
-        let mut columns: [usize; BATCH + 2] = std::array::from_fn(|n| (start + n).wrapping_sub(1));
-        columns[0] = (start + width - 1) % width;
-        columns[batch.len() + 1] = (start + batch.len()) % width;
         let places = amphiphiles_by_channel(batch);
         for (i, &[dx, dy, dz]) in lattice.hops().iter().enumerate() {
-            if let Some(directors) = upcoming[i % 3].next() {
+            if let Some(directors) = coming[i % 3].next() {
                 prefetch_all(directors);
             }
-            let (row, starts) = (upstream.rows.at(-dy, -dz), upstream.starts.at(-dy, -dz));
-            let (sites, components) = (&row.sites[..width], row.directors.as_flattened());
-            let (columns, lower) = (&columns[(1 - dx) as usize..][..BATCH], (1 << (2 * i)) - 1);
+            if places[i] == 0 {
+                continue;
+            }
+            let components = upstream.rows.at(-dy, -dz).directors.as_flattened();
+            let index = upstream.indices.at(-dy, -dz).0.padded();
+            let behind = index.get(start + (1 - dx) as usize..).unwrap_or_default();
             for place in bits(places[i]) {
                 let usual = || {
-                    let column = columns[place];
-                    let amphiphiles = sites.get(column)?.mask(Species::Surfactant);
-                    if amphiphiles >> (2 * i) & 1 == 0 {
-                        return None;
-                    }
-                    let index = (starts.get(column)? + (amphiphiles & lower).count_ones()) as usize;
-                    components.get(3 * index..3 * index + 4)?.first_chunk()
+                    let first = 3 * behind.get(place)?.place(i)?;
+                    components.get(first..first + 4)?.first_chunk()
                 };
                 let director =
                     *usual().unwrap_or_else(|| unusual(upstream, start + place, i, &mut spare));
@@ -68,16 +61,18 @@ pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
                 }
             }
         }
-        let mut sums = [[0.0; BATCH]; 3];
-        for (x, &[a, b, c, _]) in totals.0.iter().enumerate() {
-            [sums[0][x], sums[1][x], sums[2][x]] = if AS_SCALAR {
-                [a, b, c]
-            } else {
-                project::<D>([a, b, c])
-            };
-        }
-        for (line, sums) in lines.iter_mut().zip(&sums) {
-            line.open(width)[start..][..batch.len()].copy_from_slice(&sums[..batch.len()]);
+        let groups = totals.0.as_chunks::<GROUP>().0;
+        for (axis, line) in lines.iter_mut().enumerate().take(3) {
+            let sums = line.open(width)[start..].as_chunks_mut::<GROUP>().0;
+            for (sums, totals) in sums.iter_mut().zip(groups) {
+                for (sum, &[a, b, c, _]) in sums.iter_mut().zip(totals) {
+                    *sum = if AS_SCALAR {
+                        a
+                    } else {
+                        project::<D>([a, b, c])[axis]
+                    };
+                }
+            }
         }
     }
 }

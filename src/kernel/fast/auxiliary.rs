@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::fields::{EffectiveFields, SiteFields};
+use super::effective::{EffectiveFields, SiteFields};
 use super::orbits::{VELOCITIES, distinct_hops};
 use super::{Lanes, lattice_of, whole_vectors};
 use crate::kernel::isa::Isa;

@@ -1,7 +1,8 @@
 //! The two jobs of [`avx512`](super::avx512), for processors that have only AVX2.
 //!
-//! A register holds half as many orbits, and a look-up has four entries in place of sixteen. So
-//! each channel has a table of its own, and lanes are compressed by way of [`SET_BITS`].
+//! A register holds half as many orbits, and a look-up has eight entries in place of sixteen. So
+//! only amphiphiles are looked up, and the oil is scored by its momentum. Lanes are compressed by way
+//! of [`SET_BITS`].
 
 // These loops earn their `unsafe`: see the rates for each instruction set in
 // `docs/performance.md`.
@@ -13,9 +14,10 @@ use bytemuck::{Pod, Zeroable, cast, pod_read_unaligned};
 
 use super::candidates::Candidates;
 use super::codes::{ChannelCodes, Codes};
-use super::orbits::LARGEST_CLASS;
+use super::orbits::{LARGEST_CLASS, OIL_MOMENTUM};
 use super::single_precision_sampler::{PendingCollision, ScoringInput};
 use super::{BATCH, Lanes, bits};
+use crate::kernel::isa::prefetch_all;
 use crate::lattice::{Site, Species};
 
 /// The orbits in a vector.
@@ -53,7 +55,10 @@ impl Avx2 {
     ) {
         // SAFETY: `self` proves the features.
         unsafe {
-            let vectors = scoring.score::<TWINS>(input);
+            let vectors = match input.estimates.has_amphiphiles {
+                true => scoring.score::<TWINS, true>(input),
+                false => scoring.score::<TWINS, false>(input),
+            };
             scoring.mark_candidates(input.collisions.len(), vectors);
             let close = scoring.name_leaders(input, chosen_orbits);
             scoring.list_candidates(input, close, candidates);
@@ -101,10 +106,20 @@ pub struct Scores {
 impl Scores {
     /// Scores all collisions' orbits, and returns the number of their vectors.
     #[target_feature(enable = "avx2,fma,bmi2")]
-    fn score<const TWINS: bool>(&mut self, input: ScoringInput) -> usize {
+    fn score<const TWINS: bool, const AMPHIPHILES: bool>(&mut self, input: ScoringInput) -> usize {
         let mut count = 0;
         for (number, collision) in (0..BATCH).zip(input.collisions) {
-            let tables = channel_tables::<TWINS>(input, collision);
+            if let Some(coming) = input.collisions.get(number + 3).filter(|_| AMPHIPHILES) {
+                prefetch_all(input.tables.orbits(coming.class));
+            }
+            let factors = oil_factors(input, collision);
+            let tables = AMPHIPHILES.then(|| amphiphile_tables::<TWINS>(input, collision));
+            let look_up = |orbits| match tables {
+                Some(tables) => {
+                    _mm256_add_ps(of_oil(factors, orbits), of_amphiphiles(tables, orbits))
+                }
+                None => of_oil(factors, orbits),
+            };
             (self.floors[number], self.firsts[number]) = (input.reach(collision), count as u16);
             let mut keep = |scores: __m256| {
                 (self.scores[count % VECTORS], self.marks[count % VECTORS]) =
@@ -116,10 +131,10 @@ impl Scores {
             let (last, whole) = vectors.split_last().expect("a collision has orbits");
             let mut best = _mm256_set1_ps(f32::MIN);
             for &orbits in whole {
-                best = _mm256_max_ps(best, keep(look_up(tables, cast(orbits))));
+                best = _mm256_max_ps(best, keep(look_up(cast(orbits))));
             }
             let beyond = cast(BEYOND[collision.class.len() % WIDTH]);
-            let scores = _mm256_add_ps(look_up(tables, cast(*last)), beyond);
+            let scores = _mm256_add_ps(look_up(cast(*last)), beyond);
             self.maxima[number] = _mm256_max_ps(best, keep(scores));
         }
         count
@@ -223,35 +238,70 @@ fn compress<T: Pod>(chosen: u8, vector: __m256i, values: &mut [T]) -> usize {
     chosen.count_ones() as usize
 }
 
-/// For each moving channel, its share by its content, in each half of a register.
+/// What multiplies each field of [`OIL_MOMENTUM`] where it stands in an orbit.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn channel_tables<const TWINS: bool>(
-    input: ScoringInput,
-    collision: &PendingCollision,
-) -> [[__m256; 2]; 4] {
-    let table = |channel| {
-        let (oil, amphiphile) = input.shares::<TWINS>(collision, channel);
-        let oil = _mm256_blend_ps::<0x22>(_mm256_setzero_ps(), _mm256_set1_ps(oil));
-        _mm256_blend_ps::<0x88>(oil, _mm256_set1_ps(amphiphile))
+fn oil_factors(input: ScoringInput, collision: &PendingCollision) -> [__m256; 3] {
+    let factor = |n: usize| {
+        let (oil, _) = input.shares::<false>(collision, input.tables.basis[n] % 8);
+        _mm256_set1_ps(oil / (1 << OIL_MOMENTUM[n].trailing_zeros()) as f32)
     };
-    let pair = |pair: usize| [table(2 * pair), table(2 * pair + 1)];
-    [pair(0), pair(1), pair(2), pair(3)]
+    [factor(0), factor(1), factor(2)]
 }
 
-/// The scores of a vector of orbits, summed in the order of [`Pairs`](super::pairs::Pairs).
+/// The shares of the oil in a vector of orbits, but for a constant.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn of_oil([a, b, c]: [__m256; 3], orbits: __m256i) -> __m256 {
+    let field = |n: usize| {
+        _mm256_cvtepi32_ps(_mm256_and_si256(
+            orbits,
+            _mm256_set1_epi32(OIL_MOMENTUM[n] as i32),
+        ))
+    };
+    _mm256_fmadd_ps(
+        c,
+        field(2),
+        _mm256_fmadd_ps(b, field(1), _mm256_mul_ps(a, field(0))),
+    )
+}
+
+/// The sum of the amphiphiles' shares for each subset of three channels, three more, and the last
+/// two, in the order in which [`of_amphiphiles`] folds them.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn amphiphile_tables<const TWINS: bool>(
+    input: ScoringInput,
+    collision: &PendingCollision,
+) -> [__m256; 3] {
+    const HAS_BIT: [[f32; WIDTH]; 3] = [
+        [0., 1., 0., 1., 0., 1., 0., 1.],
+        [0., 0., 1., 1., 0., 0., 1., 1.],
+        [0., 0., 0., 0., 1., 1., 1., 1.],
+    ];
+    let share = |channel| _mm256_set1_ps(input.shares::<TWINS>(collision, channel).1);
+    let two = |a, b| {
+        _mm256_fmadd_ps(
+            share(b),
+            cast(HAS_BIT[1]),
+            _mm256_mul_ps(share(a), cast(HAS_BIT[0])),
+        )
+    };
+    let three = |a, b, c| _mm256_fmadd_ps(share(c), cast(HAS_BIT[2]), two(a, b));
+    [three(0, 4, 1), three(5, 2, 6), two(3, 7)]
+}
+
+/// The shares of the amphiphiles in a vector of orbits.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn look_up(tables: [[__m256; 2]; 4], orbits: __m256i) -> __m256 {
-    let share = |channel: usize| {
-        let contents = _mm256_srl_epi32(orbits, _mm_cvtsi32_si128(2 * channel as i32));
-        _mm256_permutevar_ps(tables[channel / 2][channel % 2], contents)
-    };
-    let pair = |pair: usize| _mm256_add_ps(share(2 * pair), share(2 * pair + 1));
-    _mm256_add_ps(
-        _mm256_add_ps(pair(0), pair(1)),
-        _mm256_add_ps(pair(2), pair(3)),
-    )
+fn of_amphiphiles([a, b, c]: [__m256; 3], orbits: __m256i) -> __m256 {
+    let both_bits = _mm256_and_si256(orbits, _mm256_srli_epi32::<1>(orbits));
+    let channels = _mm256_and_si256(both_bits, _mm256_set1_epi32(0x5555));
+    let folded = _mm256_or_si256(channels, _mm256_srli_epi32::<7>(channels));
+    let first = _mm256_permutevar8x32_ps(a, folded);
+    let second = _mm256_permutevar8x32_ps(b, _mm256_srli_epi32::<3>(folded));
+    let third = _mm256_permutevar8x32_ps(c, _mm256_srli_epi32::<6>(folded));
+    _mm256_add_ps(_mm256_add_ps(first, second), third)
 }
 
 /// The largest value in each of eight vectors. Each step halves the vectors and their lanes.

@@ -1,61 +1,60 @@
-//! The collision of a row, a batch at a time.
+//! The collision of some rows.
 //!
-//! A batch's sites fall into two kinds. *Plain* sites hold one colour and no amphiphile, and need
-//! no fields. At *mixed* sites each set's outcome is drawn [in single
-//! precision](super::single_precision_sampler), and in the rare case of doubt
-//! [exactly](super::exact_sampler).
+//! Their sites fall into two kinds. [Plain](super::plain) sites need no fields, and collide where
+//! they are. Mixed sites wait in a [batch](super::batch) until it is full, so that the vector
+//! loops cost the same for each, however few a row has.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use bytemuck::Zeroable;
 
-use super::auxiliary::AuxiliaryVectors;
+use super::batch::{Batch, Stretch, Workspace};
 use super::codes::{ChannelCodes, Code};
-use super::directors::Amphiphiles;
-use super::estimates::Estimates;
+use super::effective::{EffectiveFields, SiteFields, Wanted};
 use super::exact_sampler::ExactSampler;
-use super::fields::EffectiveFields;
 use super::orbits::{FamilyTables, set_state, with_set_state};
-use super::pcg_lanes::PcgLanes;
-use super::round::Round;
-use super::single_precision_sampler::SinglePrecisionSampler;
-use super::stencil::SiteRange;
-use super::{BATCH, Lanes, SCRATCH, bits};
-use crate::kernel::isa::Isa;
+use super::plain::is_plain;
+use super::words::Generators;
+use super::{BATCH, Isa, Lanes, bits, inlined};
+use crate::kernel::isa::prefetch_all;
 use crate::kernel::step::StepStreams;
-use crate::lattice::{Director, Lattice, Row, Site, Species};
+use crate::lattice::{Lattice, Row, Site, Species};
 use crate::model::collision::{Family, families};
 use crate::model::{Fields, Model};
 
-/// A thread's working arrays for one batch.
-pub struct Scratch {
+thread_local! {
+    static SCRATCH: RefCell<Box<Scratch>> = RefCell::default();
+}
+
+/// A thread's working arrays.
+struct Scratch {
+    /// The fields of the stretch of a row that is at hand.
     effective: EffectiveFields,
-    auxiliary: AuxiliaryVectors,
-    estimates: Estimates,
-    generators: PcgLanes,
-    round: Round,
-    /// The drawn orbit at each mixed site.
-    chosen_orbits: Lanes<u32>,
-    sampler: SinglePrecisionSampler,
-    amphiphiles: Amphiphiles,
+    generators: Generators,
+    /// For its plain sites.
+    words: Lanes<u64>,
+    room: Lanes<u64>,
+    coloured: Batch<false>,
+    dipolar: Batch<true>,
+    workspace: Workspace,
 }
 
 impl Default for Scratch {
     fn default() -> Self {
         Self {
             effective: Zeroable::zeroed(),
-            auxiliary: Zeroable::zeroed(),
-            estimates: Zeroable::zeroed(),
-            generators: Zeroable::zeroed(),
-            round: Zeroable::zeroed(),
-            chosen_orbits: Zeroable::zeroed(),
-            sampler: SinglePrecisionSampler::default(),
-            amphiphiles: Zeroable::zeroed(),
+            generators: Generators::default(),
+            words: Zeroable::zeroed(),
+            room: Zeroable::zeroed(),
+            coloured: Zeroable::zeroed(),
+            dipolar: Zeroable::zeroed(),
+            workspace: Workspace::default(),
         }
     }
 }
 
-/// A batch's sites by kind, as masks of their places.
+/// A stretch's sites by kind, as masks of their places. Empty sites are of none.
 #[derive(Clone, Copy)]
 struct Kinds {
     plain: u64,
@@ -66,32 +65,43 @@ struct Kinds {
 
 impl Kinds {
     #[inline(always)]
-    fn of(sites: &[Site]) -> Self {
-        let (mut dipolar, mut plain) = (0, 0);
-        for (place, site) in (0..BATCH).zip(sites) {
-            let (low, high) = (
-                site.0 & 0x5555_5555_5555_5555,
-                site.0 & 0xaaaa_aaaa_aaaa_aaaa,
-            );
-            dipolar |= u64::from(site.mask(Species::Surfactant) != 0) << place;
-            plain |= u64::from((low == 0) | (high == 0)) << place;
-        }
+    fn of(sites: &[Site], has_amphiphiles: bool) -> Self {
+        let places = inlined(
+            #[inline(always)]
+            |test: fn(Site) -> bool| {
+                let mut places = 0;
+                for (place, &site) in (0..BATCH).zip(sites) {
+                    places |= u64::from(test(site)) << place;
+                }
+                places
+            },
+        );
+        let all = Site(sites.iter().fold(0, |all, site| all | site.0));
+        let mixed = if is_plain(all) {
+            0
+        } else {
+            places(|site| !is_plain(site))
+        };
         Self {
-            plain,
-            mixed: !plain & u64::MAX >> (BATCH - sites.len()),
-            dipolar,
+            plain: places(|site| site != Site::EMPTY) ^ mixed,
+            mixed,
+            dipolar: if has_amphiphiles {
+                places(|site| site.mask(Species::Surfactant) != 0)
+            } else {
+                0
+            },
         }
     }
 }
 
 /// The fast collision for one lattice and model.
 pub struct Collider {
-    isa: Isa,
-    lattice: Lattice,
-    model: Model,
-    families: Vec<&'static FamilyTables>,
+    pub(super) isa: Isa,
+    pub(super) lattice: Lattice,
+    pub(super) model: Model,
+    pub(super) families: Vec<&'static FamilyTables>,
     /// The code of an amphiphile in each channel of a batch's first site.
-    codes: ChannelCodes,
+    pub(super) codes: ChannelCodes,
 }
 
 impl Collider {
@@ -120,57 +130,49 @@ impl Collider {
         streams: StepStreams,
         first_site: u64,
     ) {
-        self.collide_batches(row, streams, first_site, |span, _, effective| {
-            for (place, x) in (span.start..).take(span.count).enumerate() {
-                effective.set(place, self.lattice, &self.model, &fields(x));
-            }
+        let sites = row.sites.clone();
+        let amphiphiles = sites
+            .iter()
+            .map(|site| site.count(Species::Surfactant) as usize)
+            .sum();
+        self.collide_rows(std::slice::from_mut(row), streams, |collisions, _| {
+            collisions.add(0, (&sites, amphiphiles), first_site, |wanted, effective| {
+                for place in bits(wanted.on_colour) {
+                    effective.set(
+                        place,
+                        self.lattice,
+                        &self.model,
+                        &fields(wanted.start + place),
+                    );
+                }
+            });
         });
     }
 
-    /// Collides a row. `find_effective_fields` is given a batch's sites, and whether it has
-    /// amphiphiles.
-    pub(super) fn collide_batches(
+    /// Replaces some rows by collided ones. `add` is called with each one's number in turn, and
+    /// must [add](Collisions::add) the sites that are to collide there.
+    #[inline(always)]
+    pub(super) fn collide_rows(
         &self,
-        row: &mut Row,
+        rows: &mut [Row],
         streams: StepStreams,
-        first_site: u64,
-        find_effective_fields: impl Fn(SiteRange, bool, &mut EffectiveFields),
+        mut add: impl FnMut(&mut Collisions, usize),
     ) {
-        self.make_room(row);
         SCRATCH.with_borrow_mut(|scratch| {
-            for (start, sites) in (0..).step_by(BATCH).zip(row.sites.chunks_mut(BATCH)) {
-                let first_site = first_site + start as u64;
-                let kinds = self.prepare(scratch, sites, |dipoles, effective| {
-                    find_effective_fields(
-                        SiteRange {
-                            start,
-                            count: sites.len(),
-                        },
-                        dipoles,
-                        effective,
-                    )
-                });
-                self.isa.run(
-                    #[inline(always)]
-                    || {
-                        scratch
-                            .generators
-                            .start(streams.populations, first_site, sites.len())
-                    },
-                );
-                self.collide_populations(scratch, sites, kinds);
-                if kinds.dipolar != 0 {
-                    self.isa.run(
-                        #[inline(always)]
-                        || {
-                            scratch
-                                .generators
-                                .start(streams.directors, first_site, sites.len())
-                        },
-                    );
-                    self.draw_directors(scratch, sites, &mut row.directors);
-                }
-            }
+            let count = rows.len();
+            let mut collisions = Collisions {
+                collider: self,
+                streams,
+                scratch,
+                rows,
+            };
+            (0..count).for_each(|number| add(&mut collisions, number));
+            scratch
+                .coloured
+                .collide(self, streams, &mut scratch.workspace, rows);
+            scratch
+                .dipolar
+                .collide(self, streams, &mut scratch.workspace, rows);
         });
     }
 
@@ -182,29 +184,27 @@ impl Collider {
         site: Site,
         fields: &Fields,
     ) -> Vec<(Site, f64)> {
-        self.outcomes_under(family, set, site, |_, effective| {
-            effective.set(0, self.lattice, &self.model, fields)
-        })
+        let mut effective = EffectiveFields::zeroed();
+        effective.set(0, self.lattice, &self.model, fields);
+        self.outcomes_under(family, set, site, &effective.at(0))
     }
 
-    /// [`outcomes`](Self::outcomes), with the effective fields at the site put into the first lane.
+    /// [`outcomes`](Self::outcomes), under given effective fields.
     pub(super) fn outcomes_under(
         &self,
         family: &Family,
         set: usize,
         site: Site,
-        find_effective_fields: impl FnOnce(bool, &mut EffectiveFields),
+        site_fields: &SiteFields,
     ) -> Vec<(Site, f64)> {
         let tables = FamilyTables::of(self.lattice, family);
         let mut sites = [site];
-        let probabilities: Vec<(u32, f64)> = SCRATCH.with_borrow_mut(|scratch| {
-            let kinds = self.prepare(scratch, &sites, find_effective_fields);
-            tables.arrange(&mut sites);
-            if kinds.plain != 0 {
-                let outcomes = tables.plain.outcomes(set_state(sites[0], set));
-                let probability = 1.0 / outcomes.len() as f64;
-                return outcomes.map(|state| (state, probability)).collect();
-            }
+        tables.arrange(&mut sites);
+        let probabilities: Vec<(u32, f64)> = if is_plain(site) {
+            let outcomes = tables.plain.outcomes(set_state(sites[0], set));
+            let probability = 1.0 / outcomes.len() as f64;
+            outcomes.map(|state| (state, probability)).collect()
+        } else {
             let falls = tables.all_swaps();
             let states_of = |(orbit, probability): (u32, f64)| {
                 let probability = probability / falls.len() as f64;
@@ -212,9 +212,9 @@ impl Collider {
                     .iter()
                     .map(move |&swaps| (tables.member(orbit, swaps), probability))
             };
-            let exact = ExactSampler::new(tables, &scratch.effective.at(0), sites[0], set);
+            let exact = ExactSampler::new(tables, site_fields, sites[0], set);
             exact.probabilities().flat_map(states_of).collect()
-        });
+        };
         let mut merged = BTreeMap::new();
         for batch in probabilities.chunks(BATCH) {
             let mut outcomes: Vec<Site> = batch
@@ -228,147 +228,134 @@ impl Collider {
         }
         merged.into_iter().collect()
     }
+}
 
-    /// Empties a row's directors, and leaves it room for the new ones but little more.
-    fn make_room(&self, row: &mut Row) {
-        let count = |site: &Site| site.count(Species::Surfactant) as usize;
-        let needed: usize = self.isa.run(
-            #[inline(always)]
-            || row.sites.iter().map(count).sum(),
-        );
-        row.directors.clear();
-        if row.directors.capacity() != Row::room_for(needed) {
-            row.directors = Vec::with_capacity(Row::room_for(needed));
-        }
-    }
+/// The collisions of some rows, under way.
+pub(super) struct Collisions<'a> {
+    collider: &'a Collider,
+    streams: StepStreams,
+    scratch: &'a mut Scratch,
+    rows: &'a mut [Row],
+}
 
-    /// Sorts a batch's sites and estimates the shares of the mixed ones.
-    fn prepare(
-        &self,
-        scratch: &mut Scratch,
-        sites: &[Site],
-        find_effective_fields: impl FnOnce(bool, &mut EffectiveFields),
-    ) -> Kinds {
-        let kinds = self.isa.run(
-            #[inline(always)]
-            || Kinds::of(sites),
-        );
-        if kinds.mixed != 0 {
-            let (isa, count, dipoles) = (self.isa, sites.len(), kinds.dipolar != 0);
-            let Scratch {
-                effective,
-                auxiliary,
-                estimates,
-                ..
-            } = scratch;
-            find_effective_fields(dipoles, effective);
-            if dipoles {
-                auxiliary.compute(isa, self.lattice, effective, count);
-            }
-            estimates.compute(
-                isa,
-                self.lattice,
-                effective,
-                dipoles.then_some(auxiliary),
-                count,
+impl Collisions<'_> {
+    /// Collides sites, with so many amphiphiles, into the row with this number. The first has the
+    /// global index `first_site`.
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        row: usize,
+        (sites, amphiphiles): (&[Site], usize),
+        first_site: u64,
+        mut find_effective_fields: impl FnMut(Wanted, &mut EffectiveFields),
+    ) {
+        let isa = self.collider.isa;
+        make_room(&mut self.rows[row], amphiphiles);
+        for (start, stretch) in (0..).step_by(BATCH).zip(sites.chunks(BATCH)) {
+            let index = first_site + start as u64;
+            let kinds = isa.run(
+                #[inline(always)]
+                || Kinds::of(stretch, amphiphiles > 0),
             );
+            self.collide_plain(stretch, index, [row, start], kinds.plain);
+            if kinds.mixed != 0 {
+                let wanted = Wanted {
+                    start,
+                    on_colour: kinds.mixed,
+                    on_dipoles: kinds.dipolar,
+                };
+                find_effective_fields(wanted, &mut self.scratch.effective);
+                self.gather(stretch, index, [row as u32, start as u32], kinds);
+            }
         }
-        kinds
     }
 
-    /// Collides every set of every site of a batch.
-    fn collide_populations(&self, scratch: &mut Scratch, sites: &mut [Site], kinds: Kinds) {
-        for tables in &self.families {
-            self.isa.run(
+    /// Puts a stretch into its row with the plain sites collided. The batches fill in the others.
+    fn collide_plain(
+        &mut self,
+        stretch: &[Site],
+        index: u64,
+        [row, start]: [usize; 2],
+        plain: u64,
+    ) {
+        let (isa, streams) = (self.collider.isa, self.streams.populations);
+        let Scratch {
+            generators,
+            words,
+            room,
+            ..
+        } = &mut *self.scratch;
+        let sites = &mut self.rows[row].sites[start..][..stretch.len()];
+        sites.copy_from_slice(stretch);
+        for (number, tables) in self
+            .collider
+            .families
+            .iter()
+            .enumerate()
+            .filter(|_| plain != 0)
+        {
+            isa.run(
+                #[inline(always)]
+                || match number {
+                    0 => generators.start(streams, plain, |place| index + place as u64, words),
+                    _ => generators.next_words(words),
+                },
+            );
+            isa.run(
                 #[inline(always)]
                 || {
                     tables.arrange(sites);
-                    scratch
-                        .round
-                        .draw_orders(&mut scratch.generators, tables.sets, kinds.plain);
+                    tables
+                        .plain
+                        .collide(tables.sets, sites, (words, room), plain);
+                    tables.restore(sites);
                 },
             );
-            for number in 0..tables.sets {
-                self.isa.run(
-                    #[inline(always)]
-                    || {
-                        scratch.round.begin(number, sites);
-                        tables.plain.collide(&mut scratch.round, kinds.plain);
-                    },
-                );
-                if kinds.mixed != 0 {
-                    self.find_winners(scratch, tables, sites, kinds.mixed);
-                }
-                self.isa.run(
-                    #[inline(always)]
-                    || {
-                        scratch
-                            .round
-                            .end(tables, &scratch.chosen_orbits, kinds.mixed, sites)
-                    },
-                );
-            }
-            self.isa.run(
-                #[inline(always)]
-                || tables.restore(sites),
-            );
         }
     }
 
-    /// Draws the round's drawn orbit at each place in the mask `mixed`.
-    fn find_winners(
-        &self,
-        scratch: &mut Scratch,
-        tables: &FamilyTables,
-        sites: &[Site],
-        mixed: u64,
-    ) {
+    /// Adds the mixed sites of a stretch to the batches, and collides each that gets full.
+    fn gather(&mut self, sites: &[Site], index: u64, home: [u32; 2], kinds: Kinds) {
         let Scratch {
-            round,
-            chosen_orbits,
+            effective,
+            coloured,
+            dipolar,
+            workspace,
             ..
-        } = scratch;
-        self.isa.run(
+        } = &mut *self.scratch;
+        let (stretch, isa) = (
+            Stretch {
+                sites,
+                effective,
+                index,
+                home,
+            },
+            self.collider.isa,
+        );
+        let mut left = kinds.mixed ^ kinds.dipolar;
+        while let more @ 1.. = isa.run(
             #[inline(always)]
-            || scratch.generators.next_words(mixed, &mut round.draws),
-        );
-        let doubtful = scratch.sampler.sample(
-            self.isa,
-            tables,
-            &scratch.estimates,
-            round,
-            mixed,
-            chosen_orbits,
-        );
-        for place in bits(doubtful) {
-            let (site_fields, set) = (scratch.effective.at(place), round.sets[place].into());
-            let exact = self.isa.run(
-                #[inline(always)]
-                || ExactSampler::new(tables, &site_fields, sites[place], set),
-            );
-            chosen_orbits[place] = exact.sample(round.draws[place]);
+            || coloured.gather(&stretch, left),
+        ) {
+            coloured.collide(self.collider, self.streams, workspace, self.rows);
+            left = more;
+        }
+        left = kinds.dipolar;
+        while let more @ 1.. = isa.run(
+            #[inline(always)]
+            || dipolar.gather(&stretch, left),
+        ) {
+            dipolar.collide(self.collider, self.streams, workspace, self.rows);
+            left = more;
         }
     }
+}
 
-    /// Appends the directors of a collided batch, whose generators have been started for them.
-    fn draw_directors(&self, scratch: &mut Scratch, sites: &[Site], directors: &mut Vec<Director>) {
-        let Scratch {
-            auxiliary,
-            amphiphiles,
-            generators,
-            ..
-        } = scratch;
-        let mut keys = [0; BATCH];
-        self.isa.run(
-            #[inline(always)]
-            || generators.next_words(u64::MAX, &mut keys),
-        );
-        amphiphiles.list(self.isa, &self.codes, auxiliary, sites, &keys);
-        amphiphiles.orient(
-            self.isa,
-            self.lattice,
-            self.model.director_sampling,
-            directors,
-        );
+/// Empties a row's directors, and leaves it room for the new ones but little more.
+fn make_room(row: &mut Row, needed: usize) {
+    row.directors.clear();
+    if row.directors.capacity() != Row::room_for(needed) {
+        row.directors = Vec::with_capacity(Row::room_for(needed));
     }
+    prefetch_all(row.directors.spare_capacity_mut());
 }

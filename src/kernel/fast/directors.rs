@@ -4,6 +4,7 @@
 //! director's two uniform numbers.
 
 use std::f32::consts::{E, PI};
+use std::ops::Range;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
@@ -12,7 +13,7 @@ use super::codes::{ChannelCodes, Codes, list_amphiphiles};
 use super::maths::single::{exp_minus, ln_one_minus, one_minus_exp_minus, sin_cos};
 use super::maths::{larger, smaller};
 use super::{BATCH, Lanes, VECTOR};
-use crate::kernel::isa::{Isa, prefetch_all};
+use crate::kernel::isa::Isa;
 use crate::lattice::{Director, Lattice, MAX_CHANNELS, Site};
 use crate::model::DirectorSampling;
 use crate::model::directors::sample_gaussian_angle;
@@ -111,17 +112,8 @@ impl Amphiphiles {
         }
     }
 
-    /// Appends a director for each listed amphiphile.
-    pub fn orient(
-        &mut self,
-        isa: Isa,
-        lattice: Lattice,
-        sampling: DirectorSampling,
-        directors: &mut Vec<Director>,
-    ) {
-        // The new directors go to memory that was last used a step ago.
-        let room = directors.spare_capacity_mut();
-        prefetch_all(&room[..self.count.min(room.len())]);
+    /// Draws a director for each listed amphiphile.
+    pub fn orient(&mut self, isa: Isa, lattice: Lattice, sampling: DirectorSampling) {
         match (lattice, sampling) {
             (Lattice::Pfchc, _) => isa.run(
                 #[inline(always)]
@@ -133,12 +125,13 @@ impl Amphiphiles {
             ),
             (Lattice::Triangular, DirectorSampling::Gaussian) => self.near_axis(),
         }
+    }
+
+    /// The drawn directors of some of them.
+    #[inline(always)]
+    pub fn directors(&self, range: Range<usize>) -> impl Iterator<Item = Director> {
         let [xs, ys, zs] = &self.axes;
-        let drawn = (0..self.count.min(CAPACITY)).map(|n| [xs[n], ys[n], zs[n]]);
-        isa.run(
-            #[inline(always)]
-            || directors.extend(drawn),
-        );
+        (range.start..range.end.min(CAPACITY)).map(|n| [xs[n], ys[n], zs[n]])
     }
 
     /// Eq. (38), by the inverse cumulative distribution of eq. (39).

@@ -6,16 +6,16 @@
 use bytemuck::Zeroable;
 
 use super::auxiliary::AuxiliaryVectors;
-use super::fields::EffectiveFields;
+use super::effective::EffectiveFields;
 use super::maths::{ln_bessel_i0, single};
 use super::orbits::{VELOCITIES, distinct_hops};
 use super::{BATCH, Lanes, whole_vectors};
 use crate::kernel::isa::Isa;
 use crate::lattice::Lattice;
 
-/// The part of a tolerance that grows with the fields: 128 roundings. `docs/fast-kernel.md`
+/// The part of a tolerance that grows with the fields: 192 roundings. `docs/fast-kernel.md`
 /// counts them.
-const RELATIVE_ERROR: f64 = 128.0 / (1 << 24) as f64;
+const RELATIVE_ERROR: f64 = 192.0 / (1 << 24) as f64;
 
 /// The part that comes from the series for logarithms and exponentials.
 const ABSOLUTE_ERROR: f64 = 1e-4;
@@ -24,10 +24,12 @@ const ABSOLUTE_ERROR: f64 = 1e-4;
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Estimates {
-    /// The shares of oil and of an amphiphile, by velocity.
-    shares: [[Lanes<f32>; 2]; VELOCITIES],
+    /// The shares of oil and of an amphiphile, by velocity. A power of two is cheap to bound.
+    shares: [[Lanes<f32>; 2]; VELOCITIES.next_power_of_two()],
     /// A bound on the error of the difference between any two estimated scores.
     pub tolerances: Lanes<f32>,
+    /// Whether the sites may have amphiphiles.
+    pub has_amphiphiles: bool,
 }
 
 /// What the shares are made of. As a local variable it is known not to overlap them, which lets
@@ -49,12 +51,8 @@ impl Estimates {
     /// The shares of oil and of an amphiphile with one velocity.
     #[inline(always)]
     pub fn shares(&self, place: usize, velocity: usize) -> (f32, f32) {
-        // From one address, so that a set's shares lie at constant offsets.
-        let shares = &self.shares.as_flattened().as_flattened()[place..];
-        (
-            shares[2 * BATCH * velocity],
-            shares[2 * BATCH * velocity + BATCH],
-        )
+        let [oil, amphiphile] = &self.shares[velocity % self.shares.len()];
+        (oil[place], amphiphile[place])
     }
 
     /// Estimates the shares of the first `count` sites. Without amphiphiles they need no A_i.
@@ -66,6 +64,7 @@ impl Estimates {
         vectors: Option<&AuxiliaryVectors>,
         count: usize,
     ) {
+        self.has_amphiphiles = vectors.is_some();
         isa.run(
             #[inline(always)]
             || {
@@ -92,14 +91,16 @@ impl Estimates {
                 }
                 self.shares[rest] = [[0.0; BATCH]; 2];
                 for (velocity, &hop) in hops[..rest].iter().enumerate() {
-                    if let Some(vectors) = vectors {
-                        log_integrals(lattice, vectors, velocity, squares, &mut moving[..count]);
-                    }
                     let ([u, v, w], [a, b, c]) = (hop.map(|step| step as f32), &*on_colour);
                     let [oil, amphiphile] = &mut self.shares[velocity];
                     for x in 0..count {
-                        let along = w.mul_add(c[x], v.mul_add(b[x], u * a[x]));
-                        (oil[x], amphiphile[x]) = (along + along, along + (moving[x] - at_rest[x]));
+                        oil[x] = 2.0 * w.mul_add(c[x], v.mul_add(b[x], u * a[x]));
+                    }
+                    if let Some(vectors) = vectors {
+                        log_integrals(lattice, vectors, velocity, squares, &mut moving[..count]);
+                        for x in 0..count {
+                            amphiphile[x] = 0.5_f32.mul_add(oil[x], moving[x] - at_rest[x]);
+                        }
                     }
                 }
             },

@@ -11,11 +11,11 @@
 use std::num::Wrapping;
 
 use super::auxiliary::{component, magnitude};
-use super::fields::SiteFields;
+use super::effective::SiteFields;
 use super::maths::{exp_minus, larger, ln_bessel_i0, ln_sinhc};
 use super::orbits::{FamilyTables, distinct_hops, doublings, set_state};
 use super::pairs::Pairs;
-use super::pcg_lanes::choose;
+use super::words::choose;
 use crate::lattice::{Hop, Lattice, Site, Species};
 
 /// Shares count in units of 2⁻³², unless they are too large for that.

@@ -4,6 +4,7 @@
 //! one velocity, so swapping them changes no weight. States that differ only by such swaps form
 //! an *orbit*, and a class is stored as one state of each orbit: a quarter of the states.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use bytemuck::{Pod, Zeroable, cast_slice};
@@ -11,7 +12,7 @@ use bytemuck::{Pod, Zeroable, cast_slice};
 use super::VECTOR;
 use super::plain::PlainTable;
 use crate::kernel::isa::prefetch;
-use crate::lattice::{Hop, Lattice, Site};
+use crate::lattice::{Hop, Lattice, Site, Species};
 use crate::model::classes;
 use crate::model::collision::{Family, GROUPS, PLANES, TRIANGLE};
 
@@ -21,8 +22,12 @@ pub const VELOCITIES: usize = distinct_hops(Lattice::Pfchc).len();
 /// The orbits of the largest class, which is a plane's.
 pub const LARGEST_CLASS: usize = 2660;
 
-/// An orbit is its state, and above these bits its [`doublings`].
+/// An orbit is its state in these bits, then its [`doublings`], and then its oil's momentum.
 const STATE_BITS: usize = 20;
+
+/// The bits of an orbit that hold its oil's momentum, as a multiple of the velocity of each of the
+/// [`basis`](FamilyTables::basis) channels, plus 3.
+pub const OIL_MOMENTUM: [u32; 3] = [7 << 22, 7 << 25, 7 << 28];
 
 /// The channels whose contents index each half of the table of keys.
 const HALF: usize = 5;
@@ -65,10 +70,13 @@ pub struct FamilyTables {
     pub has_twins: bool,
     /// See [`velocity`](Self::velocity).
     velocities: [[u8; 8]; 3],
+    /// Channels of a set whose velocities give all the others'. A flat set repeats one.
+    pub basis: [usize; 3],
     /// The classes of states with a single species.
-    pub plain: PlainTable,
-    /// The site's channels, set after set and the rest channels last. `None` if that is their order.
-    arrangement: Option<Vec<usize>>,
+    pub plain: Box<PlainTable>,
+    /// What puts a site's channels set after set, and the rest channels last: masks of the bits
+    /// that move together, and how far they rotate to the left. Empty if that is their order.
+    moves: Vec<(u64, u32)>,
     /// The lowest bit of each twin pair.
     twins: u32,
     /// The parts of a class's key that come from the lower and the upper half of a state.
@@ -151,31 +159,49 @@ impl FamilyTables {
             }
         }
         let moving = family.sets.iter().flat_map(|set| set.iter().take(8));
-        let arrangement: Vec<usize> = moving
-            .chain(family.sets[0].iter().skip(8))
-            .copied()
-            .collect();
+        let mut moves = BTreeMap::<u32, u64>::new();
+        for (place, &channel) in moving.chain(family.sets[0].iter().skip(8)).enumerate() {
+            *moves
+                .entry(((64 + 2 * place - 2 * channel) % 64) as u32)
+                .or_default() |= 3 << (2 * channel);
+        }
+        if moves.len() == 1 {
+            moves.clear();
+        }
 
         let mut tables = Self {
             lattice,
             sets: family.sets.len(),
             has_twins: hops[0] == hops[1],
             velocities,
-            plain: PlainTable::new(&hops),
-            arrangement: (!arrangement.is_sorted()).then_some(arrangement),
+            basis: basis_of(&hops),
+            plain: PlainTable::new(&hops, |state| representative(state, twins)),
+            moves: moves.into_iter().map(|(by, bits)| (bits, by)).collect(),
             twins,
             keys: half_keys(&hops),
             classes: Vec::new(),
             chunks: Vec::new(),
         };
-        tables.sort_orbits(hops.len());
+        tables.sort_orbits(&hops);
         tables
     }
 
     /// Sorts the orbits into their classes, by counting.
-    fn sort_orbits(&mut self, channels: usize) {
-        let orbits: Vec<u32> = (0..1 << (2 * channels))
-            .filter_map(|state| self.orbit_of(state))
+    fn sort_orbits(&mut self, hops: &[Hop]) {
+        let steps = Vec::from_iter(
+            hops.iter()
+                .map(|&hop| packed_coordinates(hop, self.basis.map(|i| hops[i]))),
+        );
+        let none = OIL_MOMENTUM
+            .map(|bits| 3 << bits.trailing_zeros())
+            .iter()
+            .sum::<u32>();
+        let with_momentum = |orbit: u32| {
+            let oil = Site((orbit % (1 << STATE_BITS)).into()).channels_of(Species::Oil);
+            oil.fold(orbit + none, |orbit, i| orbit.wrapping_add_signed(steps[i]))
+        };
+        let orbits: Vec<u32> = (0..1 << (2 * hops.len()))
+            .filter_map(|state| self.orbit_of(state).map(with_momentum))
             .collect();
         let keys = orbits
             .iter()
@@ -212,12 +238,10 @@ impl FamilyTables {
         (self.representative(state) == state).then_some(state | unlike << STATE_BITS)
     }
 
-    /// The state that stands for a state's orbit: no twin has a lower code than the one after it.
+    /// The state that stands for a state's orbit.
     #[inline(always)]
     pub fn representative(&self, state: u32) -> u32 {
-        const FIRSTS: u32 = 0x33333;
-        let rising = ((state >> 2 & FIRSTS) + FIRSTS - (state & FIRSTS)) >> 2;
-        self.member(state, rising)
+        representative(state, self.twins)
     }
 
     #[inline(always)]
@@ -289,8 +313,7 @@ impl FamilyTables {
     /// A state of an orbit. Bits 0, 4, 8, 12 and 16 of `swaps` say which twins are swapped.
     #[inline(always)]
     pub fn member(&self, orbit: u32, swaps: u32) -> u32 {
-        let change = (orbit ^ orbit >> 2) & ((swaps & self.twins) * 3);
-        (orbit ^ change ^ change << 2) % (1 << STATE_BITS)
+        swapped(orbit, swaps & self.twins)
     }
 
     /// Every distinct value of [`member`](Self::member)'s `swaps`.
@@ -307,30 +330,46 @@ impl FamilyTables {
     /// Reorders sites' channels so that set n is the nth 16 bits, and the rest channels the fourth.
     #[inline(always)]
     pub fn arrange(&self, sites: &mut [Site]) {
-        self.permute(sites, |place, channel| (channel, place));
+        self.permute(sites, |site, (bits, by)| (site & bits).rotate_left(by));
     }
 
     /// The inverse of [`arrange`](Self::arrange).
     #[inline(always)]
     pub fn restore(&self, sites: &mut [Site]) {
-        self.permute(sites, |place, channel| (place, channel));
+        self.permute(sites, |site, (bits, by)| site.rotate_right(by) & bits);
     }
 
     #[inline(always)]
-    fn permute(&self, sites: &mut [Site], route: impl Fn(usize, usize) -> (usize, usize)) {
-        let Some(arrangement) = &self.arrangement else {
+    fn permute(&self, sites: &mut [Site], moved: impl Fn(u64, (u64, u32)) -> u64) {
+        if self.moves.is_empty() {
             return;
-        };
-        let (mut old, mut new) = ([Site::EMPTY; super::BATCH], [Site::EMPTY; super::BATCH]);
-        old[..sites.len()].copy_from_slice(sites);
-        for (place, &channel) in arrangement.iter().enumerate() {
-            let (from, to) = route(place, channel);
-            for (new, old) in new.iter_mut().zip(&old) {
-                new.0 |= (old.0 >> (2 * from) & 3) << (2 * to);
-            }
         }
-        sites.copy_from_slice(&new[..sites.len()]);
+        for sites in sites.chunks_mut(VECTOR) {
+            let (mut old, mut new) = ([Site::EMPTY; VECTOR], [Site::EMPTY; VECTOR]);
+            old[..sites.len()].copy_from_slice(sites);
+            for &one in &self.moves {
+                for (new, old) in new.iter_mut().zip(&old) {
+                    new.0 |= moved(old.0, one);
+                }
+            }
+            sites.copy_from_slice(&new[..sites.len()]);
+        }
     }
+}
+
+/// The state in which none of the `twins` has a lower code than the one after it.
+#[inline(always)]
+fn representative(state: u32, twins: u32) -> u32 {
+    const FIRSTS: u32 = 0x33333;
+    let rising = ((state >> 2 & FIRSTS) + FIRSTS - (state & FIRSTS)) >> 2;
+    swapped(state, rising & twins)
+}
+
+/// An orbit's state, with the channels swapped in each pair whose lowest bit is in `pairs`.
+#[inline(always)]
+fn swapped(orbit: u32, pairs: u32) -> u32 {
+    let change = (orbit ^ orbit >> 2) & (pairs | pairs << 1);
+    (orbit ^ change ^ change << 2) % (1 << STATE_BITS)
 }
 
 /// The state of one set of an arranged site.
@@ -344,6 +383,34 @@ pub fn set_state(site: Site, set: usize) -> u32 {
 pub fn with_set_state(site: Site, set: usize, state: u32) -> Site {
     let kept = site.0 & !(0xffff << (16 * set) | 0xffff << 48);
     Site(kept | u64::from(state & 0xffff) << (16 * set) | u64::from(state >> 16) << 48)
+}
+
+/// The first of a set's shortest velocities that are independent.
+fn basis_of(hops: &[Hop]) -> [usize; 3] {
+    let mut channels = Vec::from_iter(0..hops.len());
+    channels.sort_by_key(|&i| hops[i].map(i32::abs).iter().sum::<i32>());
+    let mut basis = Vec::new();
+    for i in channels.into_iter().filter(|&i| hops[i] != [0; 3]) {
+        let known = std::array::from_fn(|n| basis.get(n).map_or([0; 3], |&j: &usize| hops[j]));
+        basis.extend(coordinates(hops[i], known).is_none().then_some(i));
+    }
+    [basis[0], basis[1], basis[basis.len() - 1]]
+}
+
+/// A velocity as a sum of others, each taken −1, 0 or 1 times, with as few of the later as can be.
+fn coordinates(hop: Hop, basis: [Hop; 3]) -> Option<[i32; 3]> {
+    let mut all = (0..27).map(|n| [n % 3, n / 3 % 3, n / 9].map(|digit| [0, 1, -1][digit]));
+    all.find(|times| {
+        (0..3).all(|axis| (0..3).map(|n| times[n] * basis[n][axis]).sum::<i32>() == hop[axis])
+    })
+}
+
+/// What an oil particle with this velocity adds to an orbit's [`OIL_MOMENTUM`].
+fn packed_coordinates(hop: Hop, basis: [Hop; 3]) -> i32 {
+    let times = coordinates(hop, basis).expect("the basis gives every velocity");
+    (0..3)
+        .map(|n| times[n] << OIL_MOMENTUM[n].trailing_zeros())
+        .sum()
 }
 
 /// A class's key has its masses and momentum as digits. That is linear in the particles, so it is

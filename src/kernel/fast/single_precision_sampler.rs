@@ -13,9 +13,11 @@ use super::estimates::Estimates;
 use super::maths::larger;
 use super::orbits::{FamilyTables, LARGEST_CLASS, OrbitClass};
 use super::pairs::Pairs;
+use super::plain::is_plain;
 use super::round::Round;
 use super::{BATCH, Lanes, bits, mask};
 use crate::kernel::isa::Isa;
+use crate::lattice::Site;
 
 /// With a tolerance above this, an estimate might have overflowed.
 const LARGEST_TOLERANCE: f32 = 1e10;
@@ -108,9 +110,18 @@ impl SinglePrecisionSampler {
                 for (chosen_orbit, &state) in chosen_orbits.iter_mut().zip(&round.states) {
                     *chosen_orbit = tables.representative(state);
                 }
-                let usual = mixed & in_range(estimates, round);
+                let plain = mixed
+                    & mask(
+                        #[inline(always)]
+                        |place| is_plain(Site(round.states[place].into())),
+                    );
+                for place in bits(plain) {
+                    chosen_orbits[place] =
+                        tables.plain.orbit(round.states[place], round.draws[place]);
+                }
+                let usual = mixed & !plain & in_range(estimates, round);
                 (
-                    mixed ^ usual,
+                    mixed ^ plain ^ usual,
                     list_collisions(tables, round, usual, isa.width(), &mut self.collisions),
                 )
             },

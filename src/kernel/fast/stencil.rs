@@ -1,95 +1,145 @@
-//! Sums over a site's neighbours, weighted by the velocities' components on the lattice's axes.
+//! Sums over the neighbours of a group of sites, weighted by the velocities' components on the
+//! lattice's axes.
 //!
 //! Those components are 0 or ±1, so the sums need no multiplication. The equations of the paper
 //! are in Cartesian components, which in 2D follow by [`embed`].
 
-use std::ops::{Add, Sub};
+use std::array::from_fn;
+use std::hint::black_box;
+use std::ops::{Add, Mul, Sub};
 
 use super::lattice_of;
 use crate::kernel::ghosts::Around;
+use crate::kernel::line::GROUP;
 
-/// Consecutive sites of a row.
-#[derive(Clone, Copy)]
-pub struct SiteRange {
-    pub start: usize,
-    pub count: usize,
+/// A value at each of some consecutive sites, which the compiler keeps in vectors.
+#[derive(Clone, Copy, Default)]
+pub struct Group<T>(pub [T; GROUP]);
+
+impl<T: Copy> Group<T> {
+    /// The same values in a wider type.
+    #[inline(always)]
+    pub fn widened<S: From<T>>(self) -> Group<S> {
+        Group(from_fn(
+            #[inline(always)]
+            |x| self.0[x].into(),
+        ))
+    }
 }
 
-/// A field around a run of sites: one slice for each of the 27 offsets.
-pub struct StencilView<'a, T>([Around<&'a [T]>; 3]);
+impl<T: Copy + Add<Output = T>> Add for Group<T> {
+    type Output = Self;
 
-impl<'a, T: Copy> StencilView<'a, T> {
-    /// The window on a span of sites, from a padded line of each of nine rows.
     #[inline(always)]
-    pub fn new<R>(
-        rows: &Around<&'a R>,
-        SiteRange { start, count }: SiteRange,
-        line: impl Fn(&'a R) -> &'a [T],
-    ) -> Self {
-        let lines = rows.map(
+    fn add(self, other: Self) -> Self {
+        Self(from_fn(
             #[inline(always)]
-            |row| &line(row)[start..][..count + 2],
-        );
-        Self([
-            lines.map(
+            |x| self.0[x] + other.0[x],
+        ))
+    }
+}
+
+impl<T: Copy + Sub<Output = T>> Sub for Group<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(from_fn(
+            #[inline(always)]
+            |x| self.0[x] - other.0[x],
+        ))
+    }
+}
+
+impl Mul<Group<f64>> for f64 {
+    type Output = Group<f64>;
+
+    #[inline(always)]
+    fn mul(self, group: Group<f64>) -> Group<f64> {
+        Group(from_fn(
+            #[inline(always)]
+            |x| self * group.0[x],
+        ))
+    }
+}
+
+/// A field around a group of sites: in each of nine rows, from the x before it to the x after it.
+pub struct Stencil<'a, T> {
+    windows: Around<&'a [T; GROUP + 2]>,
+    /// 0, 1 and 2. If the compiler knew that, it would load overlapping values once, and shuffle
+    /// them into place at thrice the cost.
+    offsets: [usize; 3],
+}
+
+impl<'a, T: Copy> Stencil<'a, T> {
+    /// The window on the group that starts at x, from nine padded lines.
+    #[inline(always)]
+    pub fn new(lines: &Around<&'a [T]>, x: usize) -> Self {
+        Self {
+            windows: lines.map(
                 #[inline(always)]
-                |line| &line[..count],
+                |line| {
+                    line[x..x + GROUP + 2]
+                        .first_chunk()
+                        .expect("the slice has this length")
+                },
             ),
-            lines.map(
-                #[inline(always)]
-                |line| &line[1..][..count],
-            ),
-            lines.map(
-                #[inline(always)]
-                |line| &line[2..][..count],
-            ),
-        ])
+            offsets: [
+                0,
+                1 + usize::from(black_box(false)),
+                2 * usize::from(black_box(true)),
+            ],
+        }
     }
 
-    /// The value at `u` steps along the axis a and `v` steps along the axis b from the site x.
+    /// The values at `u` steps along the axis a and `v` steps along the axis b.
     #[inline(always)]
-    fn at<S: From<T>>(&self, x: usize, (a, u): (usize, i32), (b, v): (usize, i32)) -> S {
+    fn at<S: From<T>>(&self, (a, u): (usize, i32), (b, v): (usize, i32)) -> Group<S> {
         let mut hop = [0; 3];
         (hop[a], hop[b]) = (u, v);
-        self.0[(hop[0] + 1) as usize].toward(hop)[x].into()
+        let window = &self.windows.toward(hop)[self.offsets[(hop[0] + 1) as usize]..];
+        Group(from_fn(
+            #[inline(always)]
+            |x| window[x].into(),
+        ))
     }
 
     /// The sum over the channels whose component on the axis a is `side`.
     #[inline(always)]
-    fn face<const D: usize, S: Term<T>>(&self, x: usize, a: usize, side: i32) -> S {
+    fn face<const D: usize, S: Term<T>>(&self, a: usize, side: i32) -> Group<S> {
         let (step, b, c) = ((a, side), (a + 1) % D, (a + 2) % D);
-        let straight: S = self.at(x, step, (b, 0));
+        let straight = self.at::<S>(step, (b, 0));
         if D == 2 {
-            return straight + self.at(x, step, (b, -side));
+            return straight + self.at(step, (b, -side));
         }
-        let across_b = self.at::<S>(x, step, (b, 1)) + self.at(x, step, (b, -1));
-        let across_c = self.at::<S>(x, step, (c, 1)) + self.at(x, step, (c, -1));
+        let across_b = self.at::<S>(step, (b, 1)) + self.at(step, (b, -1));
+        let across_c = self.at::<S>(step, (c, 1)) + self.at(step, (c, -1));
         (straight + straight) + (across_b + across_c)
     }
 
     /// `Σ_i c_ia f(x + c_i)`.
     #[inline(always)]
-    pub fn first_moment<const D: usize, S: Term<T>>(&self, x: usize, a: usize) -> S {
+    pub fn first_moment<const D: usize, S: Term<T>>(&self, a: usize) -> Group<S> {
         if a >= D {
-            return S::default();
+            return Group::default();
         }
-        self.face::<D, S>(x, a, 1) - self.face::<D, S>(x, a, -1)
+        self.face::<D, S>(a, 1) - self.face::<D, S>(a, -1)
     }
 
     /// `Σ_i c_ia c_ib f(x + c_i)`.
     #[inline(always)]
-    pub fn second_moment<const D: usize, S: Term<T>>(&self, x: usize, a: usize, b: usize) -> S {
+    pub fn second_moment<const D: usize, S: Term<T>>(&self, a: usize, b: usize) -> Group<S> {
         if a >= D || b >= D {
-            return S::default();
+            return Group::default();
         }
         if a == b {
-            return self.face::<D, S>(x, a, 1) + self.face::<D, S>(x, a, -1);
+            return self.face::<D, S>(a, 1) + self.face::<D, S>(a, -1);
         }
-        let unlike = self.at::<S>(x, (a, 1), (b, -1)) + self.at(x, (a, -1), (b, 1));
+        let unlike = self.at::<S>((a, 1), (b, -1)) + self.at((a, -1), (b, 1));
         if D == 2 {
-            return S::default() - unlike;
+            return Group::default() - unlike;
         }
-        (self.at::<S>(x, (a, 1), (b, 1)) + self.at(x, (a, -1), (b, -1))) - unlike
+        (self.at::<S>((a, 1), (b, 1)) + self.at((a, -1), (b, -1))) - unlike
     }
 }
 
@@ -98,20 +148,44 @@ pub trait Term<T>: Copy + Default + From<T> + Add<Output = Self> + Sub<Output = 
 
 impl<T, S: Copy + Default + From<T> + Add<Output = S> + Sub<Output = S>> Term<T> for S {}
 
-/// The Cartesian components of a vector given on the lattice's axes.
+/// A vector at each site of a group.
+pub type Vectors = [Group<f64>; 3];
+
+/// The Cartesian components of vectors that are given on the lattice's axes.
 #[inline(always)]
-pub fn embed<const D: usize>(components: [f64; 3]) -> [f64; 3] {
-    lattice_of::<D>().embed(components).0
+pub fn embed<const D: usize>([u, v, w]: Vectors) -> Vectors {
+    let [shear, spacing, _] = lattice_of::<D>().embed([0.0, 1.0, 0.0]).0;
+    if D == 2 {
+        [u + shear * v, spacing * v, w]
+    } else {
+        [u, v, w]
+    }
 }
 
 /// A Cartesian vector's scalar products with the lattice's axes, so that its scalar product with
 /// a velocity is a sum of these with the signs of the hop.
 #[inline(always)]
 pub fn project<const D: usize>([x, y, z]: [f64; 3]) -> [f64; 3] {
-    let [shear, spacing, _] = embed::<D>([0.0, 1.0, 0.0]);
+    let [shear, spacing, _] = lattice_of::<D>().embed([0.0, 1.0, 0.0]).0;
     if D == 2 {
         [x, shear * x + spacing * y, z]
     } else {
         [x, y, z]
     }
+}
+
+/// [`project`] of [`embed`], free of the rounding of √3: the axes' scalar products are 1 and ½.
+#[inline(always)]
+pub fn project_axial<const D: usize>([u, v, w]: Vectors) -> Vectors {
+    if D == 2 {
+        [u + 0.5 * v, v + 0.5 * u, w]
+    } else {
+        [u, v, w]
+    }
+}
+
+/// A value for each of the three axes, with the axis known at compile time.
+#[inline(always)]
+pub fn each_axis<T>(value: impl Fn(usize) -> T) -> [T; 3] {
+    [value(0), value(1), value(2)]
 }

@@ -1,5 +1,7 @@
 //! Propagation, eqs. (9) and (10), and the sums over a site that the fields are made of.
 
+use std::cell::Cell;
+
 use super::arrivals::sum_directors;
 use super::lattice_of;
 use crate::kernel::departures::Upstream;
@@ -7,13 +9,21 @@ use crate::kernel::ghosts::{Face, HaloPayload};
 use crate::kernel::isa::{Isa, prefetch_all};
 use crate::kernel::line::Line;
 use crate::kernel::walls::WallRow;
-use crate::lattice::{Lattice, Site, Species};
-use crate::model::moments::colour_charge;
+use crate::lattice::{Director, Lattice, Site, Species};
 use crate::model::{DipoleSource, Model};
 
-/// What the sites of one propagated row contribute to the fields.
+thread_local! {
+    /// Room for the channels that move into a row, before they have moved along it.
+    static MERGED: Cell<Line<u64>> = Cell::default();
+}
+
+/// A propagated row, with what its sites contribute to the fields.
 #[derive(Debug, Default)]
-pub struct Sources {
+pub struct Arrived {
+    /// The populations. A ghost row comes without them.
+    pub sites: Vec<Site>,
+    /// The number of their amphiphiles.
+    pub amphiphiles: usize,
     /// q, eq. (3).
     pub charge: Line<i8>,
     /// The total director's scalar product with each of the lattice's axes, or, under
@@ -21,8 +31,9 @@ pub struct Sources {
     pub dipole: [Line<f64>; 3],
 }
 
-impl Sources {
+impl Arrived {
     /// Asks for the lines, which are soon to be needed.
+    #[inline(always)]
     pub fn prefetch(&self) {
         prefetch_all(self.charge.padded());
         self.dipole
@@ -31,7 +42,7 @@ impl Sources {
     }
 }
 
-impl HaloPayload for Sources {
+impl HaloPayload for Arrived {
     fn pack(&self, face: &Face, message: &mut Vec<u8>) {
         self.charge.pack(face, message);
         self.dipole.pack(face, message);
@@ -39,62 +50,72 @@ impl HaloPayload for Sources {
 
     fn unpack(face: &Face, message: &mut &[u8]) -> Self {
         Self {
+            sites: Vec::new(),
+            amphiphiles: 0,
             charge: HaloPayload::unpack(face, message),
             dipole: HaloPayload::unpack(face, message),
         }
     }
 }
 
-/// Propagates one row into `arrived`, and computes its sources.
-pub fn propagate_row<const D: usize>(
+/// Propagates one row, and meanwhile asks for the directors that are `coming`.
+pub fn propagate_row<'a, const D: usize>(
     isa: Isa,
     model: &Model,
-    upstream: &Upstream,
+    (upstream, coming): (&Upstream, impl Fn() -> [&'a [Director]; 3]),
     walls: Option<&WallRow>,
-    arrived: &mut Vec<Site>,
-    sources: &mut Sources,
+    Arrived {
+        sites,
+        amphiphiles,
+        charge,
+        dipole,
+    }: &mut Arrived,
 ) {
-    sources.prefetch();
-    prefetch_all(arrived);
     let stored = &upstream.rows.at(0, 0).sites;
-    arrived.resize(stored.len(), Site::EMPTY);
-    isa.run(
+    let width = stored.len();
+    dipole.iter().for_each(|line| prefetch_all(line.padded()));
+    sites.resize(width, Site::EMPTY);
+    let mut merged = MERGED.take();
+    *amphiphiles = isa.run(
         #[inline(always)]
-        || gather_populations::<D>(upstream, arrived),
+        || {
+            gather_populations::<D>(upstream, &mut merged, sites);
+            if let Some(walls) = walls {
+                walls.bounce_back(stored, sites);
+            }
+            let charges = charge.open(width);
+            let has_amphiphiles = sum_charges(sites, charges);
+            if let Some(walls) = walls {
+                walls.paint(charges);
+            }
+            charge.close(width);
+            let counts = sites
+                .iter()
+                .map(|site| site.count(Species::Surfactant) as usize);
+            if has_amphiphiles { counts.sum() } else { 0 }
+        },
     );
-    if let Some(walls) = walls {
-        walls.bounce_back(stored, arrived);
-    }
-
-    let charges = sources.charge.open(stored.len());
-    let has_amphiphiles = isa.run(
-        #[inline(always)]
-        || sum_charges(arrived, charges),
-    );
-    if let Some(walls) = walls {
-        walls.paint(charges);
-    }
-    sources.charge.close();
+    MERGED.set(merged);
 
     let lines = match model.dipole_source {
-        _ if !has_amphiphiles => 0,
+        _ if *amphiphiles == 0 => 0,
         DipoleSource::Site => 1,
         DipoleSource::Neighbours => D,
     };
-    let (used, unused) = sources.dipole.split_at_mut(lines);
+    let (used, unused) = dipole.split_at_mut(lines);
     unused.iter_mut().for_each(Line::clear);
     match lines {
         0 => {}
         1 => isa.run(
             #[inline(always)]
-            || sum_directors::<D, true>(upstream, arrived, used),
+            || sum_directors::<D, true>(upstream, coming(), sites, used),
         ),
         _ => isa.run(
             #[inline(always)]
-            || sum_directors::<D, false>(upstream, arrived, used),
+            || sum_directors::<D, false>(upstream, coming(), sites, used),
         ),
     }
-    used.iter_mut().for_each(Line::close);
+    used.iter_mut().for_each(|line| line.close(width));
 }
 
 /// The bits of the channels with each velocity, indexed by dz + 1, dy + 1 and dx + 1.
@@ -112,8 +133,15 @@ const fn channel_masks(lattice: Lattice) -> [[[u64; 3]; 3]; 3] {
 /// Masks and ORs whole rows. Channels that move along x are first collected from all nine rows,
 /// and shifted afterwards.
 #[inline(always)]
-fn gather_populations<const D: usize>(upstream: &Upstream, arrived: &mut [Site]) {
-    const CHUNK: usize = 128;
+#[expect(
+    clippy::needless_range_loop,
+    reason = "the index also reads the nine rows"
+)]
+fn gather_populations<const D: usize>(
+    upstream: &Upstream,
+    merged: &mut Line<u64>,
+    arrived: &mut [Site],
+) {
     let masks = const { channel_masks(lattice_of::<D>()) };
     let with_dx = |dx: usize| {
         masks
@@ -128,37 +156,18 @@ fn gather_populations<const D: usize>(upstream: &Upstream, arrived: &mut [Site])
         #[inline(always)]
         |row| &row.sites[..width],
     );
-    let mut merged = [0_u64; CHUNK + 2];
-    for (start, arrived) in (0..).step_by(CHUNK).zip(arrived.chunks_mut(CHUNK)) {
-        let count = arrived.len().min(CHUNK);
-        let chunk = rows.map(
+    let inner = &mut merged.open(width)[..width];
+    for x in 0..width {
+        inner[x] = merge::<D>(
             #[inline(always)]
-            |row| &row[start..][..count],
+            |dy, dz| rows.at(dy, dz)[x],
         );
-        for x in 0..count {
-            merged[x + 1] = merge::<D>(
-                #[inline(always)]
-                |dy, dz| chunk.at(dy, dz)[x],
-            );
-        }
-        let before = start.checked_sub(1).unwrap_or(width - 1);
-        let after = if start + count < width {
-            start + count
-        } else {
-            0
-        };
-        merged[0] = merge::<D>(
-            #[inline(always)]
-            |dy, dz| rows.at(dy, dz)[before],
-        );
-        merged[count + 1] = merge::<D>(
-            #[inline(always)]
-            |dy, dz| rows.at(dy, dz)[after],
-        );
-        for x in 0..count {
-            arrived[x] =
-                Site(merged[x] & forward | merged[x + 1] & staying | merged[x + 2] & backward);
-        }
+    }
+    merged.close(width);
+    let merged = merged.padded();
+    let sides = merged.iter().zip(&merged[1..]).zip(&merged[2..]);
+    for (site, ((before, own), after)) in arrived.iter_mut().zip(sides) {
+        *site = Site(before & forward | own & staying | after & backward);
     }
 }
 
@@ -180,7 +189,8 @@ fn merge<const D: usize>(site: impl Fn(i32, i32) -> Site) -> u64 {
 fn sum_charges(sites: &[Site], charges: &mut [i8]) -> bool {
     let mut amphiphiles = 0;
     for (charge, &site) in charges.iter_mut().zip(sites) {
-        *charge = colour_charge(site) as i8;
+        // Eq. (3) in one count: oil sets the low bit of its channel, and water the high one.
+        *charge = (site.0 ^ !Site::LOW_BITS).count_ones() as i8 - 32;
         amphiphiles |= site.mask(Species::Surfactant);
     }
     amphiphiles != 0

@@ -6,8 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 pub(super) use self::collider::Collider;
-use super::departures::Departures;
-use super::ghosts::{Around, WithGhosts};
+use super::departures::{Departures, DirectorIndex};
+use super::ghosts::{Around, Ghosts};
 use super::line::Line;
 use super::step::Step;
 use super::{Halo, Walls};
@@ -50,12 +50,12 @@ pub(super) fn advance(block: &mut Block, step: &Step, halo: &dyn Halo) {
     propagate(block, step.walls, halo);
     let primary = primary_fields(block, step, halo);
     let (shape, region) = (&block.shape, &block.region);
-    let primary = WithGhosts::exchange(&primary, shape, region, halo);
+    let ghosts = Ghosts::exchange(&primary, shape, region, halo);
 
     let new_collider = || Collider::new(shape.lattice(), step.model);
     let rows = block.rows.par_iter_mut().enumerate();
     rows.for_each_init(new_collider, |collider, (number, row)| {
-        let around = primary.around(number);
+        let around = ghosts.around(&primary, number);
         let fields = |x| fields_at(shape.lattice(), step.model, &around, x);
         collider.collide_row(row, fields, step.streams, region.first_site(shape, number));
     });
@@ -65,8 +65,9 @@ pub(super) fn advance(block: &mut Block, step: &Step, halo: &dyn Halo) {
 pub(super) fn propagate(block: &mut Block, walls: Option<&Walls>, halo: &dyn Halo) {
     let channels = block.shape.lattice().channels();
     let departures = Departures::exchange(block, halo);
+    let indices: Vec<_> = block.rows.par_iter().map(DirectorIndex::of).collect();
     let propagate_row = |(number, stored): (usize, &Row)| {
-        let upstream = departures.upstream(number);
+        let upstream = departures.upstream(&block.rows, &indices, number);
         let mut sites: Vec<_> = (0..stored.sites.len())
             .map(|x| propagate_populations(channels, |i| upstream.site(x, i)))
             .collect();
@@ -96,12 +97,12 @@ pub(super) fn propagate(block: &mut Block, walls: Option<&Walls>, halo: &dyn Hal
 pub(super) fn fields(block: &Block, step: &Step, halo: &dyn Halo) -> Vec<Fields> {
     let (shape, width) = (&block.shape, block.shape.size()[0]);
     let primary = primary_fields(block, step, halo);
-    let primary = WithGhosts::exchange(&primary, shape, &block.region, halo);
+    let ghosts = Ghosts::exchange(&primary, shape, &block.region, halo);
     let at = |site| {
         fields_at(
             shape.lattice(),
             step.model,
-            &primary.around(site / width),
+            &ghosts.around(&primary, site / width),
             site % width,
         )
     };
@@ -117,10 +118,10 @@ fn primary_fields(block: &Block, step: &Step, halo: &dyn Halo) -> Vec<Line<Prima
     let sources: Vec<_> = rows()
         .map(|(number, row)| sources(number, row, step.walls))
         .collect();
-    let sources = WithGhosts::exchange(&sources, &block.shape, &block.region, halo);
+    let ghosts = Ghosts::exchange(&sources, &block.shape, &block.region, halo);
 
     let primary_row = |(number, row): (usize, &Row)| {
-        let around = sources.around(number);
+        let around = ghosts.around(&sources, number);
         let states: Vec<_> = row.iter().collect();
         Line::from_fn(width, |x| {
             let (site, directors) = states[x];

@@ -33,7 +33,7 @@ impl Analyse for ContactAngleKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Windows::read(input, (self.from, self.to), Settling::FirstFifth)?;
+        let record = Windows::read(input, (self.from, self.to), Settling::Fifth)?;
         let (shape, layers, windows) = (input.stage.shape, input.layers(), record.windows());
         let Some(slit) = SlitLayers::of(&shape, &layers, &windows[0].bins) else {
             findings.notes.push(

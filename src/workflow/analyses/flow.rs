@@ -86,7 +86,7 @@ impl Analyse for FlowKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Windows::read(input, (self.from, self.to), Settling::FirstFifth)?;
+        let record = Windows::read(input, (self.from, self.to), Settling::Fifth)?;
         let (shape, run, layers) = (input.stage.shape, input.stage.of, input.layers());
         let wholes: Vec<_> = record
             .0

@@ -33,7 +33,7 @@ impl Analyse for LaplaceKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Windows::read(input, (self.from, self.to), Settling::FirstFifth)?;
+        let record = Windows::read(input, (self.from, self.to), Settling::Fifth)?;
         let (lattice, windows) = (input.stage.shape.lattice(), record.windows());
         let shells = Window::pooled(&windows);
         let droplet = DropletProfile::of(lattice, &shells);

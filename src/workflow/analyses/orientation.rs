@@ -20,7 +20,7 @@ pub struct OrientationKeys {
     #[serde(default)]
     pub field: Quantity,
     /// The longest wave vector that counts and is drawn; by default π.
-    #[schemars(range(max = 3.1416), extend("exclusiveMinimum" = 0))]
+    #[schemars(range(max = 3.15), extend("exclusiveMinimum" = 0))]
     pub up_to: Option<f64>,
 }
 

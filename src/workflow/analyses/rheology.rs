@@ -48,7 +48,7 @@ impl Analyse for RheologyKeys {
                 return Ok(());
             }
         };
-        let record = Windows::read(input, (self.from, self.to), Settling::FirstHalf)?;
+        let record = Windows::read(input, (self.from, self.to), Settling::Half)?;
         let windows = record.windows();
         let account = Account::read(&run.folder, record.steps())?;
         let stress = account.and_then(|account| {
@@ -74,15 +74,16 @@ impl Analyse for RheologyKeys {
 
         let mut note = |is_due: bool, words: String| findings.notes.extend(is_due.then_some(words));
         note(!is_viscous, NO_VISCOSITY.to_owned());
+        let unsteady = drift.filter(|d| d.value.abs() > NOTABLE.max(3.0 * d.error.unwrap_or(0.0)));
         note(
-            is_viscous && !is_clear,
+            is_viscous && !is_clear && unsteady.is_none(),
             "No shear rate stands clear of the noise, so there is no viscosity. The fluid may hold \
              the stress as a solid does; otherwise use more steps, a wider box or a greater stress."
                 .to_owned(),
         );
-        if let Some(drift) = drift.filter(|_| is_clear) {
+        if let Some(drift) = unsteady {
             note(
-                drift.value.abs() > NOTABLE.max(3.0 * drift.error.unwrap_or(0.0)),
+                is_viscous,
                 format!(
                     "The profile is not steady: the shear rate changes by {:+.0}% between the two \
                      halves of the fitted steps. It needs more steps, or a later `from`.",

@@ -36,7 +36,7 @@ impl Analyse for SurfaceTensionKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let record = Windows::read(input, (self.from, self.to), Settling::FirstFifth)?;
+        let record = Windows::read(input, (self.from, self.to), Settling::Fifth)?;
         let (lattice, layers) = (input.stage.shape.lattice(), input.layers());
         let slabs: Vec<_> = (record
             .0

@@ -3,7 +3,8 @@
 //! The terms are counted from the code, and their sizes are rounded up from peak resident sets.
 //! `scripts/memory_survey.py` holds the sum against runs of many shapes.
 
-use crate::kernel::KernelKind;
+use crate::analysis::amplitudes_held;
+use crate::kernel::{KernelKind, fast_buffer_bytes};
 use crate::lattice::{Lattice, Shape};
 use crate::parallel::Decomposition;
 use crate::workflow::analyses::Analysis;
@@ -36,6 +37,8 @@ pub struct Footprint {
     row: f64,
     /// A site in the ring of ghost rows around a block.
     ghost: f64,
+    /// With the fast kernel's buffers, whether they are for amphiphiles.
+    buffers: Option<bool>,
     /// Whether the ranks take a spectrum together.
     has_spectrum: bool,
     /// In all, on the first rank alone.
@@ -59,17 +62,18 @@ impl Footprint {
         let is_flat = contents.shape.lattice() == Lattice::Triangular;
         let (site, amphiphile, row, ghost) = match (kernel, contents.amphiphiles > 0.0) {
             (KernelKind::Reference, _) => (85.0, 26.0, 520.0, 100.0),
-            (KernelKind::Fast, true) if is_flat => (41.0, 13.0, 520.0, 45.0),
-            (KernelKind::Fast, true) => (55.0, 13.0, 520.0, 60.0),
-            (KernelKind::Fast, false) => (17.0, 0.0, 330.0, 4.0),
+            (KernelKind::Fast, true) if is_flat => (8.0, 13.0, 130.0, 55.0),
+            (KernelKind::Fast, true) => (8.0, 13.0, 130.0, 70.0),
+            (KernelKind::Fast, false) => (8.0, 0.0, 90.0, 12.0),
         };
         let (walls, wall_rows) = contents
             .wall_share
-            .map_or((0.0, 0.0), |share| (2.5 + 9.0 * share, 56.0));
+            .map_or((0.0, 0.0), |share| (2.5 + 12.0 * share, 104.0));
         Self {
             site: site + amphiphile * contents.amphiphiles_per_site() + walls,
             row: row + wall_rows,
             ghost,
+            buffers: (kernel == KernelKind::Fast).then_some(contents.amphiphiles > 0.0),
             has_spectrum: true,
             on_root: 0.0,
         }
@@ -110,11 +114,15 @@ impl Footprint {
             let rows = block.rows() as f64;
             let ringed = (block.y.len() + 2 * cuts[0]) * (block.z.len() + 2 * cuts[1]);
             let ghosts = (ringed as f64 - rows) * f64::from(self.ghost > 0.0);
-            let spectrum = self.has_spectrum.then(|| spectrum(shape, rows, rank));
+            let spectrum = self.has_spectrum.then(|| spectrum(job, rows, rank));
+            let size = [shape.size()[0], block.y.len(), block.z.len()];
+            let buffers =
+                |amphiphiles| fast_buffer_bytes(size, cuts.map(|cut| cut == 1), amphiphiles);
             PROCESS
                 + if cuts == [0, 0] { 0.0 } else { MPI }
                 + rows * (self.site * nx + self.row)
                 + ghosts * (self.ghost * nx + self.row)
+                + self.buffers.map_or(0.0, buffers)
                 + spectrum.unwrap_or(0.0)
                 + if rank == 0 { self.on_root } else { 0.0 }
         };
@@ -124,7 +132,8 @@ impl Footprint {
 
 /// What a spectrum takes on a rank: its rows and their transforms, the rows in hand with the
 /// transform's table, and a plane of constant k_x if there is one for this rank.
-fn spectrum(shape: Shape, rows: f64, rank: usize) -> f64 {
+fn spectrum(job: &Decomposition, rows: f64, rank: usize) -> f64 {
+    let (shape, ranks) = (job.shape(), job.grid().iter().product());
     let (nx, planes) = (shape.size()[0] as f64, shape.size()[0] / 2 + 1);
     let in_hand = rows.min(32.0 * rayon::current_num_threads() as f64) + 2.0;
     let plane = if rank < planes {
@@ -132,7 +141,7 @@ fn spectrum(shape: Shape, rows: f64, rank: usize) -> f64 {
     } else {
         0.0
     };
-    rows * (nx + 16.0 * planes as f64) + 16.0 * nx * in_hand + plane
+    rows * (nx + 16.0 * amplitudes_held(shape, ranks) as f64) + 16.0 * nx * in_hand + plane
 }
 
 /// A plane of constant k_x as it is sent, received, transformed and squared.

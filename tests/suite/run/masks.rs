@@ -100,11 +100,19 @@ stages:
   - {name: go, run: {steps: 1, force: {x: 0.01}}}",
     );
     scratch.write("wall.txt", "1 1 0 0\n".repeat(16));
-    (scratch
+    let blocked = scratch
         .amphigas("check w.yaml")
         .exits(0)
-        .says("porosity 0.5"))
-    .says("no pore path spans");
+        .says("no pore path spans");
+    let porosity = blocked
+        .stdout
+        .lines()
+        .find(|line| line.contains("porosity"));
+    assert!(
+        porosity.is_some_and(|line| line.contains("0.5")),
+        "{}",
+        blocked.stdout
+    );
     let open = scratch
         .amphigas("check w.yaml --set stages.go.run.force.y=0.01 --set stages.go.run.force.x=0")
         .exits(0);
@@ -116,7 +124,7 @@ fn a_faulty_mask_is_refused_by_name_before_any_work() {
     let scratch = masks();
     let faults = [
         ("transposed.h5", "but a 5×4×3 lattice needs"),
-        ("huge.h5", "100000, 100000, 100000"),
+        ("huge.h5", "has shape (100000, 100000, 100000)"),
         ("grey.h5", "the mask is 7 at x = 4, y = 1, z = 2"),
         ("nan.h5", "the mask is NaN"),
         ("text.h5", "does not hold plain numbers"),
@@ -130,7 +138,7 @@ fn a_faulty_mask_is_refused_by_name_before_any_work() {
             "minerals.npy",
             "Its labels are 0 (70.0%), 2 (15.0%), 3 (15.0%); say which are solid",
         ),
-        ("huge.npy", "100000, 100000, 100000"),
+        ("huge.npy", "size: [100000, 100000, 100000]"),
         ("bomb.raw.gz", "unpacks to more bytes"),
         ("full.raw", "every site is solid"),
         ("absent.raw", "there is no file"),

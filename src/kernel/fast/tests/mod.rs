@@ -5,12 +5,15 @@ mod single_precision;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::stencil::SiteRange;
-use super::{Buffers, Collider, Isa, lattice_of};
+use bytemuck::Zeroable;
+
+use super::effective::{EffectiveFields, Wanted};
+use super::fields::Neighbourhood;
+use super::{BATCH, Buffers, Collider, Isa, lattice_of};
 use crate::kernel::step::{Step, StepStreams};
 use crate::kernel::tests::{TERNARY, quench, run};
 use crate::kernel::{KernelKind, LocalSimulation, Periodic, Walls, reference};
-use crate::lattice::{Lattice, Row, Shape, Site, Species};
+use crate::lattice::{Block, Lattice, Row, Shape, Site, Species};
 use crate::model::collision::{families, insert};
 use crate::model::{Collision, DipoleSource, DirectorSampling, Fields, Model, Reading, Sign};
 
@@ -68,6 +71,20 @@ fn total_variation(first: Vec<(Site, f64)>, second: Vec<(Site, f64)>) -> f64 {
         / 2.0
 }
 
+/// Shows `visit` each row's number, its propagated sites and the fields around it.
+fn for_each_row<const D: usize>(
+    buffers: &mut Buffers,
+    block: &mut Block,
+    step: &Step,
+    visit: impl Fn(usize, &[Site], &Neighbourhood<D>) + Sync,
+) {
+    buffers.sweep::<D>(block, step, &Periodic, |first, rows, propagated| {
+        for row in first..first + rows.len() {
+            visit(row, propagated.sites(row).0, &propagated.around(row));
+        }
+    });
+}
+
 /// Each kernel propagates the state and computes its own fields. Returns the largest distance
 /// between their outcome probabilities, over every set of every site.
 fn largest_distance<const D: usize>(simulation: &LocalSimulation, model: &Model) -> f64 {
@@ -83,31 +100,25 @@ fn largest_distance<const D: usize>(simulation: &LocalSimulation, model: &Model)
 
     let (mut buffers, mut block) = (Buffers::default(), simulation.block.clone());
     let (isa, fast) = (buffers.isa, Collider::new(lattice, model));
-    buffers.propagate(&block, &step, &Periodic);
     let distances = Mutex::new(Vec::new());
-    buffers.for_each_row::<D>(&mut block, &step, &Periodic, |number, row, around| {
-        assert_eq!(row.sites, expected.rows[number].sites);
+    for_each_row::<D>(&mut buffers, &mut block, &step, |number, sites, around| {
+        assert_eq!(sites, expected.rows[number].sites);
         let mut reference = reference::Collider::new(lattice, model);
         let mut largest = 0.0_f64;
-        for (x, &site) in row.sites.iter().enumerate() {
+        for (x, &site) in sites.iter().enumerate() {
+            let (start, place) = (x / BATCH * BATCH, x % BATCH);
+            let wanted = Wanted {
+                start,
+                on_colour: 1 << place,
+                on_dipoles: u64::from(site.count(Species::Surfactant) > 0) << place,
+            };
+            let mut effective = EffectiveFields::zeroed();
+            around.effective(isa, model, wanted, &mut effective);
             for family in families(lattice, model.collision) {
                 for set in 0..family.sets.len() {
                     let distance = total_variation(
-                        reference.outcomes(
-                            family,
-                            set,
-                            site,
-                            &fields[number * row.sites.len() + x],
-                        ),
-                        fast.outcomes_under(family, set, site, |dipoles, effective| {
-                            around.effective(
-                                isa,
-                                model,
-                                SiteRange { start: x, count: 1 },
-                                dipoles,
-                                effective,
-                            )
-                        }),
+                        reference.outcomes(family, set, site, &fields[number * sites.len() + x]),
+                        fast.outcomes_under(family, set, site, &effective.at(place)),
                     );
                     assert!(distance.is_finite());
                     largest = largest.max(distance);

@@ -7,9 +7,9 @@ use rand::{Rng, RngExt};
 
 use super::super::auxiliary::AuxiliaryVectors;
 use super::super::candidates::{Candidates, NEGLECTED};
+use super::super::effective::EffectiveFields;
 use super::super::estimates::Estimates;
 use super::super::exact_sampler::ExactSampler;
-use super::super::fields::EffectiveFields;
 use super::super::orbits::{FamilyTables, distinct_hops, set_state, velocity_of, with_set_state};
 use super::super::pairs::Pairs;
 use super::super::round::Round;
@@ -131,11 +131,15 @@ fn a_sure_outcome_is_the_exact_one_under_any_fields() {
     for lattice in LATTICES {
         for scale in SCALES {
             let mut tally = Agreement::default();
-            for _ in 0..12 {
-                let (effective, sites) = (
+            for batch in 0..18 {
+                let (effective, mut sites) = (
                     random_effective_fields(lattice, scale, &mut rng),
                     random_sites(lattice, &mut rng),
                 );
+                // A third of the batches have no amphiphiles, and are scored in another way.
+                for site in sites.iter_mut().filter(|_| batch % 3 == 0) {
+                    site.0 ^= site.mask(Species::Surfactant) << (batch % 2);
+                }
                 check_batch(
                     lattice,
                     &effective,
@@ -197,31 +201,27 @@ fn check_run<const D: usize>(sides: [usize; D], mixture: [f64; 3], beta: f64) ->
         Buffers::default(),
         Mutex::new((SinglePrecisionSampler::default(), Agreement::default())),
     );
-    buffers.propagate(&simulation.block, &step, &Periodic);
-    buffers.for_each_row::<D>(
+    for_each_row::<D>(
+        &mut buffers,
         &mut simulation.block,
         &step,
-        &Periodic,
-        |number, row, around| {
+        |number, sites, around| {
             let (mut effective, mut rng) = (
                 zeroed_box::<EffectiveFields>(),
                 Stream::new(2 * number as u128),
             );
-            around.effective(
-                Isa::default(),
-                step.model,
-                SiteRange {
-                    start: 0,
-                    count: BATCH,
-                },
-                true,
-                &mut effective,
-            );
+            let wanted = Wanted {
+                start: 0,
+                on_colour: u64::MAX,
+                on_dipoles: u64::MAX
+                    * u64::from(sites.iter().any(|site| site.count(Species::Surfactant) > 0)),
+            };
+            around.effective(Isa::default(), step.model, wanted, &mut effective);
             let (sampler, tally) = &mut *shared.lock().unwrap();
             check_batch(
                 lattice_of::<D>(),
                 &effective,
-                &row.sites,
+                sites,
                 &mut rng,
                 sampler,
                 tally,

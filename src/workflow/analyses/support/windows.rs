@@ -84,9 +84,9 @@ pub enum Settling {
     /// In which the quench's state takes up the stresses of its wave.
     FirstWindow,
     /// In which a steady state forms.
-    FirstFifth,
+    Fifth,
     /// In which momentum diffuses across the whole box.
-    FirstHalf,
+    Half,
 }
 
 /// Consecutive, equally long windows of time. There is at least one.
@@ -103,8 +103,8 @@ impl Windows {
         let longest = windows.iter().map(|window| window.steps).max().unwrap_or(0);
         let from = from.unwrap_or(match settling {
             Settling::FirstWindow => run.first_step + 1,
-            Settling::FirstFifth => run.first_step + (run.last_step - run.first_step) / 5,
-            Settling::FirstHalf => run.first_step + (run.last_step - run.first_step) / 2,
+            Settling::Fifth => run.first_step + (run.last_step - run.first_step) / 5,
+            Settling::Half => run.first_step + (run.last_step - run.first_step) / 2,
         });
         let to = to.unwrap_or(run.last_step);
         windows.retain(|w| {

@@ -1,0 +1,242 @@
+//! The collision of *mixed* sites, which hold both colours or an amphiphile, a batch at a time.
+//!
+//! Each set's outcome is drawn [in single precision](super::single_precision_sampler), and in the
+//! rare case of doubt [exactly](super::exact_sampler).
+
+use bytemuck::Zeroable;
+
+use super::auxiliary::AuxiliaryVectors;
+use super::collider::Collider;
+use super::directors::Amphiphiles;
+use super::effective::EffectiveFields;
+use super::estimates::Estimates;
+use super::exact_sampler::ExactSampler;
+use super::orbits::FamilyTables;
+use super::round::Round;
+use super::single_precision_sampler::SinglePrecisionSampler;
+use super::words::Generators;
+use super::{BATCH, Isa, Lanes, bits};
+use crate::kernel::step::StepStreams;
+use crate::lattice::{Row, Site, Species};
+
+/// Mixed sites from one or more rows, in the order of those. Either all have amphiphiles, or none.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+pub struct Batch<const DIPOLAR: bool> {
+    effective: EffectiveFields,
+    sites: Lanes<Site>,
+    /// Their global indices.
+    indices: Lanes<u64>,
+    /// The number of each one's row, and its x.
+    homes: Lanes<[u32; 2]>,
+    count: usize,
+}
+
+/// A batch's worth of consecutive sites of a row, with their fields.
+pub struct Stretch<'a> {
+    pub sites: &'a [Site],
+    pub effective: &'a EffectiveFields,
+    /// The global index of the first site.
+    pub index: u64,
+    /// The number of the row, and the first site's x.
+    pub home: [u32; 2],
+}
+
+/// The working arrays for the collision of a batch.
+pub struct Workspace {
+    auxiliary: AuxiliaryVectors,
+    estimates: Estimates,
+    generators: Generators,
+    round: Round,
+    /// The drawn orbit at each site.
+    chosen_orbits: Lanes<u32>,
+    sampler: SinglePrecisionSampler,
+    amphiphiles: Amphiphiles,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Self {
+            auxiliary: Zeroable::zeroed(),
+            estimates: Zeroable::zeroed(),
+            generators: Generators::default(),
+            round: Zeroable::zeroed(),
+            chosen_orbits: Zeroable::zeroed(),
+            sampler: SinglePrecisionSampler::default(),
+            amphiphiles: Zeroable::zeroed(),
+        }
+    }
+}
+
+impl<const DIPOLAR: bool> Batch<DIPOLAR> {
+    /// Takes the sites at some places of a stretch until it is full, and returns the places left.
+    #[inline(always)]
+    pub fn gather(&mut self, stretch: &Stretch, mut places: u64) -> u64 {
+        let (from, to, mut n) = (stretch.effective, &mut self.effective, self.count);
+        while places != 0 && n < BATCH {
+            let place = places.trailing_zeros() as usize;
+            (self.sites[n], self.indices[n]) = (stretch.sites[place], stretch.index + place as u64);
+            self.homes[n] = [stretch.home[0], stretch.home[1] + place as u32];
+            for (to, from) in to.on_colour.iter_mut().zip(&from.on_colour) {
+                to[n] = from[place];
+            }
+            if DIPOLAR {
+                for (to, from) in to
+                    .on_dipoles
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(from.on_dipoles.as_flattened())
+                {
+                    to[n] = from[place];
+                }
+            }
+            (places, n) = (places & (places - 1), n + 1);
+        }
+        self.count = n;
+        places
+    }
+
+    /// Collides the sites, and puts them back into their rows. That empties the batch.
+    pub fn collide(
+        &mut self,
+        collider: &Collider,
+        streams: StepStreams,
+        work: &mut Workspace,
+        rows: &mut [Row],
+    ) {
+        let (isa, lattice, count) = (collider.isa, collider.lattice, self.count);
+        if count == 0 {
+            return;
+        }
+        if DIPOLAR {
+            work.auxiliary.compute(isa, lattice, &self.effective, count);
+        }
+        let vectors = DIPOLAR.then_some(&work.auxiliary);
+        work.estimates
+            .compute(isa, lattice, &self.effective, vectors, count);
+        isa.run(
+            #[inline(always)]
+            || {
+                work.generators.start(
+                    streams.populations,
+                    self.places(),
+                    |place| self.indices[place],
+                    &mut work.round.draws,
+                )
+            },
+        );
+        for (number, tables) in collider.families.iter().enumerate() {
+            if number > 0 {
+                isa.run(
+                    #[inline(always)]
+                    || work.generators.next_words(&mut work.round.draws),
+                );
+            }
+            self.collide_sets(isa, tables, work);
+        }
+        for (&site, &[row, x]) in self.sites[..count].iter().zip(&self.homes) {
+            rows[row as usize].sites[x as usize] = site;
+        }
+        if DIPOLAR {
+            self.draw_directors(collider, streams, work, rows);
+        }
+        self.count = 0;
+    }
+
+    /// The places of its sites, of which it must have some.
+    #[inline(always)]
+    fn places(&self) -> u64 {
+        u64::MAX >> (BATCH - self.count)
+    }
+
+    /// Collides one family's sets. Their first words have been drawn.
+    fn collide_sets(&mut self, isa: Isa, tables: &FamilyTables, work: &mut Workspace) {
+        let Workspace {
+            estimates,
+            generators,
+            round,
+            chosen_orbits,
+            sampler,
+            ..
+        } = work;
+        let places = self.places();
+        isa.run(
+            #[inline(always)]
+            || {
+                tables.arrange(&mut self.sites);
+                round.draw_orders(generators, tables.sets);
+            },
+        );
+        for number in 0..tables.sets {
+            isa.run(
+                #[inline(always)]
+                || {
+                    if number > 0 {
+                        generators.next_words(&mut round.draws);
+                    }
+                    round.begin(number, &self.sites);
+                },
+            );
+            let doubtful = sampler.sample(isa, tables, estimates, round, places, chosen_orbits);
+            for place in bits(doubtful) {
+                let (site_fields, set) = (self.effective.at(place), round.sets[place].into());
+                let exact = isa.run(
+                    #[inline(always)]
+                    || ExactSampler::new(tables, &site_fields, self.sites[place], set),
+                );
+                chosen_orbits[place] = exact.sample(round.draws[place]);
+            }
+            isa.run(
+                #[inline(always)]
+                || round.end(tables, chosen_orbits, &mut self.sites),
+            );
+        }
+        isa.run(
+            #[inline(always)]
+            || tables.restore(&mut self.sites),
+        );
+    }
+
+    /// Appends the directors of the collided sites to those of their rows.
+    fn draw_directors(
+        &self,
+        collider: &Collider,
+        streams: StepStreams,
+        work: &mut Workspace,
+        rows: &mut [Row],
+    ) {
+        let (isa, sites, mut keys) = (collider.isa, &self.sites[..self.count], [0; BATCH]);
+        isa.run(
+            #[inline(always)]
+            || {
+                work.generators.start(
+                    streams.directors,
+                    self.places(),
+                    |place| self.indices[place],
+                    &mut keys,
+                )
+            },
+        );
+        work.amphiphiles
+            .list(isa, &collider.codes, &work.auxiliary, sites, &keys);
+        work.amphiphiles
+            .orient(isa, collider.lattice, collider.model.director_sampling);
+        isa.run(
+            #[inline(always)]
+            || {
+                let (mut sites, mut first) = (sites.iter(), 0);
+                for homes in self.homes[..self.count].chunk_by(|a, b| a[0] == b[0]) {
+                    let counts = sites
+                        .by_ref()
+                        .take(homes.len())
+                        .map(|site| site.count(Species::Surfactant));
+                    let own = first..first + counts.sum::<u32>() as usize;
+                    first = own.end;
+                    rows[homes[0][0] as usize]
+                        .directors
+                        .extend(work.amphiphiles.directors(own));
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,176 @@
+//! The passes of a step that come before the collision, and their exchanges with other blocks.
+
+use rayon::prelude::*;
+
+use super::fields::{Neighbourhood, Primary};
+use super::passes::{Bands, LONGEST_LEAD, Part, Pass};
+use super::transport::{Arrived, propagate_row};
+use crate::kernel::departures::{Departures, DirectorIndex};
+use crate::kernel::ghosts::Ghosts;
+use crate::kernel::isa::{Isa, prefetch_all};
+use crate::kernel::line::padded_length;
+use crate::kernel::step::Step;
+use crate::kernel::{CutAxis, Halo};
+use crate::lattice::{Block, Row, Site};
+
+/// The arrays that a step fills, kept so that the next one need not allocate them.
+#[derive(Debug, Default)]
+pub struct Buffers {
+    /// The instruction set in use.
+    pub isa: Isa,
+    indices: Pass<DirectorIndex, LONGEST_LEAD>,
+    arrived: Pass<Arrived, 2>,
+    primary: Pass<Primary, 1>,
+}
+
+/// What the collision of a band reads.
+pub(super) struct Propagated<'a, const D: usize> {
+    buffers: &'a Buffers,
+    ghosts: &'a (Ghosts<Arrived>, Ghosts<Primary>),
+    zeros: &'a [f64],
+}
+
+impl<const D: usize> Propagated<'_, D> {
+    /// The sites that have arrived in the row with this number, and the count of their amphiphiles.
+    #[inline(always)]
+    pub fn sites(&self, row: usize) -> (&[Site], usize) {
+        let arrived = &self.buffers.arrived[row];
+        prefetch_all(&self.buffers.arrived[self.buffers.arrived.coming(row)[1]].sites);
+        (&arrived.sites, arrived.amphiphiles)
+    }
+
+    /// The rows from which its fields follow.
+    #[inline(always)]
+    pub fn around(&self, row: usize) -> Neighbourhood<'_, D> {
+        let (arrived, primary) = self.ghosts;
+        let (slots, own) = (arrived.slots_around(row), &self.buffers.primary);
+        if !own[row].is_blank() {
+            own.coming(row).into_iter().for_each(|n| own[n].prefetch());
+        }
+        Neighbourhood::new(
+            arrived.in_slots(&self.buffers.arrived, &slots),
+            primary.in_slots(own, &slots),
+            self.zeros,
+        )
+    }
+}
+
+impl Buffers {
+    /// Propagates a block and finds its first differences. Calls `finish`, in parallel, with some
+    /// of its rows and the number of the first, as soon as they may be overwritten.
+    pub(super) fn sweep<const D: usize>(
+        &mut self,
+        block: &mut Block,
+        step: &Step,
+        halo: &dyn Halo,
+        finish: impl Fn(usize, &mut [Row], &Propagated<D>) + Sync,
+    ) {
+        let (shape, region) = (&block.shape, &block.region);
+        let size = [shape.size()[0], region.y.len(), region.z.len()];
+        let cuts = [CutAxis::Y, CutAxis::Z].map(|axis| halo.is_cut(axis));
+        let bands = Bands::new(size, cuts, rayon::current_num_threads());
+        let has_amphiphiles = block.rows.par_iter().any(|row| !row.directors.is_empty());
+        self.indices.prepare(bands, has_amphiphiles);
+        self.arrived.prepare(bands, true);
+        let zeros = vec![0.0; padded_length(size[0])];
+
+        let departures = Departures::exchange(block, halo);
+        self.propagate::<D>(&Part::Shell, &block.rows, &departures, step);
+        let arrived = Ghosts::exchange(&self.arrived, shape, region, halo);
+        let are_near = departures.has_amphiphiles() || arrived.any(|row| !row.dipole[0].is_blank());
+        self.primary.prepare(bands, has_amphiphiles || are_near);
+        self.differentiate::<D>(&Part::Shell, &arrived, step, &zeros);
+        let ghosts = (
+            arrived,
+            Ghosts::exchange(&self.primary, shape, region, halo),
+        );
+
+        // Inside the pool, a pass starts without waking a thread.
+        rayon::scope(|_| {
+            for band in bands.iter() {
+                let part = Part::AheadOf(band.clone());
+                self.propagate::<D>(&part, &block.rows, &departures, step);
+                self.differentiate::<D>(&part, &ghosts.0, step, &zeros);
+                let propagated = Propagated {
+                    buffers: self,
+                    ghosts: &ghosts,
+                    zeros: &zeros,
+                };
+                let tasks = block.rows[band.clone()].par_chunks_mut(bands.rows_per_task);
+                tasks.enumerate().with_max_len(1).for_each(|(task, rows)| {
+                    finish(band.start + task * bands.rows_per_task, rows, &propagated);
+                });
+            }
+        });
+    }
+
+    fn propagate<const D: usize>(
+        &mut self,
+        part: &Part,
+        rows: &Vec<Row>,
+        departures: &Departures,
+        step: &Step,
+    ) {
+        let isa = self.isa;
+        self.indices.run(part, |row, index| {
+            prefetch_all(&rows[(row + 2).min(rows.len() - 1)].sites);
+            isa.run(
+                #[inline(always)]
+                || index.update(&rows[row]),
+            );
+        });
+        self.arrived.run(part, |row, arrived| {
+            prefetch_all(&rows[self.indices.coming(row)[2]].sites);
+            let upstream = departures.upstream(rows, &self.indices, row);
+            let walls = step.walls.map(|walls| walls.row(row));
+            let coming = || {
+                let coming = self.indices.coming(row);
+                coming
+                    .iter()
+                    .for_each(|&n| prefetch_all(self.indices[n].0.padded()));
+                coming.map(|n| &rows[n].directors[..])
+            };
+            propagate_row::<D>(isa, step.model, (&upstream, coming), walls, arrived);
+        });
+    }
+
+    fn differentiate<const D: usize>(
+        &mut self,
+        part: &Part,
+        ghosts: &Ghosts<Arrived>,
+        step: &Step,
+        zeros: &[f64],
+    ) {
+        self.primary.run(part, |row, primary| {
+            if !self.arrived[row].dipole[0].is_blank() {
+                primary.prefetch();
+                self.arrived
+                    .coming(row)
+                    .into_iter()
+                    .for_each(|n| self.arrived[n].prefetch());
+            }
+            primary.update::<D>(
+                self.isa,
+                step.model,
+                &ghosts.around(&self.arrived, row),
+                zeros,
+            );
+        });
+    }
+}
+
+/// The bytes that the buffers take on the current pool of threads, for a block of this size, which
+/// may be cut from its box along y and along z.
+pub fn buffer_bytes(size: [usize; 3], cuts: [bool; 2], has_amphiphiles: bool) -> f64 {
+    let bands = Bands::new(size, cuts, rayon::current_num_threads());
+    // For each site and each row, in the passes with the leads 1, 2 and 3.
+    let sizes = match has_amphiphiles {
+        true => [(14, 170), (33, 210), (8, 50)],
+        false => [(0, 0), (9, 180), (0, 0)],
+    };
+    let passes = (1..).zip(sizes);
+    let bytes = passes.map(|(lead, (site, row))| {
+        bands.buffered_rows(lead) * (site * padded_length(size[0]) + row)
+    });
+    bytes.sum::<usize>() as f64
+}
