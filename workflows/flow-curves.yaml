@@ -25,7 +25,6 @@ stages:
 
   - name: fit
     analysis:
-      steps: last
       rheology: {from: 1000}      # summary/fit has the flow curves
 
 cases:
