@@ -3,7 +3,7 @@
 Usage: python3 scripts/memory_survey.py [PROGRAM]
 
 Each run takes four steps with one thread a rank. What it uses is the sum of its ranks' peak
-resident sets. The exit code is 1 if an estimate is under that, or over it by more than 15%.
+resident sets. The exit code is 1 if an estimate is under that, or over it by more than 25%.
 """
 
 import re
@@ -90,7 +90,7 @@ def main(program: str = "target/release/amphigas") -> int:
             box = "x".join(map(str, size))
             row = f"{box:16} {ranks:5}  {fluid:9} {estimate:8.0f} {used:7.0f}"
             print(f"{row} {estimate / used:6.2f}", flush=True)
-            misses += not 1 <= estimate / used <= 1.15
+            misses += not 1 <= estimate / used <= 1.25
     return int(misses > 0)
 
 

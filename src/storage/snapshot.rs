@@ -164,6 +164,8 @@ pub struct Snapshot {
     file: File,
     shape: Shape,
     header: Header,
+    /// If it stands for one plane of its file's box, that plane's z and the number of planes.
+    plane: Option<(usize, usize)>,
 }
 
 impl Snapshot {
@@ -183,9 +185,23 @@ impl Snapshot {
                 file,
                 shape,
                 header,
+                plane: None,
             })
         };
         open().map_err(|error| unreadable(path, &error))
+    }
+
+    /// One plane of a whole snapshot, as a box that is one site thick. Only that plane is read.
+    pub(crate) fn into_plane(self, z: usize) -> Result<Self> {
+        let [nx, ny, nz] = self.shape.size();
+        if nz == 1 {
+            return Ok(self);
+        }
+        Ok(Self {
+            shape: Shape::new(&[nx, ny, 1])?,
+            plane: Some((z, nz)),
+            ..self
+        })
     }
 
     /// The box.
@@ -238,10 +254,14 @@ impl Snapshot {
     fn field<T: H5Type>(&self, name: &str, components: u64) -> Result<Vec<T>> {
         let read = || {
             let dataset = self.file.dataset(&format!("{}/{name}", vtk::POINT_DATA))?;
-            if dataset.size() as u64 != components * self.shape.sites() {
+            let planes = self.plane.map_or(1, |(_, nz)| nz as u64);
+            if dataset.size() as u64 != components * self.shape.sites() * planes {
                 return Err(format!("`{name}` does not fit a {} lattice", self.shape).into());
             }
-            dataset.read_raw()
+            match self.plane {
+                Some((z, _)) => h5::read_part(&dataset, std::slice::from_ref(&(z..z + 1))),
+                None => dataset.read_raw(),
+            }
         };
         read().map_err(|error| unreadable(&self.path, &error))
     }

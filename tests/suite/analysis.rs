@@ -244,3 +244,28 @@ fn the_report_works_offline_in_chromium() {
     });
     assert_eq!(browse(&scratch, "out/report.html"), expected);
 }
+
+#[test]
+fn a_reports_preview_of_one_plane_is_the_slice_of_the_whole_box() {
+    for size in ["6, 5, 7", "1, 5, 4", "6, 1, 2"] {
+        let scratch = Scratch::new();
+        let pictures = |analysis: &str| {
+            let quench = "{oil: 0.2, water: 0.2, solids: {slit: {axis: z, thickness: 1}}}";
+            let stages = format!(
+                "[{{name: mix, quench: {quench}}}, {{name: go, run: {{steps: 0}}}}{analysis}]"
+            );
+            scratch.write(
+                "w.yaml",
+                format!("{{seed: 1, lattice: {{size: [{size}]}}, stages: {stages}}}"),
+            );
+            scratch.amphigas("run w.yaml --out out --fresh").exits(0);
+            let report = scratch.read("out/report.html");
+            let data = report.split("data:image/png;base64,").skip(1);
+            Vec::from_iter(data.map(|rest| rest.split('"').next().unwrap().to_owned()))
+        };
+        let previews = pictures("");
+        assert!(
+            !previews.is_empty() && previews == pictures(", {name: look, analysis: {slices: {}}}")
+        );
+    }
+}

@@ -26,8 +26,12 @@ pub struct RheologyKeys {
     pub to: Option<u64>,
 }
 
-/// A drift of the rate, or a bend of the profile, is noted if it passes this share, and its noise.
-const NOTABLE: f64 = 0.05;
+/// A bend of the profile is noted if it passes this share, and its noise.
+const NOTABLE_BEND: f64 = 0.05;
+
+/// The same for a drift of the rate. Each half of the steps has few independent windows, so the
+/// drift's error is itself uncertain.
+const NOTABLE_DRIFT: f64 = 0.1;
 
 impl Analyse for RheologyKeys {
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
@@ -74,7 +78,8 @@ impl Analyse for RheologyKeys {
 
         let mut note = |is_due: bool, words: String| findings.notes.extend(is_due.then_some(words));
         note(!is_viscous, NO_VISCOSITY.to_owned());
-        let unsteady = drift.filter(|d| d.value.abs() > NOTABLE.max(3.0 * d.error.unwrap_or(0.0)));
+        let unsteady =
+            drift.filter(|d| d.value.abs() > NOTABLE_DRIFT.max(3.0 * d.error.unwrap_or(0.0)));
         note(
             is_viscous && !is_clear && unsteady.is_none(),
             "No shear rate stands clear of the noise, so there is no viscosity. The fluid may hold \
@@ -92,7 +97,7 @@ impl Analyse for RheologyKeys {
             );
         }
         note(
-            is_viscous && is_clear && bend.is_some_and(|bend| bend > NOTABLE),
+            is_viscous && is_clear && bend.is_some_and(|bend| bend > NOTABLE_BEND),
             format!(
                 "The profile is not linear: it lies {:.0}% of its range from the fitted lines. If it \
                  is steady, the fluid has shear bands, and the viscosity is a mean over them.",

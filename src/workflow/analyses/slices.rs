@@ -70,9 +70,10 @@ impl Analyse for SlicesKeys {
 
 /// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
 pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
-    let caption = SlicesKeys::default().caption(&snapshot);
+    let keys = SlicesKeys::default();
+    let (caption, (_, z)) = (keys.caption(&snapshot), keys.plane(snapshot.shape()));
     Ok((
-        SlicesKeys::default().image(&SnapshotFields(snapshot))?,
+        keys.image(&SnapshotFields(snapshot.into_plane(z)?))?,
         caption,
     ))
 }

@@ -63,12 +63,12 @@ impl Footprint {
         let (site, amphiphile, row, ghost) = match (kernel, contents.amphiphiles > 0.0) {
             (KernelKind::Reference, _) => (85.0, 26.0, 520.0, 100.0),
             (KernelKind::Fast, true) if is_flat => (8.0, 13.0, 130.0, 55.0),
-            (KernelKind::Fast, true) => (8.0, 13.0, 130.0, 70.0),
+            (KernelKind::Fast, true) => (8.0, 13.0, 130.0, 82.0),
             (KernelKind::Fast, false) => (8.0, 0.0, 90.0, 12.0),
         };
         let (walls, wall_rows) = contents
             .wall_share
-            .map_or((0.0, 0.0), |share| (2.5 + 12.0 * share, 104.0));
+            .map_or((0.0, 0.0), |share| (2.0 + 12.0 * share, 64.0));
         Self {
             site: site + amphiphile * contents.amphiphiles_per_site() + walls,
             row: row + wall_rows,

@@ -138,7 +138,10 @@ fn a_faulty_mask_is_refused_by_name_before_any_work() {
             "minerals.npy",
             "Its labels are 0 (70.0%), 2 (15.0%), 3 (15.0%); say which are solid",
         ),
-        ("huge.npy", "size: [100000, 100000, 100000]"),
+        (
+            "huge.npy",
+            "declares 1000000000000000 bytes of labels, but holds 0",
+        ),
         ("bomb.raw.gz", "unpacks to more bytes"),
         ("full.raw", "every site is solid"),
         ("absent.raw", "there is no file"),
