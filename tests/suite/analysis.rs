@@ -261,7 +261,7 @@ fn a_reports_preview_of_one_plane_is_the_slice_of_the_whole_box() {
             scratch.amphigas("run w.yaml --out out --fresh").exits(0);
             let report = scratch.read("out/report.html");
             let data = report.split("data:image/png;base64,").skip(1);
-            Vec::from_iter(data.map(|rest| rest.split('"').next().unwrap().to_owned()))
+            Vec::from_iter(data.map(|rest| rest.split('\'').next().unwrap().to_owned()))
         };
         let previews = pictures("");
         assert!(
