@@ -68,7 +68,7 @@ impl Footprint {
         };
         let (walls, wall_rows) = contents
             .wall_share
-            .map_or((0.0, 0.0), |share| (2.0 + 12.0 * share, 64.0));
+            .map_or((0.0, 0.0), |share| (2.5 + 12.0 * share, 64.0));
         Self {
             site: site + amphiphile * contents.amphiphiles_per_site() + walls,
             row: row + wall_rows,
