@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::Halo;
 use super::ghosts::{Around, Face, Ghosts, HaloPayload, OwnRows, take};
 use super::line::Line;
-use crate::lattice::{Block, Director, Lattice, Row, Site, Species};
+use crate::lattice::{Block, Director, Lattice, Row, Site, Species, amphiphiles};
 
 /// The particles that a block's neighbours send into it.
 pub struct Departures {
@@ -174,11 +174,7 @@ impl HaloPayload for Row {
                 site.0 |= u64::from(bits >> (2 * place) & 3) << (2 * i);
             }
         }
-        let amphiphiles: u32 = sites
-            .iter()
-            .map(|site| site.count(Species::Surfactant))
-            .sum();
-        let directors = take(amphiphiles as usize, message);
+        let directors = take(amphiphiles(&sites), message);
         Self { sites, directors }
     }
 }

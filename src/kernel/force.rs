@@ -10,7 +10,7 @@
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::lattice::{Block, Lattice, Medium, Row, Site, Species, Vector};
+use crate::lattice::{Block, Lattice, Medium, Row, Site, Species, Vector, amphiphiles};
 use crate::random::{Stream, Streams, uniform};
 
 /// The strongest force. It takes a fluid from rest to the speed of sound in under a hundred steps.
@@ -104,8 +104,7 @@ pub(super) fn turn(row: &mut Row, x: usize, from: usize, to: usize) {
     let site = row.sites[x];
     row.sites[x] = site.with(from, None).with(to, site.get(from));
     if site.get(from) == Some(Species::Surfactant) {
-        let earlier = row.sites[..x].iter().map(|s| s.count(Species::Surfactant));
-        let own = &mut row.directors[earlier.sum::<u32>() as usize..];
+        let own = &mut row.directors[amphiphiles(&row.sites[..x])..];
         let (old, new) = (site.director_rank(from), row.sites[x].director_rank(to));
         if old < new {
             own[old..=new].rotate_left(1);

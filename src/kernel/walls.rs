@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::ghosts::Ghosts;
 use super::line::Line;
 use super::{Halo, Isa};
-use crate::lattice::{Block, Lattice, Region, Shape, Site};
+use crate::lattice::{Block, Headings, Lattice, Region, Shape, Site};
 
 /// The solid sites of a block, and the links that they block.
 #[derive(Clone, Debug)]
@@ -93,17 +93,12 @@ impl Walls {
 
     /// The momentum that the walls take when this block propagates, on the lattice's axes.
     pub fn impulse(&self, block: &Block) -> [i64; 3] {
-        let (isa, hops) = (Isa::default(), block.shape.lattice().hops());
-        let with_step = |axis: usize, step: i32| {
-            let channels = (0..hops.len()).filter(|&i| hops[i][axis] == step);
-            channels.map(|i| 1 << (2 * i)).sum::<u64>()
-        };
-        let masks = [0, 1, 2].map(|axis| [with_step(axis, 1), with_step(axis, -1)]);
+        let (isa, headings) = (Isa::default(), Headings::of(block.shape.lattice()));
         let rows = self.rows.par_iter().zip(&block.rows);
         rows.map(|(walls, row)| {
             isa.run(
                 #[inline(always)]
-                || walls.impulse(&row.sites, masks),
+                || walls.impulse(&row.sites, &headings),
             )
         })
         .reduce(|| [0; 3], super::impulses::sum)
@@ -116,19 +111,12 @@ impl Walls {
 }
 
 impl WallRow {
-    /// Twice the momentum of the particles that are about to bounce back. For each axis, `masks`
-    /// has the channels that move up it and those that move down.
+    /// Twice the momentum of the particles that are about to bounce back.
     #[inline(always)]
-    fn impulse(&self, stored: &[Site], masks: [[u64; 2]; 3]) -> [i64; 3] {
-        let mut taken = [0; 3];
-        for (&x, blocked) in self.touching.iter().zip(&self.blocked) {
-            let bouncing = stored[x as usize].occupied() & blocked;
-            let count = |channels: u64| i64::from((bouncing & channels).count_ones());
-            for (taken, [up, down]) in taken.iter_mut().zip(masks) {
-                *taken += 2 * (count(up) - count(down));
-            }
-        }
-        taken
+    fn impulse(&self, stored: &[Site], headings: &Headings) -> [i64; 3] {
+        let links = self.touching.iter().zip(&self.blocked);
+        let bouncing = links.map(|(&x, blocked)| Site(stored[x as usize].0 & blocked));
+        headings.total_momentum(bouncing).map(|p| 2 * p)
     }
 
     /// Corrects a row that has propagated as if there were no walls. Nothing has come from a solid

@@ -121,6 +121,13 @@ impl FromIterator<Option<Species>> for Site {
     }
 }
 
+/// The number of amphiphiles at some sites, and so of their directors.
+#[inline(always)]
+pub fn amphiphiles(sites: &[Site]) -> usize {
+    let counts = sites.iter().map(|site| site.count(Species::Surfactant));
+    counts.map(|count| count as usize).sum()
+}
+
 #[cfg(test)]
 mod tests {
     use super::Species::{Oil, Surfactant, Water};

@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Block, Lattice, Medium, Region, Row, Shape, Site, Species, Vector};
+use super::{Block, Headings, Lattice, Medium, Region, Row, Shape, Site, Species, Vector};
 
 /// The conserved quantities, eqs. (11) and (12), summed over sites. All are exact integers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -33,19 +33,11 @@ impl Totals {
                 .map(|site| u64::from(site.count(species)))
                 .sum()
         };
-        let moving = |axis: usize, direction: i32| -> i64 {
-            let hops = lattice.hops().iter().enumerate();
-            let channels: u64 = hops
-                .map(|(i, hop)| u64::from(hop[axis] == direction) << (2 * i))
-                .sum();
-            let particles = |site: &Site| i64::from((site.occupied() & channels).count_ones());
-            sites.iter().map(particles).sum()
-        };
         Self {
             oil: count(Species::Oil),
             water: count(Species::Water),
             surfactant: count(Species::Surfactant),
-            momentum: [0, 1, 2].map(|axis| moving(axis, 1) - moving(axis, -1)),
+            momentum: Headings::of(lattice).total_momentum(sites.iter().copied()),
         }
     }
 

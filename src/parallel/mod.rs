@@ -29,7 +29,7 @@ pub use decomposition::Decomposition;
 pub use groups::Groups;
 pub use launch::launch;
 pub use launcher::{ignore_launcher, is_first_process};
-pub use state::{Piece, amphiphiles};
+pub use state::Piece;
 pub use world::{World, cast};
 
 /// The name and version of the MPI library in use, if the program was built with one.

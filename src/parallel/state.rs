@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use super::{Decomposition, World};
 use crate::error::Result;
-use crate::lattice::{Block, Digest, Director, Medium, Region, Row, Shape, Site, Species, Totals};
+use crate::lattice::{
+    Block, Digest, Director, Medium, Region, Row, Shape, Site, Totals, amphiphiles,
+};
 
 /// The most sites in a piece, unless a single row is longer.
 const PIECE_SITES: usize = 1 << 15;
@@ -75,14 +77,6 @@ impl Piece {
             Row::new(sites.to_vec(), own)
         })
     }
-}
-
-/// The number of directors that belong to some sites.
-pub fn amphiphiles(sites: &[Site]) -> usize {
-    sites
-        .iter()
-        .map(|site| site.count(Species::Surfactant) as usize)
-        .sum()
 }
 
 fn chunks(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {

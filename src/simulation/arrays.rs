@@ -4,8 +4,10 @@ use super::Simulation;
 use crate::analysis::{Field, Quantity, RockSurvey, diagonal_gaps_words};
 use crate::error::{Error, Result};
 use crate::initial::empty_solids;
-use crate::lattice::{Block, Director, Medium, Region, Row, Shape, Site, Species, Vector};
-use crate::model::moments::{momentum, total_director};
+use crate::lattice::{
+    Block, Director, Headings, Medium, Region, Row, Shape, Site, Vector, amphiphiles,
+};
+use crate::model::moments::total_director;
 use crate::storage::UNIT_TOLERANCE;
 
 impl Simulation {
@@ -29,15 +31,10 @@ impl Simulation {
                 lattice.channels()
             )));
         }
-        let in_row = |row: &[Site]| {
-            row.iter()
-                .map(|s| s.count(Species::Surfactant) as usize)
-                .sum()
-        };
         check_length(
             "directors",
             directors.len(),
-            in_row(sites) as u64,
+            amphiphiles(sites) as u64,
             "amphiphile",
         )?;
         let is_sound = |director: &Director| {
@@ -55,7 +52,7 @@ impl Simulation {
         let mut left = directors;
         let row = |sites: &[Site]| {
             let own;
-            (own, left) = left.split_at(in_row(sites));
+            (own, left) = left.split_at(amphiphiles(sites));
             Row::new(sites.to_vec(), own)
         };
         let block = Block {
@@ -129,9 +126,10 @@ impl Simulation {
     /// The Cartesian momentum of each site.
     pub fn momentum_field(&self) -> Field<[f32; 3]> {
         let lattice = self.shape().lattice();
+        let headings = Headings::of(lattice);
         self.field_of(|site, _| {
             lattice
-                .embed(momentum(lattice.hops(), site).map(f64::from))
+                .embed(headings.momentum(site).map(f64::from))
                 .to_f32()
         })
     }

@@ -12,8 +12,8 @@ use super::shared_file::{self, PieceWriter};
 use super::{Header, OutputDir, media, vtk};
 use crate::analysis::Field;
 use crate::error::{Error, Result};
-use crate::lattice::{Block, Lattice, Shape, Site, Species};
-use crate::model::moments::{momentum, total_director};
+use crate::lattice::{Block, Headings, Lattice, Shape, Site, Species};
+use crate::model::moments::total_director;
 use crate::parallel::{Piece, World, cast};
 
 const FORMAT: FileFormat = FileFormat {
@@ -98,11 +98,13 @@ fn store(piece: &Piece, out: &mut PieceWriter, lattice: Lattice, oriented: bool)
         let counts: Vec<i16> = sites().map(|site| site.count(species) as i16).collect();
         out.sites(dataset, &counts)?;
     }
-    let momenta = sites().map(|&site| lattice.embed(momentum(lattice.hops(), site).map(f64::from)));
+    let headings = Headings::of(lattice);
+    let momenta = sites().map(|&site| headings.momentum(site));
     if lattice == Lattice::Pfchc {
-        out.sites(3, &Vec::from_iter(momenta.map(|p| p.0.map(|c| c as i16))))?;
+        out.sites(3, &Vec::from_iter(momenta.map(|p| p.map(|c| c as i16))))?;
     } else {
-        out.sites(3, &Vec::from_iter(momenta.map(|p| p.to_f32())))?;
+        let cartesian = momenta.map(|p| lattice.embed(p.map(f64::from)).to_f32());
+        out.sites(3, &Vec::from_iter(cartesian))?;
     }
     if oriented {
         let mut left = &piece.directors[..];

@@ -14,8 +14,10 @@ use super::media::{MediaReader, site_words};
 use super::{foreign, h5};
 use crate::analysis::{Rock, RockSurvey};
 use crate::error::{Error, Result};
-use crate::lattice::{Block, Digest, Director, Lattice, Region, Shape, Site, Totals, Vector};
-use crate::parallel::{Decomposition, Piece, World, amphiphiles};
+use crate::lattice::{
+    Block, Digest, Director, Lattice, Region, Shape, Site, Totals, Vector, amphiphiles,
+};
+use crate::parallel::{Decomposition, Piece, World};
 
 /// How far a director's length may be from 1: four digits, as one might type 0.7071.
 pub const UNIT_TOLERANCE: f64 = 1e-4;

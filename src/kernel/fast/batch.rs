@@ -17,7 +17,7 @@ use super::single_precision_sampler::SinglePrecisionSampler;
 use super::words::Generators;
 use super::{BATCH, Isa, Lanes, bits};
 use crate::kernel::step::StepStreams;
-use crate::lattice::{Row, Site, Species};
+use crate::lattice::{Row, Site, amphiphiles};
 
 /// Mixed sites from one or more rows, in the order of those. Either all have amphiphiles, or none.
 #[derive(Zeroable)]
@@ -117,21 +117,13 @@ impl<const DIPOLAR: bool> Batch<DIPOLAR> {
         isa.run(
             #[inline(always)]
             || {
-                work.generators.start(
-                    streams.populations,
-                    self.places(),
-                    |place| self.indices[place],
-                    &mut work.round.draws,
-                )
+                work.generators
+                    .start(streams.populations, self.places(), |place| {
+                        self.indices[place]
+                    })
             },
         );
-        for (number, tables) in collider.families.iter().enumerate() {
-            if number > 0 {
-                isa.run(
-                    #[inline(always)]
-                    || work.generators.next_words(&mut work.round.draws),
-                );
-            }
+        for tables in &collider.families {
             self.collide_sets(isa, tables, work);
         }
         for (&site, &[row, x]) in self.sites[..count].iter().zip(&self.homes) {
@@ -149,7 +141,7 @@ impl<const DIPOLAR: bool> Batch<DIPOLAR> {
         u64::MAX >> (BATCH - self.count)
     }
 
-    /// Collides one family's sets. Their first words have been drawn.
+    /// Collides one family's sets.
     fn collide_sets(&mut self, isa: Isa, tables: &FamilyTables, work: &mut Workspace) {
         let Workspace {
             estimates,
@@ -171,9 +163,7 @@ impl<const DIPOLAR: bool> Batch<DIPOLAR> {
             isa.run(
                 #[inline(always)]
                 || {
-                    if number > 0 {
-                        generators.next_words(&mut round.draws);
-                    }
+                    generators.next_words(&mut round.draws);
                     round.begin(number, &self.sites);
                 },
             );
@@ -209,12 +199,10 @@ impl<const DIPOLAR: bool> Batch<DIPOLAR> {
         isa.run(
             #[inline(always)]
             || {
-                work.generators.start(
-                    streams.directors,
-                    self.places(),
-                    |place| self.indices[place],
-                    &mut keys,
-                )
+                let index = |place: usize| self.indices[place];
+                work.generators
+                    .start(streams.directors, self.places(), index);
+                work.generators.next_words(&mut keys);
             },
         );
         work.amphiphiles
@@ -224,14 +212,10 @@ impl<const DIPOLAR: bool> Batch<DIPOLAR> {
         isa.run(
             #[inline(always)]
             || {
-                let (mut sites, mut first) = (sites.iter(), 0);
+                let (mut place, mut first) = (0, 0);
                 for homes in self.homes[..self.count].chunk_by(|a, b| a[0] == b[0]) {
-                    let counts = sites
-                        .by_ref()
-                        .take(homes.len())
-                        .map(|site| site.count(Species::Surfactant));
-                    let own = first..first + counts.sum::<u32>() as usize;
-                    first = own.end;
+                    let own = first..first + amphiphiles(&sites[place..][..homes.len()]);
+                    (place, first) = (place + homes.len(), own.end);
                     rows[homes[0][0] as usize]
                         .directors
                         .extend(work.amphiphiles.directors(own));

@@ -19,7 +19,7 @@ use super::words::Generators;
 use super::{BATCH, Isa, Lanes, bits, inlined};
 use crate::kernel::isa::prefetch_all;
 use crate::kernel::step::StepStreams;
-use crate::lattice::{Lattice, Row, Site, Species};
+use crate::lattice::{Lattice, Row, Site, Species, amphiphiles};
 use crate::model::collision::{Family, families};
 use crate::model::{Fields, Model};
 
@@ -131,10 +131,7 @@ impl Collider {
         first_site: u64,
     ) {
         let sites = row.sites.clone();
-        let amphiphiles = sites
-            .iter()
-            .map(|site| site.count(Species::Surfactant) as usize)
-            .sum();
+        let amphiphiles = amphiphiles(&sites);
         self.collide_rows(std::slice::from_mut(row), streams, |collisions, _| {
             collisions.add(0, (&sites, amphiphiles), first_site, |wanted, effective| {
                 for place in bits(wanted.on_colour) {
@@ -287,19 +284,17 @@ impl Collisions<'_> {
         } = &mut *self.scratch;
         let sites = &mut self.rows[row].sites[start..][..stretch.len()];
         sites.copy_from_slice(stretch);
-        for (number, tables) in self
-            .collider
-            .families
-            .iter()
-            .enumerate()
-            .filter(|_| plain != 0)
-        {
+        if plain == 0 {
+            return;
+        }
+        isa.run(
+            #[inline(always)]
+            || generators.start(streams, plain, |place| index + place as u64),
+        );
+        for tables in &self.collider.families {
             isa.run(
                 #[inline(always)]
-                || match number {
-                    0 => generators.start(streams, plain, |place| index + place as u64, words),
-                    _ => generators.next_words(words),
-                },
+                || generators.next_words(words),
             );
             isa.run(
                 #[inline(always)]

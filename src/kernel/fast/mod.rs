@@ -3,9 +3,10 @@
 //! `docs/fast-kernel.md` has the mathematics. A step is one [`sweep`] through the block, in which
 //! these [`passes`] follow each other:
 //!
-//! 1. [`transport`] propagates the populations, and sums what arrives into q and σ;
-//! 2. [`fields`] takes the first differences, S and E, where there are amphiphiles to need them;
-//! 3. [`collider`] collides the [`plain`] sites where they are, and gathers the others into a
+//! 1. each row's stored directors are indexed, if there are any;
+//! 2. [`transport`] propagates the populations, and sums what arrives into q and σ;
+//! 3. [`fields`] takes the first differences, S and E, where there are amphiphiles to need them;
+//! 4. [`collider`] collides the [`plain`] sites where they are, and gathers the others into a
 //!    [`batch`] with their fields.
 //!
 //! The [`exact_sampler`] defines each outcome, in integers and in correctly rounded operations in a

@@ -36,17 +36,16 @@ pub struct Round {
 }
 
 impl Round {
-    /// Picks each site's order for a family with this many sets. That uses up the words, unless
-    /// there is one set.
+    /// Picks each site's order for a family with this many sets. A lone set needs no word.
     #[inline(always)]
     pub fn draw_orders(&mut self, generators: &mut Generators, sets: usize) {
         if sets == 1 {
             return self.orders.fill(0);
         }
+        generators.next_words(&mut self.draws);
         for (order, &word) in self.orders.iter_mut().zip(&self.draws) {
             *order = choose(&mut { word }, ORDERS.len() as u64);
         }
-        generators.next_words(&mut self.draws);
     }
 
     /// Begins the round with this number at arranged sites.

@@ -9,7 +9,7 @@ use crate::kernel::ghosts::{Face, HaloPayload};
 use crate::kernel::isa::{Isa, prefetch_all};
 use crate::kernel::line::Line;
 use crate::kernel::walls::WallRow;
-use crate::lattice::{Director, Lattice, Site, Species};
+use crate::lattice::{self, Director, Lattice, Site, Species};
 use crate::model::{DipoleSource, Model};
 
 thread_local! {
@@ -89,10 +89,11 @@ pub fn propagate_row<'a, const D: usize>(
                 walls.paint(charges);
             }
             charge.close(width);
-            let counts = sites
-                .iter()
-                .map(|site| site.count(Species::Surfactant) as usize);
-            if has_amphiphiles { counts.sum() } else { 0 }
+            if has_amphiphiles {
+                lattice::amphiphiles(sites)
+            } else {
+                0
+            }
         },
     );
     MERGED.set(merged);

@@ -22,24 +22,16 @@ impl Default for Generators {
 }
 
 impl Generators {
-    /// Starts the streams at the places in a mask, and draws their first words. `site` gives the
-    /// global index at each.
+    /// Starts the streams at the places in a mask. `site` gives the global index at each.
     #[inline(always)]
-    pub fn start(
-        &mut self,
-        streams: Streams,
-        places: u64,
-        site: impl Fn(usize) -> u64,
-        words: &mut Lanes<u64>,
-    ) {
+    pub fn start(&mut self, streams: Streams, places: u64, site: impl Fn(usize) -> u64) {
         self.places = places;
         for place in bits(places) {
             self.streams[place] = streams.at(site(place));
         }
-        self.next_words(words);
     }
 
-    /// Draws another word at each of those places.
+    /// Draws a word at each of those places.
     #[inline(always)]
     pub fn next_words(&mut self, words: &mut Lanes<u64>) {
         for place in bits(self.places) {

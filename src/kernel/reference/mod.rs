@@ -11,7 +11,7 @@ use super::ghosts::{Around, Ghosts};
 use super::line::Line;
 use super::step::Step;
 use super::{Halo, Walls};
-use crate::lattice::{Block, Lattice, Row, Species, Vector};
+use crate::lattice::{Block, Lattice, Row, Vector, amphiphiles};
 use crate::model::fields::{
     colour_field, colour_field_gradient, dipolar_field, dipolar_field_gradient,
     scaled_scalar_director,
@@ -74,11 +74,7 @@ pub(super) fn propagate(block: &mut Block, walls: Option<&Walls>, halo: &dyn Hal
         if let Some(walls) = walls {
             walls.row(number).bounce_back(&stored.sites, &mut sites);
         }
-        let amphiphiles: u32 = sites
-            .iter()
-            .map(|site| site.count(Species::Surfactant))
-            .sum();
-        let mut directors = Vec::with_capacity(amphiphiles as usize);
+        let mut directors = Vec::with_capacity(amphiphiles(&sites));
         for (x, &site) in sites.iter().enumerate() {
             directors.extend(propagate_directors(site, |i| upstream.director(x, i)));
         }

@@ -4,7 +4,7 @@ use super::quench::independent_channels;
 use super::scenes::{CORRECTED, SCHEMES, quenched};
 use crate::analysis::{Field, Quantity, Spectrum};
 use crate::kernel::{KernelKind, Periodic};
-use crate::lattice::{Block, Lattice, Site, Species};
+use crate::lattice::{Block, Lattice, Site, amphiphiles};
 use crate::model::{Collision, Model};
 use crate::render::{Plot, Series};
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
@@ -90,12 +90,7 @@ fn separated(mut block: Block, move_holes: bool) -> Block {
         }
     }
     for row in &mut block.rows {
-        let amphiphiles: u32 = row
-            .sites
-            .iter()
-            .map(|site| site.count(Species::Surfactant))
-            .sum();
-        row.directors = vec![[1.0, 0.0, 0.0]; amphiphiles as usize];
+        row.directors = vec![[1.0, 0.0, 0.0]; amphiphiles(&row.sites)];
     }
     block
 }

@@ -21,6 +21,7 @@ impl Earlier<'_> {
     pub fn check(self) -> Result<()> {
         self.observables()?;
         if self.folder.names().contains(ACCOUNT) || self.folder.path().join(ACCOUNT).exists() {
+            // A shear may come from a checkpoint that has not been read yet, so either form will do.
             self.account(false).or_else(|_| self.account(true))?;
         }
         self.averages().map(drop)
