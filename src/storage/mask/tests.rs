@@ -70,6 +70,10 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
         ("rock.tif", stack.into_inner()),
         ("rock.mha", meta.finish().unwrap()),
         ("rock.txt", text(".0, ")),
+        (
+            "quoted.csv",
+            [b"\"", &text("\",\"")[..4 * raw.len() - 2]].concat(),
+        ),
         ("digits.txt.gz", gzipped(&text(""))),
         ("rock.raw", raw),
     ]
@@ -163,7 +167,7 @@ proptest! {
 
     #[test]
     fn a_damaged_file_is_read_or_refused_by_name(
-        format in 0..9_usize,
+        format in 0..=files().len(),
         changes in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..5),
         length in prop::option::weighted(0.2, any::<prop::sample::Index>()),
     ) {

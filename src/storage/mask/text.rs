@@ -14,6 +14,9 @@ const SPARE_BYTES: u64 = 1 << 16;
 /// The longest number. One with more characters is a row of digits.
 const LONGEST_NUMBER: usize = 40;
 
+/// What parts numbers, besides spaces. Some writers of CSV put quotes around every cell.
+const SEPARATORS: &[u8] = b",;\"";
+
 /// Whether a file that starts so is text.
 pub fn is_text(head: &[u8]) -> bool {
     let is_printed = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
@@ -48,7 +51,10 @@ impl Scanner {
             match byte {
                 // Marks of the byte order, and the zeros of UTF-16.
                 0 | 0xbb | 0xbf | 0xef | 0xfe | 0xff => {}
-                _ if self.is_in_comment || byte.is_ascii_whitespace() || b",;".contains(&byte) => {
+                _ if self.is_in_comment
+                    || byte.is_ascii_whitespace()
+                    || SEPARATORS.contains(&byte) =>
+                {
                     self.is_in_number = false;
                 }
                 _ => {
