@@ -41,8 +41,9 @@ wheel: $(VENV)/installed
 	rm -rf target/wheels
 	$(MATURIN) --release --out target/wheels
 
+# With `--workspace`, Cargo gives the dependencies the same features everywhere, and builds them once.
 test: lint
-	cargo test --locked --features mpi
+	cargo test --locked --workspace --features mpi
 	$(MAKE) test-python
 
 # The same wheel, less optimised. Its tests compare it with the program that `cargo test` has built.
@@ -70,10 +71,10 @@ validation: build
 	$(AMPHIGAS) validate --full --page target/validation.html > validation/results.txt
 
 campaigns: build-packages
-	cargo test --locked --features mpi --tests -- --ignored --show-output at_length whole_suite readings
+	cargo test --locked --workspace --features mpi --tests -- --ignored --show-output at_length whole_suite readings
 
 kills: build-packages
-	cargo test --locked --features mpi --test suite -- --ignored --nocapture run::kills
+	cargo test --locked --workspace --features mpi --test suite -- --ignored --nocapture run::kills
 
 # Debian keeps Open MPI as the default `mpirun` when both are installed.
 test-mpich: build-packages
@@ -102,10 +103,10 @@ lint: test-packages $(VENV)/installed
 	@{ cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
 	cargo fmt --all --check
 	rustfmt --check --edition 2024 $(MACRO_MODULES)
-	cargo check --locked
+	cargo check --locked --workspace
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
-	cargo clippy --locked --all-targets --features mpi -- --deny warnings
-	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --no-deps --features mpi --document-private-items
+	cargo clippy --locked --workspace --all-targets --features mpi -- --deny warnings
+	RUSTDOCFLAGS="--deny warnings" cargo doc --locked --workspace --no-deps --features mpi --document-private-items
 	$(VENV)/bin/ruff check --cache-dir target/ruff .
 	$(VENV)/bin/ruff format --check --cache-dir target/ruff .
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy $(PYTHON_SOURCES)
