@@ -140,6 +140,7 @@ impl Run<'_> {
         if !output.status.success() {
             return Err(failed(&String::from_utf8_lossy(&output.stderr).trim()));
         }
+        self.remove_snapshots().map_err(|cause| failed(&cause))?;
         let record =
             std::fs::read(self.folder.join("stages.json")).map_err(|cause| failed(&cause))?;
         let record: Record = serde_json::from_slice(&record).map_err(|cause| failed(&cause))?;
@@ -147,6 +148,19 @@ impl Run<'_> {
             true => Ok(record.stages),
             false => Err(failed(&"it has not recorded every stage")),
         }
+    }
+
+    /// Otherwise each later job would draw them again for its report.
+    fn remove_snapshots(&self) -> std::io::Result<()> {
+        for number in 0..self.steps.len() {
+            for entry in self.folder.join(format!("run-{number}")).read_dir()? {
+                let path = entry?.path();
+                if path.extension().is_some_and(|ending| ending == "vtkhdf") {
+                    std::fs::remove_file(path)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The seconds of some steps on one core, and the digest after them. The first of three stages

@@ -107,6 +107,9 @@ impl Slice {
     /// The index of the site nearest to lattice coordinates in the plane.
     fn nearest(&self, [u, v]: [f64; 2]) -> usize {
         let lattice = self.shape.lattice();
+        if lattice == Lattice::Pfchc {
+            return self.index([(u - 0.5).ceil() as i32, (v - 0.5).ceil() as i32]);
+        }
         let mut nearest = (f64::MAX, [0; 2]);
         for site in sites_around(u, v) {
             let offset = lattice.embed([u - f64::from(site[0]), v - f64::from(site[1]), 0.0]);
