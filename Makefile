@@ -49,7 +49,8 @@ test: lint
 # The same wheel, less optimised. Its tests compare it with the program that `cargo test` has built.
 test-python: $(VENV)/installed
 	rm -rf target/test-wheel
-	$(MATURIN) --profile dev --compatibility linux --auditwheel skip --out target/test-wheel
+	$(MATURIN) --profile dev --config profile.dev.package.amphigas.opt-level=1 \
+		--compatibility linux --auditwheel skip --out target/test-wheel
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps target/test-wheel/*.whl
 	$(VENV)/bin/python -m pytest
 
