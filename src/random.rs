@@ -37,6 +37,8 @@ pub enum Purpose {
     Shear = 10,
     /// Any other driver. Its name is hashed into the seed.
     Driver = 11,
+    /// The particles that are turned to bring a state to rest.
+    Rest = 12,
 }
 
 /// The streams of all sites, for one seed, step and purpose.

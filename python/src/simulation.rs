@@ -125,6 +125,13 @@ impl Simulation {
         })
     }
 
+    fn bring_to_rest(&self, py: Python<'_>) -> PyResult<()> {
+        self.with(py, |fluid| {
+            fluid.bring_to_rest();
+            Ok(())
+        })
+    }
+
     fn add_solids(
         &self,
         py: Python<'_>,

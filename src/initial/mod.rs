@@ -25,6 +25,7 @@ mod mask;
 mod motion;
 mod pattern;
 mod quench;
+mod rest;
 mod solids;
 mod sphere_pack;
 #[cfg(test)]
@@ -41,6 +42,7 @@ pub use motion::{Motion, Wave};
 pub use pattern::Pattern;
 pub(crate) use pattern::{expected_amphiphiles, fill, fill_moving};
 pub use quench::{Quench, State};
+pub(crate) use rest::bring_to_rest;
 pub use solids::{Slit, Solids};
 pub(crate) use solids::{count_solids, empty_solids, place_solids};
 pub use sphere_pack::Spheres;

@@ -9,7 +9,7 @@ use super::motion::Motion;
 use super::pattern::Pattern;
 use super::solids::Solids;
 use crate::error::{Checked, Problem};
-use crate::lattice::Shape;
+use crate::lattice::{Shape, Vector};
 use crate::model::Mixture;
 
 /// A starting state, as the `quench` stage of a workflow describes it.
@@ -25,6 +25,9 @@ pub struct Quench {
     /// The solids that are put into the state.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub solids: Option<Solids>,
+    /// Whether the total momentum is made exactly zero, once the solids are in place.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub at_rest: bool,
 }
 
 /// Where a state comes from.
@@ -40,7 +43,7 @@ pub enum State {
 }
 
 impl Quench {
-    /// A pattern at rest, in a box without solids.
+    /// A pattern with no flow, in a box without solids.
     pub fn new(pattern: Pattern) -> Self {
         Self::of(State::Pattern(pattern))
     }
@@ -55,6 +58,7 @@ impl Quench {
             state,
             motion: Motion::default(),
             solids: None,
+            at_rest: false,
         }
     }
 
@@ -75,6 +79,10 @@ impl Quench {
     pub(crate) fn check(mut self, shape: Shape) -> Checked<Self> {
         if let State::Pattern(pattern) = &mut self.state {
             pattern.check(shape)?;
+        }
+        if self.at_rest && (self.motion.flow).is_some_and(|flow| flow.vector() != Vector::ZERO) {
+            let message = "a fluid with a uniform `flow` is not at rest; remove one of the two";
+            return Err(Problem::at("at_rest", message));
         }
         let has_mask = self.mask().is_some();
         match (&self.state, self.motion.key()) {

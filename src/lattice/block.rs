@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Medium, Shape, Site, Species};
+use super::{Medium, Shape, Site, Species, amphiphiles};
 
 /// An amphiphile's orientation, as a Cartesian unit vector.
 pub type Director = [f32; 3];
@@ -38,6 +38,26 @@ impl Row {
             sites: vec![Site::EMPTY; width],
             directors: Vec::new(),
         }
+    }
+
+    /// Moves a particle of the site at x, with its director, into an empty channel, and returns its
+    /// species. Nothing changes if there is no such particle, or the channel is taken.
+    #[inline]
+    pub(crate) fn turn(&mut self, x: usize, from: usize, to: usize) -> Option<Species> {
+        let site = self.sites[x];
+        let species = site.get(from).filter(|_| site.get(to).is_none())?;
+        let turned = site.with(from, None).with(to, Some(species));
+        if species == Species::Surfactant {
+            let own = &mut self.directors[amphiphiles(&self.sites[..x])..];
+            let (old, new) = (site.director_rank(from), turned.director_rank(to));
+            if old < new {
+                own[old..=new].rotate_left(1);
+            } else {
+                own[new..=old].rotate_right(1);
+            }
+        }
+        self.sites[x] = turned;
+        Some(species)
     }
 
     /// Each site with its directors: the total state s of eq. (8).

@@ -3,7 +3,7 @@
 use super::Simulation;
 use crate::analysis::{Field, Quantity, RockSurvey, diagonal_gaps_words};
 use crate::error::{Error, Result};
-use crate::initial::empty_solids;
+use crate::initial::{bring_to_rest, empty_solids};
 use crate::lattice::{
     Block, Director, Headings, Medium, Region, Row, Shape, Site, Vector, amphiphiles,
 };
@@ -94,6 +94,13 @@ impl Simulation {
             self.0.walls = None;
         }
         Ok(())
+    }
+
+    /// Makes the total momentum exactly zero, as a quench's `at_rest` does. A few particles move to
+    /// other channels of their own sites.
+    pub fn bring_to_rest(&mut self) {
+        let (seed, step) = (self.seed(), self.step());
+        bring_to_rest(&mut self.0.block, seed, step, <[i64]>::to_vec);
     }
 
     /// The population of each site.

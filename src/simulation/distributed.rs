@@ -5,7 +5,7 @@
 
 use crate::error::{Checked, Result};
 use crate::initial::{
-    Quench, Solids, State, count_solids, empty_solids, fill_moving, place_solids,
+    Quench, Solids, State, bring_to_rest, count_solids, empty_solids, fill_moving, place_solids,
 };
 use crate::kernel::{DriverSet, KernelKind, LocalSimulation, Tallies};
 use crate::lattice::{Block, Medium, Region, Shape};
@@ -25,6 +25,9 @@ pub fn start_block(world: &World, shape: Shape, quench: &Quench, seed: u64) -> R
         let own = std::mem::take(&mut block.media);
         block.media = solid_media(world, solids, seed, (shape, &block.region), own)?;
         empty_solids(&mut block);
+    }
+    if quench.at_rest {
+        bring_to_rest(&mut block, seed, 0, |own| world.sum(own));
     }
     Ok(block)
 }

@@ -138,23 +138,10 @@ impl<'a> DrivenRow<'a> {
     /// Moves a particle of the site at x, with its director, into an empty channel. Returns false,
     /// and changes nothing, if there is no such particle or no such channel.
     pub fn turn(&mut self, x: usize, from: usize, to: usize) -> bool {
-        let Some(site) = self.fluid_site(x, from.max(to)) else {
+        let site = self.fluid_site(x, from.max(to));
+        let Some(species) = site.and_then(|_| self.row.turn(x, from, to)) else {
             return false;
         };
-        let (Some(species), None) = (site.get(from), site.get(to)) else {
-            return false;
-        };
-        let turned = site.with(from, None).with(to, Some(species));
-        if species == Species::Surfactant {
-            let own = &mut self.row.directors[amphiphiles(&self.row.sites[..x])..];
-            let (old, new) = (site.director_rank(from), turned.director_rank(to));
-            if old < new {
-                own[old..=new].rotate_left(1);
-            } else {
-                own[new..=old].rotate_right(1);
-            }
-        }
-        self.row.sites[x] = turned;
         self.count(species, from, -1);
         self.count(species, to, 1);
         true

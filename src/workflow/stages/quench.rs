@@ -44,6 +44,9 @@ pub struct QuenchKeys {
     wave: Option<Wave>,
     /// Walls and obstacles.
     solids: Option<Solids>,
+    /// Whether to make the total momentum exactly zero, so that the fluid does not drift.
+    #[serde(default)]
+    at_rest: bool,
 }
 
 impl StageKeys for QuenchKeys {
@@ -85,6 +88,7 @@ impl StageKeys for QuenchKeys {
             state,
             motion,
             solids: self.solids,
+            at_rest: self.at_rest,
         }
         .check(cx.shape)
     }

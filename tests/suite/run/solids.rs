@@ -100,3 +100,50 @@ fn files_with_solids_are_the_same_on_any_ranks() {
         scratch.assert_same_results("many", "one");
     }
 }
+
+#[test]
+fn a_quench_at_rest_has_no_momentum_and_the_same_masses_on_any_ranks() {
+    let solids = "solids: {spheres: {radius: 2, fraction: 0.1}, slit: {thickness: 1}}";
+    let states = [
+        "oil: 0.1, water: 0.2, surfactant: 0.2, wave: {flow: {x: 0.1}, density: 0.2}",
+        "lamellae: {width: 5, monolayers: {}}",
+        "droplet: {radius: 3, monolayer: {}}",
+        "vesicle: {radius: 3, thickness: 2}",
+        "file: out/drifting-0/checkpoint.h5",
+    ];
+    for size in ["24, 18", "12, 9, 10"] {
+        let pair = |(n, state): (usize, &&str)| {
+            let stages = [("drifting", false), ("resting", true)].map(|(name, at_rest)| {
+                format!(
+                    "- {{name: make-{name}-{n}, quench: {{{state}, {solids}, at_rest: {at_rest}}}}}\n\
+                     - {{name: {name}-{n}, checkpoint: {{}}}}\n"
+                )
+            });
+            stages.concat()
+        };
+        let workflow = |count| {
+            let stages: String = states[..count].iter().enumerate().map(pair).collect();
+            format!("lattice: {{size: [{size}]}}\nstages:\n{stages}")
+        };
+        let scratch = Scratch::with_workflow(&workflow(1));
+        scratch.amphigas(RUN).exits(0);
+        scratch.write("w.yaml", workflow(states.len()));
+        for &ranks in super::ALONE_AND_UNDER_MPI {
+            let command = format!("run w.yaml --out {ranks}");
+            scratch.start(ranks, &command).wait().exits(0);
+            for n in 0..states.len() {
+                let [drifting, resting, alone] =
+                    [(ranks, "drifting"), (ranks, "resting"), (1, "resting")].map(|(out, name)| {
+                        scratch.inspect(&format!("{out}/{name}-{n}/checkpoint.h5"))
+                    });
+                let zero = serde_json::json!([0.0, 0.0, 0.0]);
+                assert_ne!(drifting["momentum"], zero);
+                assert_eq!(resting["momentum"], zero);
+                for species in ["oil", "water", "surfactant"] {
+                    assert_eq!(resting[species], drifting[species]);
+                }
+                assert_eq!(resting["digest"], alone["digest"]);
+            }
+        }
+    }
+}
