@@ -35,8 +35,11 @@ def scalar(value: object) -> object:
     return value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
 
 
-def to_json(keys: object) -> str:
-    """Nested dicts, sequences and arrays as JSON, with each value as YAML would spell it."""
+def to_json(keys: object, *, keep_none: bool = False) -> str:
+    """Nested dicts, sequences and arrays as JSON, with each value as YAML would spell it.
+
+    A key whose value is None is left out. `keep_none` makes it YAML's null instead.
+    """
     values = 0
 
     def spell(value: object, path: tuple[str, ...]) -> object:
@@ -60,7 +63,9 @@ def to_json(keys: object) -> str:
             return path_text(value)
         if isinstance(value, Mapping):
             return {
-                str(key): spell(item, (*path, str(key))) for key, item in value.items()
+                str(key): spell(item, (*path, str(key)))
+                for key, item in value.items()
+                if keep_none or item is not None
             }
         if isinstance(value, Sequence | np.ndarray) and not isinstance(
             value, bytes | bytearray
@@ -76,9 +81,11 @@ def to_json(keys: object) -> str:
     return json.dumps(spell(keys, ()), ensure_ascii=False)
 
 
-def given(**keys: object) -> dict[str, object]:
-    """The keys that are not None."""
-    return {key: value for key, value in keys.items() if value is not None}
+def switch(key: str, value: object) -> bool:
+    """True or False, and nothing that only counts as one of them, as "no" does. None is False."""
+    if value is None or isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise ValueError(f"{key}: {value!r} is neither True nor False")
 
 
 def components(key: str, vector: object) -> object:

@@ -6,7 +6,7 @@ import json
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -55,26 +55,26 @@ class Simulation(Fields):
         """A new state at step 0. `size` is x first, and two sides make a 2D box.
 
         The other keys are those of a `quench` stage: the densities `oil`, `water` and `surfactant`,
-        or one of `lamellae`, `vesicle`, `droplet` and `file`; and `flow`, `wave` and `solids`.
-        The `mask` of the solids may be a file, or an array as `add_solids` takes it.
+        or one of `lamellae`, `vesicle`, `droplet` and `file`; and `flow`, `wave`, `solids` and
+        `at_rest`. The `mask` of the solids may be a file, or an array as `add_solids` takes it.
         """
-        if "flow" in keys:
-            keys["flow"] = _keys.components("flow", keys["flow"])
-        solids, mask = keys.get("solids", {}), None
+        keys["flow"] = _keys.components("flow", keys.get("flow"))
+        solids, mask = keys.get("solids"), None
+        at_rest = _keys.switch("at_rest", keys.get("at_rest"))
         if isinstance(solids, Mapping) and isinstance(solids.get("mask"), np.ndarray):
-            mask = solids["mask"]
-            has_others = solids.keys() - {"mask", "colour"}
-            keys["solids"] = (
-                _keys.given(**{**solids, "mask": None}) if has_others else None
-            )
-        start: dict[str, object] = {
-            "lattice": {"size": size},
-            "quench": _keys.given(**keys),
-        }
-        start |= _keys.given(seed=seed, model=model, kernel=kernel)
-        fluid = cls(_native.Simulation.from_keys(_keys.to_json(start)))
+            mask, colour = solids["mask"], solids.get("colour")
+            others = (solids[key] for key in solids.keys() - {"mask", "colour"})
+            has_others = any(v is not None and v is not False for v in others)
+            keys["solids"] = {**solids, "mask": None} if has_others else None
+            # It comes to rest after the mask. Beside a flow, the key stays to be checked.
+            keys["at_rest"] = at_rest and keys["flow"] is not None
+        start = {"lattice": {"size": size}, "quench": keys}
+        dynamics = {"seed": seed, "model": model, "kernel": kernel}
+        fluid = cls(_native.Simulation.from_keys(_keys.to_json(start | dynamics)))
         if mask is not None:
-            fluid.add_solids(mask, solids.get("colour", 0))
+            fluid.add_solids(mask, 0 if colour is None else colour)
+            if at_rest:
+                fluid.bring_to_rest()
         return fluid
 
     @classmethod
@@ -143,20 +143,20 @@ class Simulation(Fields):
         self,
         *,
         model: Keys | None = None,
-        force: Keys | Sequence[float] | None = None,
-        shear: Keys | None = None,
+        force: Keys | Sequence[float] | Literal[False] | None = None,
+        shear: Keys | Literal[False] | None = None,
         seed: int | None = None,
         kernel: str | None = None,
-        **drivers: Keys,
+        **drivers: Keys | Literal[False] | None,
     ) -> Simulation:
         """Changes the dynamics from the next step on, and returns this simulation.
 
         The keys that `model` leaves out stay as they are. If a value is refused, nothing changes.
-        `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`, and a stress of 0 ends it.
-        Any other driver has the key that it has in a `run` stage.
+        `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`. False ends a force or a
+        shear, and None leaves it as it is. Any other driver has the key that it has in a `run` stage.
         """
         vector = _keys.components("force", force)
-        keys = _keys.given(
+        keys = dict(
             model=model, force=vector, shear=shear, seed=seed, kernel=kernel, **drivers
         )
         self._state.set_keys(_keys.to_json(keys))
@@ -181,6 +181,10 @@ class Simulation(Fields):
             np.array(marks != 0, order="C").reshape(-1),
             _arrays.flat_integers("colour", colours, np.int8),
         )
+
+    def bring_to_rest(self) -> None:
+        """Makes the total momentum exactly zero, as `at_rest` does in a quench."""
+        self._state.bring_to_rest()
 
     def advance(self, steps: int, *, progress: bool = False) -> None:
         """Takes this many steps. Ctrl-C stops after a whole one, which `step` then tells."""
@@ -232,9 +236,10 @@ class Simulation(Fields):
         if "force" in keys:
             keys["force"] = _keys.components("force", keys["force"])
         keys = {"steps": steps, **keys}
+        fresh = _keys.switch("fresh", fresh)
         if out is not None:
             return self._record_into(out, keys, analysis, fresh, progress)
-        if fresh is not False:
+        if fresh:
             raise ValueError("fresh: there is no folder to discard; give `out` too")
         return self._record_in_memory(keys, analysis, progress)
 
@@ -269,15 +274,16 @@ class Simulation(Fields):
         ]
         workflow = {"lattice": {"size": self.size}, "stages": stages}
         # Bad keys are refused before the folder is made.
-        _native.Workflow.from_keys(_keys.to_json(workflow), [])
-        if start.exists() and fresh is not True and not self._is_saved_in(start):
+        spelled = _keys.to_json(workflow, keep_none=not fresh and _kept_none(folder))
+        _native.Workflow.from_keys(spelled, [])
+        if start.exists() and not fresh and not self._is_saved_in(start):
             raise FileExistsError(
                 f"{folder} was recorded from another state; choose another `out`, or "
                 "discard it with `fresh=True`"
             )
         folder.mkdir(parents=True, exist_ok=True)
         self.save(start)
-        recorded = run(workflow, folder, fresh=fresh, progress=progress)
+        recorded = run(json.loads(spelled), folder, fresh=fresh, progress=progress)
         self._state = Simulation.load(recorded.checkpoint("run"))._state
         return recorded
 
@@ -372,9 +378,15 @@ class Simulation(Fields):
         return f"<Simulation of {size} at step {self.step}, {self.model['reading']} reading>"
 
 
+def _kept_none(folder: Path) -> bool:
+    """Whether the run in `folder` was begun by a release in which None was YAML's null."""
+    record = folder / "run.json"
+    return record.exists() and b'"language":' not in record.read_bytes()
+
+
 def _take(steps: int, advance: Callable[[int], int], progress: bool) -> None:
     """Calls `advance` with the steps that are left until it has taken them all."""
-    done, line = 0, ProgressLine(steps) if progress else None
+    done, line = 0, ProgressLine(steps) if _keys.switch("progress", progress) else None
     try:
         while done < steps:
             done += advance(steps - done)

@@ -1,6 +1,7 @@
 """Running a workflow."""
 
 import datetime
+import functools
 import numbers
 import signal
 import threading
@@ -31,19 +32,20 @@ def run(
     """Does all of a workflow that the folder `out` lacks, as `amphigas run` does, and opens it.
 
     `workflow` is a YAML file, or a dict of the same keys. `set` changes dotted keys, as in
-    `{"model.beta": 0.5}`. `fresh` discards the folder's earlier results.
+    `{"model.beta": 0.5}`. `fresh` discards the folder's earlier results. A dict may have come from a
+    YAML file, so None there is YAML's null, and False leaves out a section.
 
     Ctrl-C saves the work and then raises `KeyboardInterrupt`. A `wall_time`, in seconds, saves it
     and raises `Stopped`. A signal that would end the process, such as a scheduler's SIGTERM, saves it
     first. The same call goes on from there.
     """
-    if not isinstance(fresh, bool):
-        raise ValueError(f"fresh: {fresh!r} is neither True nor False")
+    fresh, progress = _keys.switch("fresh", fresh), _keys.switch("progress", progress)
     if not isinstance(set, Mapping | None):
         raise ValueError('set: give a dict of dotted keys, such as {"model.beta": 0.5}')
-    sets = [f"{key}={_keys.to_json(value)}" for key, value in (set or {}).items()]
+    as_yaml = functools.partial(_keys.to_json, keep_none=True)
+    sets = [f"{key}={as_yaml(value)}" for key, value in (set or {}).items()]
     if isinstance(workflow, Mapping):
-        plan = _native.Workflow.from_keys(_keys.to_json(workflow), sets)
+        plan = _native.Workflow.from_keys(as_yaml(workflow), sets)
     else:
         with _keys.reading(workflow) as path:
             plan = _native.Workflow.load(path, sets)
@@ -60,7 +62,12 @@ def _seconds(time: object) -> float | None:
     seconds = time.total_seconds() if isinstance(time, datetime.timedelta) else time
     if seconds is None:
         return None
-    if isinstance(seconds, numbers.Real) and seconds < 1e12 and not seconds <= 0:
+    if (
+        isinstance(seconds, numbers.Real)
+        and not isinstance(seconds, bool)
+        and seconds < 1e12
+        and not seconds <= 0
+    ):
         return float(seconds)
     raise ValueError(
         f"wall_time: {time!r} cannot stand here; give seconds above 0, or a timedelta"
