@@ -7,6 +7,7 @@
 //! | step a box, save it and read its fields | [`Simulation`] |
 //! | start from lamellae, a vesicle or a droplet, with solids and flow | [`initial`] |
 //! | act on the fluid at every step | [`drivers`] |
+//! | look inside a step, or collide under a term of your own | [`HalfStep`] |
 //! | measure a field | [`analysis`] |
 //! | run a YAML workflow, alone or under MPI | [`Workflow`] |
 //! | read a run folder | [`StoredRun`] |
@@ -50,10 +51,10 @@ mod yaml;
 
 pub use analysis::{Quantity, Shell, Spectrum};
 pub use error::{Error, Result};
-pub use kernel::{KernelKind, Shear};
+pub use kernel::{GivenDrives, KernelKind, SetOutcomes, Shear, outcomes};
 pub use lattice::{Shape, Site, Species};
 pub use model::{Mixture, Model, Reading};
-pub use simulation::Simulation;
+pub use simulation::{DriveArrays, FieldArrays, HalfStep, Simulation};
 #[doc(hidden)]
 pub use storage::is_hdf5_in_use;
 pub use storage::{Column, Role, Table, TypedTable, Values};

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::step::{Step, StepStreams};
-use super::{Dynamics, Exchange, Halo, Isa, Tallies, Walls, fast, reference};
+use super::{Dynamics, Exchange, GivenDrives, Halo, Isa, Tallies, Walls, fast, reference};
 use crate::lattice::Block;
 use crate::model::Model;
 
@@ -70,7 +70,7 @@ pub struct LocalSimulation {
     pub tallies: Tallies,
     /// The state of each driver that has one, by its name.
     pub driver_states: BTreeMap<String, Vec<i64>>,
-    buffers: fast::Buffers,
+    pub(super) buffers: fast::Buffers,
 }
 
 impl LocalSimulation {
@@ -112,7 +112,25 @@ impl LocalSimulation {
 
     /// Takes one step, together with all other blocks of the box.
     pub fn advance(&mut self, halo: &dyn Halo) {
+        let kernel = self.kernel;
+        self.take_step(halo, |buffers, block, step| match kernel {
+            KernelKind::Reference => reference::advance(block, step, halo, GivenDrives::default()),
+            KernelKind::Fast => fast::advance(buffers, block, step, halo),
+        });
+    }
+
+    /// Finds the links that solids block, unless they are known.
+    pub(super) fn find_walls(&mut self, halo: &dyn Halo) {
         self.walls = self.walls.take().or_else(|| Walls::of(&self.block, halo));
+    }
+
+    /// Takes one step, in which `kernel` propagates and collides.
+    pub(super) fn take_step(
+        &mut self,
+        halo: &dyn Halo,
+        kernel: impl FnOnce(&mut fast::Buffers, &mut Block, &Step),
+    ) {
+        self.find_walls(halo);
         let mut gains = Vec::from_iter(self.walls.iter().map(|walls| {
             let taken = Exchange::of_momentum(walls.impulse(&self.block));
             (Walls::TALLY.to_owned(), -taken)
@@ -123,10 +141,7 @@ impl LocalSimulation {
             walls: self.walls.as_ref(),
             streams: StepStreams::new(self.dynamics.seed, self.step),
         };
-        match self.kernel {
-            KernelKind::Reference => reference::advance(&mut self.block, &step, halo),
-            KernelKind::Fast => fast::advance(&mut self.buffers, &mut self.block, &step, halo),
-        }
+        kernel(&mut self.buffers, &mut self.block, &step);
         gains.extend(self.drive(halo));
         self.tally(gains, halo);
     }

@@ -76,6 +76,18 @@ impl Shape {
         (z as u64 * ny + y as u64) * nx + x as u64
     }
 
+    /// The coordinates of the site with this global index.
+    pub(crate) fn site(&self, index: usize) -> [usize; 3] {
+        let [nx, ny, _] = self.size;
+        [index % nx, index / nx % ny, index / (nx * ny)]
+    }
+
+    /// Those coordinates as a message gives them.
+    pub(crate) fn site_words(&self, index: usize) -> String {
+        let [x, y, z] = self.site(index);
+        format!("x = {x}, y = {y}, z = {z}")
+    }
+
     /// A site's Cartesian position.
     pub(crate) fn position(&self, site: [usize; 3]) -> Vector {
         self.lattice.embed(site.map(|coordinate| coordinate as f64))

@@ -3,10 +3,12 @@
 mod arrays;
 mod distributed;
 mod dynamics;
+mod half_step;
 
 pub(crate) use distributed::{
     SHEAR_WITHOUT_VISCOSITY, check_drivers, header_of, kernel_of, revive, solid_media, start_block,
 };
+pub use half_step::{DriveArrays, FieldArrays, HalfStep};
 use std::path::Path;
 
 use crate::analysis::continuum::{Bins, ChannelCounts, Window};

@@ -21,7 +21,8 @@ const LAYERS: [(&str, &str); 3] = [
     ),
     (
         "kernel",
-        "isa halo ghosts line departures walls drivers dynamics step reference|fast simulation probe",
+        "isa halo ghosts line departures walls drivers dynamics step given reference|fast simulation \
+         halves probe",
     ),
 ];
 

@@ -4,6 +4,7 @@ mod analysis;
 mod bench;
 mod browser;
 mod continuum;
+mod half_step;
 mod language;
 mod layers;
 mod library;

@@ -6,7 +6,7 @@ use super::auxiliary::{Dipoles, Scaled, SiteVectors, magnitude};
 use super::orbits::{VELOCITIES, distinct_hops};
 use super::{Lanes, bits, lattice_of, whole_vectors};
 use crate::kernel::isa::Isa;
-use crate::lattice::{Hop, Lattice};
+use crate::lattice::{Hop, Lattice, Vector};
 
 /// `±β A_i` of a particle at rest, and what a step along each of the lattice's axes adds to it, in
 /// Cartesian components.
@@ -18,6 +18,31 @@ impl Expansion {
     fn bound_at(&self, x: usize) -> f64 {
         let parts = self.0.as_flattened().iter();
         parts.fold(1.0, |bound, part| bound + part[x].abs())
+    }
+
+    /// Writes the vector of each of one site's channels.
+    #[inline(always)]
+    pub fn write_channels<const D: usize>(&self, place: usize, channels: &mut [Vector]) {
+        let hops = const { lattice_of::<D>().hops() };
+        let channels = &mut channels[..hops.len()];
+        for axis in 0..3 {
+            let [a, b, c, d] = &self.0;
+            let parts = [
+                a[axis][place],
+                b[axis][place],
+                c[axis][place],
+                d[axis][place],
+            ];
+            // Written out, so that the compiler shares the terms.
+            macro_rules! for_channels {
+                ($($i:literal)*) => {$(
+                    if let Some(&hop) = hops.get($i) {
+                        channels[$i].0[axis] = component(parts, hop);
+                    }
+                )*};
+            }
+            for_channels!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25);
+        }
     }
 }
 

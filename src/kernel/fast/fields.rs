@@ -57,6 +57,13 @@ impl Primary {
             .for_each(|line| prefetch_all(line.padded()));
     }
 
+    /// Makes the lines blank.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.scalar_director.clear();
+        self.colour_field.iter_mut().for_each(Line::clear);
+    }
+
     /// Computes S and E from the rows around. `zeros` is as long as a padded line.
     #[inline(always)]
     pub fn update<const D: usize>(
@@ -66,10 +73,6 @@ impl Primary {
         rows: &Around<&Arrived>,
         zeros: &[f64],
     ) {
-        if !rows.any(|row| !row.dipole[0].is_blank()) {
-            self.scalar_director.clear();
-            return self.colour_field.iter_mut().for_each(Line::clear);
-        }
         let width = rows.at(0, 0).sites.len();
         isa.run(
             #[inline(always)]

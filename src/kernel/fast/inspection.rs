@@ -8,18 +8,14 @@ use super::auxiliary::Dipoles;
 use super::collider::Collider;
 use super::effective::{EffectiveFields, SiteFields};
 use super::exact_sampler::ExactSampler;
-use super::orbits::{FamilyTables, VELOCITIES, set_state, velocity_of, with_set_state};
+use super::orbits::{FamilyTables, set_state, with_set_state};
 use super::plain::is_plain;
-use super::vector_table::{VectorRow, VectorTable};
+use super::vector_table::{VectorLines, VectorRow, VectorTable};
 use super::{BATCH, bits};
-use crate::kernel::line::GROUP;
 use crate::kernel::step::StepStreams;
 use crate::lattice::{Row, Site, amphiphiles};
 use crate::model::collision::Family;
 use crate::model::{DipoleField, Drives, Fields};
-
-/// The values behind a [`VectorRow`].
-type Lines = [[Vec<f64>; VELOCITIES]; 3];
 
 impl Collider {
     /// Collides a row whose sites all have these fields, and the drives that go with them.
@@ -32,8 +28,8 @@ impl Collider {
         first_site: u64,
     ) {
         let sites = row.sites.clone();
-        let lines = self.uniform_lines(drives, sites.len());
-        let vectors = lines.as_ref().map(|lines| self.row_of(lines));
+        let mut lines = VectorLines::default();
+        let vectors = self.uniform_row(drives, sites.len(), &mut lines);
         self.collide_rows(std::slice::from_mut(row), streams, |collisions, _| {
             let arrived = (&sites[..], amphiphiles(&sites));
             collisions.add(
@@ -51,26 +47,16 @@ impl Collider {
     }
 
     /// `±β A_i` along a row of sites with the same drives, unless the model expands them.
-    fn uniform_lines(&self, drives: &Drives, width: usize) -> Option<Lines> {
+    fn uniform_row<'a>(
+        &self,
+        drives: &Drives,
+        width: usize,
+        lines: &'a mut VectorLines,
+    ) -> Option<VectorRow<'a>> {
         (self.model.dipole_field != DipoleField::Expanded).then(|| {
-            let mut lines = Lines::default();
-            for channel in 0..self.lattice.channels() {
-                let vector = self.model.exponent_factor() * drives.on_dipoles[channel];
-                let velocity = usize::from(velocity_of(self.lattice, channel));
-                for (lines, component) in lines.iter_mut().zip(vector.0) {
-                    lines[velocity] = vec![component; width + GROUP];
-                }
-            }
-            lines
+            let vectors = drives.on_dipoles[..self.lattice.channels()].repeat(width);
+            lines.fill(self.lattice, self.model.exponent_factor(), &vectors)
         })
-    }
-
-    fn row_of<'a>(&self, lines: &'a Lines) -> VectorRow<'a> {
-        VectorRow {
-            lattice: self.lattice,
-            lines: (lines.each_ref()).map(|lines| lines.each_ref().map(Vec::as_slice)),
-            walls: None,
-        }
     }
 
     /// Every outcome of one set's collision that can be drawn, with its probability.
@@ -85,9 +71,9 @@ impl Collider {
         let mut effective = EffectiveFields::zeroed();
         effective.set(0, self.lattice, &self.model, fields);
         let mut site_fields = effective.at(self.lattice, 0);
-        if let Some(lines) = self.uniform_lines(drives, 1) {
+        if let Some(row) = self.uniform_row(drives, 1, &mut VectorLines::default()) {
             let mut table = zeroed_box::<VectorTable>();
-            table.gather(&(&self.row_of(&lines), 0), 1, 0);
+            table.gather(&(&row, 0), 1, 0);
             site_fields.on_dipoles = table.at(self.lattice, 0);
         }
         self.outcomes_under(family, set, site, &site_fields)

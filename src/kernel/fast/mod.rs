@@ -32,6 +32,7 @@ mod estimates;
 mod exact_sampler;
 mod expansion;
 mod fields;
+mod halves;
 mod inspection;
 mod maths;
 mod orbits;
@@ -51,6 +52,8 @@ mod vector_table;
 mod words;
 
 pub(super) use self::collider::Collider;
+pub(super) use self::halves::{advance_under, write_drives};
+use self::sweep::Coverage;
 pub use self::sweep::{Buffers, buffer_bytes};
 use super::Halo;
 use super::isa::{Isa, top_bits};
@@ -85,28 +88,36 @@ fn advance_in<const D: usize>(
 ) {
     let (isa, shape, region) = (buffers.isa, block.shape, block.region.clone());
     let collider = Collider::with_isa(isa, shape.lattice(), step.model);
-    buffers.sweep::<D>(block, step, halo, |first, rows, propagated| {
-        collider.collide_rows(rows, step.streams, |collisions, n| {
-            let (row, mut around) = (first + n, None);
-            collisions.add(
-                n,
-                propagated.sites(row),
-                region.first_site(&shape, row),
-                propagated.vectors(row).as_ref(),
-                |wanted, effective| {
-                    let around = around.get_or_insert_with(|| propagated.around(row));
-                    around.effective(isa, step.model, wanted, effective);
-                },
-            );
-        });
-    });
+    buffers.sweep::<D>(
+        block,
+        step,
+        halo,
+        Coverage::Needed,
+        |first, rows, propagated| {
+            collider.collide_rows(rows, step.streams, |collisions, n| {
+                let (row, mut around) = (first + n, None);
+                collisions.add(
+                    n,
+                    propagated.sites(row),
+                    region.first_site(&shape, row),
+                    propagated.vectors(row).as_ref(),
+                    |wanted, effective| {
+                        let around = around.get_or_insert_with(|| propagated.around(row));
+                        around.effective(isa, step.model, wanted, effective);
+                    },
+                );
+            });
+        },
+    );
 }
 
 /// All of a step but the collision, which leaves the block as it is.
 pub(super) fn propagate(buffers: &mut Buffers, block: &mut Block, step: &Step, halo: &dyn Halo) {
     match block.shape.lattice() {
-        Lattice::Triangular => buffers.sweep::<2>(block, step, halo, |_, _, _| {}),
-        Lattice::Pfchc => buffers.sweep::<3>(block, step, halo, |_, _, _| {}),
+        Lattice::Triangular => {
+            buffers.sweep::<2>(block, step, halo, Coverage::Needed, |_, _, _| {})
+        }
+        Lattice::Pfchc => buffers.sweep::<3>(block, step, halo, Coverage::Needed, |_, _, _| {}),
     }
 }
 

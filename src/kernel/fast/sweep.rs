@@ -37,6 +37,17 @@ fn leads(dipole_field: DipoleField) -> [usize; 3] {
     }
 }
 
+/// Where a sweep computes the fields that only amphiphiles make or feel.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Coverage {
+    /// Nowhere, because the drives are given.
+    Nowhere,
+    /// In the rows that have amphiphiles near them.
+    Needed,
+    /// In every row, because a caller reads the drives.
+    Everywhere,
+}
+
 /// What the neighbouring blocks have sent of each pass.
 struct Received {
     arrived: Ghosts<Arrived>,
@@ -81,12 +92,19 @@ impl<const D: usize> Propagated<'_, D> {
     /// Its A_i under `dipole_field: destination`, if it has amphiphiles to need them.
     #[inline(always)]
     pub fn vectors(&self, row: usize) -> Option<VectorRow<'_>> {
+        if self.buffers.arrived[row].amphiphiles == 0 {
+            return None;
+        }
+        self.covered_vectors(row)
+    }
+
+    /// The same for any row, of a sweep that covers it.
+    #[inline(always)]
+    pub fn covered_vectors(&self, row: usize) -> Option<VectorRow<'_>> {
         let ghosts = self.ghosts.destinations.as_ref()?;
-        (self.buffers.arrived[row].amphiphiles > 0).then(|| {
-            let rows = ghosts.around(&self.buffers.destinations, row);
-            let walls = self.walls.map(|walls| walls.row(row));
-            Destinations::vectors(&rows, lattice_of::<D>(), walls)
-        })
+        let rows = ghosts.around(&self.buffers.destinations, row);
+        let walls = self.walls.map(|walls| walls.row(row));
+        Some(Destinations::vectors(&rows, lattice_of::<D>(), walls))
     }
 }
 
@@ -98,6 +116,7 @@ impl Buffers {
         block: &mut Block,
         step: &Step,
         halo: &dyn Halo,
+        coverage: Coverage,
         finish: impl Fn(usize, &mut [Row], &Propagated<D>) + Sync,
     ) {
         let (shape, region) = (&block.shape, &block.region);
@@ -111,13 +130,14 @@ impl Buffers {
         let zeros = vec![0.0; padded_length(size[0])];
 
         let departures = Departures::exchange(block, halo);
-        self.propagate::<D>(&Part::Shell, &block.rows, &departures, step);
+        self.propagate::<D>(&Part::Shell, &block.rows, &departures, step, coverage);
         let arrived = Ghosts::exchange(&self.arrived, shape, region, halo);
         let are_near = has_amphiphiles
+            || coverage == Coverage::Everywhere
             || departures.has_amphiphiles()
             || arrived.any(|row| !row.dipole[0].is_blank());
         self.primary.prepare(bands, of_differences, are_near);
-        self.differentiate::<D>(&Part::Shell, &arrived, step, &zeros);
+        self.differentiate::<D>(&Part::Shell, &arrived, step, coverage, &zeros);
         let mut ghosts = Received {
             arrived,
             primary: Ghosts::exchange(&self.primary, shape, region, halo),
@@ -133,8 +153,8 @@ impl Buffers {
         rayon::scope(|_| {
             for band in bands.iter() {
                 let part = Part::AheadOf(band.clone());
-                self.propagate::<D>(&part, &block.rows, &departures, step);
-                self.differentiate::<D>(&part, &ghosts.arrived, step, &zeros);
+                self.propagate::<D>(&part, &block.rows, &departures, step, coverage);
+                self.differentiate::<D>(&part, &ghosts.arrived, step, coverage, &zeros);
                 self.look_ahead::<D>(&part, &ghosts, step, &zeros);
                 let propagated = Propagated {
                     buffers: self,
@@ -156,9 +176,14 @@ impl Buffers {
         rows: &Vec<Row>,
         departures: &Departures,
         step: &Step,
+        coverage: Coverage,
     ) {
         let isa = self.isa;
+        let source = (coverage != Coverage::Nowhere).then_some(step.model.dipole_source);
         self.indices.run(part, |row, index| {
+            if source.is_none() {
+                return;
+            }
             prefetch_all(&rows[(row + 2).min(rows.len() - 1)].sites);
             isa.run(
                 #[inline(always)]
@@ -176,7 +201,7 @@ impl Buffers {
                     .for_each(|&n| prefetch_all(self.indices[n].0.padded()));
                 coming.map(|n| &rows[n].directors[..])
             };
-            propagate_row::<D>(isa, step.model, (&upstream, coming), walls, arrived);
+            propagate_row::<D>(isa, source, (&upstream, coming), walls, arrived);
         });
     }
 
@@ -185,6 +210,7 @@ impl Buffers {
         part: &Part,
         ghosts: &Ghosts<Arrived>,
         step: &Step,
+        coverage: Coverage,
         zeros: &[f64],
     ) {
         self.primary.run(part, |row, primary| {
@@ -195,12 +221,12 @@ impl Buffers {
                     .into_iter()
                     .for_each(|n| self.arrived[n].prefetch());
             }
-            primary.update::<D>(
-                self.isa,
-                step.model,
-                &ghosts.around(&self.arrived, row),
-                zeros,
-            );
+            let rows = ghosts.around(&self.arrived, row);
+            if coverage == Coverage::Everywhere || rows.any(|row| !row.dipole[0].is_blank()) {
+                primary.update::<D>(self.isa, step.model, &rows, zeros);
+            } else {
+                primary.clear();
+            }
         });
     }
 

@@ -10,7 +10,7 @@ use crate::kernel::isa::{Isa, prefetch_all};
 use crate::kernel::line::Line;
 use crate::kernel::walls::WallRow;
 use crate::lattice::{self, Director, Lattice, Site, Species};
-use crate::model::{DipoleSource, Model};
+use crate::model::DipoleSource;
 
 thread_local! {
     /// Room for the channels that move into a row, before they have moved along it.
@@ -58,10 +58,11 @@ impl HaloPayload for Arrived {
     }
 }
 
-/// Propagates one row, and meanwhile asks for the directors that are `coming`.
+/// Propagates one row, and meanwhile asks for the directors that are `coming`. Without a
+/// `source`, no director is summed.
 pub fn propagate_row<'a, const D: usize>(
     isa: Isa,
-    model: &Model,
+    source: Option<DipoleSource>,
     (upstream, coming): (&Upstream, impl Fn() -> [&'a [Director]; 3]),
     walls: Option<&WallRow>,
     Arrived {
@@ -98,10 +99,10 @@ pub fn propagate_row<'a, const D: usize>(
     );
     MERGED.set(merged);
 
-    let lines = match model.dipole_source {
-        _ if *amphiphiles == 0 => 0,
-        DipoleSource::Site => 1,
-        DipoleSource::Neighbours => D,
+    let lines = match source.filter(|_| *amphiphiles > 0) {
+        None => 0,
+        Some(DipoleSource::Site) => 1,
+        Some(DipoleSource::Neighbours) => D,
     };
     let (used, unused) = dipole.split_at_mut(lines);
     unused.iter_mut().for_each(Line::clear);

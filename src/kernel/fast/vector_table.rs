@@ -9,7 +9,7 @@ use super::{BATCH, Lanes, VECTOR, bits, whole_vectors};
 use crate::kernel::isa::Isa;
 use crate::kernel::line::GROUP;
 use crate::kernel::walls::WallRow;
-use crate::lattice::Lattice;
+use crate::lattice::{Lattice, Vector};
 
 /// `±β A_i` along one row.
 #[derive(Clone, Copy)]
@@ -19,6 +19,60 @@ pub struct VectorRow<'a> {
     pub lines: [[&'a [f64]; VELOCITIES]; 3],
     /// The links along which an amphiphile has the vector of one at rest instead.
     pub walls: Option<&'a WallRow>,
+}
+
+impl VectorRow<'_> {
+    /// Writes the vector of each channel of each of the row's sites.
+    #[inline(always)]
+    pub fn write_channels(&self, vectors: &mut [Vector]) {
+        let (channels, [xs, ys, zs]) = (self.lattice.channels(), &self.lines);
+        for i in 0..channels {
+            let velocity = usize::from(velocity_of(self.lattice, i));
+            let line = xs[velocity].iter().zip(ys[velocity]).zip(zs[velocity]);
+            for (site, ((&x, &y), &z)) in vectors.chunks_exact_mut(channels).zip(line) {
+                site[i] = Vector::new(x, y, z);
+            }
+        }
+        if let Some(walls) = self.walls {
+            for (x, site) in vectors.chunks_exact_mut(channels).enumerate() {
+                (walls.blocked_channels(x)).for_each(|i| site[i] = site[channels - 1]);
+            }
+        }
+    }
+}
+
+/// The values behind a [`VectorRow`] whose A_i are given channel by channel.
+#[derive(Default)]
+pub struct VectorLines([[Vec<f64>; VELOCITIES]; 3]);
+
+impl VectorLines {
+    /// Takes up `factor` times the `vectors` of each site's channels. Of two twins it reads the first.
+    #[inline(always)]
+    pub fn fill(&mut self, lattice: Lattice, factor: f64, vectors: &[Vector]) -> VectorRow<'_> {
+        let (channels, hops) = (lattice.channels(), lattice.hops());
+        let z_factor = if lattice.dimensions() == 3 {
+            factor
+        } else {
+            0.0
+        };
+        for i in (0..channels).filter(|&i| i == 0 || hops[i] != hops[i - 1]) {
+            let velocity = usize::from(velocity_of(lattice, i));
+            let [xs, ys, zs] = self.0.each_mut().map(|lines| {
+                lines[velocity].resize(vectors.len() / channels + GROUP, 0.0);
+                &mut lines[velocity][..]
+            });
+            let line = xs.iter_mut().zip(ys).zip(zs);
+            for (site, ((x, y), z)) in vectors.chunks_exact(channels).zip(line) {
+                let Vector([a, b, c]) = site[i];
+                (*x, *y, *z) = (factor * a, factor * b, z_factor * c);
+            }
+        }
+        VectorRow {
+            lattice,
+            lines: (self.0.each_ref()).map(|lines| lines.each_ref().map(Vec::as_slice)),
+            walls: None,
+        }
+    }
 }
 
 /// `±β A_i` at the sites of a batch, by Cartesian component and velocity. A group of lanes is to

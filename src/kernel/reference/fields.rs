@@ -5,7 +5,6 @@ use rayon::prelude::*;
 
 use crate::kernel::ghosts::{Around, Ghosts};
 use crate::kernel::line::Line;
-use crate::kernel::step::Step;
 use crate::kernel::{Halo, Walls};
 use crate::lattice::{Block, Lattice, Row, Vector};
 use crate::model::fields::{
@@ -58,7 +57,8 @@ impl<T: Pod> Exchanged<T> {
 /// All that the drives of a block's sites follow from.
 pub struct BlockFields<'a> {
     lattice: Lattice,
-    step: &'a Step<'a>,
+    model: Model,
+    walls: Option<&'a Walls>,
     primary: Exchanged<Primary>,
     /// Under `dipole_field: destination`, the A_i of a channel that leads to each site.
     destinations: Option<Exchanged<Vector>>,
@@ -66,9 +66,9 @@ pub struct BlockFields<'a> {
 
 impl<'a> BlockFields<'a> {
     /// Those of a propagated block. All blocks of the box call this together.
-    pub(in crate::kernel) fn new(block: &Block, step: &'a Step<'a>, halo: &dyn Halo) -> Self {
-        let (lattice, model, width) = (block.shape.lattice(), step.model, block.shape.size()[0]);
-        let primary = Exchanged::new(primary_fields(block, step, halo), block, halo);
+    pub fn new(block: &Block, model: &Model, walls: Option<&'a Walls>, halo: &dyn Halo) -> Self {
+        let (lattice, width) = (block.shape.lattice(), block.shape.size()[0]);
+        let primary = Exchanged::new(primary_fields(block, model, walls, halo), block, halo);
         let destinations = (model.dipole_field == DipoleField::Destination).then(|| {
             let row = |number| {
                 let around = primary.around(number);
@@ -81,18 +81,29 @@ impl<'a> BlockFields<'a> {
         });
         Self {
             lattice,
-            step,
+            model: *model,
+            walls,
             primary,
             destinations,
         }
     }
 
+    /// S and the four fields at each x of the row with this number. The tensors are zero if the model
+    /// has no use for them.
+    pub fn fields_in_row(&self, row: usize) -> impl Fn(usize) -> (f64, Fields) {
+        let primary = self.primary.around(row);
+        move |x| {
+            let fields = fields_at(self.lattice, &self.model, &primary, x);
+            (primary.value(x, [0; 3]).scalar_director, fields)
+        }
+    }
+
     /// The drives at each x of the row with this number.
     pub fn drives_in_row(&self, row: usize) -> impl Fn(usize) -> Drives {
-        let (lattice, model) = (self.lattice, self.step.model);
+        let (lattice, model) = (self.lattice, &self.model);
         let primary = self.primary.around(row);
         let destinations = self.destinations.as_ref().map(|all| all.around(row));
-        let walls = self.step.walls.map(|walls| walls.row(row));
+        let walls = self.walls.map(|walls| walls.row(row));
         move |x| {
             let at_destination = |i: usize| {
                 let is_blocked = walls.is_some_and(|w| w.blocked_channels(x).any(|j| j == i));
@@ -110,13 +121,18 @@ impl<'a> BlockFields<'a> {
 }
 
 /// S and E at every site of a propagated block.
-fn primary_fields(block: &Block, step: &Step, halo: &dyn Halo) -> Vec<Line<Primary>> {
+fn primary_fields(
+    block: &Block,
+    model: &Model,
+    walls: Option<&Walls>,
+    halo: &dyn Halo,
+) -> Vec<Line<Primary>> {
     let (lattice, width) = (block.shape.lattice(), block.shape.size()[0]);
     let (c, hops) = (lattice.velocities(), lattice.hops());
     let rows = || block.rows.par_iter().enumerate();
 
     let sources: Vec<_> = rows()
-        .map(|(number, row)| sources(number, row, step.walls))
+        .map(|(number, row)| sources(number, row, walls))
         .collect();
     let sources = Exchanged::new(sources, block, halo);
 
@@ -126,12 +142,12 @@ fn primary_fields(block: &Block, step: &Step, halo: &dyn Halo) -> Vec<Line<Prima
         Line::from_fn(width, |x| {
             let (site, directors) = states[x];
             let neighbour = |i: usize| around.value(x, hops[i]);
-            let scalar_director = match step.model.dipole_source {
+            let scalar_director = match model.dipole_source {
                 DipoleSource::Site => site_scalar_director(c, site, directors),
                 DipoleSource::Neighbours => neighbour_scalar_director(c, |i| neighbour(i).director),
             };
             Primary {
-                scalar_director: scaled_scalar_director(step.model, scalar_director),
+                scalar_director: scaled_scalar_director(model, scalar_director),
                 colour_field: colour_field(c, |i| neighbour(i).charge),
             }
         })

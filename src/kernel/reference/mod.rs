@@ -6,26 +6,27 @@ mod fields;
 use rayon::prelude::*;
 
 pub(super) use self::collider::Collider;
-pub(super) use self::fields::BlockFields;
+pub use self::fields::BlockFields;
 use super::departures::{Departures, DirectorIndex};
 use super::step::Step;
-use super::{Halo, Walls};
+use super::{GivenDrives, Halo, Walls};
 use crate::lattice::{Block, Row, amphiphiles};
 use crate::model::propagation::{propagate_directors, propagate_populations};
 
 /// See [`KernelKind::revision`](super::KernelKind::revision).
 pub const REVISION: u32 = 1;
 
-/// Takes one step.
-pub(super) fn advance(block: &mut Block, step: &Step, halo: &dyn Halo) {
+/// Takes one step, with any `given` drives in place of the model's own.
+pub(super) fn advance(block: &mut Block, step: &Step, halo: &dyn Halo, given: GivenDrives) {
     propagate(block, step.walls, halo);
-    let fields = BlockFields::new(block, step, halo);
+    let fields = BlockFields::new(block, step.model, step.walls, halo);
     let (shape, region) = (&block.shape, &block.region);
 
     let new_collider = || Collider::new(shape.lattice(), step.model);
     let rows = block.rows.par_iter_mut().enumerate();
     rows.for_each_init(new_collider, |collider, (number, row)| {
-        let drives = fields.drives_in_row(number);
+        let (own, first) = (fields.drives_in_row(number), number * row.sites.len());
+        let drives = |x| given.at(shape.lattice(), first + x, || own(x));
         collider.collide_row(row, drives, step.streams, region.first_site(shape, number));
     });
 }

@@ -9,7 +9,7 @@ use bytemuck::{Zeroable, zeroed_box};
 
 use super::auxiliary::Dipoles;
 use super::effective::{EffectiveFields, Wanted};
-use super::sweep::Propagated;
+use super::sweep::{Coverage, Propagated};
 use super::vector_table::VectorTable;
 use super::{BATCH, Buffers, Collider, Isa, lattice_of};
 use crate::kernel::step::{Step, StepStreams};
@@ -100,11 +100,17 @@ fn for_each_row<const D: usize>(
     step: &Step,
     visit: impl Fn(usize, &[Site], &Propagated<D>) + Sync,
 ) {
-    buffers.sweep::<D>(block, step, &Periodic, |first, rows, propagated| {
-        for row in first..first + rows.len() {
-            visit(row, propagated.sites(row).0, propagated);
-        }
-    });
+    buffers.sweep::<D>(
+        block,
+        step,
+        &Periodic,
+        Coverage::Needed,
+        |first, rows, propagated| {
+            for row in first..first + rows.len() {
+                visit(row, propagated.sites(row).0, propagated);
+            }
+        },
+    );
 }
 
 /// Each kernel propagates the state and computes its own fields. Returns the largest distance
@@ -118,7 +124,7 @@ fn largest_distance<const D: usize>(simulation: &LocalSimulation, model: &Model)
     };
     let mut expected = simulation.block.clone();
     reference::propagate(&mut expected, step.walls, &Periodic);
-    let fields = reference::BlockFields::new(&expected, &step, &Periodic);
+    let fields = reference::BlockFields::new(&expected, model, step.walls, &Periodic);
 
     let (mut buffers, mut block) = (Buffers::default(), simulation.block.clone());
     let (isa, fast) = (buffers.isa, Collider::new(lattice, model));
