@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::geometry::{Crossing, Cutaway, Ray, axis_vector};
 use super::light::{Finish, Hit};
-use super::volume::Volume;
+use super::volume::{Beyond, Volume};
 use crate::analysis::Field;
-use crate::lattice::Vector;
+use crate::lattice::{Shape, Vector};
 use crate::render::Colour;
 
 /// The hops from a fluid site to the farthest solid one that interpolation gives much weight.
 const CONTINUED_DEPTH: usize = 3;
+/// The sites by which the solids are continued beyond each face while they are smoothed.
+const MARGIN: usize = 2;
 /// A step along a ray, in lattice spacings, that passes the error in the place of a wall.
 const PAST_WALL: f64 = 0.02;
 
@@ -40,14 +42,25 @@ pub struct SolidShape(Arc<Volume>);
 impl SolidShape {
     /// The walls around the sites at which `solid` is 1. Smoothing rounds their steps off, but
     /// leaves every site on its own side, so that no grain or pore is lost.
+    ///
+    /// They run straight out through the faces of the box. Were they periodic, a solid that touches
+    /// one face would have its wall exactly in the opposite one.
     pub fn new(solid: &Field) -> Self {
-        let smooth = solid.smoothed(0.6);
-        let field = Field::from_fn(solid.shape(), |site| match solid.at(site) {
-            0 => smooth.at(site).min(0.4),
-            _ => smooth.at(site).max(0.6),
+        let size = solid.shape().size();
+        let wider = Shape::new(&size.map(|side| side + 2 * MARGIN));
+        let (wider, margin) = wider.map_or((solid.shape(), 0), |wider| (wider, MARGIN));
+        let nearest =
+            |site: [usize; 3]| [0, 1, 2].map(|d| site[d].saturating_sub(margin).min(size[d] - 1));
+        let smooth = Field::from_fn(wider, |site| solid.at(nearest(site))).smoothed(0.6);
+        let field = Field::from_fn(solid.shape(), |site| {
+            let smooth = smooth.at(site.map(|at| at + margin));
+            match solid.at(site) {
+                0 => smooth.min(0.4),
+                _ => smooth.max(0.6),
+            }
         });
         drop(smooth);
-        Self(Arc::new(Volume::new(&field, 0.5)))
+        Self(Arc::new(Volume::new(&field, 0.5, Beyond::Constant)))
     }
 
     /// The walls themselves, to be drawn.
@@ -65,7 +78,7 @@ impl Surface {
     pub fn new(field: Field<f32>, level: f64, part: Cutaway, look: Look) -> Self {
         let field = field.continued_into_solids(CONTINUED_DEPTH);
         Self {
-            volume: Arc::new(Volume::new(&field, level as f32)),
+            volume: Arc::new(Volume::new(&field, level as f32, Beyond::Periodic)),
             part,
             look,
             walls: None,
@@ -220,6 +233,18 @@ mod tests {
         assert_abs_diff_eq!(slit(|_| 13, None).unwrap(), 4.0, epsilon = 0.05);
         let layers = |x| if x < 8 { 13 } else { -13 };
         assert_abs_diff_eq!(slit(layers, sheet).unwrap(), 8.0, epsilon = 0.05);
+    }
+
+    #[test]
+    fn a_solid_that_touches_one_face_leaves_the_opposite_one_open() {
+        let is_solid = |[x, y, z]: [usize; 3]| x >= 9 && (3..9).contains(&y) && (3..9).contains(&z);
+        let (walls, across) = (walls(is_solid), || (0..48).map(|n| f64::from(n) / 4.0));
+        for (y, z) in across().flat_map(|y| across().map(move |z| (y, z))) {
+            assert!(!walls.0.contains(Vector::new(0.0, y, z)));
+        }
+        assert!(walls.0.contains(Vector::new(12.0, 4.0, 4.0)));
+        let first = depth(&walls.surface(PART, look(None)));
+        assert_abs_diff_eq!(first.unwrap(), 9.0, epsilon = 0.05);
     }
 
     #[test]

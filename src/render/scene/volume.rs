@@ -12,6 +12,15 @@ const BRICK: usize = 4;
 /// A ray's step in the other bricks, in nodes.
 const STEP: f64 = 0.6;
 
+/// What a field is taken to hold beyond the faces of its box.
+#[derive(Clone, Copy)]
+pub enum Beyond {
+    /// The values from the opposite face on.
+    Periodic,
+    /// The value at the face.
+    Constant,
+}
+
 /// A field's height above a level.
 pub struct Volume {
     heights: Grid<f32>,
@@ -20,12 +29,12 @@ pub struct Volume {
 }
 
 impl Volume {
-    pub fn new(field: &Field<f32>, level: f32) -> Self {
+    pub fn new(field: &Field<f32>, level: f32, beyond: Beyond) -> Self {
         let size = field.shape().size();
         let factor = (NODES / size[0].max(size[1]).max(size[2])).clamp(1, 4);
         let mut heights = Grid::from_fn(size, 0.5, 1.0, |site| field.at(site) - level);
         for axis in 0..3 {
-            heights = refined(&heights, axis, factor);
+            heights = refined(&heights, axis, factor, beyond);
         }
         (heights.origin, heights.spacing) = (-1.5, 1.0 / factor as f64);
 
@@ -115,9 +124,9 @@ impl Volume {
     }
 }
 
-/// `factor` nodes for each of a periodic grid's along `axis`, from two sites before the first to
+/// `factor` nodes for each of a grid's along `axis`, from two sites before the first to
 /// two after the last. The Catmull–Rom spline passes through the sites' values: it does not smooth.
-fn refined(grid: &Grid<f32>, axis: usize, factor: usize) -> Grid<f32> {
+fn refined(grid: &Grid<f32>, axis: usize, factor: usize, beyond: Beyond) -> Grid<f32> {
     let sites = grid.size[axis];
     let mut size = grid.size;
     size[axis] = (sites + 3) * factor + 1;
@@ -132,10 +141,11 @@ fn refined(grid: &Grid<f32>, axis: usize, factor: usize) -> Grid<f32> {
             -s * t * t,
         ];
         [0, 1, 2, 3].map(|tap| {
-            (
-                (node / factor + tap + 3 * sites - 3) % sites * stride,
-                weights[tap] / 2.0,
-            )
+            let site = match beyond {
+                Beyond::Periodic => (node / factor + tap + 3 * sites - 3) % sites,
+                Beyond::Constant => (node / factor + tap).saturating_sub(3).min(sites - 1),
+            };
+            (site * stride, weights[tap] / 2.0)
         })
     };
     let taps: Vec<_> = (0..size[axis]).map(taps).collect();
@@ -159,7 +169,8 @@ mod tests {
     fn rays_find_a_sphere_and_its_normals() {
         let shape = Shape::new(&[20, 24, 28]).unwrap();
         let distance = |site| (shape.position(site) - shape.position([9, 11, 13])).norm();
-        let volume = Volume::new(&Field::from_fn(shape, |site| -distance(site) as f32), -6.0);
+        let field = Field::from_fn(shape, |site| -distance(site) as f32);
+        let volume = Volume::new(&field, -6.0, Beyond::Periodic);
         for direction in [[1.0, 0.0, 0.0], [0.0, 0.0, -1.0], [-2.0, 1.0, 3.0]] {
             let direction = unit(Vector(direction));
             let ray = Ray {

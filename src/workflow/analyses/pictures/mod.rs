@@ -13,7 +13,7 @@ use crate::lattice::{Lattice, Shape};
 use crate::workflow::findings::{Film, Findings, TableLayout};
 use crate::workflow::keys::Name;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[];
 
 impl Analyse for Vec<PictureKeys> {
