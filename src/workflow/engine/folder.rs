@@ -25,7 +25,7 @@ use crate::workflow::folder::{
     CHECKPOINTS, CaseRecord, FORMAT_VERSION, REPORT, Recipe, Record, SUMMARY, WORKFLOW,
 };
 use crate::workflow::plan::{Case, Naming, Plan};
-use crate::workflow::preflight::{Inputs, missing, plan_warnings};
+use crate::workflow::preflight::{Inputs, check_analysed_steps, missing, plan_warnings};
 use crate::workflow::stages::Stage;
 
 /// A run folder that this job may write: all of it, or the cases of its part.
@@ -136,6 +136,7 @@ impl RunFolder {
                     .any(|(_, own)| own.amendment.kept.get(name).is_some())
             };
             plan.check_lengths(begun)?;
+            check_analysed_steps(plan, inputs)?;
         }
         if surveys.len() < plan.cases.len() {
             check_same_inputs(plan, out, inputs)?;
@@ -301,6 +302,7 @@ fn check_new_run(plan: &Plan, out: &Path, inputs: &Inputs, fresh: bool) -> Resul
         .filter(|_| !fresh)
         .unwrap_or_default();
     plan.check_lengths(|stage| copied.get(stage).is_some())?;
+    check_analysed_steps(plan, inputs)?;
     for case in &plan.cases {
         recipes(case, inputs, &CaseRecord::default())
             .map_err(|index| missing(plan, case, index))?;

@@ -1,6 +1,7 @@
 //! What is checked between reading a plan and starting its work: the files that it names, and
 //! whether it fits the memory at hand.
 
+mod fits;
 mod footprint;
 mod forecast;
 mod inputs;
@@ -10,6 +11,7 @@ mod pores;
 mod shear;
 mod warnings;
 
+pub use self::fits::check_analysed_steps;
 pub use self::footprint::Footprint;
 pub use self::forecast::Forecast;
 use self::inputs::readers;
@@ -32,6 +34,7 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
     if let Some((case, index, _)) = readers(plan).find(|(_, _, path)| !path.exists()) {
         return Err(missing(plan, case, index));
     }
+    check_analysed_steps(plan, &Inputs::default())?;
     // The lattice alone comes first, so that a file too large for this machine is not read.
     if let Some(shortage) = shortage_here(plan, &Inputs::default(), kernel)? {
         let unread = readers(plan)
@@ -43,6 +46,7 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
         ));
     }
     let inputs = Inputs::survey(plan, None)?;
+    check_analysed_steps(plan, &inputs)?;
     let mut warnings = plan_warnings(plan, &inputs);
     warnings.extend(pores::blocked_flows(plan));
     warnings.extend(shortage_here(plan, &inputs, kernel)?);
