@@ -14,6 +14,7 @@ use crate::storage::Part;
 use crate::workflow::engine::{self, JobOptions};
 use crate::workflow::folder::REPORT;
 use crate::workflow::job::Stop;
+use crate::yaml::time_span;
 
 /// Run a workflow; given again, it resumes
 #[derive(clap::Args)]
@@ -117,10 +118,7 @@ fn wall_time(text: &str) -> Result<Duration, String> {
         [hours, minutes, seconds] => format!("{days}d {hours}h {minutes}m {seconds}s"),
         _ => text.to_owned(),
     };
-    let time = humantime::parse_duration(&spelled)
-        .ok()
-        .filter(|time| !time.is_zero());
-    time.ok_or_else(|| {
+    time_span(&spelled).ok_or_else(|| {
         "give a time above zero with its units, such as 11h30m, 90s or 11:30:00".into()
     })
 }
@@ -133,6 +131,8 @@ mod tests {
     fn wall_times_are_read_or_refused() {
         for (text, seconds) in [
             ("11h30m", 41_400),
+            ("11H30M", 41_400),
+            ("30M", 1800),
             ("11:30:00", 41_400),
             ("1-00:00:05", 86_405),
         ] {

@@ -13,6 +13,7 @@ mod parse;
 mod reader;
 mod schema;
 mod text;
+mod time_span;
 mod words;
 
 pub use fault::{Fault, Place};
@@ -22,4 +23,5 @@ pub use parse::{parse, parse_flags};
 pub use reader::Reader;
 pub use schema::Schema;
 pub use text::Source;
+pub use time_span::time_span;
 pub use words::{check_name, names_a_file, quote, same_word, suggestion};
