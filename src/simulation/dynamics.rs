@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Simulation;
 use super::distributed::{SHEAR_WITHOUT_VISCOSITY, check_drivers};
+use super::slabs::buried_slab;
 use crate::analysis::continuum::has_viscosity;
 use crate::error::Result;
 use crate::kernel::{
@@ -26,6 +27,10 @@ impl Simulation {
         let is_sheared = change.drivers.shear.and(dynamics.drivers.shear).is_some();
         if is_sheared && !has_viscosity(lattice, dynamics.model.collision) {
             log::warn!("{SHEAR_WITHOUT_VISCOSITY}");
+        }
+        let shear = dynamics.drivers.shear.filter(|_| is_sheared);
+        if let Some(warning) = shear.and_then(|own| buried_slab(own, shape, &self.0.block.media)) {
+            log::warn!("{warning}");
         }
         self.put(dynamics);
         Ok(())

@@ -4,11 +4,13 @@ mod arrays;
 mod distributed;
 mod dynamics;
 mod half_step;
+mod slabs;
 
 pub(crate) use distributed::{
     SHEAR_WITHOUT_VISCOSITY, check_drivers, header_of, kernel_of, revive, solid_media, start_block,
 };
 pub use half_step::{DriveArrays, FieldArrays, HalfStep};
+pub(crate) use slabs::{buried_slab, buried_slab_words};
 use std::path::Path;
 
 use crate::analysis::continuum::{Bins, ChannelCounts, Window};

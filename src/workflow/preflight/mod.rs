@@ -9,6 +9,7 @@ mod memory;
 mod outline;
 mod pores;
 mod shear;
+mod slabs;
 mod warnings;
 
 pub use self::fits::check_analysed_steps;

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::bytes;
 use super::inputs::{InputFile, Inputs, input_of};
 use super::shear::shear_warnings;
+use super::slabs::slab_warnings;
 use crate::analysis::diagonal_gaps_words;
 use crate::initial::Quench;
 use crate::model::Model;
@@ -19,6 +20,7 @@ const LARGE_CACHE: u64 = 256 << 20;
 /// Each warning of a plan, once. The log, `check` and the report all give them.
 pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     let mut all = shear_warnings(plan, inputs);
+    all.extend(slab_warnings(plan, inputs));
     all.extend(inputs.warnings().cloned());
     for case in &plan.cases {
         all.extend(unused_physics(plan, case, inputs));
