@@ -18,7 +18,7 @@ use crate::workflow::findings::Findings;
 use crate::workflow::folder::REPORT;
 use crate::workflow::job::{Stop, span};
 use crate::workflow::plan::describe_reading;
-use crate::workflow::report::details;
+use crate::workflow::report::{SUMMED_TIME, details};
 
 const FIGURE_FILES: &str = "figures";
 const CLAIMS_FILE: &str = "claims.csv";
@@ -131,7 +131,7 @@ fn introduction(repeats: &[Runs], verdicts: &Table, size: Size) -> Vec<Content> 
         ),
         ("Program".to_owned(), program),
         (
-            "Run time".to_owned(),
+            SUMMED_TIME.to_owned(),
             span(runs.map(|run| run.outcome.seconds).sum()),
         ),
     ]));
@@ -293,7 +293,7 @@ fn pictures(
 /// A workflow's seed and run time, which unfold into its cases and its text.
 fn provenance(run: &ExperimentRun) -> Content {
     let summary = format!(
-        "{}: seed {}, {}",
+        "{}: seed {}, {} over all its cases",
         run.experiment.path(),
         run.plan.seed(),
         span(run.outcome.seconds)

@@ -15,8 +15,8 @@ use std::time::Duration;
 
 pub use self::ensemble::{Results, summarise};
 pub use self::outcome::RunOutcome;
-pub use self::provenance::details;
 use self::provenance::facts;
+pub use self::provenance::{SUMMED_TIME, details};
 use self::stage_view::{REPORT_IS_LEFT, StageView, plot_of};
 pub use self::sweep::coordinates;
 use crate::error::Result;

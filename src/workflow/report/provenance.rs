@@ -8,6 +8,9 @@ use crate::workflow::folder::StageOutcome;
 use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
 use crate::yaml::with_fractions;
 
+/// What a report calls the time of several cases, which may have run side by side.
+pub const SUMMED_TIME: &str = "Time, summed over the cases";
+
 /// The run in a few lines.
 pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
     // The first stage's record has what was used, which a checkpoint or an archive may have set.
@@ -23,6 +26,10 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
     };
     let reading =
         |case: &Case, start: &StageOutcome| describe_reading(&start.model, case.shape.lattice());
+    let time = match plan.cases.len() {
+        1 => "Run time",
+        _ => SUMMED_TIME,
+    };
     let mut facts = vec![
         ("Box", shared(&|case, _| case.shape.to_string())),
         ("Reading", shared(&reading)),
@@ -31,7 +38,7 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
             shared(&|_, start| describe_parameters(&start.model)),
         ),
         ("Seed", shared(&|_, start| start.seed.to_string())),
-        ("Run time", duration(outcome.seconds)),
+        (time, duration(outcome.seconds)),
         (
             "Program",
             format!(
