@@ -51,3 +51,29 @@ def test_a_quench_at_rest_has_no_momentum_and_an_array_is_a_mask_like_a_file():
 def test_text_is_no_truth_value(call):
     with pytest.raises(ValueError, match="neither True nor False"):
         call()
+
+
+@pytest.mark.parametrize("out", [None, "out"])
+def test_false_ends_a_driver_and_none_keeps_it(out):
+    fluid = water().set(force={"x": 0.01}, shear={"stress": 0.01})
+    for _ in range(2):
+        kept = fluid.copy()
+        kept.record(2, out, force=None, shear=None, average=None)
+        assert kept.force[0] == 0.01 and kept.shear is not None
+    kept.record(2, out, force=False, shear=False, fresh=out is not None)
+    for ended in (kept, fluid.set(force=False, shear=False)):
+        assert ended.force == (0, 0, 0) and ended.shear is None
+
+
+def test_a_word_that_may_mean_the_opposite_draws_a_warning():
+    with pytest.warns(UserWarning, match="`force` has no components"):
+        water().set(force=True)
+    with pytest.warns(UserWarning, match="inside a wall"):
+        water(solids={"slit": True}).set(shear={"stress": 0.01})
+    droplet = {"radius": 3, "monolayer": None}
+    stages = [{"name": "mix", "quench": {"droplet": droplet}}]
+    workflow = {"lattice": {"size": [12, 12]}, "stages": stages}
+    with pytest.warns(UserWarning, match="monolayer` is null"):
+        amphigas.run(workflow, "out", progress=False)
+    with pytest.raises(ValueError, match=r"^wall_time: "):
+        amphigas.run(workflow, "out", wall_time=True)

@@ -235,7 +235,12 @@ impl Model {
         let changed = scales
             .into_iter()
             .filter(|&(_, is_changed)| is_changed && is_unused);
-        changed.map(warning).collect()
+        let delta = (self.delta != own.delta).then(|| {
+            "`delta` has no effect, because all outcomes of a collision have the same kinetic \
+             energy; remove it"
+                .to_owned()
+        });
+        changed.map(warning).chain(delta).collect()
     }
 
     /// Fails at the first key whose value is not allowed.

@@ -13,7 +13,10 @@ pub struct Node {
 /// The kinds of YAML value.
 #[derive(Clone, Debug)]
 pub enum NodeValue {
+    /// A key with no value.
     Empty,
+    /// The word `null`, which YAML takes to mean the same.
+    Null,
     Scalar(String),
     List(Vec<Node>),
     Section(Vec<Entry>),
@@ -38,13 +41,18 @@ impl Node {
             value: Self::given(value),
         };
         let content = match value {
-            Value::Null => NodeValue::Empty,
+            Value::Null => NodeValue::Null,
             Value::String(text) => NodeValue::Scalar(text.clone()),
             Value::Bool(_) | Value::Number(_) => NodeValue::Scalar(value.to_string()),
             Value::Array(items) => NodeValue::List(items.iter().map(Self::given).collect()),
             Value::Object(section) => NodeValue::Section(section.iter().map(entry).collect()),
         };
         Self { place, content }
+    }
+
+    /// Whether it is missing or `null`.
+    pub fn is_empty(&self) -> bool {
+        matches!(self.content, NodeValue::Empty | NodeValue::Null)
     }
 
     /// The text of a scalar.
@@ -94,7 +102,7 @@ impl Node {
     /// How many values the tree holds, with a long text counting as one for each 64 bytes.
     pub fn size(&self) -> usize {
         1 + match &self.content {
-            NodeValue::Empty => 0,
+            NodeValue::Empty | NodeValue::Null => 0,
             NodeValue::Scalar(text) => text.len() / 64,
             NodeValue::List(items) => items.iter().map(Self::size).sum(),
             NodeValue::Section(entries) => entries.iter().map(|e| e.value.size()).sum(),
@@ -166,7 +174,7 @@ impl Node {
                 }
                 &mut entries[index].value
             }
-            NodeValue::Empty | NodeValue::Scalar(_) => {
+            NodeValue::Empty | NodeValue::Null | NodeValue::Scalar(_) => {
                 *self = Node {
                     place,
                     content: NodeValue::Section(Vec::new()),

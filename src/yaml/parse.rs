@@ -169,15 +169,9 @@ impl<'a> Builder<'a> {
             match self.next()? {
                 (Event::StreamEnd, _) => return Ok(root),
                 (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
-                (event, place) => match (self.node(event, place, 0)?, &root.content) {
-                    (
-                        Node {
-                            content: NodeValue::Empty,
-                            ..
-                        },
-                        _,
-                    ) => {}
-                    (node, NodeValue::Empty) => root = node,
+                (event, place) => match self.node(event, place, 0)? {
+                    node if root.is_empty() => root = node,
+                    node if node.is_empty() => {}
                     _ => {
                         return Err(Fault::new(
                             place,
@@ -260,7 +254,8 @@ impl<'a> Builder<'a> {
             return Err(Fault::new(place, message));
         }
         Ok(match (style, text) {
-            (ScalarStyle::Plain, "" | "~" | "null" | "Null" | "NULL") => NodeValue::Empty,
+            (ScalarStyle::Plain, "") => NodeValue::Empty,
+            (ScalarStyle::Plain, "~" | "null" | "Null" | "NULL") => NodeValue::Null,
             _ => NodeValue::Scalar(text.to_owned()),
         })
     }

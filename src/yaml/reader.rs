@@ -5,13 +5,21 @@ use std::path::Path;
 use serde_yaml::{Mapping, Value};
 
 use super::schema::{Format, Key};
+use super::switches::switch;
 use super::{
     Entry, Fault, Node, NodeValue, Schema, check_name, names_a_file, number, quote, same_word,
-    suggestion,
+    suggestion, time_span,
 };
 
 /// Line breaks in YAML 1.1 but not in 1.2, so that a record holding one would read two ways.
 const UNICODE_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
+/// The revision of what words mean. It goes up when a word that was accepted gets another meaning,
+/// and the older meanings stay, for the runs that were begun with them.
+///
+/// 1. `false` leaves out any optional section.
+/// 2. `false` stands for the section's `x-off`, if its schema has one.
+pub const LANGUAGE: u32 = 2;
 
 /// Turns nodes into values whose keys and choices have their proper spelling, whose numbers are
 /// numbers within their range, and whose paths are absolute.
@@ -21,6 +29,8 @@ pub struct Reader<'a> {
     pub folder: &'a Path,
     /// Whether required keys must be there. They need not be in a part that a sweep completes.
     pub complete: bool,
+    /// The revision of the [`LANGUAGE`].
+    pub language: u32,
 }
 
 impl Reader<'_> {
@@ -30,10 +40,10 @@ impl Reader<'_> {
             |cause: &str| Fault::new(node.place, format!("{cause}; give {}", schema.describe()));
         match (schema, &node.content) {
             (Schema::Either(forms), _) => self.either(node, schema, forms),
-            (Schema::Section(keys), NodeValue::Section(_) | NodeValue::Empty) => {
+            (Schema::Section(keys), NodeValue::Section(_) | NodeValue::Empty | NodeValue::Null) => {
                 self.section(node, schema, keys)
             }
-            (_, NodeValue::Empty) => Err(refuse("the value is missing")),
+            (_, NodeValue::Empty | NodeValue::Null) => Err(refuse("the value is missing")),
             (Schema::List { item, min, max }, content) => {
                 let items = match content {
                     NodeValue::List(items) => items.as_slice(),
@@ -115,6 +125,7 @@ impl Reader<'_> {
             if let Some(value) = self
                 .value_of(entry, &key.schema, key.optional)
                 .map_err(|fault| fault.within(&key.name))?
+                .or_else(|| key.off.clone().filter(|_| self.language >= 2))
             {
                 values.insert(key.name.as_str().into(), value);
             }
@@ -147,7 +158,7 @@ impl Reader<'_> {
         let node = match (&entry.value.content, entry.value.text().and_then(switch)) {
             (_, Some(false)) if is_optional_section => return Ok(None),
             (_, Some(true)) if is_optional_section => &empty,
-            (NodeValue::Empty, _) => &empty,
+            (NodeValue::Empty | NodeValue::Null, _) => &empty,
             _ => &entry.value,
         };
         self.read(node, schema).map(Some)
@@ -186,14 +197,9 @@ impl Reader<'_> {
                 }
             }
             Schema::Text(Format::Free) => Ok(text.replace(UNICODE_BREAKS, "\n").into()),
-            Schema::Text(Format::TimeSpan) => {
-                match humantime::parse_duration(&text.trim().to_lowercase()) {
-                    Ok(span) if !span.is_zero() => {
-                        Ok(humantime::format_duration(span).to_string().into())
-                    }
-                    _ => Err(refuse("is not a length of time")),
-                }
-            }
+            Schema::Text(Format::TimeSpan) => time_span(text)
+                .map(|span| humantime::format_duration(span).to_string().into())
+                .ok_or_else(|| refuse("is not a length of time")),
             Schema::Text(Format::Path) => self.path(text),
             Schema::Text(Format::NameOrPath) if names_a_file(text) => self.path(text),
             Schema::Text(Format::Name | Format::NameOrPath) => {
@@ -238,15 +244,6 @@ fn others(forms: &[Schema], meant: &Schema) -> String {
         .map(Schema::describe)
         .collect::<Vec<_>>()
         .join(", or ")
-}
-
-/// The truth value that `text` spells.
-fn switch(text: &str) -> Option<bool> {
-    match text.trim().to_lowercase().as_str() {
-        "true" | "yes" | "on" => Some(true),
-        "false" | "no" | "off" => Some(false),
-        _ => None,
-    }
 }
 
 /// The fault of a key that the section `schema` does not have.

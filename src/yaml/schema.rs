@@ -39,6 +39,10 @@ pub struct Key {
     pub required: bool,
     /// Whether leaving the key out differs from giving it with its defaults, as for an `Option`.
     pub optional: bool,
+    /// What `false` stands for, if that is not the same as leaving the key out.
+    pub off: Option<serde_yaml::Value>,
+    /// Whether it is a number with the default 0.
+    pub is_zero_by_default: bool,
     /// The first sentence of its documentation.
     pub summary: String,
 }
@@ -238,6 +242,8 @@ fn keys(json: &Value) -> Vec<Key> {
             required: is_among(&json["required"], name),
             optional: is_among(&property["type"], "null")
                 || alternatives.is_some_and(|all| all.iter().any(|a| a["type"] == "null")),
+            off: (property.get("x-off")).and_then(|off| serde_yaml::to_value(off).ok()),
+            is_zero_by_default: property["default"].as_f64() == Some(0.0),
             summary: description
                 .split_inclusive(". ")
                 .next()

@@ -342,6 +342,7 @@ fn run_record(
         return Ok(RunRecord {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
+            language: Some(plan.language()),
             kernel,
             kernel_revision: kernel.revision(),
             finished: false,

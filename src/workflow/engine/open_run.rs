@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::JobOptions;
 use super::folder::{Opening, RunFolder, naming_of};
+use super::run_record::RunRecord;
 use super::wording::Wording;
 use crate::error::{Error, Result};
 use crate::parallel::{Groups, World};
@@ -13,6 +14,7 @@ use crate::workflow::job::Heartbeat;
 use crate::workflow::plan::Plan;
 use crate::workflow::preflight::{Inputs, Memory};
 use crate::workflow::report::{RunOutcome, summarise, write_report};
+use crate::workflow::stages::Action;
 
 /// A plan, with what its folder lacks of it.
 pub struct OpenRun<'a> {
@@ -37,6 +39,9 @@ impl<'a> OpenRun<'a> {
         (memory, widest): (&Memory, Groups),
         world: &World,
     ) -> Result<Self> {
+        let language =
+            world.on_root(|| Ok((!options.fresh).then(|| RunRecord::language_of(out))))?;
+        let plan = plan.in_language(language.unwrap_or(plan.language()))?;
         let naming = world.on_root(|| Ok((!options.fresh).then(|| naming_of(out))))?;
         let mut plan = plan.named_as(&naming.unwrap_or_default())?;
         let windows = world.on_root(|| Ok((!options.fresh).then(|| plan.windows_in(out))))?;
@@ -132,13 +137,14 @@ impl<'a> OpenRun<'a> {
             let record = world
                 .on_root(|| CaseRecord::load(&folder))?
                 .unwrap_or_default();
-            let stages = (case.stages.iter())
-                .map(|stage| {
-                    Some(StageOutcome::new(
-                        world,
-                        &folder,
-                        record.get(stage.name.as_str())?,
-                    ))
+            let stages = (case.stages.iter().zip(&*self.inputs.resolve(case)))
+                .map(|(stage, resolved)| {
+                    let mut own = record.get(stage.name.as_str())?.clone();
+                    // An older record lacks the force.
+                    if matches!(stage.action, Action::Run(_)) && resolved.first_step.is_exact() {
+                        own.dynamics.drivers.force = resolved.dynamics.drivers.force;
+                    }
+                    Some(StageOutcome::new(world, &folder, &own))
                 })
                 .collect::<Option<_>>()
                 .ok_or_else(|| {

@@ -1,13 +1,14 @@
 //! `run.json`: what a run folder remembers of the run as a whole.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::KernelKind;
 use crate::workflow::folder::Record;
 use crate::workflow::plan::Naming;
+use crate::yaml::LANGUAGE;
 
 /// The run as a whole.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,6 +16,9 @@ pub struct RunRecord {
     pub format_version: u32,
     /// The version of the program that began the run.
     pub version: String,
+    /// The revision of the language in which its workflow is read. A record of the first lacks it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub language: Option<u32>,
     /// The kernel of every step.
     pub kernel: KernelKind,
     /// That kernel's revision when the run began.
@@ -31,6 +35,14 @@ pub struct RunRecord {
 }
 
 impl RunRecord {
+    /// The revision of the language that the run in `out` was begun with, or for a new run the latest.
+    pub fn language_of(out: &Path) -> u32 {
+        match Self::load(out) {
+            Ok(Some(record)) => record.language.unwrap_or(1),
+            Ok(None) | Err(_) => LANGUAGE,
+        }
+    }
+
     /// The folders of its cases.
     pub fn folders(&self) -> BTreeSet<PathBuf> {
         self.cases.iter().map(|case| case.folder.clone()).collect()

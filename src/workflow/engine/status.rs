@@ -77,7 +77,9 @@ pub fn steps_left(case: &Case, folder: Option<&Path>) -> u64 {
 
 /// The plan of the run in `folder`.
 pub fn stored_plan(folder: &Path) -> Result<Plan> {
-    let plan = Plan::load(&folder.join(WORKFLOW), &[])?.named_as(&naming_of(folder))?;
+    let plan = Plan::load(&folder.join(WORKFLOW), &[])?
+        .in_language(RunRecord::language_of(folder))?
+        .named_as(&naming_of(folder))?;
     let windows = plan.windows_in(folder);
     plan.with_windows(windows)
 }

@@ -7,7 +7,7 @@ use super::masses::Masses;
 use super::names::{CHECKPOINT, CHECKPOINTS, SNAPSHOTS};
 use super::stage_record::StageRecord;
 use crate::error::{Error, Result};
-use crate::kernel::Shear;
+use crate::kernel::{Dynamics, Shear};
 use crate::model::Model;
 use crate::parallel::World;
 use crate::storage::{Header, OutputDir, Snapshot, inspect_checkpoint};
@@ -48,6 +48,8 @@ pub struct StageOutcome {
     pub porosity: Option<f64>,
     /// Its snapshots that are on the disk, by rising step. Only rank 0 looks for them.
     pub snapshots: Vec<(u64, PathBuf)>,
+    /// Those of its first step.
+    pub(crate) dynamics: Dynamics,
     masses: OnceLock<Masses>,
 }
 
@@ -73,6 +75,7 @@ impl StageOutcome {
                 .map(|step| (step, folder.join(SNAPSHOTS.name(step))))
                 .collect(),
             folder,
+            dynamics: record.dynamics.clone(),
             masses: OnceLock::new(),
         }
     }

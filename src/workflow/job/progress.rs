@@ -233,7 +233,18 @@ impl<'a> Progress<'a> {
             .porosity
             .map(|share| format!(", porosity {share:.4}"));
         let solids = solids.unwrap_or_default();
+        let keys = serde_json::json!(record.dynamics.drivers);
+        let drivers = Vec::from_iter(
+            keys.as_object()
+                .into_iter()
+                .flat_map(|own| own.keys().cloned()),
+        );
         match kind.as_str() {
+            "restart" if !drivers.is_empty() => self.say(format_args!(
+                "restart done at step {} in {time}{solids}, with the checkpoint's {}",
+                record.step,
+                drivers.join(" and ")
+            )),
             "analysis" => self.say(format_args!("analysis done in {time}")),
             _ => self.say(format_args!(
                 "{kind} done at step {} in {time}{rate}{solids}",

@@ -7,10 +7,12 @@
 
 mod cadence;
 mod name;
+mod off;
 mod origin;
 
 pub use self::cadence::{Cadence, Interval};
 pub use self::name::Name;
+pub use self::off::drivers_can_be_off;
 pub use self::origin::Origin;
 use crate::error::{Checked, Problem};
 

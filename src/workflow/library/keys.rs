@@ -11,22 +11,28 @@ use crate::error::{Error, Result};
 use crate::kernel::{DriverSet, DynamicsChange, KernelKind};
 use crate::model::ModelChange;
 use crate::simulation::Simulation;
-use crate::yaml::{Node, Reader, Schema, Source};
+use crate::workflow::keys::drivers_can_be_off;
+use crate::yaml::{LANGUAGE, Node, Reader, Schema, Source, Switch};
 
 /// Reads `keys` as a workflow's section of the type `T`, with the same spellings and messages.
 pub fn read_keys<T: JsonSchema + DeserializeOwned>(keys: &serde_json::Value) -> Result<T> {
     let reader = Reader {
         folder: Path::new(""),
         complete: true,
+        language: LANGUAGE,
     };
-    let clean = (reader.read(&Node::given(keys), &Schema::of::<T>()))
+    let (tree, schema) = (Node::given(keys), Schema::of::<T>());
+    let clean = (reader.read(&tree, &schema))
         .map_err(|fault| Source::given("keys", keys, &[]).error(fault))?;
+    let switches = Switch::all_in(&tree, &schema);
+    (switches.iter().filter_map(Switch::warning)).for_each(|warning| log::warn!("{warning}"));
     singleton_map_recursive::deserialize(clean).map_err(|cause| Error::Input(cause.to_string()))
 }
 
 /// What can change between two steps.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = drivers_can_be_off)]
 struct DynamicsKeys {
     /// The parameters that change.
     #[serde(default)]
@@ -41,6 +47,7 @@ struct DynamicsKeys {
 
 impl Simulation {
     /// Changes any of `model`, `force`, `shear`, `seed` and `kernel`, as a workflow spells them.
+    /// `false` ends a force or a shear.
     ///
     /// ```
     /// # use amphigas::{Mixture, Shape, Simulation};

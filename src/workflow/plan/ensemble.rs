@@ -224,7 +224,7 @@ fn entries(section: Option<Entry>, expected: &str) -> Result<Vec<Entry>, Fault> 
     };
     match value.content {
         NodeValue::Section(entries) => Ok(entries),
-        NodeValue::Empty => Ok(Vec::new()),
+        NodeValue::Empty | NodeValue::Null => Ok(Vec::new()),
         _ => Err(Fault::new(
             place,
             format!("this needs `key: value` pairs; give {expected}"),

@@ -25,7 +25,10 @@ use self::ensemble::Ensemble;
 pub use self::naming::Naming;
 pub use self::point::Point;
 use self::setting::apply_flags;
-pub use self::spelling::{brief, describe_parameters, describe_reading, differences, spell};
+pub use self::spelling::{
+    brief, describe_dynamics, describe_parameters, describe_reading, differences, spell,
+    spell_model,
+};
 use self::spelling::{shared, yaml_text};
 use self::windows::Windows;
 use self::workflow::CaseWorkflow;
@@ -36,7 +39,7 @@ use crate::lattice::Shape;
 use crate::model::Model;
 use crate::storage::Header;
 use crate::workflow::stages::{Action, Resolved, Resolver, Stage};
-use crate::yaml::{self, Fault, Node, NodeValue, Reader, Schema, Source};
+use crate::yaml::{self, Fault, LANGUAGE, Node, Reader, Schema, Source, Switch};
 
 /// Everything that a workflow asks for. Only the files that it names remain to be checked.
 #[derive(Clone, Debug)]
@@ -51,8 +54,10 @@ pub struct Plan {
     pub points: Vec<Point>,
     /// The simulations, point by point and then replica by replica.
     pub cases: Vec<Case>,
-    /// For each point, whether its workflow gives `model.reading`.
-    names_reading: Vec<bool>,
+    /// One for each point.
+    given: Vec<Given>,
+    /// The revision of the language in which its words are read.
+    language: u32,
     naming: Naming,
     windows: Windows,
     /// What a Rust program has added to its stages, by their names.
@@ -63,6 +68,15 @@ pub struct Plan {
     spelled: Value,
     source: Source,
     tree: Node,
+}
+
+/// What the workflow of one point says, before any default is filled in.
+#[derive(Clone, Debug)]
+pub struct Given {
+    /// Its keys and values, in their proper spelling.
+    pub keys: Value,
+    /// The sections that it gives as one word.
+    pub switches: Vec<Switch>,
 }
 
 /// One simulation.
@@ -107,8 +121,31 @@ impl Plan {
 
     /// Reads a workflow whose relative paths start at `folder`.
     pub fn new(source: Source, folder: &Path) -> Result<Self> {
-        Self::build(&source, folder, &Naming::default(), &Windows::default())
-            .map_err(|fault| source.error(fault))
+        Self::build(
+            &source,
+            folder,
+            &Naming::default(),
+            &Windows::default(),
+            LANGUAGE,
+        )
+        .map_err(|fault| source.error(fault))
+    }
+
+    /// This plan, with the meanings that its words had in a revision of the language.
+    pub fn in_language(&self, language: u32) -> Result<Self> {
+        if language == self.language {
+            return Ok(self.clone());
+        }
+        let plan = Self {
+            language,
+            ..self.clone()
+        };
+        plan.rebuilt(&plan.source, &plan.naming)
+    }
+
+    /// The revision of the language in which its words are read.
+    pub fn language(&self) -> u32 {
+        self.language
     }
 
     /// This plan, with its sweep's folders, and so its seeds, as an existing run has them.
@@ -133,7 +170,7 @@ impl Plan {
     }
 
     fn rebuilt(&self, source: &Source, naming: &Naming) -> Result<Self> {
-        let plan = Self::build(source, &self.folder, naming, &self.windows);
+        let plan = Self::build(source, &self.folder, naming, &self.windows, self.language);
         let mut plan = plan.map_err(|fault| source.error(fault))?;
         plan.wording = self.wording;
         for (stage, addition) in &self.additions {
@@ -173,15 +210,17 @@ impl Plan {
         folder: &Path,
         naming: &Naming,
         windows: &Windows,
+        language: u32,
     ) -> Result<Self, Fault> {
         static SCHEMA: LazyLock<Schema> = LazyLock::new(Schema::of::<WorkflowSpec>);
         let schema = &*SCHEMA;
         let lenient = Reader {
             folder,
             complete: false,
+            language,
         };
         let mut tree = yaml::parse(source)?;
-        if matches!(tree.content, NodeValue::Empty) {
+        if tree.is_empty() {
             return Err(Fault::new(
                 tree.place,
                 "the workflow is empty; write one to start from with `amphigas new`",
@@ -195,15 +234,18 @@ impl Plan {
 
         let points = ensemble.points();
         let read = |point: &Point| {
-            read_point(&point.apply(&tree)?, schema, folder, |stage| {
+            read_point(&point.apply(&tree)?, schema, lenient, |stage| {
                 windows.apply(&point.folder, stage)
             })
             .map_err(|fault| point.blame(fault))
         };
-        let workflows = points.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let (workflows, given): (Vec<_>, _) = points.iter().map(read).collect::<Result<_, _>>()?;
         let cases = points.iter().zip(&workflows).enumerate();
         let mut spelled = shared(workflows.iter().map(spell), base.clone());
         leave_averages_to_each_case(&mut spelled, &base, &workflows);
+        if !workflows.iter().any(|own| has_quench(&own.stages)) {
+            leave_physics_to_the_files(&mut spelled, &base);
+        }
         Ok(Self {
             title: workflows[0].title.clone(),
             description: workflows[0].description.clone(),
@@ -211,7 +253,8 @@ impl Plan {
             cases: cases
                 .flat_map(|(index, (point, workflow))| ensemble.cases(index, point, workflow))
                 .collect(),
-            names_reading: workflows.iter().map(|w| w.names_reading).collect(),
+            given,
+            language,
             spelled: ensemble.spell(spelled),
             points,
             naming,
@@ -236,7 +279,12 @@ impl Plan {
 
     /// Whether `case` has its reading by name, and not by default.
     pub fn names_reading(&self, case: &Case) -> bool {
-        self.names_reading[case.point]
+        !self.given(case).keys["model"]["reading"].is_null()
+    }
+
+    /// What the workflow says of `case`.
+    pub fn given(&self, case: &Case) -> &Given {
+        &self.given[case.point]
     }
 
     /// The workflow with every default and override spelled out, and every path absolute. Reading
@@ -277,17 +325,33 @@ fn leave_averages_to_each_case(spelled: &mut Value, given: &Value, cases: &[Case
     }
 }
 
+fn has_quench(stages: &[Stage]) -> bool {
+    (stages.iter()).any(|stage| matches!(stage.action, Action::Quench(_)))
+}
+
+/// Keeps of a `spelled` workflow's seed and model only what the `given` one has. Without a quench
+/// they come from its files, so the defaults would not be the values that are used.
+fn leave_physics_to_the_files(spelled: &mut Value, given: &Value) {
+    for key in ["seed", "model"] {
+        match (given.get(key), spelled.as_mapping_mut()) {
+            (Some(value), Some(top)) => drop(top.insert(key.into(), value.clone())),
+            (None, Some(top)) => drop(top.shift_remove(key)),
+            (_, None) => {}
+        }
+    }
+}
+
 /// The workflow of one point, whose settings are in `tree`. Each stage that gives no `average.every` is
 /// shown to `amend`.
 fn read_point(
     tree: &Node,
     schema: &Schema,
-    folder: &Path,
+    reader: Reader,
     amend: impl Fn(&mut Stage),
-) -> Result<CaseWorkflow, Fault> {
+) -> Result<(CaseWorkflow, Given), Fault> {
     let clean = Reader {
-        folder,
         complete: true,
+        ..reader
     }
     .read(tree, schema)?;
     let spec: WorkflowSpec = singleton_map_recursive::deserialize(clean.clone())
@@ -299,7 +363,11 @@ fn read_point(
             amend(stage);
         }
     }
-    Ok(workflow)
+    let given = Given {
+        keys: clean,
+        switches: Switch::all_in(tree, schema),
+    };
+    Ok((workflow, given))
 }
 
 impl Case {
@@ -318,16 +386,24 @@ impl Case {
         }
     }
 
+    /// Whether it makes a state of its own, and so uses its seed and its model.
+    pub fn has_quench(&self) -> bool {
+        has_quench(&self.stages)
+    }
+
     /// A workflow of this case alone, with its own seeds.
     pub fn to_yaml(&self) -> String {
-        yaml_text(&spell(&CaseWorkflow {
+        let mut spelled = spell(&CaseWorkflow {
             title: None,
             description: None,
             seed: self.seed,
             shape: self.shape,
             model: self.model,
-            names_reading: false,
             stages: self.stages.clone(),
-        }))
+        });
+        if !self.has_quench() {
+            leave_physics_to_the_files(&mut spelled, &Value::Null);
+        }
+        yaml_text(&spelled)
     }
 }

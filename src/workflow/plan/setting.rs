@@ -3,7 +3,7 @@
 use serde_yaml::Value;
 
 use crate::error::Result;
-use crate::yaml::{Entry, Fault, Node, NodeValue, Reader, Schema, quote, same_word};
+use crate::yaml::{Entry, Fault, Node, Reader, Schema, quote, same_word};
 
 /// One key of a workflow with its value in some case.
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ impl Setting {
             .value_of(entry, schema, optional)
             .map_err(|fault| fault.within(&key))?;
         let mut node = entry.value.clone();
-        if matches!(node.content, NodeValue::Empty) {
+        if node.is_empty() {
             node.place = entry.place;
         }
         Ok(Self {

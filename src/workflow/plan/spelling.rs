@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_yaml::with::singleton_map_recursive;
 use serde_yaml::{Mapping, Value};
 
+use crate::kernel::Dynamics;
 use crate::lattice::Lattice;
 use crate::model::Model;
 use crate::yaml::with_fractions;
@@ -85,6 +86,36 @@ pub fn describe_parameters(model: &Model) -> String {
         section.shift_remove("reading");
     }
     with_fractions(brief(&section).trim_matches(['{', '}']))
+}
+
+/// Every key of a model with the value that is used, also those that its files leave out.
+pub fn spell_model(model: &Model) -> Value {
+    let mut keys = spell(model);
+    keys["reading"] = spell(&model.reading());
+    keys["dipolar_gradient_scale"] = model.dipolar_gradient_factor().into();
+    keys["dipole_field"] = spell(&model.dipole_field);
+    keys["alignment_scale"] = model.alignment_scale.into();
+    keys
+}
+
+/// Some dynamics on one line: how they differ from a first seed and model, and what drives them.
+pub fn describe_dynamics(dynamics: &Dynamics, (seed, model): (u64, Model)) -> String {
+    let changes = differences(&spell_model(&model), &spell_model(&dynamics.model));
+    let changes = (changes.iter()).map(|own| format!("{}: {}", own.key, brief(&own.after)));
+    let new_seed = (dynamics.seed != seed).then(|| format!("seed: {}", dynamics.seed));
+    let physics = match Vec::from_iter(new_seed.into_iter().chain(changes)).join(", ") {
+        changes if changes.is_empty() => "as at the start".to_owned(),
+        changes => format!("as at the start, but for {changes}"),
+    };
+    let keys = spell(&dynamics.drivers);
+    let built_in = (keys.as_mapping().into_iter().flatten())
+        .map(|(name, keys)| format!("{}: {}", brief(name), brief(keys)));
+    let own = dynamics.own_drivers.iter().map(|own| own.name.clone());
+    let drive = match Vec::from_iter(built_in.chain(own)).join(", ") {
+        drivers if drivers.is_empty() => "not driven".to_owned(),
+        drivers => format!("driven by {drivers}"),
+    };
+    with_fractions(&format!("{physics}; {drive}"))
 }
 
 /// What all `records` agree on, completed from `base`, which they were all derived from.

@@ -39,7 +39,7 @@ fn bounded(key: &str) -> &str {
 pub fn values(axis: &Entry) -> &[Node] {
     match &axis.value.content {
         NodeValue::List(items) => items,
-        NodeValue::Empty => &[],
+        NodeValue::Empty | NodeValue::Null => &[],
         _ => std::slice::from_ref(&axis.value),
     }
 }

@@ -76,9 +76,6 @@ pub struct CaseWorkflow {
     pub shape: Shape,
     /// The model until a stage changes it.
     pub model: Model,
-    /// Whether `model.reading` was given.
-    #[serde(skip)]
-    pub names_reading: bool,
     /// The stages, in order.
     pub stages: Vec<Stage>,
 }
@@ -113,7 +110,6 @@ impl WorkflowSpec {
             seed: self.seed,
             shape,
             model,
-            names_reading: self.model.reading.is_some(),
             stages,
         })
     }

@@ -8,6 +8,7 @@ mod inputs;
 mod memory;
 mod outline;
 mod pores;
+mod settings;
 mod shear;
 mod slabs;
 mod warnings;

@@ -14,7 +14,9 @@ use crate::kernel::KernelKind;
 use crate::lattice::Lattice;
 use crate::model::{DipoleField, Model};
 use crate::parallel::Decomposition;
-use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
+use crate::workflow::plan::{
+    Case, Plan, brief, describe_dynamics, describe_parameters, describe_reading, spell,
+};
 use crate::workflow::stages::{Action, Resolved, Stage};
 use crate::yaml::with_fractions;
 
@@ -144,6 +146,23 @@ impl<'a> Outline<'a> {
             .collect()
     }
 
+    /// The dynamics of each `run` stage, with what it takes over from earlier stages and from files.
+    fn dynamics(&self) -> Option<Vec<[String; 2]>> {
+        let case = &self.plan.cases[0];
+        let mut rows = vec![["stage", "dynamics"].map(String::from)];
+        for (stage, resolved) in case.stages.iter().zip(&*self.inputs.resolve(case)) {
+            let words = match (&stage.action, resolved.first_step.is_exact()) {
+                (Action::Run(_), true) => {
+                    describe_dynamics(&resolved.dynamics, self.start_of(case))
+                }
+                (Action::Run(_), false) => "from a checkpoint that was not read".to_owned(),
+                _ => continue,
+            };
+            rows.push([stage.name.to_string(), words]);
+        }
+        (rows.len() > 1).then_some(rows)
+    }
+
     fn cases(&self) -> Vec<[String; 5]> {
         let rows = self
             .plan
@@ -246,6 +265,7 @@ impl fmt::Display for Outline<'_> {
             table(&self.setup()),
             table(&self.stages()),
         ];
+        parts.extend(self.dynamics().map(|rows| table(&rows)));
         if is_ensemble {
             parts[0] += &format!(
                 " Case 1 of {} is {}:",

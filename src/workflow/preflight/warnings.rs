@@ -5,13 +5,14 @@ use std::path::Path;
 
 use super::bytes;
 use super::inputs::{InputFile, Inputs, input_of};
+use super::settings::setting_warnings;
 use super::shear::shear_warnings;
 use super::slabs::slab_warnings;
 use crate::analysis::diagonal_gaps_words;
-use crate::initial::Quench;
-use crate::model::Model;
+use crate::initial::{Pattern, Quench, ShellAlignment, State};
+use crate::lattice::Species;
 use crate::workflow::analyses::Steps;
-use crate::workflow::plan::{Case, Plan, brief, differences, spell};
+use crate::workflow::plan::Plan;
 use crate::workflow::stages::Action;
 
 /// Chunks that take more memory than this while they are read are worth storing otherwise.
@@ -23,7 +24,7 @@ pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     all.extend(slab_warnings(plan, inputs));
     all.extend(inputs.warnings().cloned());
     for case in &plan.cases {
-        all.extend(unused_physics(plan, case, inputs));
+        all.extend(setting_warnings(plan, case, inputs));
         for (stage, resolved) in case.stages.iter().zip(&*inputs.resolve(case)) {
             match &stage.action {
                 Action::Run(_) => {
@@ -50,53 +51,6 @@ pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     all
 }
 
-/// Without a quench, the seed and the model at the top of the workflow give way to a file's.
-fn unused_physics(plan: &Plan, case: &Case, inputs: &Inputs) -> Vec<String> {
-    let has_quench = (case.stages.iter()).any(|stage| matches!(stage.action, Action::Quench(_)));
-    let Some((seed, model)) = inputs.start_of(case).filter(|_| !has_quench) else {
-        return Vec::new();
-    };
-    let first = &case.stages[0];
-    let warning = |key: &str, used: String| {
-        let name = &first.name;
-        match first.action {
-            Action::Restart(_) => format!(
-                "`{key}` has no effect, because the stage `{name}` continues a checkpoint, with \
-                 the value {used}; to change that, set `stages.{name}.restart.{key}`"
-            ),
-            _ => format!(
-                "`{key}` has no effect, because the stage `{name}` analyses a run that was made \
-                 with the value {used}"
-            ),
-        }
-    };
-
-    let is_varied = (plan.points[case.point].settings.iter()).any(|own| own.key == "seed");
-    let is_given = is_varied || ![0, seed].contains(&plan.seed());
-    let lost_seed = (is_given && case.seed != seed).then(|| warning("seed", seed.to_string()));
-
-    let (asked, used) = (spell(&case.model), spell(&model));
-    let default = spell(&Model::canonical(case.shape.lattice()));
-    let by_reading = spell(&case.model.reading().model(case.shape.lattice()));
-    let lost_keys = differences(&asked, &used).into_iter().filter(|lost| {
-        let implied = if lost.key == "reading" {
-            &default
-        } else {
-            &by_reading
-        };
-        asked[&lost.key] != implied[&lost.key]
-    });
-    let lost_keys = lost_keys.map(|lost| {
-        let used = match lost.key.as_str() {
-            "reading" => model.reading().to_string(),
-            "dipolar_gradient_scale" => brief(&spell(&model.dipolar_gradient_factor())),
-            _ => brief(&lost.after),
-        };
-        warning(&format!("model.{}", lost.key), used)
-    });
-    lost_seed.into_iter().chain(lost_keys).collect()
-}
-
 /// The warnings of a quench whose keys are under `place`, and of the `file` that it has read.
 pub fn quench_warnings(
     place: &str,
@@ -106,9 +60,23 @@ pub fn quench_warnings(
     let of_file = file.map(|(path, content)| about_the_file(place, quench, path, content));
     [
         unused_sphere_keys(place, quench),
+        Vec::from_iter(unused_directors(place, quench)),
         of_file.unwrap_or_default(),
     ]
     .concat()
+}
+
+fn unused_directors(place: &str, quench: &Quench) -> Option<String> {
+    let State::Pattern(Pattern::Vesicle(vesicle)) = &quench.state else {
+        return None;
+    };
+    (vesicle.shell != Species::Surfactant && vesicle.directors != ShellAlignment::Random).then(
+        || {
+            format!(
+                "`{place}.vesicle.directors` has no effect, because the shell is not of surfactant"
+            )
+        },
+    )
 }
 
 fn unused_sphere_keys(place: &str, quench: &Quench) -> Vec<String> {

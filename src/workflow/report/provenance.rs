@@ -4,8 +4,11 @@ use std::time::Duration;
 
 use super::outcome::RunOutcome;
 use crate::render::Content;
-use crate::workflow::folder::StageOutcome;
-use crate::workflow::plan::{Case, Plan, brief, describe_parameters, describe_reading, spell};
+use crate::workflow::folder::{CaseOutcome, StageOutcome};
+use crate::workflow::plan::{
+    Case, Plan, brief, describe_dynamics, describe_parameters, describe_reading, spell,
+};
+use crate::workflow::stages::Action;
 use crate::yaml::with_fractions;
 
 /// What a report calls the time of several cases, which may have run side by side.
@@ -141,11 +144,40 @@ pub fn details(plan: &Plan, outcome: &RunOutcome) -> Vec<Content> {
     }
     vec![
         Content::Table { header, rows },
+        dynamics_table(plan, outcome),
         Content::Folded(
             "workflow.yaml, which repeats this run".to_owned(),
             vec![Content::Code(with_fractions(&plan.to_yaml()))],
         ),
     ]
+}
+
+/// The dynamics of a stage, beside those with which its case starts.
+pub fn dynamics(case: &CaseOutcome, stage: &StageOutcome) -> String {
+    let start = &case.stages[0];
+    describe_dynamics(&stage.dynamics, (start.seed, start.model))
+}
+
+/// Those of each `run` stage, in the first replica of each point. If the points start with different
+/// models, it has those too.
+fn dynamics_table(plan: &Plan, outcome: &RunOutcome) -> Content {
+    let first = outcome.cases[0].stages[0].model;
+    let models_differ = (outcome.cases.iter()).any(|case| case.stages[0].model != first);
+    let cases = plan.cases.iter().zip(&outcome.cases);
+    let mut rows = Vec::new();
+    for (case, done) in cases.filter(|(case, _)| case.replica == 0) {
+        let place = |stage: &StageOutcome| case.folder.join(&stage.name).display().to_string();
+        let start = &done.stages[0];
+        rows.extend(models_differ.then(|| vec![place(start), describe_parameters(&start.model)]));
+        let stages = case.stages.iter().zip(&done.stages);
+        let runs = stages.filter(|(stage, _)| matches!(stage.action, Action::Run(_)));
+        rows.extend(runs.map(|(_, stage)| vec![place(stage), dynamics(done, stage)]));
+    }
+    let header = ["stage", "dynamics"].map(String::from).into();
+    Content::Folded(
+        "The dynamics of each stage".to_owned(),
+        vec![Content::Table { header, rows }],
+    )
 }
 
 fn has_solids(outcome: &RunOutcome) -> bool {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::numbers::{headlines, rounded_table};
 use super::point::PointResults;
+use super::provenance::dynamics;
 use super::sweep::Sweep;
 use crate::analysis::evenly;
 use crate::error::Result;
@@ -54,7 +55,12 @@ impl StageView {
             view.pictures
                 .extend(films.filter_map(|film| slider(film, &outcome.folder)));
             let mut words = match &stage.action {
-                Action::Run(_) => format!("Steps {} to {}.", outcome.first_step, outcome.last_step),
+                Action::Run(_) => format!(
+                    "Steps {} to {}. Dynamics: {}.",
+                    outcome.first_step,
+                    outcome.last_step,
+                    dynamics(first_replica, outcome)
+                ),
                 Action::Analysis(analysis) => (analysis
                     .of
                     .iter()

@@ -19,6 +19,7 @@ mod provenance;
 mod resuming;
 mod revisions;
 mod sequences;
+mod settings;
 mod shear;
 mod side_by_side;
 mod silence;

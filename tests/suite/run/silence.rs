@@ -5,7 +5,7 @@ use crate::support::Scratch;
 
 /// Checks that `check`, the log and the report all have these words. Returns `check`'s plan.
 #[track_caller]
-fn all_say(scratch: &Scratch, words: &str) -> String {
+pub fn all_say(scratch: &Scratch, words: &str) -> String {
     let plan = scratch.amphigas("check w.yaml").exits(0).says(words).stdout;
     scratch
         .amphigas(&format!("{RUN} --fresh"))
@@ -36,6 +36,8 @@ fn a_restart_states_the_seed_and_the_model_that_it_uses() {
     let stages = "lattice: {size: [6, 5, 4]}\nstages: [{name: on, restart: {from: first/saved/checkpoint.h5}}]\n";
     for (keys, words) in [
         ("seed: 99", "`seed` has no effect"),
+        ("seed: 0", "`seed` has no effect"),
+        ("model: {beta: 1}", "`model.beta` has no effect"),
         ("sweep: {seed: [0, 1]}", "`seed` has no effect"),
         ("model: {mu: 3, zeta: 2}", "`model.zeta` has no effect"),
         (

@@ -12,7 +12,7 @@ use crate::kernel::{DriverSet, Dynamics, DynamicsChange, OwnDriver, OwnObserver,
 use crate::lattice::{Lattice, Shape, Species};
 use crate::model::ModelChange;
 use crate::workflow::folder::{Schedule, StageRecord};
-use crate::workflow::keys::{Cadence, Interval};
+use crate::workflow::keys::{Cadence, Interval, drivers_can_be_off};
 use crate::workflow::stages::StageKeys;
 use crate::workflow::stages::context::{Context, quench_of};
 
@@ -22,6 +22,7 @@ const MAX_AVERAGES: u64 = 250_000;
 /// Advances the state, and records it on the way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = drivers_can_be_off)]
 pub struct Run {
     /// How many time steps to take.
     #[schemars(range(max = 1_000_000_000_000_u64))]
