@@ -1,6 +1,5 @@
 //! The keys that make solids from an image of a rock.
 
-use std::ops::Range;
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
@@ -42,10 +41,50 @@ pub struct Mask {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 3))]
     pub mirror: Vec<Axis>,
+    /// The sites along each side of a voxel; by default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = Mask::MAX_REFINE))]
+    pub refine: Option<usize>,
+    /// In 2D, whether the picture has square pixels, whose shapes are to be kept on the triangular
+    /// lattice. If not, each pixel is a site of the rhombus.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resample: Option<bool>,
+    /// The layers of open fluid before the rock, and as many after it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pad: Option<Pad>,
     /// The side of a voxel in metres, for the permeability in m² and millidarcy.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub voxel: Option<f64>,
+    #[serde(skip)]
+    pub(crate) revision: ReaderRevision,
+}
+
+/// Which revision of the readers takes a mask.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum ReaderRevision {
+    /// It overlooks most of what a file says of itself. Only a run that began with it still gets it.
+    First,
+    #[default]
+    Latest,
+}
+
+/// For each axis, the layers of sites at each of its ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pad {
+    /// Along x; by default none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(max = Shape::MAX_SIDE))]
+    pub x: Option<usize>,
+    /// Along y; by default none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(max = Shape::MAX_SIDE))]
+    pub y: Option<usize>,
+    /// Along z; by default none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(max = Shape::MAX_SIDE))]
+    pub z: Option<usize>,
 }
 
 /// For each axis, the first voxel that is kept and the first that is not.
@@ -88,14 +127,14 @@ pub(super) enum MaskForm {
     /// Only its file.
     File(#[schemars(extend("format" = "path"))] PathBuf),
     /// All its keys.
-    Keys(Mask),
+    Keys(Box<Mask>),
 }
 
 impl MaskForm {
     pub fn serialize_mask<S: Serializer>(mask: &Option<Mask>, to: S) -> Result<S::Ok, S::Error> {
         let form = |mask: Mask| match mask == Mask::new(&mask.file) {
             true => Self::File(mask.file),
-            false => Self::Keys(mask),
+            false => Self::Keys(mask.into()),
         };
         mask.clone().map(form).serialize(to)
     }
@@ -103,12 +142,15 @@ impl MaskForm {
     pub fn deserialize_mask<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Mask>, D::Error> {
         Ok(Option::deserialize(from)?.map(|form| match form {
             Self::File(file) => Mask::new(file),
-            Self::Keys(mask) => mask,
+            Self::Keys(mask) => *mask,
         }))
     }
 }
 
 impl Mask {
+    /// The most sites along the side of a voxel.
+    pub const MAX_REFINE: usize = 64;
+
     /// The whole image in a file, with 0 for fluid.
     pub fn new(file: impl Into<PathBuf>) -> Self {
         Self {
@@ -117,13 +159,28 @@ impl Mask {
         }
     }
 
-    fn crops(&self) -> [Option<[usize; 2]>; 3] {
+    /// The lattice spacing in metres, if the side of a voxel is given.
+    pub fn spacing(&self) -> Option<f64> {
+        Some(self.voxel? / self.refinement() as f64)
+    }
+
+    /// The sites along each side of a voxel.
+    pub(crate) fn refinement(&self) -> usize {
+        self.refine.unwrap_or(1)
+    }
+
+    pub(super) fn pads(&self) -> [usize; 3] {
+        let Pad { x, y, z } = self.pad.unwrap_or_default();
+        [x, y, z].map(Option::unwrap_or_default)
+    }
+
+    pub(super) fn crops(&self) -> [Option<[usize; 2]>; 3] {
         let Crop { x, y, z } = self.crop.unwrap_or_default();
         [x, y, z]
     }
 
     /// How many times the kept part lies along an axis of the box.
-    fn copies(&self, axis: usize) -> usize {
+    pub(super) fn copies(&self, axis: usize) -> usize {
         1 + usize::from(self.mirror.iter().any(|&own| own as usize == axis))
     }
 
@@ -133,6 +190,26 @@ impl Mask {
                 "mirror",
                 "a 2D lattice has no z axis; use `x` or `y`",
             ));
+        }
+        if shape.sides().len() == 3 && self.resample == Some(true) {
+            let message = "cubic voxels fit the 3D lattice as they are; remove this key";
+            return Err(Problem::at("resample", message));
+        }
+        if !(1..=Self::MAX_REFINE).contains(&self.refinement()) {
+            let message = format!("give a whole number from 1 to {}", Self::MAX_REFINE);
+            return Err(Problem::at("refine", message));
+        }
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            let (pad, side) = (self.pads()[axis], shape.size()[axis]);
+            let message = match shape.sides().get(axis) {
+                None if pad > 0 => "a 2D lattice has no z axis; use `x` or `y`".to_owned(),
+                _ if pad.saturating_mul(2) >= side => format!(
+                    "so many layers at both ends leave no room for the rock in a side of {side} \
+                     sites; `lattice.size` counts them too"
+                ),
+                _ => continue,
+            };
+            return Err(Problem::at(&format!("pad.{name}"), message));
         }
         if !self.size.is_empty() {
             Shape::new(&self.size).map_err(|error| Problem::at("size", error.to_string()))?;
@@ -148,37 +225,5 @@ impl Mask {
             }
         }
         Ok(())
-    }
-
-    /// The sides of a file that does not state them.
-    pub(crate) fn assumed_size(&self, shape: Shape) -> [usize; 3] {
-        std::array::from_fn(|axis| match (self.size.is_empty(), self.crops()[axis]) {
-            (false, _) => self.size.get(axis).copied().unwrap_or(1),
-            (true, Some(_)) => shape.size()[axis],
-            (true, None) => shape.size()[axis].div_ceil(self.copies(axis)),
-        })
-    }
-
-    /// The voxels that are kept of an image of this size. If they do not make up the box, the
-    /// words that follow the image's size and say so.
-    pub(crate) fn kept(&self, size: [usize; 3], shape: Shape) -> Result<[Range<usize>; 3], String> {
-        let range = |axis: usize| self.crops()[axis].map_or(0..size[axis], |[from, to]| from..to);
-        let kept: [_; 3] = std::array::from_fn(range);
-        if let Some(axis) = (0..3).find(|&axis| kept[axis].end > size[axis]) {
-            let name = ["x", "y", "z"][axis];
-            return Err(format!(
-                "so `crop.{name}` can end at {} at most",
-                size[axis]
-            ));
-        }
-        let made: [_; 3] = std::array::from_fn(|axis| kept[axis].len() * self.copies(axis));
-        if made == shape.size() {
-            return Ok(kept);
-        }
-        let made = &made[..shape.sides().len().max(2 + usize::from(made[2] > 1))];
-        Err(format!(
-            "but a {shape} lattice needs other sides; write `lattice: {{size: {made:?}}}`, or \
-             change the image's with `crop` and `mirror`"
-        ))
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::mask::Mask;
+use super::mask::{Mask, ReaderRevision};
 use super::motion::Motion;
 use super::pattern::Pattern;
 use super::solids::Solids;
@@ -65,6 +65,19 @@ impl Quench {
     /// The mask among its solids.
     pub(crate) fn mask(&self) -> Option<&Mask> {
         self.solids.as_ref()?.mask.as_ref()
+    }
+
+    /// The same, with its mask left to some revision of the readers.
+    pub(crate) fn read_by(&self, revision: ReaderRevision) -> Self {
+        let mut quench = self.clone();
+        if let Some(mask) = quench
+            .solids
+            .as_mut()
+            .and_then(|solids| solids.mask.as_mut())
+        {
+            mask.revision = revision;
+        }
+        quench
     }
 
     /// Its mixture, if it fills the box evenly.

@@ -238,6 +238,8 @@ impl StateReader {
             }
         }
         Ok(Survey {
+            reading: Vec::new(),
+            doubts: Vec::new(),
             reader: ReaderId::STATE,
             digest,
             totals,

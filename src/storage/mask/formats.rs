@@ -3,9 +3,10 @@
 use super::bytes::{Bytes, Packing};
 use super::image::{Image, voxels};
 use super::raw::{Encoding, Raw};
+use super::remarks::Remarks;
 use super::text::{Text, is_text};
-use super::{hdf5_image, meta_image, npy, pictures};
-use crate::initial::{Mask, ValueType};
+use super::{hdf5_image, meta_image, npy, pictures, text_lines};
+use crate::initial::{Mask, ReaderRevision, ValueType};
 use crate::lattice::Shape;
 use crate::storage::h5;
 use crate::storage::input::Verified;
@@ -33,7 +34,7 @@ pub fn open(mask: &Mask, shape: Shape) -> Verified<(ReaderId, Image)> {
     let all = ["dataset", "type", "big_endian"];
     if path.is_dir() {
         unused(&all, "a folder")?;
-        return Ok((ReaderId::SLICES, pictures::open_folder(path)?));
+        return Ok((ReaderId::SLICES, pictures::open_folder(mask)?));
     }
     let bytes = Bytes::of(path)?;
     let (head, ending) = (
@@ -42,7 +43,7 @@ pub fn open(mask: &Mask, shape: Shape) -> Verified<(ReaderId, Image)> {
     );
     if ending == "mhd" || ending == "mha" {
         unused(&all, "a MetaImage")?;
-        return Ok((ReaderId::META_IMAGE, meta_image::open(path)?));
+        return Ok((ReaderId::META_IMAGE, meta_image::open(mask)?));
     }
     if bytes.packing == Packing::Gzip && (pictures::is_picture(&head) || head.starts_with(HDF5)) {
         return Err("is a gzipped picture or HDF5 file; unpack it with gunzip".to_owned());
@@ -66,7 +67,7 @@ pub fn open(mask: &Mask, shape: Shape) -> Verified<(ReaderId, Image)> {
             } else {
                 ReaderId::TIFF
             };
-            (id, pictures::open(path)?)
+            (id, pictures::open(path, mask)?)
         }
         _ if head.starts_with(npy::MAGIC) => {
             unused(&all, "a NumPy array")?;
@@ -74,7 +75,12 @@ pub fn open(mask: &Mask, shape: Shape) -> Verified<(ReaderId, Image)> {
         }
         _ if is_text(&head) && mask.value_type.is_none() => {
             unused(&all, "text")?;
-            (ReaderId::TEXT, Image::new(size, Text::new(bytes, size)?))
+            let text = Text::new(bytes, size)?;
+            let remarks = match mask.revision {
+                ReaderRevision::First => Remarks::default(),
+                ReaderRevision::Latest => text_lines::check(text.lines(), size)?,
+            };
+            (ReaderId::TEXT, Image::new(size, text).remarking(remarks))
         }
         _ => {
             unused(&all[..1], "raw labels")?;
@@ -83,8 +89,8 @@ pub fn open(mask: &Mask, shape: Shape) -> Verified<(ReaderId, Image)> {
     })
 }
 
-/// Without a `type`, the length tells it. With the usual labels that is safe, because a wrong
-/// guess gives others.
+/// Without a `type`, the length suggests it. A wrong guess mostly gives other labels than the usual
+/// ones, but two bytes of 255 do make 65535.
 fn raw(bytes: Bytes, mask: &Mask, size: [usize; 3]) -> Verified<Image> {
     let kinds = match mask.value_type {
         Some(kind) => vec![kind],
@@ -98,7 +104,16 @@ fn raw(bytes: Bytes, mask: &Mask, size: [usize; 3]) -> Verified<Image> {
     let needed = |encoding: &Encoding| voxels(size) * encoding.width() as u64;
     let length = bytes.length(encodings.iter().map(needed).max().unwrap_or(0))?;
     if let Some(&encoding) = encodings.iter().find(|own| Some(needed(own)) == length) {
-        return Ok(Image::new(size, Raw::new(bytes, encoding, size)));
+        let mut remarks = Remarks::of(format!("{}, with x running fastest", encoding.words()));
+        if mask.value_type.is_none() && encoding.width() > 1 {
+            let (width, bits) = (encoding.width(), 8 * encoding.width());
+            remarks.doubts.push(format!(
+                "has {width} bytes for each voxel of the size {size:?}, so its values are taken to \
+                 have {bits} bits. If they have, write `type: u{bits}`; if they are bytes, give \
+                 the image's own `size`"
+            ));
+        }
+        return Ok(Image::new(size, Raw::new(bytes, encoding, size)).remarking(remarks));
     }
     Err(format!(
         "{} bytes where raw labels of the size {size:?} have {}, and is no TIFF, PNG, NumPy, HDF5 \

@@ -5,6 +5,7 @@ use std::ops::Range;
 use hdf5::File;
 
 use super::image::{Image, Labels, axes_of, size_of_sides};
+use super::remarks::Remarks;
 use crate::initial::Mask;
 use crate::lattice::Shape;
 use crate::storage::foreign::{chunk_layer, unreadable};
@@ -18,6 +19,9 @@ const MOST_ENTRIES: usize = 2000;
 
 /// The most datasets that a message lists.
 const MOST_LISTED: usize = 8;
+
+/// The attribute in which Fiji and ilastik give the sides of a voxel, z first.
+const ELEMENT_SIZE: &str = "element_size_um";
 
 /// A dataset, with its axes that stand for x, y and z.
 struct Array {
@@ -60,7 +64,7 @@ pub fn open(file: File, mask: &Mask, shape: Shape) -> Verified<Image> {
             .map_err(|_| format!("/{name} is not a dataset; store it as an array"))?;
         let (array, of) = (dataset.shape(), |fault| format!("/{name} {fault}"));
         let size = size_of(&array, shape).map_err(of)?;
-        if let Err(words) = mask.kept(size, shape) {
+        if let Err(words) = mask.place(size, shape) {
             return Err(format!("/{name} has shape {}, {words}", tuple(&array)));
         }
         let (numbers, axes) = (Numbers::new(dataset)?, axes_of(&array, shape)?);
@@ -73,11 +77,26 @@ pub fn open(file: File, mask: &Mask, shape: Shape) -> Verified<Image> {
             FIELDS[1]
         ));
     }
+    let mut remarks = Remarks::of(format!("the dataset /{name}"));
+    if let Some(sides) = voxel_sides(&file, &name) {
+        let sides = &sides[..sides.len().min(2 + usize::from(size[2] > 1))];
+        remarks.voxel_sides(ELEMENT_SIZE, sides, Some("µm"));
+    }
     Ok(Image {
+        is_of_a_lattice: file.link_exists("populations"),
+        remarks,
         colours: colours.map(|(_, colours)| Box::new(colours) as _),
         cache_bytes: layers[0].saturating_add(layers[1]),
         ..Image::new(size, labels)
     })
+}
+
+/// The sides of a dataset's voxels, x first, if it states them.
+fn voxel_sides(file: &File, name: &str) -> Option<Vec<f64>> {
+    let stated = file.dataset(name).ok()?.attr(ELEMENT_SIZE).ok()?;
+    let mut sides = (stated.size() <= 3).then(|| stated.read_raw().ok())??;
+    sides.reverse();
+    Some(sides)
 }
 
 /// The image's dataset: the one that is named, or `/solid`, or else the only one that can be meant.
@@ -93,7 +112,7 @@ fn choose(file: &File, mask: &Mask, shape: Shape) -> Verified<String> {
     let mut images = datasets(file);
     images.retain(|(name, array)| name != FIELDS[1] && array.len() > 1);
     let fits = |(_, array): &&(String, Vec<usize>)| {
-        size_of(array, shape).is_ok_and(|size| mask.kept(size, shape).is_ok())
+        size_of(array, shape).is_ok_and(|size| mask.place(size, shape).is_ok())
     };
     let fitting = Vec::from_iter(images.iter().filter(fits));
     let cause = match (named, &images[..], &fitting[..]) {

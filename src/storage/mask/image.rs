@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::remarks::Remarks;
 use crate::lattice::Shape;
 use crate::storage::input::{Verified, tuple};
 
@@ -10,6 +11,11 @@ use crate::storage::input::{Verified, tuple};
 pub trait Labels {
     /// Some whole rows of one plane.
     fn rows(&mut self, plane: usize, rows: Range<usize>) -> Verified<Vec<f64>>;
+
+    /// A doubt that the rows so far have raised.
+    fn doubt(&self) -> Option<String> {
+        None
+    }
 }
 
 /// An open image, none of whose labels has been read.
@@ -23,6 +29,9 @@ pub struct Image {
     pub colours: Option<Box<dyn Labels>>,
     /// The memory that it takes while it is read.
     pub cache_bytes: u64,
+    /// Whether its voxels are known to be the sites of a lattice.
+    pub is_of_a_lattice: bool,
+    pub remarks: Remarks,
 }
 
 impl Image {
@@ -34,7 +43,16 @@ impl Image {
             labels: Box::new(labels),
             colours: None,
             cache_bytes: 0,
+            is_of_a_lattice: false,
+            remarks: Remarks::default(),
         }
+    }
+
+    /// The same with further remarks.
+    pub fn remarking(mut self, remarks: Remarks) -> Self {
+        self.remarks.notes.extend(remarks.notes);
+        self.remarks.doubts.extend(remarks.doubts);
+        self
     }
 }
 

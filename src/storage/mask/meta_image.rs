@@ -1,126 +1,125 @@
-//! MetaImage: a header of `Key = value` lines, with the labels after it or in a file beside it.
+//! MetaImage: a header, with the labels after it, in a file beside it, or in a file for each plane.
 
-use std::collections::HashMap;
+use std::ops::Range;
 use std::path::Path;
 
 use super::bytes::{Bytes, Packing};
-use super::image::{Image, size_of_sides, voxels};
+use super::image::{Image, Labels, voxels};
+use super::meta_header::Header;
 use super::pictures;
-use super::raw::{Encoding, Raw};
+use super::raw::Raw;
+use super::remarks::Remarks;
 use super::text::Text;
-use crate::initial::ValueType;
+use crate::initial::Mask;
 use crate::storage::input::Verified;
 
-const LONGEST_HEADER: u64 = 1 << 16;
-
-/// The keys of a header, in lower case, and where labels that follow it would start.
-struct Header {
-    values: HashMap<String, String>,
-    end: u64,
+pub fn open(mask: &Mask) -> Verified<Image> {
+    let header = Header::read(&mask.file, mask.revision)?;
+    let (size, name) = (header.size()?, header.require("ElementDataFile")?);
+    header.encoding()?;
+    let geometry = header.geometry(size);
+    let slices = match mask.file.with_file_name("").join(name).is_file() {
+        true => None,
+        false => header.slices(size[2])?,
+    };
+    let Some(names) = slices else {
+        return Ok(data_file(&header, mask, name, size)?.remarking(geometry));
+    };
+    let files = Remarks::of(format!(
+        "slices from {:?} to {:?}",
+        names[0],
+        names[size[2] - 1]
+    ));
+    let mask = mask.clone();
+    let open = move |plane: usize| data_file(&header, &mask, &names[plane], [size[0], size[1], 1]);
+    let first = open(0)?;
+    let remarks = first.remarks.clone();
+    let slices = Slices {
+        open,
+        last: (0, first),
+    };
+    Ok((Image::new(size, slices).remarking(files))
+        .remarking(remarks)
+        .remarking(geometry))
 }
 
-impl Header {
-    fn read(path: &Path) -> Verified<Self> {
-        let (mut values, mut end) = (HashMap::new(), 0);
-        let head = Bytes::from(path, 0, Packing::Plain).head(LONGEST_HEADER)?;
-        for line in head.split_inclusive(|&byte| byte == b'\n') {
-            end += line.len() as u64;
-            if let Some((key, value)) = String::from_utf8_lossy(line).split_once('=') {
-                let key = key.trim_start_matches('\u{feff}').trim().to_lowercase();
-                let is_last =
-                    key == "elementdatafile" && value.trim().eq_ignore_ascii_case("local");
-                values.insert(key, value.trim().to_owned());
-                if is_last {
-                    break;
-                }
-            }
-        }
-        Ok(Self { values, end })
-    }
+/// The part of the image that the file with this name holds.
+fn data_file(header: &Header, mask: &Mask, name: &str, size: [usize; 3]) -> Verified<Image> {
+    let is_local = name.eq_ignore_ascii_case("local");
+    let image = match is_local {
+        true => labels(header, &mask.file, Some(header.end), size),
+        false => picture_or_labels(header, mask, &mask.file.with_file_name("").join(name), size),
+    };
+    image.map_err(|fault| format!("with its ElementDataFile {name:?}, {fault}"))
+}
 
-    fn get(&self, key: &str) -> Option<&str> {
-        self.values.get(&key.to_lowercase()).map(String::as_str)
+fn picture_or_labels(
+    header: &Header,
+    mask: &Mask,
+    path: &Path,
+    size: [usize; 3],
+) -> Verified<Image> {
+    if !pictures::is_picture(&Bytes::of(path)?.head(8)?) {
+        return labels(header, path, None, size);
     }
+    let image = pictures::open(path, mask)?;
+    (image.size == size)
+        .then_some(image)
+        .ok_or("has other sides than DimSize".to_owned())
+}
 
-    fn require(&self, key: &str) -> Verified<&str> {
-        (self.get(key))
-            .ok_or_else(|| format!("is a MetaImage header without `{key} = …`; add that line"))
-    }
-
-    fn is(&self, key: &str, word: &str) -> bool {
-        self.get(key)
-            .is_some_and(|value| value.eq_ignore_ascii_case(word))
-    }
-
-    fn size(&self) -> Verified<[usize; 3]> {
-        let given = self.require("DimSize")?;
-        let sides: Result<Vec<usize>, _> = given.split_whitespace().map(str::parse).collect();
-        size_of_sides(
-            &sides
-                .map_err(|_| format!("has DimSize = {given:?}; give two or three whole numbers"))?,
-        )
-    }
-
-    fn encoding(&self) -> Verified<Encoding> {
-        let kind = match self.require("ElementType")? {
-            "MET_UCHAR" => ValueType::U8,
-            "MET_CHAR" => ValueType::I8,
-            "MET_USHORT" => ValueType::U16,
-            "MET_SHORT" => ValueType::I16,
-            "MET_UINT" | "MET_ULONG" => ValueType::U32,
-            "MET_INT" | "MET_LONG" => ValueType::I32,
-            "MET_FLOAT" => ValueType::F32,
-            "MET_ULONG_LONG" => ValueType::U64,
-            "MET_LONG_LONG" => ValueType::I64,
-            "MET_DOUBLE" => ValueType::F64,
-            other => {
-                return Err(format!(
-                    "has ElementType = {other:?}; store the labels as MET_UCHAR"
+/// The labels in a file, from their `start` if that is known, and else after its HeaderSize.
+fn labels(header: &Header, path: &Path, start: Option<u64>, size: [usize; 3]) -> Verified<Image> {
+    header.check_channels()?;
+    let (whole, encoding) = (Bytes::of(path)?, header.encoding()?);
+    let needed = voxels(size) * encoding.width() as u64;
+    let mut remarks = Remarks::default();
+    let skipped = match (start, header.get("HeaderSize").unwrap_or("0")) {
+        (Some(start), _) => start,
+        (None, "-1") => {
+            let skipped = whole.length(needed)?.unwrap_or(0).saturating_sub(needed);
+            if skipped >= needed {
+                remarks.doubts.push(format!(
+                    "takes only the last {needed} bytes of its data, and the {skipped} before them \
+                     for a header; check DimSize and ElementType, or give the HeaderSize in bytes"
                 ));
             }
-        };
-        let orders = ["ElementByteOrderMSB", "BinaryDataByteOrderMSB"];
-        Ok(Encoding {
-            kind,
-            is_big_endian: orders.iter().any(|key| self.is(key, "true")),
-        })
-    }
+            skipped
+        }
+        (None, bytes) => (bytes.parse())
+            .map_err(|_| format!("has the HeaderSize {bytes:?}; give a number of bytes"))?,
+    };
+    let is_compressed = header.switch("CompressedData")? == Some(true);
+    let bytes = match whole.packing == Packing::Plain && is_compressed {
+        true => Bytes::from(path, skipped, Packing::Zlib),
+        false => whole.after(skipped),
+    };
+    let (image, note) = match header.switch("BinaryData")? {
+        Some(false) => (Image::new(size, Text::new(bytes, size)?), "text".to_owned()),
+        _ => (
+            Image::new(size, Raw::declared(bytes, encoding, size)?),
+            encoding.words(),
+        ),
+    };
+    remarks.notes.push(note);
+    Ok(image.remarking(remarks))
 }
 
-pub fn open(path: &Path) -> Verified<Image> {
-    let header = Header::read(path)?;
-    let (size, encoding) = (header.size()?, header.encoding()?);
-    let name = header.require("ElementDataFile")?;
-    let is_local = name.eq_ignore_ascii_case("local");
-    let data = if is_local {
-        path.to_owned()
-    } else {
-        path.with_file_name("").join(name)
-    };
-    let labels = || {
-        let whole = Bytes::of(&data)?;
-        if pictures::is_picture(&whole.head(8)?) {
-            let image = pictures::open(&data)?;
-            return (image.size == size)
-                .then_some(image)
-                .ok_or("has other sides than DimSize".to_owned());
+/// Planes that each have a file, of which the last one that was read is open.
+struct Slices<F> {
+    open: F,
+    last: (usize, Image),
+}
+
+impl<F: Fn(usize) -> Verified<Image>> Labels for Slices<F> {
+    fn rows(&mut self, plane: usize, rows: Range<usize>) -> Verified<Vec<f64>> {
+        if self.last.0 != plane {
+            self.last = (plane, (self.open)(plane)?);
         }
-        let needed = voxels(size) * encoding.width() as u64;
-        let skipped = match header.get("HeaderSize").unwrap_or("0") {
-            _ if is_local => header.end,
-            "-1" => whole.length(needed)?.unwrap_or(0).saturating_sub(needed),
-            bytes => bytes
-                .parse()
-                .map_err(|_| format!("has the HeaderSize {bytes:?}; give a number of bytes"))?,
-        };
-        let bytes = match whole.packing == Packing::Plain && header.is("CompressedData", "true") {
-            true => Bytes::from(&data, skipped, Packing::Zlib),
-            false => whole.after(skipped),
-        };
-        Ok(match header.is("BinaryData", "false") {
-            true => Image::new(size, Text::new(bytes, size)?),
-            false => Image::new(size, Raw::declared(bytes, encoding, size)?),
-        })
-    };
-    labels().map_err(|fault: String| format!("with its ElementDataFile {name:?}, {fault}"))
+        self.last.1.labels.rows(0, rows)
+    }
+
+    fn doubt(&self) -> Option<String> {
+        self.last.1.labels.doubt()
+    }
 }

@@ -1,23 +1,31 @@
 //! A user's image of a rock, as the solids of a box.
 //!
-//! Each format is an [`Image`](image::Image), which gives rows of labels. The [`reader`] crops and
-//! mirrors them, and decides which are solid. Nothing is allocated on a file's word: its sides are
+//! Each format is an [`Image`](image::Image), which gives rows of labels. The [`reader`] places
+//! them in the box, and decides which are solid. Nothing is allocated on a file's word: its sides are
 //! held against the lattice's first, and against the bytes that it really has.
 
 mod bytes;
 mod formats;
 mod hdf5_image;
 mod image;
+mod meta_header;
 mod meta_image;
 mod npy;
 mod page;
+mod pages;
 mod pictures;
+mod png_file;
 mod raw;
 mod reader;
+mod remarks;
+mod slice_names;
 #[cfg(test)]
 mod tests;
 mod text;
+mod text_lines;
+mod tiff_description;
 mod tiff_file;
+mod tiff_source;
 
 use self::reader::MaskReader;
 use super::fingerprint::is_shared;
@@ -84,7 +92,7 @@ fn survey(mask: &Mask, shape: Shape) -> Verified<Survey> {
         rock.add(&media);
     }
     let rock = rock.finish();
-    if rock.solid_sites == shape.sites() {
+    if rock.solid_sites == reader.rock_sites() {
         return Err(format!("every site is solid. {}", reader.label_advice()?));
     }
     if rock.solid_sites == 0 && !mask.solid.is_empty() {
@@ -93,8 +101,11 @@ fn survey(mask: &Mask, shape: Shape) -> Verified<Survey> {
             reader.label_advice()?
         ));
     }
+    let remarks = reader.remarks();
     Ok(Survey {
-        reader: reader.id(),
+        reader: reader.id().at(mask.revision),
+        reading: remarks.notes,
+        doubts: remarks.doubts,
         digest,
         totals: Totals::default(),
         rock,

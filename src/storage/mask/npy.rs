@@ -5,9 +5,10 @@ use ndarray_npy::npy::header::Header;
 use super::bytes::Bytes;
 use super::image::{Image, axes_of, size_of_sides, voxels};
 use super::raw::{Encoding, Raw};
+use super::remarks::Remarks;
 use crate::initial::ValueType;
 use crate::lattice::Shape;
-use crate::storage::input::Verified;
+use crate::storage::input::{Verified, tuple};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -60,8 +61,14 @@ pub fn open(bytes: Bytes, shape: Shape, assumed: [usize; 3]) -> Verified<Image> 
         encoding,
         order.map(|a| size[a]),
     )?;
+    let mut remarks = Remarks::of(encoding.words());
+    remarks.notes.push(match array.len() {
+        1 => "one axis, with x taken to run fastest".to_owned(),
+        _ => format!("the shape {}, with x last", tuple(array)),
+    });
     Ok(Image {
         order,
+        remarks,
         ..Image::new(size, labels)
     })
 }

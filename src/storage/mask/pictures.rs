@@ -1,22 +1,19 @@
 //! Pictures: a TIFF stack, a PNG, or a folder with a picture for each plane.
 
-use std::io::BufReader;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::bytes::{Bytes, Packing, unreadable};
-use super::image::{Image, Labels, size_of_sides};
+use super::image::{Image, size_of_sides};
 use super::page::Page;
-use super::raw::Encoding;
+use super::pages::Pages;
+use super::remarks::Remarks;
 use super::tiff_file::TiffFile;
-use crate::initial::ValueType;
-use crate::storage::input::{Verified, open_regular};
+use super::{png_file, slice_names};
+use crate::initial::{Mask, ReaderRevision};
+use crate::storage::input::Verified;
 
 pub const PNG: &[u8] = b"\x89PNG";
 const TIFF: [&[u8]; 4] = [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"];
-
-/// The most bytes of one unpacked page.
-const LARGEST_PAGE: usize = 1 << 28;
 
 /// Whether a file that starts so is a picture.
 pub fn is_picture(head: &[u8]) -> bool {
@@ -26,96 +23,61 @@ pub fn is_picture(head: &[u8]) -> bool {
 }
 
 /// A file of one picture or more.
-enum Picture {
+struct Picture {
+    file: PictureFile,
+    /// Its width, its height and its number of planes.
+    size: [usize; 3],
+    remarks: Remarks,
+}
+
+enum PictureFile {
     Png(PathBuf),
     Tiff(Box<TiffFile>),
 }
 
 impl Picture {
-    fn open(path: &Path) -> Verified<Self> {
-        Ok(match Bytes::from(path, 0, Packing::Plain).head(4)? == PNG {
-            true => Self::Png(path.to_owned()),
-            false => Self::Tiff(TiffFile::open(path)?.into()),
+    fn open(path: &Path, revision: ReaderRevision) -> Verified<Self> {
+        let (file, (size, remarks)) = if Bytes::from(path, 0, Packing::Plain).head(4)? == PNG {
+            let described = png_file::describe(path, revision)?;
+            (PictureFile::Png(path.to_owned()), described)
+        } else {
+            let mut file = TiffFile::open(path, revision)?;
+            let described = file.describe()?;
+            (PictureFile::Tiff(file.into()), described)
+        };
+        Ok(Self {
+            file,
+            size,
+            remarks,
         })
     }
 
-    /// Its width, its height and its number of pages.
-    fn size(&mut self) -> Verified<[usize; 3]> {
-        match self {
-            Self::Png(path) => {
-                let (width, height) = png_reader(path)?.info().size();
-                size_of_sides(&[width as usize, height as usize])
-            }
-            Self::Tiff(file) => file.size(),
-        }
-    }
-
-    /// A page, which must have these sides.
-    fn page(&mut self, number: usize, sides: [usize; 2]) -> Verified<Page> {
-        match self {
-            Self::Png(path) => png_page(path, sides),
-            Self::Tiff(file) => file.page(number, sides),
-        }
-    }
-}
-
-fn png_reader(path: &Path) -> Verified<png::Reader<BufReader<std::fs::File>>> {
-    let file = BufReader::new(open_regular(path).map_err(unreadable)?);
-    png::Decoder::new(file).read_info().map_err(unreadable)
-}
-
-fn png_page(path: &Path, sides: [usize; 2]) -> Verified<Page> {
-    let mut reader = png_reader(path)?;
-    let length = reader
-        .output_buffer_size()
-        .filter(|&length| length <= LARGEST_PAGE);
-    let mut bytes = vec![0; length.ok_or("unpacks to more than 256 MiB; store it as raw labels")?];
-    let frame = reader.next_frame(&mut bytes).map_err(unreadable)?;
-    let bits = frame.bit_depth as usize;
-    Ok(Page {
-        sides,
-        samples: frame.color_type.samples(),
-        bits,
-        encoding: Encoding {
-            kind: if bits == 16 {
-                ValueType::U16
-            } else {
-                ValueType::U8
-            },
-            is_big_endian: true,
-        },
-        bytes,
-    })
-}
-
-/// The planes of an image, of which the last one that was read is at hand.
-struct Pages<F> {
-    load: F,
-    last: Option<(usize, Page)>,
-}
-
-impl<F: FnMut(usize) -> Verified<Page>> Labels for Pages<F> {
-    fn rows(&mut self, plane: usize, rows: Range<usize>) -> Verified<Vec<f64>> {
-        let page = match self.last.take().filter(|(number, _)| *number == plane) {
-            Some((_, page)) => page,
-            None => (self.load)(plane)?,
+    fn page(&mut self, number: usize) -> Verified<Page> {
+        let page = match &mut self.file {
+            PictureFile::Png(path) => png_file::page(path)?,
+            PictureFile::Tiff(file) => file.page(number)?,
         };
-        let labels: Verified<Vec<_>> = rows.map(|y| page.row(y)).collect();
-        self.last = Some((plane, page));
-        Ok(labels?.concat())
+        match page.orientation.shown(page.sides) {
+            sides if sides == self.size[..2] => Ok(page),
+            [width, height] => Err(format!(
+                "has {width}×{height} pixels on page {}, unlike on the first; keep only the slices",
+                number + 1
+            )),
+        }
     }
 }
 
 /// The image in a TIFF or PNG file.
-pub fn open(path: &Path) -> Verified<Image> {
-    let mut picture = Picture::open(path)?;
-    let size @ [width, height, _] = picture.size()?;
-    let load = move |number| picture.page(number, [width, height]);
-    Ok(Image::new(size, Pages { load, last: None }))
+pub fn open(path: &Path, mask: &Mask) -> Verified<Image> {
+    let mut picture = Picture::open(path, mask.revision)?;
+    let (size, remarks) = (picture.size, picture.remarks.clone());
+    let pages = Pages::new(mask, move |number| picture.page(number));
+    Ok(Image::new(size, pages).remarking(remarks))
 }
 
 /// The image whose planes are a folder's pictures, in the order of the numbers in their names.
-pub fn open_folder(folder: &Path) -> Verified<Image> {
+pub fn open_folder(mask: &Mask) -> Verified<Image> {
+    let (folder, revision) = (mask.file.clone(), mask.revision);
     let entries = folder.read_dir().map_err(unreadable)?.flatten();
     let mut names: Vec<_> = entries
         .filter_map(|entry| entry.file_name().into_string().ok())
@@ -124,39 +86,29 @@ pub fn open_folder(folder: &Path) -> Verified<Image> {
         let ends = |ending: &&str| name.to_lowercase().ends_with(ending);
         !name.starts_with('.') && [".tif", ".tiff", ".png"].iter().any(ends)
     });
-    names.sort_by_cached_key(|name| (with_padded_numbers(name), name.clone()));
-    let first = names
-        .first()
-        .ok_or("is a folder with no .tif, .tiff or .png file; give the image's own path")?;
-    let in_slice = |name: &str, fault: String| format!("its slice {name:?} {fault}");
-    let first_size = Picture::open(&folder.join(first)).and_then(|mut picture| picture.size());
-    let [width, height, _] = first_size.map_err(|fault| in_slice(first, fault))?;
+    if names.is_empty() {
+        return Err(
+            "is a folder with no .tif, .tiff or .png file; give the image's own path".to_owned(),
+        );
+    }
+    let planes_used = mask.crop.and_then(|crop| crop.z).map(|[_, end]| end);
+    let order = slice_names::sort(&mut names, planes_used, revision)?;
 
-    let (size, folder) = (
-        size_of_sides(&[width, height, names.len()])?,
-        folder.to_owned(),
-    );
+    let in_slice = |name: &str, fault: String| format!("its slice {name:?} {fault}");
+    let first = Picture::open(&folder.join(&names[0]), revision)
+        .map_err(|fault| in_slice(&names[0], fault))?;
+    let [width, height, _] = first.size;
+    let size = size_of_sides(&[width, height, names.len()])?;
     let load = move |number: usize| {
-        let page = Picture::open(&folder.join(&names[number])).and_then(|mut picture| {
-            match picture.size()? {
-                found if found == [width, height, 1] => picture.page(0, [width, height]),
-                found => Err(format!(
-                    "has the size {found:?}, not [{width}, {height}, 1]; keep only the slices in this folder"
-                )),
-            }
+        let picture = Picture::open(&folder.join(&names[number]), revision);
+        let page = picture.and_then(|mut picture| match picture.size {
+            found if found == [width, height, 1] => picture.page(0),
+            found => Err(format!(
+                "has the size {found:?}, not [{width}, {height}, 1]; keep only the slices in this folder"
+            )),
         });
         page.map_err(|fault| in_slice(&names[number], fault))
     };
-    Ok(Image::new(size, Pages { load, last: None }))
-}
-
-/// A name that sorts so that `slice9` comes before `slice10`.
-fn with_padded_numbers(name: &str) -> String {
-    let characters: Vec<char> = name.to_lowercase().chars().collect();
-    let runs = characters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let padded = |run: &[char]| match (String::from_iter(run), run[0].is_ascii_digit()) {
-        (number, true) => format!("{number:0>20}"),
-        (words, false) => words,
-    };
-    runs.map(padded).collect()
+    let image = Image::new(size, Pages::new(mask, load));
+    Ok(image.remarking(order).remarking(first.remarks))
 }

@@ -34,6 +34,16 @@ impl Encoding {
         }
     }
 
+    /// In words, such as `big-endian u16 values`.
+    pub fn words(self) -> String {
+        let order = match (self.width(), self.is_big_endian) {
+            (1, _) => "",
+            (_, true) => "big-endian ",
+            (_, false) => "little-endian ",
+        };
+        format!("{order}{:?} values", self.kind).to_lowercase()
+    }
+
     pub fn decode(self, bytes: &[u8]) -> Vec<f64> {
         macro_rules! all {
             ($number:ty) => {

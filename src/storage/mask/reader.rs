@@ -1,12 +1,12 @@
 //! From an image's labels to the media of a box.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use super::formats;
 use super::image::Image;
-use crate::initial::Mask;
-use crate::lattice::{Medium, Region, Shape};
+use super::remarks::{Remarks, sides_words};
+use crate::initial::{Axis, Mask, Placement};
+use crate::lattice::{Lattice, Medium, Region, Shape};
 use crate::storage::input::Verified;
 use crate::storage::media::{is_usual_solid, site_words, solid_of};
 use crate::storage::survey::ReaderId;
@@ -17,13 +17,17 @@ const LABELS_AT_ONCE: usize = 1 << 15;
 /// An image with more labels than this has not been segmented.
 const MOST_LABELS: usize = 12;
 
+const SHEARED: &str = "is sheared, because its pixels become the sites of a rhombus: a round grain \
+    turns into an ellipse 1.73 times as long as it is wide. If the pixels are square, write \
+    `resample: true` in the mask's keys; if they are sites already, `resample: false`";
+
 /// An image that fits a box.
 pub struct MaskReader<'a> {
     mask: &'a Mask,
     shape: Shape,
     id: ReaderId,
     image: Image,
-    kept: [Range<usize>; 3],
+    placements: [Placement; 3],
 }
 
 impl<'a> MaskReader<'a> {
@@ -35,20 +39,78 @@ impl<'a> MaskReader<'a> {
                 "has the size {size:?}, and states it; remove `size`"
             ));
         }
-        let kept =
-            (mask.kept(size, shape)).map_err(|words| format!("has the size {size:?}, {words}"))?;
+        let placements = mask.place(size, shape).map_err(|words| {
+            let Remarks { notes, doubts } = &image.remarks;
+            let doubts = String::from_iter(doubts.iter().map(|doubt| format!(". It {doubt}")));
+            let reading = [&[id.format.to_owned()], &notes[..]].concat().join("; ");
+            format!("has the size {size:?}, {words}. It is read as {reading}{doubts}")
+        })?;
         Ok(Self {
             mask,
             shape,
             id,
             image,
-            kept,
+            placements,
         })
     }
 
     /// The reader of the image's format.
     pub fn id(&self) -> ReaderId {
         self.id
+    }
+
+    /// The sites that the image covers, which are all but the padding.
+    pub fn rock_sites(&self) -> u64 {
+        let sides = self.placements.iter().map(|own| own.sites.len() as u64);
+        sides.product()
+    }
+
+    /// How the image becomes the box's solids, and the doubts about what has been read of it.
+    pub fn remarks(&self) -> Remarks {
+        let (mask, image) = (self.mask, &self.image);
+        let whole = format!("{} of {} voxels", self.id.format, sides_words(image.size));
+        let solid = match &mask.solid[..] {
+            [] => "solid where it is not 0".to_owned(),
+            labels => {
+                let labels = Vec::from_iter(labels.iter().map(i64::to_string));
+                format!("solid where it is {}", labels.join(" or "))
+            }
+        };
+        let kept = sides_words(self.placements.each_ref().map(|own| own.kept.len()));
+        let [nx, ny, _] = self.placements.each_ref().map(|own| own.sites.len());
+        // The rhombus leans by half a site in each row, and a picture does not.
+        let offset = if mask.is_resampled() { ny / 2 % nx } else { 0 };
+        let has_seam = offset > 0 && self.placements[1].sites.start == 0;
+        let steps = [
+            mask.crop.map(|_| format!("cropped to {kept}")),
+            (!mask.mirror.is_empty()).then(|| "mirrored".to_owned()),
+            (mask.refinement() > 1).then(|| format!("refined {} times", mask.refinement())),
+            (mask.is_resampled()).then(|| format!("resampled to {nx}×{ny} sites")),
+            has_seam.then(|| format!("its last row meets its first {offset} sites along")),
+            (self.rock_sites() < self.shape.sites()).then(|| "padded".to_owned()),
+            (mask.spacing()).map(|metres| format!("sites {metres:.3e} m apart")),
+        ];
+        let notes = [whole].into_iter().chain(image.remarks.notes.clone());
+        let is_sheared = self.shape.lattice() == Lattice::Triangular
+            && mask.resample.is_none()
+            && !image.is_of_a_lattice;
+        let doubts = [
+            image.labels.doubt(),
+            is_sheared.then(|| SHEARED.to_owned()),
+            (has_seam && mask.mirror.contains(&Axis::Y)).then(|| {
+                format!(
+                    "is not periodic along y, though it is mirrored: on the rhombus, its last row \
+                     meets its first {offset} sites along. Use `pad: {{y: …}}`, or drive the flow \
+                     along x"
+                )
+            }),
+        ];
+        Remarks {
+            notes: (notes.chain([solid]).chain(steps.into_iter().flatten())).collect(),
+            doubts: (image.remarks.doubts.iter().cloned())
+                .chain(doubts.into_iter().flatten())
+                .collect(),
+        }
     }
 
     pub fn has_colours(&self) -> bool {
@@ -87,8 +149,21 @@ impl<'a> MaskReader<'a> {
             Ok(())
         });
         match read {
-            Err(first) if is_ambiguous => Err(format!("{first}. {}", self.label_advice()?)),
-            read => read.map(|()| media),
+            Err(first) if is_ambiguous => return Err(format!("{first}. {}", self.label_advice()?)),
+            read => read?,
+        }
+        if self.mask.is_resampled() {
+            self.undo_lean(region, &mut media);
+        }
+        Ok(media)
+    }
+
+    /// Site (x, y) of the rhombus lies at x + y/2. So each row takes its pixels from y/2 further on,
+    /// and goes round the periodic side.
+    fn undo_lean(&self, region: &Region, media: &mut [Medium]) {
+        let [along, across, _] = self.placements.each_ref().map(|own| &own.sites);
+        for (row, y) in media.chunks_mut(self.shape.size()[0]).zip(region.y.clone()) {
+            row[along.clone()].rotate_left(y.saturating_sub(across.start) / 2 % along.len());
         }
     }
 
@@ -117,7 +192,7 @@ impl<'a> MaskReader<'a> {
         let share = |&(label, count): &(f64, u64)| {
             format!(
                 "{label} ({:.1}%)",
-                100.0 * count as f64 / self.shape.sites() as f64
+                100.0 * count as f64 / self.rock_sites() as f64
             )
         };
         // Most rocks are more solid than pore.
@@ -137,7 +212,7 @@ impl<'a> MaskReader<'a> {
     }
 
     /// Shows `visit` the index, the label and any colour of each site of a region, in the order of
-    /// the file.
+    /// the file. It leaves out the padding.
     fn visit(
         &mut self,
         region: &Region,
@@ -150,12 +225,11 @@ impl<'a> MaskReader<'a> {
         );
         // Along each of the file's axes: each voxel, rising, with what its site adds to an index.
         let [columns, rows, planes] = self.image.order.map(|axis| {
-            let kept = &self.kept[axis];
-            let voxel = |at: usize| kept.start + at.min(2 * kept.len() - 1 - at);
+            let voxel = |at: usize| self.placements[axis].voxel(at);
             let places = ranges[axis]
                 .clone()
                 .enumerate()
-                .map(|(n, at)| (voxel(at), n * strides[axis]));
+                .filter_map(|(n, at)| Some((voxel(at)?, n * strides[axis])));
             let mut places = Vec::from_iter(places);
             places.sort_unstable();
             places

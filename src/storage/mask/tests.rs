@@ -2,11 +2,14 @@
 
 use std::io::{Cursor, Write};
 
+use approx::assert_relative_eq;
 use flate2::Compression;
 use flate2::write::{GzEncoder, ZlibEncoder};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use tiff::encoder::compression::{CompressionAlgorithm, Lzw};
 use tiff::encoder::{TiffEncoder, colortype};
+use tiff::tags::Tag;
 
 use super::*;
 use crate::initial::{Axis, Crop};
@@ -118,6 +121,125 @@ fn every_format_is_cropped_mirrored_and_shared_alike() {
                 );
             });
         });
+    }
+}
+
+/// A disc's second moments on the triangular lattice, where site (x, y) lies at (x + y/2, y √3/2).
+#[test]
+fn a_resampled_disc_stays_round_and_keeps_its_place_and_its_area() {
+    let is_in_disc = |n: usize| (n % 60).abs_diff(40).pow(2) + (n / 60).abs_diff(20).pow(2) < 225;
+    let pixels = Vec::from_iter((0..60 * 45).map(|n| u8::from(is_in_disc(n))));
+    let area = pixels.iter().map(|&pixel| f64::from(pixel)).sum::<f64>();
+    for refine in [1, 3] {
+        let (shape, spacing) = (
+            Shape::new(&[60 * refine, 52 * refine]).unwrap(),
+            1.0 / refine as f64,
+        );
+        let media = with_file("disc.raw", &pixels, |mut mask| {
+            mask.refine = Some(refine);
+            assert!(inspect_mask(&mask, shape).is_err());
+            mask.resample = Some(true);
+            assert!(inspect_mask(&mask, shape).unwrap().doubts.is_empty());
+            World::on_threads(3, |world| read_mask(world, &mask, shape, 0).unwrap()).concat()
+        });
+        let offset = |n: usize| {
+            let [x, y] = [n % (60 * refine), n / (60 * refine)].map(|at| at as f64);
+            let [x, y] = [x + y / 2.0 + 0.5, (y + 0.5) * 0.75_f64.sqrt()].map(|at| at * spacing);
+            [x % 60.0 - 40.5, y - 20.5]
+        };
+        let sites = Vec::from_iter(
+            (0..media.len())
+                .filter(|&n| media[n].is_solid())
+                .map(offset),
+        );
+        let mean =
+            |of: fn(&[f64; 2]) -> f64| sites.iter().map(of).sum::<f64>() / sites.len() as f64;
+        let covered = sites.len() as f64 * 0.75_f64.sqrt() * spacing * spacing;
+        assert_relative_eq!(covered, area, max_relative = 0.02);
+        assert!(mean(|at| at[0]).hypot(mean(|at| at[1])) < 0.5);
+        let moment = area / (4.0 * std::f64::consts::PI);
+        assert_relative_eq!(mean(|at| at[0] * at[0]), moment, max_relative = 0.03);
+        assert_relative_eq!(mean(|at| at[1] * at[1]), moment, max_relative = 0.03);
+        assert!(mean(|at| at[0] * at[1]).abs() < 0.03 * moment);
+    }
+}
+
+#[test]
+fn a_picture_on_the_rhombus_is_doubted_until_resample_says_what_is_meant() {
+    let shape = Shape::new(&SIZE[..2]).unwrap();
+    with_file("rock.png", &png(), |mut mask| {
+        assert!(inspect_mask(&mask, shape).unwrap().doubts[0].contains("is sheared"));
+        mask.resample = Some(false);
+        assert!(inspect_mask(&mask, shape).unwrap().doubts.is_empty());
+        (mask.resample, mask.mirror) = (Some(true), vec![Axis::Y]);
+        let doubts = |ny| {
+            inspect_mask(&mask, Shape::new(&[7, ny]).unwrap())
+                .unwrap()
+                .doubts
+        };
+        // Its 14 rows lean by exactly the side.
+        assert!(doubts(14).is_empty());
+        mask.crop = Some(Crop {
+            y: Some([0, 5]),
+            ..Crop::default()
+        });
+        let doubts = inspect_mask(&mask, Shape::new(&[7, 12]).unwrap())
+            .unwrap()
+            .doubts;
+        assert!(doubts[0].contains("meets its first 6 sites along"));
+    });
+}
+
+/// A TIFF of one page in LZW tiles of 64×64 pixels, which the encoder cannot write by itself.
+fn tiled(side: usize, pixel: impl Fn(usize, usize) -> u8) -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    let mut tiff = TiffEncoder::new(&mut file).unwrap();
+    let mut page = tiff.image_directory().unwrap();
+    let (across, mut offsets, mut lengths) = (side.div_ceil(64), Vec::new(), Vec::new());
+    for tile in 0..across * across {
+        let at = |n: usize| (tile % across * 64 + n % 64, tile / across * 64 + n / 64);
+        let values = (0..64 * 64)
+            .map(at)
+            .map(|(x, y)| pixel(x, y) * u8::from(x.max(y) < side));
+        let mut packed = Vec::new();
+        Lzw.write_to(&mut packed, &Vec::from_iter(values)).unwrap();
+        offsets.push(page.write_data(&packed[..]).unwrap() as u32);
+        lengths.push(packed.len() as u32);
+    }
+    for (tag, value) in [
+        (Tag::ImageWidth, side as u16),
+        (Tag::ImageLength, side as u16),
+        (Tag::BitsPerSample, 8),
+        (Tag::Compression, 5),
+        (Tag::PhotometricInterpretation, 1),
+        (Tag::TileWidth, 64),
+        (Tag::TileLength, 64),
+    ] {
+        page.write_tag(tag, value).unwrap();
+    }
+    page.write_tag(Tag::TileOffsets, &offsets[..]).unwrap();
+    page.write_tag(Tag::TileByteCounts, &lengths[..]).unwrap();
+    page.finish().unwrap();
+    file.into_inner()
+}
+
+#[test]
+fn lzw_tiles_are_read_to_their_ends() {
+    let shape = Shape::new(&[100, 100]).unwrap();
+    for phase in (0..16).map(f64::from) {
+        let is_solid = |x, y| (x as f64 / 7.0 + phase).sin() + (y as f64 / 5.0 - phase).cos() > 0.0;
+        let file = tiled(100, |x, y| 255 * u8::from(is_solid(x, y)));
+        let media = with_file("rock.tif", &file, |mask| {
+            read_mask(&World::single(), &mask, shape, 0)
+        });
+        let expected = (0..100 * 100).map(|n: usize| is_solid(n % 100, n / 100));
+        assert!(
+            media
+                .unwrap()
+                .into_iter()
+                .map(Medium::is_solid)
+                .eq(expected)
+        );
     }
 }
 

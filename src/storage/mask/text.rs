@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::bytes::{Bytes, unreadable};
 use super::image::{Labels, voxels};
+use super::text_lines::{Lengths, Lines};
 use crate::storage::input::Verified;
 
 /// The most bytes for each label, on average, and for comments besides.
@@ -32,6 +33,9 @@ struct Scanner {
     bytes: io::Bytes<io::Take<Box<dyn BufRead>>>,
     is_in_comment: bool,
     is_in_number: bool,
+    /// The line ends that have been passed, and whether the last byte was a carriage return.
+    line_ends: u64,
+    is_after_return: bool,
 }
 
 impl Scanner {
@@ -41,6 +45,8 @@ impl Scanner {
             bytes: bytes.reader().map_err(unreadable)?.take(most).bytes(),
             is_in_comment: false,
             is_in_number: false,
+            line_ends: 0,
+            is_after_return: false,
         })
     }
 
@@ -55,9 +61,12 @@ impl Scanner {
                     || byte.is_ascii_whitespace()
                     || SEPARATORS.contains(&byte) =>
                 {
-                    self.is_in_number = false;
+                    let is_line_end = byte == b'\r' || (byte == b'\n' && !self.is_after_return);
+                    self.line_ends += u64::from(is_line_end);
+                    (self.is_in_number, self.is_after_return) = (false, byte == b'\r');
                 }
                 _ => {
+                    self.is_after_return = false;
                     return Ok(Some((
                         byte,
                         !std::mem::replace(&mut self.is_in_number, true),
@@ -75,6 +84,7 @@ pub struct Text {
     size: [usize; 3],
     /// Whether each digit is a label.
     is_packed: bool,
+    lines: Lines,
     scanner: Scanner,
     /// The first character of the next label, and the number of labels before it.
     next: (Option<u8>, u64),
@@ -86,7 +96,27 @@ impl Text {
         let needed = voxels(size);
         let mut scanner = Scanner::new(&bytes, needed)?;
         let (mut numbers, mut characters, mut are_digits) = (0, 0, true);
-        while let Some((character, is_first)) = scanner.next()?.filter(|_| numbers <= needed) {
+        let [mut of_numbers, mut of_digits, mut paragraphs] = [Lengths::default(); 3];
+        let (mut line, mut first_with_words) = (1_u64, None);
+        loop {
+            let next = scanner.next()?.filter(|_| numbers <= needed);
+            let line_ends = next.map_or(u64::MAX, |_| std::mem::take(&mut scanner.line_ends));
+            if line_ends > 0 && of_numbers.end() && of_digits.end() {
+                paragraphs.add();
+            }
+            if line_ends > 1 {
+                paragraphs.end();
+            }
+            let Some((character, is_first)) = next else {
+                break;
+            };
+            line += line_ends;
+            if is_first {
+                of_numbers.add();
+                let starts_number = character.is_ascii_digit() || b"+-.".contains(&character);
+                first_with_words = first_with_words.or((!starts_number).then_some(line));
+            }
+            of_digits.add();
             (numbers, characters) = (numbers + u64::from(is_first), characters + 1);
             are_digits &= character.is_ascii_digit();
         }
@@ -100,19 +130,31 @@ impl Text {
             } else {
                 numbers.to_string()
             };
+            let remedy = match first_with_words {
+                Some(line) => format!("its line {line} has words, so remove it or start it with #"),
+                None => "give the image's own `size`, and a number in every cell".to_owned(),
+            };
             return Err(format!(
-                "is text, and the size {size:?} needs {needed} numbers, but it has {found}; give \
-                 the image's own `size`, and start any line of words with #"
+                "is text, and the size {size:?} needs {needed} numbers, but it has {found}; {remedy}"
             ));
         }
         let mut text = Self {
             bytes,
             size,
             is_packed,
+            lines: Lines {
+                labels: if is_packed { of_digits } else { of_numbers },
+                paragraphs,
+            },
             scanner,
             next: (None, 0),
         };
         text.rewind().map(|()| text)
+    }
+
+    /// How its labels are laid out.
+    pub fn lines(&self) -> Lines {
+        self.lines
     }
 
     fn rewind(&mut self) -> Verified<()> {

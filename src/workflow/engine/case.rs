@@ -115,9 +115,12 @@ impl Runner<'_> {
     fn perform(&mut self, index: usize) -> Result<()> {
         let (job, case) = (self.job, self.case);
         match &case.stages[index].action {
-            Action::Quench(spec) => self.originate(index, |_| {
-                start_state(job, spec, case.shape, case.seed, case.model)
-            }),
+            Action::Quench(spec) => {
+                let spec = spec.read_by(self.inputs.revision(&case.stages[index]));
+                self.originate(index, |_| {
+                    start_state(job, &spec, case.shape, case.seed, case.model)
+                })
+            }
             Action::Restart(spec) => {
                 self.originate(index, |folder| spec.load(job, folder, case.shape))
             }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::Rock;
 use crate::error::{Error, Problem, Result};
-use crate::initial::{Quench, State};
+use crate::initial::{Quench, ReaderRevision, State};
 use crate::kernel::Dynamics;
 use crate::lattice::Shape;
 use crate::model::Model;
@@ -18,7 +18,7 @@ use crate::storage::{
     Header, ReadError, ReaderId, check_lattice, inspect_checkpoint, inspect_mask,
     inspect_state_file, write_atomically,
 };
-use crate::workflow::folder::{CaseRecord, Record, Revisions};
+use crate::workflow::folder::{CaseRecord, Recipe, Record, Revisions};
 use crate::workflow::keys::Origin;
 use crate::workflow::plan::{Archive, Case, Plan};
 use crate::workflow::stages::{Action, Resolved, Restart, Stage};
@@ -101,6 +101,12 @@ pub struct InputFile {
     words: String,
     /// The reader of a mask or a state, with its revision.
     pub reader: Revisions,
+    /// The revision that is to read a mask.
+    revision: ReaderRevision,
+    /// How a mask was read, in phrases.
+    pub reading: Vec<String>,
+    /// The warnings about it, in words that follow its name.
+    pub doubts: Vec<String>,
     pub amphiphiles: u64,
     pub rock: Rock,
     pub has_wall_colours: bool,
@@ -145,6 +151,8 @@ impl InputFile {
         Ok(Self {
             words: format!("{kind} with digest {}", survey.digest),
             reader: [(survey.reader.name.to_owned(), survey.reader.revision)].into(),
+            reading: survey.reading,
+            doubts: survey.doubts,
             amphiphiles: survey.totals.surfactant,
             rock: survey.rock,
             has_wall_colours: survey.has_wall_colours,
@@ -152,6 +160,50 @@ impl InputFile {
             ..Self::default()
         })
     }
+
+    /// What the first revision of the readers finds in a quench's mask, if it accepts the file and
+    /// the `latest` finds something else or refuses it.
+    fn as_first_read(
+        quench: &Quench,
+        (path, shape): (&Path, Shape),
+        latest: &Result<Self>,
+    ) -> Option<Self> {
+        quench.mask()?;
+        let now = match latest {
+            Ok(latest) if latest.reader.values().all(|&revision| revision == 1) => return None,
+            Ok(_) => "It would give other solids".to_owned(),
+            Err(refusal) => format!("It would be refused: {refusal}"),
+        };
+        let revision = ReaderRevision::First;
+        let mut first = Self::of_quench(&quench.read_by(revision), path, shape).ok()?;
+        if latest
+            .as_ref()
+            .is_ok_and(|latest| latest.words == first.words)
+        {
+            return None;
+        }
+        first.doubts.push(format!(
+            "now reads differently than when this run began, as its reader has been corrected. The \
+             run goes on as it began; to use the file as it reads now, choose another --out. {now}"
+        ));
+        Some(Self { revision, ..first })
+    }
+}
+
+/// Whether a reader has been revised since it made some quench in the run folder `out`.
+fn has_older_quench(plan: &Plan, out: &Path) -> bool {
+    let present = ReaderId::revisions();
+    readers(plan).any(|(case, index, _)| {
+        let made = made_quench(case, &case.stages[index], out);
+        made.is_some_and(|made| made.revised(&present).is_some())
+    })
+}
+
+/// The recipe by which a quench has been made in the run folder `out`, if it has.
+fn made_quench(case: &Case, stage: &Stage, out: &Path) -> Option<Recipe> {
+    let record = CaseRecord::load(&out.join(&case.folder)).ok()??;
+    let own = record.get(stage.name.as_str())?;
+    (own.is_done() && matches!(stage.action, Action::Quench(_))).then(|| own.recipe.clone())
 }
 
 /// Every input file of a plan that exists.
@@ -175,6 +227,7 @@ impl Inputs {
             .and_then(|memo| serde_json::from_slice(&memo).ok())
             .unwrap_or_default();
         let mut inputs = Self::default();
+        let is_older = out.is_some_and(|out| has_older_quench(plan, out));
         let (mut seen, mut refusals) = (HashSet::new(), HashMap::new());
         for (case, index, path) in readers(plan).filter(|(_, _, path)| path.exists()) {
             let stage = &case.stages[index];
@@ -193,8 +246,16 @@ impl Inputs {
                             .extend(header.map(|header| (path.to_owned(), header.clone())));
                         Ok(old.clone())
                     }
-                    None => (inputs.read(stage, path, case.shape))
-                        .map(|read| InputFile { stamp, ..read }),
+                    None => {
+                        let latest = inputs.read(stage, path, case.shape);
+                        let first = match &stage.action {
+                            Action::Quench(quench) if is_older => {
+                                InputFile::as_first_read(quench, (path, case.shape), &latest)
+                            }
+                            _ => None,
+                        };
+                        (first.map_or(latest, Ok)).map(|read| InputFile { stamp, ..read })
+                    }
                 };
                 match content {
                     Ok(content) => {
@@ -240,7 +301,13 @@ impl Inputs {
             return Ok(());
         }
         let mut again = Self::default();
-        let is_same = again.read(stage, path, shape).is_ok_and(|now| {
+        let now = match &stage.action {
+            Action::Quench(quench) => {
+                InputFile::of_quench(&quench.read_by(known.revision), path, shape)
+            }
+            _ => again.read(stage, path, shape),
+        };
+        let is_same = now.is_ok_and(|now| {
             (&now.words, &now.archive) == (&known.words, &known.archive)
                 && again
                     .header(path)
@@ -259,14 +326,7 @@ impl Inputs {
     /// A warning, if an older revision of a reader has made this quench in the run folder `out`, and
     /// the present one finds something else in its file or refuses it.
     fn read_differently(&self, case: &Case, stage: &Stage, out: &Path) -> Option<String> {
-        let (Action::Quench(_), Some((key, path))) = (&stage.action, input_of(stage)) else {
-            return None;
-        };
-        let record = CaseRecord::load(&out.join(&case.folder)).ok()??;
-        let made = &record
-            .get(stage.name.as_str())
-            .filter(|own| own.is_done())?
-            .recipe;
+        let ((key, path), made) = (input_of(stage)?, made_quench(case, stage, out)?);
         let readers = (self.of(stage)).map_or_else(ReaderId::revisions, |file| file.reader.clone());
         made.revised(&readers)?;
         let was = made.settings[format!("stages.{}.quench", stage.name)][key].as_str();
@@ -278,6 +338,11 @@ impl Inputs {
                 path.display()
             )
         })
+    }
+
+    /// The revision of the readers that is to take the mask of a stage.
+    pub fn revision(&self, stage: &Stage) -> ReaderRevision {
+        self.of(stage).map(|file| file.revision).unwrap_or_default()
     }
 
     /// Whether a quench stands as it was made, whatever its file is now found to hold.

@@ -94,6 +94,14 @@ impl<'a> Outline<'a> {
         (!shares.is_empty()).then(|| shares.join(", "))
     }
 
+    /// How each mask of a case is read.
+    fn masks(&self, case: &Case) -> Option<String> {
+        let files = case.stages.iter().filter_map(|stage| self.inputs.of(stage));
+        let masks = files.filter(|file| !file.reading.is_empty());
+        let readings = Vec::from_iter(masks.map(|file| file.reading.join(", ")));
+        (!readings.is_empty()).then(|| readings.join("; then "))
+    }
+
     fn setup(&self) -> Vec<[String; 2]> {
         let case = &self.plan.cases[0];
         let lattice = if case.shape.lattice() == Lattice::Pfchc {
@@ -107,6 +115,7 @@ impl<'a> Outline<'a> {
                 "lattice",
                 Some(format!("{shape} {lattice}, {} sites", shape.sites())),
             ),
+            ("mask", self.masks(case)),
             ("porosity", self.porosity(case)),
             ("seed", Some(seed.to_string())),
             ("reading", Some(describe_reading(&model, shape.lattice()))),

@@ -117,6 +117,7 @@ fn about_the_file(place: &str, quench: &Quench, path: &Path, content: &InputFile
             ));
         }
     }
+    warnings.extend((content.doubts.iter()).map(|doubt| format!("the mask {path} {doubt}")));
     if content.rock.diagonal_gaps > 0 {
         warnings.push(diagonal_gaps_words(
             &format!("the solids of {path}"),

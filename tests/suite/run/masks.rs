@@ -1,5 +1,7 @@
 //! Users' images of rocks, in every form that they share them in.
 
+use std::collections::BTreeMap;
+
 use super::RUN;
 use crate::support::{Scratch, source};
 
@@ -31,7 +33,7 @@ fn a_mask_gives_one_state_however_it_is_stored() {
     scratch.python(["-c", compare]).exits(0);
 
     let mut masks = scratch.list("", "good-");
-    assert_eq!(masks.len(), 29);
+    assert_eq!(masks.len(), 53);
     masks.push("out/saved/checkpoint.h5".into());
     for (index, mask) in masks.iter().enumerate() {
         let ranks = if cfg!(feature = "mpi")
@@ -41,10 +43,9 @@ fn a_mask_gives_one_state_however_it_is_stored() {
         } else {
             1
         };
-        scratch
-            .start(ranks, &format!("{RUN}{index} {MASK}={mask}"))
-            .wait()
-            .exits(0);
+        let job = scratch.start(ranks, &format!("{RUN}{index} {MASK}={mask}"));
+        let said = job.wait().exits(0).stderr;
+        assert!(!said.contains("the mask "), "{said}");
         let found = scratch.inspect(&format!("out{index}/saved/checkpoint.h5"));
         assert_eq!(found, expected, "{mask}");
     }
@@ -80,10 +81,23 @@ fn the_long_form_picks_labels_and_datasets_and_crops_and_mirrors() {
     };
     solids("5, 4, 3", "{file: minerals.npy, solid: [2, 3]}", "rock");
     solids("5, 4, 3", "{file: good-lzw.tif, solid: 0}", "~rock");
+    solids("5, 4, 3", "{file: white-first, solid: 0}", "rock");
+    solids("5, 4, 3", "16.raw", "rock");
+    solids("5, 4, 3", "32.raw", "rock");
+    solids(
+        "14, 8, 12",
+        "{file: good-fortran.npy, mirror: z, refine: 2, pad: {x: 2}}",
+        "np.pad(np.kron([*rock, *rock[::-1]], np.ones((2, 2, 2))), [(0, 0), (0, 0), (2, 2)])",
+    );
+    solids(
+        "15, 12, 9",
+        "{file: good-bytes.raw, refine: 3}",
+        "np.kron(rock, np.ones((3, 3, 3)))",
+    );
     solids("5, 4, 3", "{file: unnamed.h5, dataset: b}", "rock");
     solids(
         "6, 4, 3",
-        "{file: good-16.raw, size: [5, 4, 3], type: u16, crop: {x: [1, 4]}, mirror: x}",
+        "{file: 16.raw, size: [5, 4, 3], type: u16, crop: {x: [1, 4]}, mirror: x}",
         "np.concatenate([rock[..., 1:4], rock[..., 3:0:-1]], axis=2)",
     );
     for plane in ["plane.png", "plane.tif", "plane.h5", "plane.npy"] {
@@ -145,6 +159,18 @@ fn a_faulty_mask_is_refused_by_name_before_any_work() {
         ("bomb.raw.gz", "unpacks to more bytes"),
         ("full.raw", "every site is solid"),
         ("absent.raw", "there is no file"),
+        ("channels.tif", "hyperstack of 2 channels × 3 slices"),
+        ("frames.tif", "3 slices × 2 frames, by its OME description"),
+        ("four-axes.tif", "hyperstack of 2 pages × 3 pages"),
+        ("white-first", "0 is white and 1 is black"),
+        ("repainted", "give the index 1 different colours"),
+        ("stray", "has \"preview.tif\" among slices"),
+        ("rgb.mhd", "has \"3\" channels"),
+        ("short-list.mhd", "names 2 files"),
+        ("unclear.mhd", "write True or False"),
+        ("titled.txt", "its line 2 has words"),
+        ("swapped.txt", "has 20 lines of 3 labels"),
+        ("paragraphs.txt", "has 4 paragraphs of 3 lines"),
     ];
     for (mask, fault) in faults {
         scratch
@@ -156,6 +182,67 @@ fn a_faulty_mask_is_refused_by_name_before_any_work() {
     let buried = "lattice: {size: [5, 4, 3]}\nstages: [{name: mix, quench: {file: buried.h5}}]";
     scratch.write("w.yaml", buried);
     (scratch.amphigas(RUN).exits(2)).says("has particles on the solid site at x = 0, y = 0, z = 0");
+}
+
+#[test]
+fn check_says_how_it_has_read_a_mask_and_what_it_doubts() {
+    let scratch = masks();
+    let check = |mask: &str| {
+        scratch
+            .amphigas(&format!("check w.yaml {MASK}={mask}"))
+            .exits(0)
+    };
+    for (mask, doubt) in [
+        ("16.raw", "taken to have 16 bits"),
+        ("deep.tif", "has voxels of 1 × 1 × 5 um"),
+        ("thin.tif", "has voxels of 2 × 2 × 0.002 µm"),
+        ("oblong.tif", "has voxels of 1 × 0.5 by"),
+        ("spaced.h5", "has voxels of 1 × 1 × 3 µm"),
+        ("long.mhd", "has voxels of 1 × 1 × 5 by its ElementSpacing"),
+        ("turned.mhd", "turns its axes"),
+        ("tail.mhd", "takes only the last 60 bytes"),
+        ("transparent.tif", "has transparent pixels"),
+        ("gap", "lacks a slice between \"s2.tif\" and \"s4.tif\""),
+        ("twice", "has the same slice twice"),
+        ("two-numbers", "their order is a guess"),
+        ("wrapped.txt", "has 6 lines of 10 labels"),
+    ] {
+        check(mask).says(doubt);
+    }
+    for (mask, reading) in [
+        (
+            "good-msb.mhd",
+            "a MetaImage of 5×4×3 voxels, big-endian u16",
+        ),
+        ("good-signed-slices", "from \"z-1.tif\" to \"z1.tif\""),
+        ("good-thumbnails.tif", "thumbnails left out"),
+        ("good-group.h5", "the dataset /scan/image"),
+    ] {
+        let outline = check(mask).stdout;
+        assert!(outline.contains(reading), "{outline}");
+    }
+}
+
+/// `golden/masks-1` has two cases that the first readers began, of a workflow whose masks they nearly
+/// all misread, and the digests with which that release ended every case.
+#[test]
+fn a_run_that_the_first_readers_began_ends_as_they_would_have_ended_it() {
+    let scratch = masks();
+    scratch.copy(&source("golden/masks-1"), "old");
+    scratch.write("w.yaml", scratch.read("old/w.yaml"));
+    scratch.amphigas(RUN).exits(2);
+    let ended = scratch.amphigas("run w.yaml --out old/out").exits(0);
+    let digests: BTreeMap<String, String> =
+        serde_json::from_str(&scratch.read("old/digests.json")).unwrap();
+    assert_eq!(
+        ended.stderr.matches("now reads differently").count(),
+        digests.len() - 1
+    );
+    ended.says("in which 0 is white and 1 is black");
+    for (case, digest) in digests {
+        let found = scratch.inspect(&format!("old/out/{case}/go/checkpoint-00000004.h5"));
+        assert_eq!(found["digest"], digest, "{case}");
+    }
 }
 
 #[test]

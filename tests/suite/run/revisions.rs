@@ -7,7 +7,10 @@ use crate::support::Scratch;
 impl Scratch {
     fn make_older(&self, method: &str) {
         let record = self.read("out/stages.json");
-        let older = record.replace(&format!("\"{method}\": 1"), &format!("\"{method}\": 0"));
+        let entry = |revision: u32| format!("\"{method}\": {revision}");
+        let older = (1..10).fold(record.clone(), |text, own| {
+            text.replace(&entry(own), &entry(0))
+        });
         assert_ne!(older, record);
         self.write("out/stages.json", older);
     }

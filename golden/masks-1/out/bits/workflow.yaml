@@ -1,0 +1,35 @@
+seed: 15749182246443538152
+lattice:
+  size:
+  - 5
+  - 4
+  - 3
+model:
+  beta: 1.0
+  alpha: 1.0
+  epsilon: 2.0
+  mu: 0.75
+  zeta: 0.5
+  delta: 1.0
+  sigma: 1.0
+  sign: corrected
+  dipole_source: neighbours
+  dipole_scale: 1.0
+  gradient_scale: 0.08333333333333333
+  collision: groups
+  director_sampling: exact
+stages:
+- name: mix
+  quench:
+    oil: 0.0
+    water: 0.5
+    surfactant: 0.0
+    solids:
+      mask: /project/good-fill-order-plain.tif
+      colour: 0
+- name: go
+  run:
+    steps: 2
+    observe_every: 20
+    snapshot_every: never
+    checkpoint_every: 10m
