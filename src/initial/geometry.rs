@@ -173,6 +173,14 @@ pub fn check_width(key: &str, sites: usize) -> Checked<()> {
         .ok_or_else(|| Problem::at(key, message()))
 }
 
+/// Checks that a solid's colour charge is no more than a full site's.
+pub fn check_colour(key: &str, colour: i8, shape: Shape) -> Checked<()> {
+    let most = shape.lattice().channels();
+    let message = || format!("a site has {most} channels; give a colour from -{most} to {most}");
+    ((usize::from(colour.unsigned_abs()) <= most).then_some(()))
+        .ok_or_else(|| Problem::at(key, message()))
+}
+
 /// Checks that a sphere does not overlap its own periodic images.
 pub fn check_fit(radius: f64, shape: Shape) -> Checked<()> {
     check_positive("radius", radius)?;

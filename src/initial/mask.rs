@@ -1,11 +1,12 @@
 //! The keys that make solids from an image of a rock.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::geometry::Axis;
+use super::geometry::{Axis, check_colour};
 use crate::error::{Checked, Problem};
 use crate::lattice::Shape;
 
@@ -21,6 +22,10 @@ pub struct Mask {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(min = 1))]
     pub solid: Vec<i64>,
+    /// The colour charge of the solids with each label, where it is not `solids.colour`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[schemars(schema_with = "colours_by_label")]
+    pub colour: BTreeMap<i64, i8>,
     /// The image's dataset, in an HDF5 file that has several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dataset: Option<String>,
@@ -58,6 +63,14 @@ pub struct Mask {
     pub voxel: Option<f64>,
     #[serde(skip)]
     pub(crate) revision: ReaderRevision,
+}
+
+fn colours_by_label(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({
+        "type": "object",
+        "propertyNames": {"pattern": "^-?[0-9]+$"},
+        "additionalProperties": {"type": "integer", "minimum": -26, "maximum": 26},
+    })
 }
 
 /// Which revision of the readers takes a mask.
@@ -190,6 +203,20 @@ impl Mask {
                 "mirror",
                 "a 2D lattice has no z axis; use `x` or `y`",
             ));
+        }
+        for (label, &colour) in &self.colour {
+            let key = format!("colour.{label}");
+            let solid = if self.solid.is_empty() {
+                &[1, 255, 65535]
+            } else {
+                &self.solid[..]
+            };
+            if !solid.contains(label) {
+                let message =
+                    format!("only a solid has a colour; add the label {label} to `solid`");
+                return Err(Problem::at(&key, message));
+            }
+            check_colour(&key, colour, shape)?;
         }
         if shape.sides().len() == 3 && self.resample == Some(true) {
             let message = "cubic voxels fit the 3D lattice as they are; remove this key";

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::geometry::{Axis, check_width};
+use super::geometry::{Axis, check_colour, check_width};
 use super::mask::{Mask, MaskForm};
 use super::sphere_pack::{Spheres, pack_centres, sites_within};
 use crate::error::{Checked, Problem, Result};
@@ -56,12 +56,7 @@ impl Solids {
             let message = "the solids' shape is missing; give `slit`, `spheres` or `mask`";
             return Err(Problem::at("", message));
         }
-        let most = shape.lattice().channels();
-        if usize::from(self.colour.unsigned_abs()) > most {
-            let message =
-                format!("a site has {most} channels; give a colour from -{most} to {most}");
-            return Err(Problem::at("colour", message));
-        }
+        check_colour("colour", self.colour, shape)?;
         if let Some(slit) = &self.slit {
             slit.check(shape).map_err(|p| p.within("slit"))?;
         }

@@ -1,5 +1,6 @@
 //! Reads a tree against a schema, giving the clean YAML that the user meant.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use serde_yaml::{Mapping, Value};
@@ -44,6 +45,7 @@ impl Reader<'_> {
                 self.section(node, schema, keys)
             }
             (_, NodeValue::Empty | NodeValue::Null) => Err(refuse("the value is missing")),
+            (Schema::Numbered(form), NodeValue::Section(entries)) => self.numbered(entries, form),
             (Schema::List { item, min, max }, content) => {
                 let items = match content {
                     NodeValue::List(items) => items.as_slice(),
@@ -139,6 +141,27 @@ impl Reader<'_> {
             )),
             None => Ok(Value::Mapping(values)),
         }
+    }
+
+    fn numbered(&self, entries: &[Entry], form: &Schema) -> Result<Value, Fault> {
+        let (mut values, mut given) = (Mapping::new(), HashMap::new());
+        for entry in entries {
+            let number: i64 = entry.key.trim().parse().map_err(|_| {
+                let message = format!(
+                    "{} cannot be a key here; give a whole number",
+                    quote(&entry.key)
+                );
+                Fault::new(entry.place, message)
+            })?;
+            if let Some(first) = given.insert(number, entry) {
+                return Err(entry.repeats(first));
+            }
+            let value = self
+                .value_of(entry, form, false)
+                .map_err(|fault| fault.within(&entry.key))?;
+            values.extend(value.map(|value| (number.into(), value)));
+        }
+        Ok(Value::Mapping(values))
     }
 
     /// The value of an entry. `true` asks for an optional section with its defaults, and `false`

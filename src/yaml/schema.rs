@@ -11,6 +11,8 @@ use super::words::listing;
 #[derive(Clone, Debug)]
 pub enum Schema {
     Section(Vec<Key>),
+    /// A section whose keys are any whole numbers, each with a value of this form.
+    Numbered(Box<Schema>),
     List {
         item: Box<Schema>,
         min: usize,
@@ -96,6 +98,9 @@ impl Schema {
         let bound = |key: &str, default: f64| json[key].as_f64().unwrap_or(default);
         let format = json["format"].as_str().unwrap_or_default();
         match json["type"].as_str().or(json["type"][0].as_str()) {
+            Some("object") if json["propertyNames"].is_object() => {
+                Self::Numbered(Box::new(Self::from_json(&json["additionalProperties"])))
+            }
             Some("object") => Self::Section(keys(json)),
             Some("array") => Self::List {
                 item: Box::new(Self::from_json(&json["items"])),
@@ -184,6 +189,12 @@ impl Schema {
             Self::Section(keys) => {
                 let names: Vec<&str> = keys.iter().map(|key| key.name.as_str()).collect();
                 format!("`key: value` pairs, with keys from {}", listing(&names))
+            }
+            Self::Numbered(value) => {
+                format!(
+                    "pairs such as `{{1: -2, 2: 1}}`, each with {}",
+                    value.describe()
+                )
             }
             Self::List { min, max, .. } => match (min, *max) {
                 (0, usize::MAX) => "a list in square brackets".to_owned(),

@@ -38,7 +38,7 @@ use crate::lattice::{Digest, Medium, Region, Shape, Totals};
 use crate::parallel::{Decomposition, World};
 
 /// Reads a mask, and gives each rank the media of its block. Solid sites have `colour`, unless the
-/// file has colours of its own. Each rank reads its own part, if all can see the file.
+/// mask or its file gives them another. Each rank reads its own part, if all can see the file.
 ///
 /// # Errors
 /// [`Error::Input`](crate::error::Error::Input), with the file and what is wrong with it.
@@ -82,12 +82,14 @@ fn survey(mask: &Mask, shape: Shape) -> Verified<Survey> {
     let (mut digest, mut rock) = (Digest::default(), RockSurvey::new(shape));
     let ([nx, ny, nz], at_once) = (shape.size(), reader.sites_at_once());
     let planes = (at_once / (nx * ny)).max(1);
+    // The digest tells a label with the colour 0 from one that is left to `solids.colour`.
+    let other_colour = if mask.colour.is_empty() { 0 } else { i8::MAX };
     for first in (0..nz).step_by(planes) {
         let region = Region {
             y: 0..ny,
             z: first..nz.min(first + planes),
         };
-        let media = reader.read(&region, 0)?;
+        let media = reader.read(&region, other_colour)?;
         digest = digest + Digest::of_media(&shape, &region, &media);
         rock.add(&media);
     }

@@ -131,9 +131,10 @@ impl<'a> MaskReader<'a> {
         }
     }
 
-    /// The media of a region. Solids have `colour` if the file gives none.
+    /// The media of a region. Solids have the colour of their label, or else the one that the file
+    /// gives them, or else this `colour`.
     pub fn read(&mut self, region: &Region, colour: i8) -> Verified<Vec<Medium>> {
-        let (shape, solid) = (self.shape, &self.mask.solid);
+        let (shape, solid, by_label) = (self.shape, &self.mask.solid, &self.mask.colour);
         let mut media = vec![Medium::FLUID; region.rows() * shape.size()[0]];
         let mut is_ambiguous = false;
         let read = self.visit(region, |index, label, own_colour| {
@@ -144,7 +145,11 @@ impl<'a> MaskReader<'a> {
             };
             is_ambiguous = is_solid.is_none();
             if is_solid.ok_or_else(|| format!("the mask is {label} at {}", site()))? {
-                media[index] = solid_of(own_colour.unwrap_or(colour.into()), shape, site)?;
+                media[index] = match (by_label.get(&(label as i64)), own_colour) {
+                    (Some(&of_label), _) => Medium::solid(of_label),
+                    (None, Some(own)) => solid_of(own, shape, site)?,
+                    (None, None) => Medium::solid(colour),
+                };
             }
             Ok(())
         });

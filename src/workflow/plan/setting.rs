@@ -120,6 +120,7 @@ fn resolve<'a>(dotted: &str, mut schema: &'a Schema) -> Result<ResolvedKey<'a>, 
                 }
                 (Some(key), _) => (key.name.as_str(), &key.schema, key.optional),
                 (None, Some(item)) => (word, item, false),
+                (None, None) if let Schema::Numbered(value) = schema => (word, &**value, false),
                 (None, None) if schema.keys().is_empty() => {
                     return Err(format!(
                         "{} has no keys inside it; end the key there",

@@ -106,6 +106,34 @@ fn the_long_form_picks_labels_and_datasets_and_crops_and_mirrors() {
 }
 
 #[test]
+fn each_label_has_its_own_colour_and_the_others_that_of_the_solids() {
+    let scratch = masks();
+    let workflow = scratch.read("w.yaml");
+    let mask = "{file: minerals.npy, solid: [2, 3], colour: {3: 0}}";
+    scratch.write("w.yaml", workflow.replace("good-bool.h5", mask));
+    let run = |flags: &str, of_2: i8, of_3: i8| {
+        scratch.amphigas(&format!("{RUN} --fresh {flags}")).exits(0);
+        let compare = format!(
+            "import h5py, numpy as np; labels = np.load('minerals.npy'); \
+             found = h5py.File('out/saved/checkpoint.h5')['wall_colour'][:]; \
+             assert (found == {of_2} * (labels == 2) + {of_3} * (labels == 3)).all()"
+        );
+        scratch.python(["-c", &compare]).exits(0);
+        scratch.amphigas("run out/workflow.yaml --out out").exits(0);
+    };
+    run(&format!("{MASK}.colour.2=5"), 5, 0);
+    run("", -2, 0);
+    for (flag, fault) in [
+        ("colour.2=0", "solids.mask"),
+        ("colour.1=1", "add the label 1 to `solid`"),
+        ("colour.quartz=1", "give a whole number"),
+        ("colour.2=27", "is out of range"),
+    ] {
+        (scratch.amphigas(&format!("{RUN} {MASK}.{flag}")).exits(2)).says(fault);
+    }
+}
+
+#[test]
 fn check_gives_the_porosity_and_tells_of_a_flow_without_a_path() {
     let scratch = Scratch::with_workflow(
         "lattice: {size: [4, 4, 4]}
