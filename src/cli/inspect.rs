@@ -46,6 +46,9 @@ pub fn execute(args: Args) -> Result<()> {
         "version": header.version,
         "format_version": format_version,
     });
+    if let Some(spacing) = header.spacing {
+        facts["spacing"] = spacing.into();
+    }
     for (name, value) in header.driver_attributes() {
         facts[name] = value;
     }

@@ -70,6 +70,8 @@ pub struct LocalSimulation {
     pub tallies: Tallies,
     /// The state of each driver that has one, by its name.
     pub driver_states: BTreeMap<String, Vec<i64>>,
+    /// The lattice spacing in metres, if the solids come from an image that gives it.
+    pub spacing: Option<f64>,
     pub(super) buffers: fast::Buffers,
 }
 
@@ -84,6 +86,7 @@ impl LocalSimulation {
             walls: None,
             tallies: Tallies::new(),
             driver_states: BTreeMap::new(),
+            spacing: None,
             buffers: fast::Buffers::default(),
         }
     }

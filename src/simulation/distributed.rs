@@ -32,6 +32,14 @@ pub fn start_block(world: &World, shape: Shape, quench: &Quench, seed: u64) -> R
     Ok(block)
 }
 
+/// The lattice spacing in metres of a starting state, if its mask or its file gives one.
+pub fn start_spacing(world: &World, quench: &Quench) -> Result<Option<f64>> {
+    match &quench.state {
+        State::File(path) => world.on_root(|| Ok(Header::spacing_of_state(path))),
+        State::Pattern(_) => Ok(quench.mask().and_then(|mask| mask.spacing())),
+    }
+}
+
 /// The `media` of this rank's region with the `solids` added. A mask takes their place.
 pub fn solid_media(
     world: &World,
@@ -71,6 +79,7 @@ pub fn header_of(simulation: &LocalSimulation) -> Header {
         driver_states: simulation.driver_states.clone(),
         tallies: Tallies::new(),
         sums: Vec::new(),
+        spacing: simulation.spacing,
         kernel: simulation.kernel.name().into(),
         kernel_revision: simulation.kernel.revision(),
         version: env!("CARGO_PKG_VERSION").into(),
@@ -84,6 +93,7 @@ pub fn revive((header, block): (Header, Block), kernel: KernelKind) -> LocalSimu
     simulation.dynamics = header.dynamics;
     simulation.driver_states = header.driver_states;
     simulation.tallies = header.tallies;
+    simulation.spacing = header.spacing;
     simulation
 }
 

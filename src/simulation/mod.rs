@@ -8,6 +8,7 @@ mod slabs;
 
 pub(crate) use distributed::{
     SHEAR_WITHOUT_VISCOSITY, check_drivers, header_of, kernel_of, revive, solid_media, start_block,
+    start_spacing,
 };
 pub use half_step::{DriveArrays, FieldArrays, HalfStep};
 pub(crate) use slabs::{buried_slab, buried_slab_words};
@@ -49,10 +50,10 @@ impl Simulation {
     /// If the state does not fit the box, or its file cannot serve. The message names the field.
     pub fn start(shape: Shape, quench: &Quench, seed: u64) -> Result<Self> {
         let quench = quench.clone().check(shape)?;
-        Ok(Self::of_block(
-            start_block(&World::single(), shape, &quench, seed)?,
-            seed,
-        ))
+        let world = World::single();
+        let mut fluid = Self::of_block(start_block(&world, shape, &quench, seed)?, seed);
+        fluid.0.spacing = start_spacing(&world, &quench)?;
+        Ok(fluid)
     }
 
     fn of_block(block: Block, seed: u64) -> Self {
@@ -177,6 +178,12 @@ impl Simulation {
     /// The box.
     pub fn shape(&self) -> Shape {
         self.0.block.shape
+    }
+
+    /// The lattice spacing in metres: the `voxel` of the mask that made the solids, over its `refine`.
+    /// Checkpoints keep it, and `flow` takes its physical units from it.
+    pub fn spacing(&self) -> Option<f64> {
+        self.0.spacing
     }
 
     /// Every site, x fastest, with a director for each of its amphiphiles in channel order.

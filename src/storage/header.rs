@@ -1,6 +1,7 @@
 //! The root attributes that checkpoints and snapshots share.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use hdf5::File;
 use serde::de::DeserializeOwned;
@@ -30,6 +31,8 @@ pub struct Header {
     pub tallies: Tallies,
     /// The sums of a run stage's window of averages that is still open; usually nothing.
     pub sums: Vec<i64>,
+    /// The lattice spacing in metres, if the solids come from an image that gives it.
+    pub spacing: Option<f64>,
     /// The name of the kernel of the run that wrote the file.
     pub kernel: String,
     /// That kernel's revision.
@@ -54,6 +57,15 @@ impl Header {
         attributes
     }
 
+    /// The lattice spacing in metres that a state's file gives, as a checkpoint may.
+    pub fn spacing_of_state(path: &Path) -> Option<f64> {
+        let file = h5::open(path).ok()?;
+        // In another program's file, an attribute of that name may have any unit.
+        h5::get::<u32>(&file, "format_version")
+            .ok()
+            .and(read_spacing(&file))
+    }
+
     pub(super) fn write(&self, file: &File, format: FileFormat, shape: &Shape) -> hdf5::Result<()> {
         let sides: Vec<u64> = shape.sides().iter().map(|&side| side as u64).collect();
         h5::set(file, "format_version", format.version)?;
@@ -69,6 +81,9 @@ impl Header {
         }
         if !self.sums.is_empty() {
             h5::dataset::<i64>(file, "sums", &[self.sums.len()])?.write_raw(&self.sums)?;
+        }
+        if let Some(spacing) = self.spacing {
+            h5::set(file, "spacing", spacing)?;
         }
         h5::set_text(file, "kernel", &self.kernel)?;
         h5::set(file, "kernel_revision", self.kernel_revision)?;
@@ -96,6 +111,7 @@ impl Header {
             driver_states: read_json(file, "driver_states")?,
             tallies: read_json(file, "tallies")?,
             sums: read_sums(file)?,
+            spacing: read_spacing(file),
             kernel: h5::get_text(file, "kernel")?,
             kernel_revision: h5::get(file, "kernel_revision")?,
             version: h5::get_text(file, "version")?,
@@ -169,6 +185,11 @@ fn read_force(file: &File) -> hdf5::Result<Option<Force>> {
         Ok(force) if force.norm() <= MAX_FORCE => Ok(Some(Force::new(force))),
         _ => Err(format!("attribute `force` is no vector of length {MAX_FORCE} or less").into()),
     }
+}
+
+fn read_spacing(file: &File) -> Option<f64> {
+    let spacing: f64 = h5::get(file, "spacing").ok()?;
+    (spacing.is_normal() && spacing > 0.0).then_some(spacing)
 }
 
 fn read_sums(file: &File) -> hdf5::Result<Vec<i64>> {

@@ -133,6 +133,7 @@ fn write_checkpoints(world: &World, place: &Path) -> Result<()> {
         dynamics: Dynamics::new(0, Model::PRINTED),
         driver_states: Default::default(),
         tallies: Default::default(),
+        spacing: None,
         sums: Vec::new(),
         kernel: String::new(),
         kernel_revision: 0,

@@ -22,6 +22,7 @@ fn header() -> Header {
         driver_states: Default::default(),
         tallies: Default::default(),
         sums: Vec::new(),
+        spacing: None,
         step: 40,
         kernel: "reference".into(),
         kernel_revision: 1,

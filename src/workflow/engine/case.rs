@@ -164,6 +164,7 @@ impl Runner<'_> {
             let solids = count_solids(&simulation.block.media);
             let record = StageRecord {
                 porosity: porosity(world.sum(&[solids as i64])[0] as u64, self.case.shape),
+                spacing: simulation.spacing,
                 ..self.entry(index, &simulation)
             };
             self.finish(record, Some(world.digest(&simulation.block)), start)?;
@@ -302,6 +303,7 @@ impl Runner<'_> {
             }
         };
 
+        simulation.spacing = self.case.spacing(&self.case.resolved[index], &self.record);
         // A checkpoint has only the names of a program's own drivers, and the plan has their code.
         let code = DynamicsChange {
             own_drivers: self.case.resolved[index].dynamics.own_drivers.clone(),
@@ -367,6 +369,7 @@ impl Runner<'_> {
             seconds: 0.0,
             outdated: false,
             porosity: None,
+            spacing: None,
             checkpoint_seconds: None,
             snapshots_missing: None,
         }

@@ -29,6 +29,9 @@ pub struct StageRecord {
     /// Of a quench or restart with solids: the share of the sites that is fluid.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub porosity: Option<f64>,
+    /// Of a quench or restart: the lattice spacing in metres, if its file gives one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spacing: Option<f64>,
     /// Of an unfinished run: the time that a checkpoint takes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checkpoint_seconds: Option<f64>,

@@ -34,11 +34,13 @@ use self::windows::Windows;
 use self::workflow::CaseWorkflow;
 pub use self::workflow::WorkflowSpec;
 use crate::error::{Error, Problem, Result};
+use crate::initial::Quench;
 use crate::kernel::Dynamics;
 use crate::lattice::Shape;
 use crate::model::Model;
 use crate::storage::Header;
-use crate::workflow::stages::{Action, Resolved, Resolver, Stage};
+use crate::workflow::folder::CaseRecord;
+use crate::workflow::stages::{Action, Resolved, Resolver, Stage, quench_of};
 use crate::yaml::{self, Fault, LANGUAGE, Node, Reader, Schema, Source, Switch};
 
 /// Everything that a workflow asks for. Only the files that it names remain to be checked.
@@ -377,6 +379,19 @@ impl Case {
         let mut resolver = Resolver::new(self.shape.lattice(), start);
         (self.stages.iter()).for_each(|stage| resolver.push(stage, file(stage)));
         resolver.resolved
+    }
+
+    /// The lattice spacing in metres of a stage's state. A mask gives it as the workflow now stands;
+    /// that of a state from a file is in the `record` of the stage that has read the file.
+    pub fn spacing(&self, resolved: &Resolved, record: &CaseRecord) -> Option<f64> {
+        match quench_of(&self.stages, resolved).and_then(Quench::mask) {
+            Some(mask) => mask.spacing(),
+            None => {
+                record
+                    .get(self.stages[resolved.origin?].name.as_str())?
+                    .spacing
+            }
+        }
     }
 
     fn with_stages_resolved(self) -> Self {

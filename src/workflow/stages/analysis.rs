@@ -23,7 +23,9 @@ impl StageKeys for Analysis {
         };
         self.of = Some(Origin::Stage(stage.name.clone()));
         self.check_keys(cx.shape)?;
-        self.take_voxel(quench_of(cx.earlier, resolved).and_then(|quench| quench.mask()?.voxel));
+        self.take_voxel(
+            quench_of(cx.earlier, resolved).and_then(|quench| quench.mask()?.spacing()),
+        );
         self.check_run(&AnalysedRun {
             name: stage.name.as_str(),
             shape: cx.shape,

@@ -14,7 +14,7 @@ use crate::initial::{
 use crate::kernel::LocalSimulation;
 use crate::lattice::Shape;
 use crate::model::{Mixture, Model};
-use crate::simulation::start_block;
+use crate::simulation::{start_block, start_spacing};
 use crate::workflow::job::Job;
 use crate::workflow::keys::only_one;
 
@@ -103,5 +103,7 @@ pub fn start_state(
     model: Model,
 ) -> Result<LocalSimulation> {
     let block = start_block(job.world, shape, quench, seed)?;
-    Ok(LocalSimulation::new(block, model, seed, 0, job.kernel))
+    let mut simulation = LocalSimulation::new(block, model, seed, 0, job.kernel);
+    simulation.spacing = start_spacing(job.world, quench)?;
+    Ok(simulation)
 }
