@@ -5,6 +5,7 @@ mod archive;
 mod ensemble;
 mod naming;
 mod point;
+mod refinement;
 mod setting;
 mod spelling;
 mod sweep;
@@ -24,6 +25,7 @@ pub use self::archive::Archive;
 use self::ensemble::Ensemble;
 pub use self::naming::Naming;
 pub use self::point::Point;
+use self::refinement::fit_lattice;
 use self::setting::apply_flags;
 pub use self::spelling::{
     brief, describe_dynamics, describe_parameters, describe_reading, differences, spell,
@@ -236,7 +238,8 @@ impl Plan {
 
         let points = ensemble.points();
         let read = |point: &Point| {
-            read_point(&point.apply(&tree)?, schema, lenient, |stage| {
+            let fit = |keys: &mut Value| fit_lattice(keys, point, &base);
+            read_point(&point.apply(&tree)?, schema, lenient, fit, |stage| {
                 windows.apply(&point.folder, stage)
             })
             .map_err(|fault| point.blame(fault))
@@ -343,19 +346,21 @@ fn leave_physics_to_the_files(spelled: &mut Value, given: &Value) {
     }
 }
 
-/// The workflow of one point, whose settings are in `tree`. Each stage that gives no `average.every` is
-/// shown to `amend`.
+/// The workflow of one point, whose settings are in `tree`. Its keys are shown to `fit`, and each
+/// stage that gives no `average.every` to `amend`.
 fn read_point(
     tree: &Node,
     schema: &Schema,
     reader: Reader,
+    fit: impl Fn(&mut Value),
     amend: impl Fn(&mut Stage),
 ) -> Result<(CaseWorkflow, Given), Fault> {
-    let clean = Reader {
+    let mut clean = Reader {
         complete: true,
         ..reader
     }
     .read(tree, schema)?;
+    fit(&mut clean);
     let spec: WorkflowSpec = singleton_map_recursive::deserialize(clean.clone())
         .map_err(|error| Fault::new(tree.place, error.to_string()))?;
     let mut workflow =

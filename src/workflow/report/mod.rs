@@ -1,5 +1,6 @@
 //! `report.html`: the pictures, plots, numbers and provenance of a run, in one offline file.
 
+mod convergence;
 mod ensemble;
 mod numbers;
 mod observables;
@@ -49,7 +50,8 @@ pub fn write_report(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Resu
     }
 
     let mut opening = Vec::from_iter(plan.description.clone().map(Content::Paragraph));
-    let warnings = outcome.warnings.iter().chain(&results.warnings);
+    let of_sweep = results.sweep().map_or(Vec::new(), |sweep| sweep.warnings());
+    let warnings = (outcome.warnings.iter().chain(&results.warnings)).chain(&of_sweep);
     opening.extend(warnings.map(|warning| Content::Paragraph(format!("Warning: {warning}."))));
     opening.extend(
         points

@@ -1,5 +1,6 @@
 //! Tables and plots across the points of a sweep.
 
+use super::convergence::{Convergence, Refinements};
 use super::point::PointResults;
 use crate::analysis::Estimate;
 use crate::error::Result;
@@ -7,7 +8,7 @@ use crate::render::{Colour, Drawing, HeatMap, Plot, Series};
 use crate::storage::{OutputDir, Table, cell};
 use crate::workflow::findings::{Curve, Dataset, Figure, REPLICAS, Relation, replica_words};
 use crate::workflow::plan::{Point, brief};
-use crate::workflow::stages::Stage;
+use crate::workflow::stages::{Stage, quench_of};
 use crate::yaml::with_fractions;
 
 /// The most points whose curves are drawn over each other.
@@ -115,12 +116,17 @@ impl<'a> Sweep<'a> {
             self.figures(comparison)
                 .iter()
                 .try_for_each(|figure| figure.write(&folder))?;
+            if let Some(convergence) = self.convergence(comparison) {
+                let name = format!("{}.csv", Convergence::NAME);
+                folder.write(&name, &convergence.table().to_csv())?;
+            }
             for (relation, curves) in self.relations(comparison) {
                 if let Some(table) = relation.table(&curves) {
                     folder.write(&format!("{}.csv", relation.name), &table.to_csv())?;
                 }
             }
         }
+        (self.warnings().iter()).for_each(|warning| log::warn!("{warning}"));
         out.write("sweep.csv", &self.last_values(&comparisons).to_csv())
     }
 
@@ -190,8 +196,8 @@ impl<'a> Sweep<'a> {
     /// The points' curves over each other, and each headline's last value against what varies.
     pub fn figures(&self, comparison: &AcrossSweep) -> Vec<Figure> {
         let relations = self.relations(comparison);
-        let mut figures =
-            Vec::from_iter(relations.map(|(relation, curves)| relation.figure(&curves)));
+        let mut figures = Vec::from_iter(self.convergence(comparison).map(|own| own.figure()));
+        figures.extend(relations.map(|(relation, curves)| relation.figure(&curves)));
         if self.points.len() <= MOST_CURVES {
             let labelled: Vec<_> = (self.points.iter().zip(&comparison.versions))
                 .filter_map(|(point, version)| {
@@ -262,6 +268,50 @@ impl<'a> Sweep<'a> {
             };
             let curves: Vec<_> = distinct(&others).into_iter().filter_map(curve).collect();
             (!curves.is_empty()).then_some((relation, curves))
+        })
+    }
+
+    /// A warning for each permeability that a sweep over `refine` does not show to have converged.
+    pub fn warnings(&self) -> Vec<String> {
+        let comparisons = self.comparisons();
+        let all = comparisons.iter().filter_map(|own| self.convergence(own));
+        all.flat_map(|own| Vec::from_iter(own.warnings())).collect()
+    }
+
+    /// The permeabilities against the mask's `refine`, if that is swept or differs between the cases.
+    fn convergence(&self, comparison: &AcrossSweep) -> Option<Convergence> {
+        let by_case = (self.dimensions[0] == "case").then_some(0);
+        let along = (self.dimensions.iter()).position(|key| key.ends_with(".mask.refine"));
+        let others = self.others(along.or(by_case)?);
+        let measured = |point: usize| {
+            let (case, _) = self.points[point].cases[0];
+            let stage = (case.stages.iter()).position(|own| own.name == comparison.stage.name)?;
+            let mask =
+                quench_of(&case.stages, &case.resolved[case.resolved[stage].source?])?.mask()?;
+            Some((point, mask, comparison.last(point, "permeability")?))
+        };
+        let measured = Vec::from_iter((0..self.points.len()).filter_map(measured));
+        let millidarcy = |point| comparison.last(point, "permeability_millidarcy");
+        let is_in_millidarcy = measured.iter().all(|own| millidarcy(own.0).is_some());
+        let rock = |label: &String| {
+            let members = Vec::from_iter(measured.iter().filter(|own| others[own.0] == *label));
+            let images = distinct(members.iter().map(|(_, mask, _)| (&mask.file, mask.crop)));
+            let mut points = Vec::from_iter(members.iter().map(|&&(point, mask, in_sites)| {
+                let in_voxels = in_sites.times((mask.refinement() as f64).powi(-2));
+                let physical = millidarcy(point).filter(|_| is_in_millidarcy);
+                (mask.refinement(), physical.unwrap_or(in_voxels))
+            }));
+            points.sort_by_key(|(refine, _)| *refine);
+            let is_series = points.len() > 1 && points.is_sorted_by(|a, b| a.0 < b.0);
+            (is_series && images.len() == 1).then(|| Refinements {
+                label: label.clone(),
+                points,
+            })
+        };
+        let rocks: Vec<_> = distinct(&others).into_iter().filter_map(rock).collect();
+        (!rocks.is_empty()).then_some(Convergence {
+            is_in_millidarcy,
+            rocks,
         })
     }
 

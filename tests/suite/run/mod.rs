@@ -16,6 +16,7 @@ mod nesting;
 mod parts;
 mod probe;
 mod provenance;
+mod refinement;
 mod resuming;
 mod revisions;
 mod sequences;
