@@ -215,7 +215,7 @@ stages:
     };
     let in_2d = format!(
         "lattice.size=[6, 8]|{}",
-        quench("water: 0.5, solids: {mask: m.txt}")
+        quench("water: 0.5, solids: {mask: {file: m.txt, resample: false}}")
     );
     for (row, words) in [(4, "y = 4 lies inside a wall"), (3, "")] {
         scratch.write("m.txt", mask(row));
