@@ -15,13 +15,16 @@ pub struct Couette {
     spacing: f64,
     /// The layers in which the velocity falls, and those in which it rises again.
     halves: [Vec<usize>; 2],
+    /// The slope in each, over the shear rate. Both span one difference of velocity, so with an odd
+    /// number of layers the shorter half is the steeper, and carries more of the stress.
+    slopes: [f64; 2],
 }
 
 /// The velocity in the layers of a [`Couette`] flow: two lines with opposite slopes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Zigzag {
-    /// The shear rate, with the sign of the stress.
+    /// The mean of the two halves' shear rates, with the sign of the stress.
     pub rate: f64,
     /// Each fitted layer, with its velocity on the lines and what its own has beyond that.
     pub layers: Vec<(usize, f64, f64)>,
@@ -43,6 +46,7 @@ impl Couette {
             shear,
             spacing: shape.lattice().cell_volume(),
             halves,
+            slopes: [middle as f64 - count as f64, middle as f64].map(|n| 2.0 * n / count as f64),
         })
     }
 
@@ -55,7 +59,7 @@ impl Couette {
     pub fn zigzag(&self, windows: &[&Window]) -> Option<Zigzag> {
         let bins = Window::pooled(windows);
         let mut rows = Vec::new();
-        for (half, slope) in self.halves.iter().zip([-1.0, 1.0]) {
+        for (half, slope) in self.halves.iter().zip(self.slopes) {
             for &layer in half.iter().filter(|&&layer| bins[layer].density() > 0.0) {
                 let y = (layer - half[0]) as f64 * self.spacing;
                 let terms = [slope * y, f64::from(slope < 0.0), f64::from(slope > 0.0)];
@@ -139,6 +143,31 @@ mod tests {
         assert!(zigzag.layers.iter().all(|(_, _, miss)| miss.abs() < 1e-12));
         let stresses = couette.normal_stresses(&[&window]).unwrap();
         assert_abs_diff_eq!(stresses[..], [0.2, 0.05][..], epsilon = 1e-9);
+    }
+
+    #[test]
+    fn unequal_halves_give_the_mean_of_their_rates() {
+        // The slabs of 13 layers are 6 and 7 apart, and their velocities differ by 0.042.
+        let shape = Shape::new(&[4, 13, 4]).unwrap();
+        let layer = |y: u8| {
+            let y = f64::from(y);
+            let u = (0.007 * (6.0 - y)).max(0.006 * (y - 6.0));
+            Means {
+                sites: 16.0,
+                densities: [0.0, 1.0, 0.0],
+                fluxes: [Vector::ZERO, Vector::new(u, 0.0, 0.0), Vector::ZERO],
+                ..Means::default()
+            }
+        };
+        let window = Window {
+            step: 1,
+            steps: 1,
+            bins: (0..13).map(layer).collect(),
+        };
+        let couette = Couette::new(shape, Shear::new(Axis::Y, Axis::X, 1.0)).unwrap();
+        let zigzag = couette.zigzag(&[&window]).unwrap();
+        assert_abs_diff_eq!(zigzag.rate, 0.0065, epsilon = 1e-12);
+        assert!(zigzag.layers.iter().all(|(_, _, miss)| miss.abs() < 1e-12));
     }
 
     #[test]
