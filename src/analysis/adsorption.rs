@@ -2,7 +2,7 @@
 
 use super::field::{Field, Quantity, axes, both_ways, nearest_hops, site_at};
 use super::interface::Interface;
-use super::source::FieldSource;
+use super::source::{FieldSource, Threshold};
 use crate::error::Result;
 use crate::lattice::{Director, Hop, Vector};
 
@@ -55,7 +55,7 @@ impl Adsorption {
             }
         }
         let total: u64 = surfactant.values().iter().map(|&count| count as u64).sum();
-        let area = Interface::of(colour, 0.0).area;
+        let area = Interface::of(colour, Threshold::new(Quantity::Colour, 0.0).least_inside()).area;
         Self {
             layer_fraction: sites as f64 / colour.fluid_sites() as f64,
             adsorbed,

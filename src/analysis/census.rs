@@ -53,8 +53,8 @@ impl ClusterCensus {
     /// If the source cannot give the field.
     pub fn measure(source: &dyn FieldSource, threshold: Threshold, min_sites: u64) -> Result<Self> {
         let field = source.field(threshold.field)?;
-        let inside =
-            (field.smoothed(threshold.smoothing)).map(|value| f64::from(value) >= threshold.level);
+        let least = threshold.least_inside();
+        let inside = (field.smoothed(threshold.smoothing)).map(|value| f64::from(value) >= least);
         let mut clusters = clusters(&inside, &field);
         clusters.retain(|cluster| cluster.sites >= min_sites);
 

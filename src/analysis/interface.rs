@@ -39,7 +39,7 @@ impl Interface {
     /// If the source cannot give the field.
     pub fn measure(source: &dyn FieldSource, threshold: Threshold) -> Result<Self> {
         let field = source.field(threshold.field)?.smoothed(threshold.smoothing);
-        Ok(Self::of(&field, threshold.level))
+        Ok(Self::of(&field, threshold.least_inside()))
     }
 
     /// The measures of a field, which is usually [smoothed](Field::smoothed) first.

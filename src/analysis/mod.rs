@@ -13,7 +13,7 @@
 //! let fluid = Simulation::start(Shape::new(&[20, 20, 20])?, &quench, 1)?;
 //! let colour = fluid.field(Quantity::Colour).smoothed(1.0);
 //! assert_eq!(Interface::of(&colour, 0.0).euler_characteristic, 1);
-//! assert_eq!(clusters(&colour.map(|q| q >= 0.0), &fluid.field(Quantity::Oil)).len(), 1);
+//! assert_eq!(clusters(&colour.map(|q| q > 0.0), &fluid.field(Quantity::Oil)).len(), 1);
 //! # Ok::<(), amphigas::Error>(())
 //! ```
 

@@ -38,7 +38,7 @@ pub trait Sealed {}
 pub struct Threshold {
     /// The field.
     pub field: Quantity,
-    /// The least value of a site that is inside.
+    /// The least value of a site that is inside. A colour of 0 is not oil, so it is outside.
     pub level: f64,
     /// The standard deviation, in lattice spacings, of a Gaussian that smooths the field first.
     pub smoothing: f64,
@@ -57,5 +57,13 @@ impl Threshold {
     /// The same of the [smoothed](Field::smoothed) field.
     pub fn smoothed(self, smoothing: f64) -> Self {
         Self { smoothing, ..self }
+    }
+
+    /// The level, raised by the least amount if it would count a site without colour as oil.
+    pub(crate) fn least_inside(&self) -> f64 {
+        match (self.field, self.level == 0.0) {
+            (Quantity::Colour, true) => f64::from(f32::MIN_POSITIVE),
+            _ => self.level,
+        }
     }
 }

@@ -3,13 +3,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::support::{Analyse, Input, MAX_SMOOTHING, check_level, checked_level, smoothing_words};
+use super::support::{Analyse, Input, MAX_SMOOTHING, check_level, checked_level, inside_words, smoothing_words};
 use crate::analysis::{Cluster, ClusterCensus, Gyration, Quantity, Threshold};
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
 use crate::workflow::findings::{Chart, Dataset, Findings, NewRow, Plotted, TableLayout};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY, SIZES, LIST];
 
 const HISTORY: TableLayout = TableLayout::new("clusters", &["step"]).whole(&[
@@ -37,7 +37,7 @@ pub struct ClustersKeys {
     /// The field.
     #[serde(default = "surfactant")]
     pub field: Quantity,
-    /// The least value of a site in a cluster: by default 5 particles, 2 in 2D, or a colour of 0.
+    /// The least value of a site in a cluster: by default 5 particles, 2 in 2D, or any colour above 0.
     pub level: Option<f64>,
     /// The standard deviation, in lattice spacings, of a Gaussian that smooths the field first.
     #[serde(default)]
@@ -91,8 +91,9 @@ impl Analyse for ClustersKeys {
         )?;
 
         let what = format!(
-            "regions where the {} is at least {level} ({})",
+            "regions where the {} is {} ({})",
             self.field,
+            inside_words(threshold),
             smoothing_words(self.smoothing)
         );
         let count = Chart::over_time("clusters", "clusters")

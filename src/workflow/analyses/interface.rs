@@ -4,14 +4,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{
-    Analyse, Input, MAX_SMOOTHING, check_level, checked_level, one, smoothing_words,
+    Analyse, Input, MAX_SMOOTHING, check_level, checked_level, inside_words, one, smoothing_words,
 };
 use crate::analysis::{Interface, Quantity, Threshold};
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
 use crate::workflow::findings::{Chart, Dataset, Findings, TableLayout};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY];
 
 const HISTORY: TableLayout =
@@ -71,7 +71,8 @@ impl Analyse for InterfaceKeys {
         let euler = Chart::over_time("euler_characteristic", "Euler characteristic")
             .line("euler_characteristic", "")
             .caption(format!(
-                "The {terms} of the region where the {field} is at least {level} ({smoothing})."
+                "The {terms} of the region where the {field} is {} ({smoothing}).",
+                inside_words(threshold)
             ));
         findings.add(
             history

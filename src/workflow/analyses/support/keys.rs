@@ -1,6 +1,6 @@
 //! The keys that recur among the analyses.
 
-use crate::analysis::Quantity;
+use crate::analysis::{Quantity, Threshold};
 use crate::error::{Checked, Problem};
 use crate::initial::Axis;
 use crate::lattice::{Lattice, Shape};
@@ -38,6 +38,14 @@ pub fn smoothing_words(width: f64) -> String {
         "not smoothed".to_owned()
     } else {
         format!("smoothed by a Gaussian of standard deviation {width}")
+    }
+}
+
+/// The words of a caption for the values that are inside: `at least 5`, or `above 0`.
+pub fn inside_words(threshold: Threshold) -> String {
+    match threshold.least_inside() > threshold.level {
+        true => format!("above {}", threshold.level),
+        false => format!("at least {}", threshold.level),
     }
 }
 

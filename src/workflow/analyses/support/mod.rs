@@ -17,7 +17,7 @@ pub use self::gaps::{Gaps, list_files};
 pub use self::history::{RunHistory, RunOutline};
 pub use self::input::Input;
 pub use self::keys::{
-    MAX_SMOOTHING, check_coordinate, check_level, check_order, checked_level, one, smoothing_words,
+    MAX_SMOOTHING, check_coordinate, check_level, check_order, checked_level, inside_words, one, smoothing_words,
 };
 pub use self::passes::{Passes, Still, time_for_a_snapshot};
 pub use self::reads::Reads;
