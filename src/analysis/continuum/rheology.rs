@@ -8,7 +8,7 @@ use super::means::Window;
 use crate::analysis::Estimate;
 use crate::error::{Error, Result};
 use crate::initial::Direction;
-use crate::kernel::Shear;
+use crate::kernel::{FASTEST, Shear};
 use crate::lattice::Lattice;
 
 /// A bend of the profile counts if it passes this share, and its noise.
@@ -163,7 +163,7 @@ impl Rheology {
 
     /// Whether the flow is slow enough for the fluid to be incompressible.
     pub fn is_slow(&self) -> bool {
-        self.mach <= Shear::FASTEST
+        self.mach <= FASTEST
     }
 }
 

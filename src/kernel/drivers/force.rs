@@ -13,13 +13,14 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::driver::Driver;
-use super::keys::DriverKeys;
-use super::row::DrivenRow;
+use super::driver::{Driver, Observer};
+use super::keys::{DriverKeys, Progress};
+use super::limits::{falls_short, is_too_fast};
+use super::row::{DrivenRow, RowView};
 use super::tallies::Exchange;
 use crate::error::{Checked, Problem};
 use crate::initial::Components;
-use crate::lattice::{Lattice, Shape, Site, Vector};
+use crate::lattice::{Lattice, Shape, Site, Totals, Vector};
 use crate::random::Purpose;
 
 /// The strongest force. It takes a fluid from rest to the speed of sound in under a hundred steps.
@@ -70,6 +71,48 @@ impl DriverKeys for Force {
 
     fn purpose(&self) -> Option<Purpose> {
         Some(Purpose::Force)
+    }
+
+    fn warnings(&self, progress: &Progress) -> Vec<(&'static str, String)> {
+        let (lattice, sums) = (progress.shape.lattice(), (progress.observe)(&MeanFlow));
+        let [sites, mass, x, y, z] = std::array::from_fn(|n| sums[n] as f64);
+        let mach = lattice.embed([x, y, z]).norm() / mass / lattice.sound_speed_squared().sqrt();
+        let too_fast = is_too_fast(mach, mass).then(|| {
+            let warning = format!(
+                "the force has driven the fluid to {mach:.2} of the speed of sound, so its flow is \
+                 no longer that of an incompressible one; lower `force`"
+            );
+            ("speed", warning)
+        });
+        let gain = progress.tallies.get(Self::TALLY).copied().unwrap_or_default();
+        let given = gain.cartesian_momentum(lattice).norm();
+        let due = self.vector().norm() * sites * progress.steps as f64;
+        let short = falls_short(given, due).then(|| {
+            let warning = format!(
+                "the force has run short of particles to turn, and delivers only {:.0}% of its \
+                 momentum; lower `force`, or bring the density nearer to 0.5",
+                100.0 * given / due
+            );
+            ("delivery", warning)
+        });
+        too_fast.into_iter().chain(short).collect()
+    }
+}
+
+/// The fluid sites, their particles, and the momentum on the lattice's axes.
+struct MeanFlow;
+
+impl Observer for MeanFlow {
+    fn names(&self) -> Vec<String> {
+        ["sites", "mass", "x", "y", "z"].map(String::from).into()
+    }
+
+    fn add(&self, row: RowView, sums: &mut [i64]) {
+        let totals = Totals::of_sites(row.shape().lattice(), row.sites());
+        let sites = (0..row.sites().len()).filter(|&x| !row.is_solid(x)).count();
+        let counts = [sites as i64, totals.masses().iter().sum::<u64>() as i64];
+        let own = counts.into_iter().chain(totals.momentum);
+        sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
     }
 }
 

@@ -24,9 +24,10 @@ pub trait DriverKeys {
         None
     }
 
-    /// What is wrong, if a run has taken it out of its range. All ranks call this together.
-    fn warning(&self, _progress: &Progress) -> Option<String> {
-        None
+    /// Each way in which a run has taken it out of its range, under a name that tells the ways apart.
+    /// All ranks call this together.
+    fn warnings(&self, _progress: &Progress) -> Vec<(&'static str, String)> {
+        Vec::new()
     }
 }
 

@@ -7,6 +7,7 @@
 mod driver;
 mod force;
 mod keys;
+mod limits;
 mod own;
 mod row;
 mod set;
@@ -21,3 +22,4 @@ pub use row::{DrivenRow, RowView};
 pub use set::{Acting, DriverSet};
 pub use shear::Shear;
 pub use tallies::{Exchange, Tallies};
+pub use limits::{FASTEST, falls_short};

@@ -77,10 +77,14 @@ impl DriverSet {
         })
     }
 
-    /// What is wrong with those that a run has taken out of their range, after their keys.
-    pub fn warnings(&self, progress: &Progress) -> Vec<(&'static str, String)> {
-        let warning = |(key, keys): (_, &dyn DriverKeys)| Some((key, keys.warning(progress)?));
-        self.each().filter_map(warning).collect()
+    /// What is wrong with those that a run has taken out of their range, after their keys and the
+    /// names of the ways.
+    pub fn warnings(&self, progress: &Progress) -> Vec<([&'static str; 2], String)> {
+        let of_driver = |(key, keys): (_, &dyn DriverKeys)| {
+            let warnings = keys.warnings(progress).into_iter();
+            warnings.map(move |(way, warning)| ([key, way], warning))
+        };
+        self.each().flat_map(of_driver).collect()
     }
 }
 

@@ -15,18 +15,13 @@ use serde::{Deserialize, Serialize};
 
 use super::driver::{Driver, Observer};
 use super::keys::{DriverKeys, Progress};
+use super::limits::{falls_short, is_too_fast};
 use super::row::{DrivenRow, RowView};
 use super::tallies::Exchange;
 use crate::error::{Checked, Problem};
 use crate::initial::Axis;
 use crate::lattice::{Lattice, Shape, Totals};
 use crate::random::{Purpose, Stream, uniform};
-
-/// Slabs that deliver less than this share of the stress have run short of particles to turn.
-const LEAST_DELIVERED: f64 = 0.9;
-
-/// A warning needs this many standard errors of evidence, as it is looked for again and again.
-const SURE: f64 = 4.0;
 
 /// The fewest layers of sites across the shear: the two slabs, and one on either side.
 const FEWEST_LAYERS: usize = 4;
@@ -52,9 +47,6 @@ fn y() -> Axis {
 }
 
 impl Shear {
-    /// The Mach number above which the fluid no longer flows as an incompressible one.
-    pub(crate) const FASTEST: f64 = 0.3;
-
     /// The names of the slabs' tallies.
     pub(crate) const TALLIES: [&str; 2] = ["first_slab", "second_slab"];
 
@@ -162,33 +154,36 @@ impl DriverKeys for Shear {
         Some(Purpose::Shear)
     }
 
-    fn warning(&self, progress: &Progress) -> Option<String> {
+    fn warnings(&self, progress: &Progress) -> Vec<(&'static str, String)> {
         let sound = progress.shape.lattice().sound_speed_squared().sqrt();
-        for slab in (progress.observe)(&SlabFlow(*self)).chunks(2) {
+        let too_fast = (progress.observe)(&SlabFlow(*self)).chunks(2).find_map(|slab| {
             let (mass, momentum) = (slab[0] as f64, slab[1] as f64 / 2.0);
             let mach = momentum.abs() / mass / sound;
-            if mach > Self::FASTEST + SURE / mass.sqrt() {
-                return Some(format!(
+            is_too_fast(mach, mass).then(|| {
+                let warning = format!(
                     "the sheared flow has reached {mach:.2} of the speed of sound, so it is no \
                      longer that of an incompressible fluid; lower `stress`, or make the box \
                      shorter along {}",
                     self.along.name()
-                ));
-            }
-        }
-        let due = self.stress.abs() * self.area(progress.shape) * progress.steps as f64;
+                );
+                ("speed", warning)
+            })
+        });
+        let due = 2.0 * self.stress.abs() * self.area(progress.shape) * progress.steps as f64;
         let [first, second] = Self::TALLIES.map(|name| {
             let gain = progress.tallies.get(name).copied().unwrap_or_default();
             gain.momentum[self.flow as usize].abs()
         });
-        let turns = first.min(second) as f64 / 2.0;
-        (turns < LEAST_DELIVERED * due - SURE * due.sqrt()).then(|| {
-            format!(
+        let given = first.min(second) as f64;
+        let short = falls_short(given, due).then(|| {
+            let warning = format!(
                 "the shear's slabs have run short of particles to turn, and deliver only {:.0}% \
                  of the stress; lower `stress`",
-                100.0 * turns / due
-            )
-        })
+                100.0 * given / due
+            );
+            ("delivery", warning)
+        });
+        too_fast.into_iter().chain(short).collect()
     }
 }
 

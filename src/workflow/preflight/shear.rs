@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::inputs::Inputs;
 use crate::analysis::continuum::{has_viscosity, predicted_viscosity};
-use crate::kernel::Shear;
+use crate::kernel::FASTEST;
 use crate::lattice::Species;
 use crate::simulation::SHEAR_WITHOUT_VISCOSITY;
 use crate::workflow::plan::Plan;
@@ -41,12 +41,12 @@ pub fn shear_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
             let viscosity = *(viscosities.entry((lattice, density.to_bits())))
                 .or_insert_with(|| predicted_viscosity(rule, density, across, shear.flow.unit()));
             let mach = viscosity.map_or(0.0, |nu| shear.steady_mach(shape, density, nu));
-            if mach > Shear::FASTEST {
+            if mach > FASTEST {
                 warnings.push(format!(
                     "in the stage `{name}`, the stress {} would drive the flow to {mach:.2} of \
                      the speed of sound; for an incompressible flow keep it below {:.2e}",
                     shear.stress,
-                    shear.stress.abs() * Shear::FASTEST / mach
+                    shear.stress.abs() * FASTEST / mach
                 ));
             }
         }

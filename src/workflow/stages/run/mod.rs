@@ -58,8 +58,8 @@ pub struct RunStage<'a> {
     /// The step at which this job took the stage up.
     resumed_at: u64,
     clock: Clock,
-    /// The drivers that this job has warned of.
-    warned: BTreeSet<&'static str>,
+    /// What this job has warned of, by driver.
+    warned: BTreeSet<[&'static str; 2]>,
 }
 
 impl<'a> RunStage<'a> {
