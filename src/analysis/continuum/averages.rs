@@ -3,13 +3,14 @@
 use std::ops::RangeInclusive;
 
 use super::account::{Account, Transfer};
+use super::advection::advection_factor;
 use super::boltzmann_viscosity::has_viscosity;
 use super::channel_counts::Bins;
 use super::means::{Means, Window};
 use crate::error::{Error, Result};
-use crate::kernel::Shear;
+use crate::kernel::{Dynamics, Force, Shear};
 use crate::lattice::{Lattice, Layers, Shape};
-use crate::model::Collision;
+use crate::model::{Collision, Model};
 
 /// A fit is given only if its error is at most this share of its value.
 pub(super) const NOISIEST: f64 = 0.25;
@@ -18,8 +19,25 @@ pub(super) const NOISIEST: f64 = 0.25;
 #[derive(Clone, Copy, Debug)]
 pub struct RunConditions {
     pub shape: Shape,
-    pub collision: Collision,
+    pub model: Model,
+    pub force: Option<Force>,
     pub shear: Option<Shear>,
+}
+
+impl RunConditions {
+    pub fn of(shape: Shape, dynamics: &Dynamics) -> Self {
+        Self {
+            shape,
+            model: dynamics.model,
+            force: dynamics.drivers.force,
+            shear: dynamics.drivers.shear,
+        }
+    }
+
+    /// What decides the viscosity, besides the density.
+    pub fn rule(&self) -> (Lattice, Collision) {
+        (self.shape.lattice(), self.model.collision)
+    }
 }
 
 /// What a fit leaves out at the start of a run, unless it is told otherwise.
@@ -98,7 +116,38 @@ impl Averages {
 
     /// Whether the collisions give the fluid a viscosity.
     pub fn is_viscous(&self) -> bool {
-        has_viscosity(self.lattice(), self.conditions.collision)
+        has_viscosity(self.lattice(), self.conditions.model.collision)
+    }
+
+    /// Whether the fluid has both oil and water.
+    pub fn has_two_liquids(&self) -> bool {
+        self.whole().densities[..2]
+            .iter()
+            .all(|&density| density > 0.0)
+    }
+
+    pub(crate) fn has_surfactant(&self) -> bool {
+        self.whole().densities[2] > 0.0
+    }
+
+    pub(crate) fn conditions(&self) -> RunConditions {
+        self.conditions
+    }
+
+    /// The share of the fluid sites' channels that are occupied.
+    pub(crate) fn reduced_density(&self) -> f64 {
+        self.whole().density() / self.lattice().channels() as f64
+    }
+
+    /// The Mach number of a speed.
+    pub(crate) fn mach(&self, speed: f64) -> f64 {
+        speed.abs() / self.lattice().sound_speed_squared().sqrt()
+    }
+
+    /// The Reynolds number g U L / ν, with the [factor g](advection_factor) of the fluid's density.
+    pub(super) fn reynolds(&self, speed: f64, length: f64, viscosity: f64) -> f64 {
+        (advection_factor(self.lattice(), self.reduced_density()) * speed).abs() * length
+            / viscosity
     }
 
     pub(super) fn lattice(&self) -> Lattice {
@@ -112,14 +161,13 @@ impl Averages {
 
     /// The planes that were averaged.
     pub(super) fn layers(&self) -> Result<Layers> {
-        match self.bins {
-            Bins::Planes(layers) => Ok(layers),
-            Bins::Shells { .. } => Err(Error::Input(
+        self.bins.layers().ok_or_else(|| {
+            Error::Input(
                 "this needs averages over planes; record them with `average: {along: y}`, or \
                  another direction"
                     .to_owned(),
-            )),
-        }
+            )
+        })
     }
 
     /// Fails unless the averages are over shells.

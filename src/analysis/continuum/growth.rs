@@ -59,8 +59,7 @@ impl Law {
     /// time within a factor of 100 of the points'. The law is linear in its other two parameters,
     /// so only these two are searched for, from the best point of a coarse grid.
     pub fn stretched(points: &[(f64, f64)]) -> Option<Self> {
-        let (first, last) = (points.first()?.0, points.last()?.0);
-        let bounds = [[first / 100.0, last * 100.0].map(libm::log), [0.2, 2.0]];
+        let bounds = bounds(points)?;
         // The search is over two angles, whose sines keep the parameters within their bounds.
         let law = |angles: [f64; 2]| {
             let [ln_time, exponent] = [0, 1].map(|axis| {
@@ -84,6 +83,17 @@ impl Law {
         let start = grid.min_by(|a, b| misfit(*a).total_cmp(&misfit(*b)))?;
         let fit = Fit::nonlinear(start, |angles| Some(law(angles)?.misses(points).collect()));
         law(fit.map_or(start, |fit| fit.parameters))
+    }
+
+    /// Whether it is a stretched exponential whose search among these points has ended within a
+    /// hundredth of a bound's range from that bound.
+    pub(super) fn rests_on_bound(&self, points: &[(f64, f64)]) -> bool {
+        let (&Self::Stretched { time, exponent, .. }, Some(bounds)) = (self, bounds(points)) else {
+            return false;
+        };
+        let mut parameters = [libm::log(time), exponent].into_iter().zip(bounds);
+        parameters
+            .any(|(own, [least, most])| !(0.01..0.99).contains(&((own - least) / (most - least))))
     }
 
     /// L at the time t.
@@ -129,6 +139,12 @@ impl Law {
     fn misses(self, points: &[(f64, f64)]) -> impl Iterator<Item = f64> {
         points.iter().map(move |&(t, l)| libm::log(l / self.at(t)))
     }
+}
+
+/// The ranges of a stretched exponential's ln time and of its exponent.
+fn bounds(points: &[(f64, f64)]) -> Option<[[f64; 2]; 2]> {
+    let (first, last) = (points.first()?.0, points.last()?.0);
+    Some([[first / 100.0, last * 100.0].map(libm::log), [0.2, 2.0]])
 }
 
 /// The prefactor and the exponent of L as a power of `clock(t)`.
