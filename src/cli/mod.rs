@@ -6,6 +6,7 @@ mod bench;
 mod check;
 mod completions;
 mod inspect;
+mod judge;
 mod logger;
 mod new;
 mod paper;
@@ -14,11 +15,12 @@ mod run;
 mod schema;
 mod status;
 mod validate;
+mod vectors;
 mod version;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
@@ -59,6 +61,8 @@ enum Command {
     Paper(paper::Args),
     New(new::Args),
     Validate(validate::Args),
+    Vectors(vectors::Args),
+    Judge(judge::Args),
     Schema(schema::Args),
     Completions(completions::Args),
 }
@@ -75,6 +79,8 @@ impl Command {
             Self::Paper(args) => paper::execute(args),
             Self::New(args) => new::execute(args),
             Self::Validate(args) => validate::execute(args),
+            Self::Vectors(args) => vectors::execute(args),
+            Self::Judge(args) => judge::execute(args),
             Self::Schema(args) => schema::execute(args),
             Self::Completions(args) => completions::execute(args),
         }
@@ -148,6 +154,18 @@ fn flag(name: &str, value: Option<impl std::fmt::Display>) -> String {
 /// The same for a flag that takes no value.
 fn switch(name: &str, is_given: bool) -> String {
     flag(name, is_given.then_some(""))
+}
+
+/// Refuses a flag's path if no file can be written there.
+fn check_file_name(flag: &str, path: &Path) -> Result<()> {
+    let folder = path.parent().filter(|&folder| folder != Path::new(""));
+    if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+        return Err(Error::Input(format!(
+            "--{flag} {}: give the name of a file in a folder that exists",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 /// The arguments that name a workflow.

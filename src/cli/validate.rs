@@ -1,12 +1,12 @@
 //! `amphigas validate`.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueHint;
 use indicatif::ProgressBar;
 
-use super::{flag, launch, switch};
+use super::{check_file_name, flag, launch, switch};
 use crate::error::{Error, Result};
 use crate::parallel::World;
 use crate::storage::write_atomically;
@@ -49,13 +49,7 @@ pub fn execute(args: Args) -> Result<()> {
 }
 
 fn validate(args: &Args, world: &World) -> Result<()> {
-    let folder = args.page.parent().filter(|&folder| folder != Path::new(""));
-    if args.page.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
-        return Err(Error::Input(format!(
-            "--page {}: give the name of a file in a folder that exists",
-            args.page.display()
-        )));
-    }
+    check_file_name("page", &args.page)?;
     let mut suite = Suite::new(if args.full {
         Effort::Full
     } else {

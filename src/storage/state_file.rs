@@ -109,15 +109,17 @@ pub fn inspect_state_file(path: &Path, shape: Shape) -> Result<Survey> {
 }
 
 fn open(path: &Path, shape: Shape) -> Result<StateReader> {
-    let open = || {
-        open_regular(path).map_err(|cause| format!("cannot be read: {cause}"))?;
-        let file = foreign::open(path).map_err(|error| {
-            let cause = h5::cause(&error);
-            format!("cannot be opened as HDF5 ({cause}); write it with h5py, and close it first")
-        })?;
-        StateReader::new(&file, shape)
-    };
-    open().map_err(|fault| refusal(path, &fault))
+    let reader = open_file(path).and_then(|file| StateReader::new(&file, shape));
+    reader.map_err(|fault| refusal(path, &fault))
+}
+
+/// Opens a user's HDF5 file.
+pub(super) fn open_file(path: &Path) -> Verified<File> {
+    open_regular(path).map_err(|cause| format!("cannot be read: {cause}"))?;
+    foreign::open(path).map_err(|error| {
+        let cause = h5::cause(&error);
+        format!("cannot be opened as HDF5 ({cause}); write it with h5py, and close it first")
+    })
 }
 
 /// Reads a state's pieces.
@@ -307,7 +309,7 @@ impl StateReader {
 }
 
 /// Opens a dataset of numbers that can be read in bounded memory.
-fn open_dataset(file: &File, name: &str) -> Verified<(Dataset, TypeDescriptor)> {
+pub(super) fn open_dataset(file: &File, name: &str) -> Verified<(Dataset, TypeDescriptor)> {
     let dataset = (file.dataset(name))
         .map_err(|_| format!("has no dataset /{name}; a state has /populations and /directors"))?;
     let kind = dataset.dtype().and_then(|kind| kind.to_descriptor());

@@ -3,10 +3,13 @@
 //! `checks` lists what is asked, `oracle` works out the right answers by another route than the
 //! kernels', and `statistics` judges the difference. To add a check, write a function that
 //! returns a [`Check`] and name it in [`checks::all`].
+//!
+//! `vectors` and `judge` check other programs in the same way.
 
 mod check;
 mod checks;
 mod comparison;
+mod judge;
 mod oracle;
 mod page;
 mod report;
@@ -14,14 +17,17 @@ mod statistics;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 use rayon::prelude::*;
 
 use self::check::Check;
 pub use self::check::Effort;
+pub use self::judge::{Explanation, JudgedPart, Judgement, KeyEstimate};
 pub use self::page::page;
 use self::report::CheckResult;
 use self::report::Report;
+pub use self::vectors::test_vectors;
 use crate::error::Result;
 
 /// The chance that a correct program fails the suite.

@@ -7,7 +7,9 @@ use crate::lattice::{Block, Lattice, Species, Totals};
 use crate::model::collision::GROUPS;
 use crate::model::{DipoleField, DipoleSource, Model, Reading, Sign};
 use crate::validation::check::{Check, Finding, Question, Sizes, Topic, Trial};
-use crate::validation::oracle::{Cells, Collisions, Distribution, arrivals, channels_mask};
+use crate::validation::oracle::{
+    Arrival, Cells, Collisions, Distribution, arrivals, channels_mask,
+};
 use crate::validation::statistics::{ChiSquared, Tally, Test};
 use crate::validation::subject::Subject;
 
@@ -142,7 +144,7 @@ struct Expectation {
 fn expectations(start: &Block, model: &Model) -> Vec<Expectation> {
     let sites = arrivals(start, model).into_iter().enumerate();
     sites
-        .map(|(x, (site, scene))| {
+        .map(|(x, Arrival { site, scene, .. })| {
             let observed = match scene.lattice {
                 Lattice::Triangular => u64::MAX,
                 Lattice::Pfchc => channels_mask(GROUPS.sets[x % 3]),

@@ -11,7 +11,7 @@ pub struct DirectorLaw {
     lattice: Lattice,
     pub kappa: f64,
     /// The peak, and two directions across it. In 2D the last is z.
-    frame: [Vector; 3],
+    pub frame: [Vector; 3],
 }
 
 impl Surroundings {

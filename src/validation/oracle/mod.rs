@@ -11,7 +11,7 @@ mod step;
 
 pub use directors::Cells;
 pub use outcomes::{Collisions, Distribution, channels_mask};
-pub use step::arrivals;
+pub use step::{Arrival, arrivals};
 
 use crate::lattice::{Lattice, MAX_CHANNELS, Vector};
 use crate::model::{DipoleField, Fields, Model, Sign};

@@ -13,7 +13,7 @@ use crate::model::weights::concentration;
 use crate::model::{DipoleField, DipoleSource, Model, Sign};
 use crate::random::{Purpose, Streams, uniform};
 use crate::validation::check::Check;
-use crate::validation::oracle::{Surroundings, arrivals};
+use crate::validation::oracle::{Arrival, Surroundings, arrivals};
 use crate::validation::subject::{Draw, Subject};
 use crate::validation::{Effort, Suite, checks};
 
@@ -189,7 +189,7 @@ impl Subject for PlantedFault {
         let (shape, region) = (simulation.block.shape, simulation.block.region.clone());
         simulation.block = Block::from_sites(shape, region, |at, directors| {
             let first_site = shape.index(at);
-            let (site, scene) = arrived[first_site as usize];
+            let Arrival { site, scene, .. } = arrived[first_site as usize];
             let draw = Draw {
                 seed,
                 step,

@@ -5,6 +5,7 @@ mod continuum_faults;
 mod faults;
 mod golden;
 mod symmetries;
+mod vectors;
 
 use std::collections::HashSet;
 

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use self::keys::read_keys;
 pub use self::measurement::{Measurement, Picture};
 pub use self::recording::Recording;
 pub use self::snapshot::StoredSnapshot;
