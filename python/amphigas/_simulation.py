@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _keys, _native
-from ._fields import Fields
+from ._halves import Halves
 from ._keys import Keys, PathLike
 from ._progress import ProgressLine
 from ._recording import Recording
@@ -22,7 +22,7 @@ from ._workflows import run
 MOST_STEPS = 10**12
 
 
-class Simulation(Fields):
+class Simulation(Halves):
     """A lattice gas in a periodic box. Make one with `quench`, `from_arrays` or `load`.
 
     With the same keys it follows the very trajectory of `amphigas run`. It can be copied and
@@ -30,17 +30,14 @@ class Simulation(Fields):
     """
 
     # Without a dict, `fluid.beta = 2` is an error and not a setting that is ignored.
-    __slots__ = ("_state",)
+    __slots__ = ()
 
     def __init__(self, state: _native.Simulation) -> None:
         if not isinstance(state, _native.Simulation):
             raise ValueError(
                 "make a Simulation with its methods `quench`, `from_arrays` or `load`"
             )
-        self._state = state
-
-    def _source(self) -> _native.Simulation:
-        return self._state
+        super().__init__(state)
 
     @classmethod
     def quench(
@@ -85,14 +82,16 @@ class Simulation(Fields):
         *,
         size: Sequence[int] | None = None,
         seed: int = 0,
+        step: int = 0,
         model: Keys | None = None,
         kernel: str | None = None,
     ) -> Simulation:
-        """A state at step 0 from the two arrays of a checkpoint.
+        """A state from the two arrays of a checkpoint.
 
         `populations` is indexed [z, y, x], or [y, x] in 2D. Bits 2i and 2i + 1 of an entry say what
         channel i holds: 0 nothing, 1 oil, 2 water, 3 an amphiphile. `directors` has a unit vector
-        for each amphiphile, in the order of the sites and then of their channels.
+        for each amphiphile, in the order of the sites and then of their channels. With the `seed`
+        and the `step` of the state that they came from, it goes on with the same random streams.
         """
         sites = _arrays.numeric("populations", populations)
         if size is None and sites.ndim == 3 and len(sites) == 1:
@@ -119,6 +118,7 @@ class Simulation(Fields):
             sides,
             _arrays.flat_integers("populations", sites, np.uint64),
             np.array(vectors, dtype=np.float32, order="C").reshape(-1),
+            _keys.whole("step", step, 0, MOST_STEPS),
         )
         return cls(state).set(model=model, seed=seed, kernel=kernel)
 
@@ -133,10 +133,12 @@ class Simulation(Fields):
 
         A file of that name is replaced, once the new one is whole.
         """
+        self._need_whole_step("save")
         self._state.save(_keys.path_text(path))
 
     def save_snapshot(self, path: PathLike) -> None:
         """Writes the fields for ParaView, which wants the name to end in `.vtkhdf`."""
+        self._need_whole_step("save_snapshot")
         self._state.save_snapshot(_keys.path_text(path))
 
     def set(
@@ -167,6 +169,7 @@ class Simulation(Fields):
 
         `colour` is one number, or one for each site. Above 0 oil wets a wall, and below 0 water.
         """
+        self._need_whole_step("add_solids")
         marks = _arrays.on_sites("solid", solid, self.size)
         if not np.isin(marks, (0, 1, 255)).all():
             raise ValueError(
@@ -184,10 +187,12 @@ class Simulation(Fields):
 
     def bring_to_rest(self) -> None:
         """Makes the total momentum exactly zero, as `at_rest` does in a quench."""
+        self._need_whole_step("bring_to_rest")
         self._state.bring_to_rest()
 
     def advance(self, steps: int, *, progress: bool = False) -> None:
         """Takes this many steps. Ctrl-C stops after a whole one, which `step` then tells."""
+        self._need_whole_step("advance")
         steps = _keys.whole("steps", steps, 0, MOST_STEPS)
         _take(steps, self._state.advance, progress)
 
@@ -233,6 +238,7 @@ class Simulation(Fields):
         goes on from the work that was saved, and `fresh` discards what was recorded from another
         state.
         """
+        self._need_whole_step("record")
         if "force" in keys:
             keys["force"] = _keys.components("force", keys["force"])
         keys = {"steps": steps, **keys}
@@ -304,7 +310,7 @@ class Simulation(Fields):
     @property
     def digest(self) -> str:
         """A hash of the sites, their directors and the solids, as `amphigas inspect` prints it."""
-        return self._state.digest()
+        return self._source().digest()
 
     @property
     def masses(self) -> dict[str, int]:
@@ -342,16 +348,18 @@ class Simulation(Fields):
     @property
     def populations(self) -> NDArray[np.uint64]:
         """A copy of each site's channels, as in a checkpoint. In 2D the z axis has length 1."""
-        return self._state.populations().reshape(-1, *self.size[1::-1])
+        return self._source().populations().reshape(-1, *self.size[1::-1])
 
     @property
     def directors(self) -> NDArray[np.float32]:
         """A copy of each amphiphile's unit director, as in a checkpoint."""
-        return self._state.directors().reshape(-1, 3)
+        return self._source().directors().reshape(-1, 3)
 
     def copy(self) -> Simulation:
         """A simulation of its own, with the same future until it is `set` otherwise."""
-        return type(self)(self._state.copy())
+        twin = type(self)(self._state.copy())
+        twin._is_between = self._is_between
+        return twin
 
     def __copy__(self) -> Simulation:
         return self.copy()
@@ -361,6 +369,7 @@ class Simulation(Fields):
 
     def __reduce__(self) -> tuple[Callable[[bytes], Simulation], tuple[bytes]]:
         """A pickle holds a checkpoint, so every later release opens it."""
+        self._need_whole_step("pickle")
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "state.h5")
             self.save(path)

@@ -3,8 +3,10 @@
 //!
 //! Keys come as JSON, and arrays go flat, with x running fastest.
 
+mod checking;
 mod fields;
 mod forks;
+mod halves;
 mod messages;
 mod recording;
 mod run;
@@ -56,6 +58,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<run::Workflow>()?;
     module.add_class::<simulation::Simulation>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(checking::judge, module)?)?;
+    module.add_function(wrap_pyfunction!(checking::vectors, module)?)?;
+    module.add_function(wrap_pyfunction!(halves::arrived, module)?)?;
+    module.add_function(wrap_pyfunction!(halves::channels, module)?)?;
+    module.add_function(wrap_pyfunction!(halves::collide, module)?)?;
+    module.add_function(wrap_pyfunction!(halves::outcomes, module)?)?;
+    module.add_function(wrap_pyfunction!(halves::site_fields, module)?)?;
+    module.add_function(wrap_pyfunction!(halves::write_drives, module)?)?;
     module.add_function(wrap_pyfunction!(forks::before_fork, module)?)?;
     module.add_function(wrap_pyfunction!(forks::after_fork_in_parent, module)?)?;
     module.add_function(wrap_pyfunction!(forks::after_fork_in_child, module)?)?;

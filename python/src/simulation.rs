@@ -88,11 +88,12 @@ impl Simulation {
         size: Vec<usize>,
         populations: PyReadonlyArray1<'_, u64>,
         directors: PyReadonlyArray1<'_, f32>,
+        step: u64,
     ) -> PyResult<Self> {
         let sites: Vec<Site> = populations.as_slice()?.iter().copied().map(Site).collect();
         let directors = directors.as_slice()?.as_chunks().0.to_vec();
         detached(py, || {
-            amphigas::Simulation::from_arrays(Shape::new(&size)?, &sites, &directors, 0)
+            amphigas::Simulation::from_arrays_at(Shape::new(&size)?, &sites, &directors, 0, step)
                 .map(Self::from)
         })
     }
