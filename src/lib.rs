@@ -8,6 +8,7 @@
 //! | start from lamellae, a vesicle or a droplet, with solids and flow | [`initial`] |
 //! | act on the fluid at every step | [`drivers`] |
 //! | look inside a step, or collide under a term of your own | [`HalfStep`] |
+//! | check another program of this model | [`Judgement`], [`test_vectors`] |
 //! | measure a field | [`analysis`] |
 //! | run a YAML workflow, alone or under MPI | [`Workflow`] |
 //! | read a run folder | [`StoredRun`] |
@@ -58,7 +59,9 @@ pub use simulation::{DriveArrays, FieldArrays, HalfStep, Simulation};
 #[doc(hidden)]
 pub use storage::is_hdf5_in_use;
 pub use storage::{Column, Role, Table, TypedTable, Values};
+pub use validation::{Explanation, JudgedPart, Judgement, KeyEstimate, test_vectors};
 pub use workflow::engine::RunState;
+pub use workflow::findings::Caveat;
 pub use workflow::folder::{CaseOutcome, StageOutcome};
 pub use workflow::job::Interrupt;
 pub use workflow::library::{

@@ -6,6 +6,9 @@
 import os as _os
 
 from . import _keys, _native
+from ._caveats import Caveat
+from ._checking import Judgement, judge, vectors
+from ._halves import Drives, Outcomes, SiteFields
 from ._native import Stopped
 from ._pictures import Picture
 from ._recording import Recording
@@ -17,18 +20,25 @@ from ._workflows import run
 __version__ = _native.VERSION
 __all__ = [
     "Case",
+    "Caveat",
+    "Drives",
+    "Judgement",
+    "Outcomes",
     "Picture",
     "Recording",
     "Run",
     "Simulation",
+    "SiteFields",
     "Snapshot",
     "Snapshots",
     "Stage",
     "Stopped",
     "Table",
+    "judge",
     "open",
     "run",
     "set_threads",
+    "vectors",
 ]
 
 _os.register_at_fork(

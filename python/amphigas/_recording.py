@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING
 
 from . import _keys, _native, _xarray
 from ._analyses import tables_of
+from ._caveats import warn_of
 from ._pictures import Picture
 from ._tables import Columns, Table, to_table
 
@@ -25,11 +25,11 @@ class Recording:
         self._tables = {f"run/{name}": columns for name, columns in steps.tables()}
         self.pictures: list[Picture] = []
         if analysis is not None:
-            tables, pictures, notes = steps.analyse(_keys.to_json(analysis))
+            tables, pictures, caveats = steps.analyse(_keys.to_json(analysis))
             self._tables |= {f"analysis/{name}": columns for name, columns in tables}
             self.pictures = [Picture(png, caption) for png, caption in pictures]
-            for note in notes:
-                warnings.warn(note, stacklevel=4)
+            self._tables["analysis/caveats"] = caveats[0]
+            warn_of(*caveats)
 
     @property
     def tables(self) -> list[str]:

@@ -14,8 +14,11 @@ pub enum Cells {
 /// Each column's name, role, type and values.
 pub type Columns = Vec<(String, &'static str, &'static str, Cells)>;
 
-/// The named tables, the pictures with their captions, and the notes.
-pub type Found = (Vec<(String, Columns)>, Vec<(Vec<u8>, String)>, Vec<String>);
+/// The table of caveats, and each of its rows as a sentence.
+type Caveats = (Columns, Vec<String>);
+
+/// The named tables, the pictures with their captions, and the caveats.
+pub type Found = (Vec<(String, Columns)>, Vec<(Vec<u8>, String)>, Caveats);
 
 pub fn columns(table: TypedTable) -> Columns {
     let describe = |column: Column| {
@@ -42,6 +45,7 @@ pub fn named(tables: Vec<(String, TypedTable)>) -> Vec<(String, Columns)> {
 }
 
 pub fn found(found: Measurement) -> Found {
+    let caveats = (columns(found.caveats_table()), found.notes);
     let pictures = found.pictures.into_iter().map(|p| (p.png, p.caption));
-    (named(found.typed_tables), pictures.collect(), found.notes)
+    (named(found.typed_tables), pictures.collect(), caveats)
 }

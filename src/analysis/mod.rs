@@ -47,6 +47,7 @@ pub(crate) use least_squares::{Fit, least_squares};
 pub(crate) use observation::Observation;
 pub use orientation::Orientation;
 pub(crate) use pores::has_path_along;
+pub(crate) use profile::persistence_lost;
 pub use profile::{Profile, persistence};
 pub(crate) use rock::{Rock, RockSurvey, diagonal_gaps_words, porosity};
 pub(crate) use sampling::evenly;

@@ -24,6 +24,8 @@ pub struct Orientation {
     pub moment: Tensor,
     /// 0 for an isotropic pattern, 1 for flat layers, and −1/2 for parallel rods in 3D.
     pub order: f64,
+    /// In 3D, the same for the eigenvalue at the other extreme. It is −order/2 if one axis stands out.
+    pub opposite_order: Option<f64>,
     /// The unit normal of the layers, or the direction of the rods. Its largest component is
     /// positive.
     pub axis: Vector,
@@ -70,6 +72,7 @@ impl Orientation {
         Some(Self {
             moment,
             order: orders[index],
+            opposite_order: (dimensions == 3).then(|| orders.min() + orders.max() - orders[index]),
             axis: Vector(std::array::from_fn(|a| {
                 axis.get(a).map_or(0.0, |c| sign * c + 0.0)
             })),

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Field;
+use super::spectrum::{STRUCTURE, Spectrum, for_each_mode};
 use crate::lattice::{Shape, Vector};
 
 /// A field's means over a family of layers.
@@ -124,6 +125,19 @@ pub fn persistence(first: &Field, later: &Field) -> Option<f64> {
     };
     let variance = covariance(first.values(), first.values());
     (variance > 0.0).then(|| covariance(first.values(), later.values()) / variance)
+}
+
+/// How much of its [`persistence`] a pattern loses by moving as a whole. Noise does not persist
+/// anyway, so only the waves that stand above it count.
+pub(crate) fn persistence_lost(first: &Field, displacement: Vector) -> f64 {
+    let (mut lost, mut all) = (0.0, 0.0);
+    let noise = STRUCTURE * Spectrum::of(first).variance;
+    for_each_mode(first, |mode| {
+        let power = mode.copies * mode.s * f64::from(mode.k != Vector::ZERO);
+        all += power;
+        lost += power * f64::from(mode.s > noise) * (1.0 - libm::cos(mode.k.dot(displacement)));
+    });
+    lost / all
 }
 
 #[cfg(test)]

@@ -27,6 +27,9 @@ pub trait FieldSource: Sealed {
 
     /// 1 at each solid site and 0 at each fluid one, if the box has solids.
     fn solid_field(&self) -> Result<Option<Field>>;
+
+    /// Whether any solid site has a colour charge.
+    fn has_coloured_walls(&self) -> Result<bool>;
 }
 
 /// Keeps [`FieldSource`] to this crate, so that it can gain methods.

@@ -28,6 +28,10 @@ const AMPLITUDES_PER_ROUND: usize = 1 << 15;
 /// rows again and again, up to so many times, and holds a part of the amplitudes each time.
 const PASSES: (usize, usize) = (1 << 20, 6);
 
+/// Noise gives each mode the power of the field's variance, on average. This many times as much is
+/// structure: noise has it in one mode of 20,000.
+pub(super) const STRUCTURE: f64 = 10.0;
+
 /// The spherically averaged structure factor of a field, with the field's first two moments.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -136,9 +140,19 @@ impl Spectrum {
         (self.shells.len() > 1 && total > 1e-15 * self.variance).then(|| moment / total)
     }
 
-    /// The size 2π/⟨k⟩ of the domains.
+    /// The size 2π/⟨k⟩ of the domains, unless they are [too large for the box](Self::peak_is_within).
     pub fn domain_size(&self) -> Option<f64> {
-        self.mean_k().map(domain_size)
+        self.mean_k()
+            .filter(|_| !self.peak_is_within(0))
+            .map(domain_size)
+    }
+
+    /// Whether S has a peak above the noise, in one of the shells up to this one. Shell 1 has the
+    /// waves that span the box's shortest side, so the box sets their length. Shell 0 has those that
+    /// are over twice as long, and gives them the wave number 0.
+    pub fn peak_is_within(&self, shell: usize) -> bool {
+        let is_peak = |own: &Shell| Some(*own) == self.peak() && own.s > STRUCTURE * self.variance;
+        self.shells.iter().take(shell + 1).any(is_peak)
     }
 
     /// The variance over the mean, if that is positive. For a dilute species it is about 1.

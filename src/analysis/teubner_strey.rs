@@ -32,6 +32,8 @@ pub struct TeubnerStrey {
     pub amphiphilicity: Estimate,
     /// χ² for each degree of freedom.
     pub reduced_chi_squared: f64,
+    /// The root mean square of ln S about the fit, with each shell weighted by its modes.
+    pub misfit: f64,
     /// The wave number of the last shell that was fitted.
     pub up_to: f64,
     /// The logarithms of a, of `k₀ = (a/c₂)^¼`, and of one more than the amphiphilicity.
@@ -46,12 +48,13 @@ fn log_s(parameters: [f64; 3], k: f64) -> f64 {
 }
 
 impl TeubnerStrey {
-    /// Fits the shells up to a wave number, or by default up to the tail of the peak.
+    /// Fits the shells up to a wave number, or by default up to the tail of the peak. There is no
+    /// fit if the peak is not beyond the first shell.
     ///
     /// The power of a mode scatters by its mean, and modes come in pairs, so ln S of a shell of m
-    /// modes has the variance 2/m. A greater scatter about the fit widens the errors.
+    /// modes has the variance 2/m. The errors follow from that, and hold if the form is right.
     pub fn fit(spectrum: &Spectrum, up_to: Option<f64>) -> Option<Self> {
-        let peak = spectrum.peak()?;
+        let peak = spectrum.peak().filter(|_| !spectrum.peak_is_within(1))?;
         let all = spectrum
             .shells
             .iter()
@@ -83,7 +86,7 @@ impl TeubnerStrey {
         let estimate = |value: f64, gradient: [f64; 2]| {
             let term =
                 |n: usize| gradient[n / 2] * gradient[n % 2] * covariance[1 + n / 2][1 + n % 2];
-            let variance = (0..4).map(term).sum::<f64>() * fit.scatter.max(1.0);
+            let variance = (0..4).map(term).sum::<f64>();
             Estimate {
                 value,
                 error: Some(variance.sqrt()),
@@ -94,12 +97,17 @@ impl TeubnerStrey {
         let period = TAU / (k0 * (1.0 - excess / 2.0).sqrt());
         let length = 1.0 / (k0 * (excess / 2.0).sqrt());
         let oscillates = excess < 2.0;
+        let pairs = shells
+            .iter()
+            .map(|shell| shell.modes as f64 / 2.0)
+            .sum::<f64>();
         Some(Self {
             period: oscillates
                 .then(|| estimate(period, [-period, period * excess / (4.0 - 2.0 * excess)])),
             correlation_length: oscillates.then(|| estimate(length, [-length, -length / 2.0])),
             amphiphilicity: estimate(excess - 1.0, [0.0, excess]),
             reduced_chi_squared: fit.scatter,
+            misfit: (fit.scatter * (shells.len() - 3) as f64 / pairs).sqrt(),
             up_to: last.k,
             parameters: fit.parameters,
         })

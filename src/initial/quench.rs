@@ -9,7 +9,7 @@ use super::motion::Motion;
 use super::pattern::Pattern;
 use super::solids::Solids;
 use crate::error::{Checked, Problem};
-use crate::lattice::{Shape, Vector};
+use crate::lattice::{Shape, Species, Vector};
 use crate::model::Mixture;
 
 /// A starting state, as the `quench` stage of a workflow describes it.
@@ -86,6 +86,15 @@ impl Quench {
             State::Pattern(Pattern::Mixture(mixture)) => Some(mixture),
             _ => None,
         }
+    }
+
+    /// The reduced density of its oil or water, if that alone fills the box evenly.
+    pub(crate) fn single_liquid(&self) -> Option<f64> {
+        let mixture = self.mixture()?;
+        let liquids = [Species::Oil, Species::Water].map(|species| mixture.density(species));
+        liquids
+            .contains(&mixture.total())
+            .then_some(mixture.total())
     }
 
     /// Checks every part against the box and the others, and fills in the defaults.

@@ -17,6 +17,10 @@ use crate::model::Model;
 use crate::parallel::World;
 
 impl Simulation {
+    pub(crate) fn dynamics(&self) -> &Dynamics {
+        &self.0.dynamics
+    }
+
     /// Makes a change from the next step on, or if any of it is refused, none.
     pub(crate) fn change(&mut self, change: &DynamicsChange) -> Result<()> {
         let (shape, lattice) = (self.shape(), self.shape().lattice());

@@ -275,6 +275,18 @@ impl Snapshot {
         (self.has_solids().then(|| self.field(media::FIELDS[0], 1))).transpose()
     }
 
+    /// Whether any solid site has a colour charge.
+    pub fn has_coloured_walls(&self) -> Result<bool> {
+        let colours = self
+            .has_solids()
+            .then(|| self.field::<i8>(media::FIELDS[1], 1));
+        Ok(colours
+            .transpose()?
+            .iter()
+            .flatten()
+            .any(|&colour| colour != 0))
+    }
+
     /// A value for each site, as a field that knows the box's solids.
     pub fn in_fluid(&self, values: Vec<i8>) -> Result<Field> {
         let solid = self.solid()?.unwrap_or_default();

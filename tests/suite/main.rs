@@ -1,9 +1,12 @@
 //! Tests through the program and the public API, with a module for each topic.
 
 mod analysis;
+mod assumptions;
 mod bench;
 mod browser;
+mod checking;
 mod continuum;
+mod coverage;
 mod half_step;
 mod language;
 mod layers;

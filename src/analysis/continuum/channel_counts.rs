@@ -42,6 +42,14 @@ impl Bins {
         }
     }
 
+    /// The planes, unless these are shells.
+    pub(crate) fn layers(&self) -> Option<Layers> {
+        match *self {
+            Self::Planes(layers) => Some(layers),
+            Self::Shells { .. } => None,
+        }
+    }
+
     /// The number of bins.
     pub fn count(&self) -> usize {
         match self {

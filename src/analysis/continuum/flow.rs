@@ -3,11 +3,12 @@
 use super::account::Transfer;
 use super::averages::Averages;
 use super::boltzmann_viscosity::predicted_viscosity;
-use super::fit::{block_mean, jackknife};
+use super::fit::{beyond_noise, block_mean, jackknife};
 use super::means::{Means, Window};
 use super::slit::{Parabola, SlitLayers};
-use crate::analysis::Estimate;
+use crate::analysis::{Estimate, least_squares};
 use crate::error::Result;
+use crate::kernel::falls_short;
 use crate::lattice::{Layers, Vector};
 
 /// A millidarcy, in m².
@@ -15,6 +16,13 @@ const MILLIDARCY: f64 = 9.869_233e-16;
 
 /// In a steady state the walls take the force's momentum, to within this share.
 const IMBALANCE: f64 = 0.1;
+
+/// How much the permeability of a gas with this viscosity passes Stokes's, over the porosity. Its
+/// mean free path lets it slip along the walls, as in Klinkenberg's effect. The factor is measured in
+/// slits and arrays of spheres, at two densities.
+pub fn slip_area(viscosity: f64) -> f64 {
+    5.4 * viscosity
+}
 
 /// The flux j along a force F, and the permeability k = ν j / F of Darcy's law. A flux is a
 /// momentum per site, and a mean over the whole box with its solids.
@@ -40,6 +48,8 @@ pub struct Flow {
     pub force: f64,
     /// The share of that momentum which the walls took.
     pub absorbed: f64,
+    /// F over the force that was asked for, if it falls short by a tenth and beyond doubt.
+    pub shortfall: Option<f64>,
     /// The share of the sites that are fluid.
     pub porosity: f64,
     /// j.
@@ -52,6 +62,16 @@ pub struct Flow {
     pub permeability: Option<Estimate>,
     /// The same from the flux of the oil alone, and from that of the water.
     pub liquid_permeabilities: [Option<Estimate>; 2],
+    /// The share of k that is expected to be the gas's slip along the walls. Stokes flow has none.
+    pub slip_share: Option<f64>,
+    /// The steps in which the flow builds up, which are j/F over the porosity.
+    pub relaxation_time: f64,
+    /// The fastest layer's mean speed over that of sound.
+    pub mach: f64,
+    /// g U L / ν, for the mean speed U in the pores, and the width L of a slit that is as permeable.
+    pub reynolds: Option<f64>,
+    /// η U, for Darcy's velocity U. Over a tension it is the capillary number.
+    pub viscous_drag: Option<f64>,
     /// The oil's share of the oil and water, if there is any of either.
     pub oil_saturation: Option<f64>,
     /// Whether the fluid has several species.
@@ -74,6 +94,8 @@ pub struct SlitFlow {
     pub parabola_width: Option<Estimate>,
     /// The root mean square of its residuals, over its peak.
     pub misfit: Option<f64>,
+    /// The same, once three standard errors of noise are taken off.
+    pub misfit_beyond_noise: Option<f64>,
 }
 
 /// The flow along the force in one layer.
@@ -101,12 +123,10 @@ impl Flow {
         let Some(drive) = (averages.exchange).and_then(|rate| Drive::of(rate, whole.sites)) else {
             return Ok(None);
         };
-        let viscosity = viscosity.or_else(|| {
-            let [x, y] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(Vector);
-            let density = whole.density() / shape.lattice().channels() as f64;
-            let rule = (shape.lattice(), averages.conditions.collision);
-            predicted_viscosity(rule, density, y, x)
-        });
+        let [x, y] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(Vector);
+        let predicted =
+            predicted_viscosity(averages.conditions.rule(), averages.reduced_density(), y, x);
+        let viscosity = viscosity.or(predicted);
 
         let is_sheared = averages.is_viscous() && drive.along.dot(layers.normal()).abs() < 0.1;
         let slit = SlitLayers::of(&shape, &layers, &windows[0].bins).filter(|_| is_sheared);
@@ -125,8 +145,26 @@ impl Flow {
         let darcy = |flux: Option<Estimate>| Some(flux?.times(viscosity? / drive.force));
         let [oil, water, _] = whole.densities;
         let fit = slit.as_ref().zip(parabola(&windows));
+        let profile = drive.profile(&layers, &windows, fit);
+        let speeds = profile
+            .iter()
+            .filter_map(|layer| Some(layer.velocity?.value.abs()));
+        let in_pores = flux.map_or(0.0, |flux| flux.value.max(0.0) / porosity);
+        let (speed, relaxation_time) = (in_pores / whole.density(), in_pores / drive.force);
+        let [from, to] = averages.steps();
+        let site_steps = whole.sites * (to - from) as f64;
+        let asked = (averages.conditions.force).map(|force| force.vector().norm());
+        let is_short = |asked: &f64| falls_short(drive.force * site_steps, asked * site_steps);
         Ok(Some(Self {
             force: drive.force,
+            shortfall: asked.filter(is_short).map(|asked| drive.force / asked),
+            slip_share: predicted.map(|nu| slip_area(nu) / (nu * relaxation_time)),
+            relaxation_time,
+            mach: averages.mach(speeds.fold(0.0, f64::max)),
+            reynolds: viscosity
+                .map(|nu| averages.reynolds(speed, (12.0 * nu * relaxation_time).sqrt(), nu)),
+            viscous_drag: (flux.zip(viscosity))
+                .map(|(j, nu)| nu * j.value / shape.lattice().cell_volume()),
             absorbed: drive.absorbed,
             porosity,
             flux,
@@ -141,8 +179,10 @@ impl Flow {
                 viscosity: of_parabola(&|parabola| parabola.viscosity(drive.force)),
                 parabola_width: of_parabola(&|parabola| parabola.width()),
                 misfit: fit.map(|(_, parabola)| parabola.misfit),
+                misfit_beyond_noise: fit
+                    .and_then(|(_, parabola)| drive.misfit(slit, parabola, &windows)),
             }),
-            profile: drive.profile(&layers, &windows, fit),
+            profile,
         }))
     }
 
@@ -191,6 +231,22 @@ impl Drive {
 
     fn flux(&self, means: &Means) -> f64 {
         self.fluxes(means).iter().sum()
+    }
+
+    /// The misfit of a slit's parabola beyond noise. Most noise changes the whole profile's height,
+    /// so each window is set beside the parabola at its own height.
+    fn misfit(&self, slit: &SlitLayers, parabola: Parabola, windows: &[&Window]) -> Option<f64> {
+        let misses = |window: &&Window| {
+            let flux = |layer: usize| window.bins[layer].flux().dot(self.along);
+            let pairs = slit
+                .positions()
+                .map(move |(layer, y)| (parabola.at(y), flux(layer)));
+            let [height] = least_squares(pairs.clone().map(|(fit, flux)| ([fit], flux)))?;
+            Some(Vec::from_iter(pairs.map(|(fit, flux)| flux - height * fit)))
+        };
+        Some(
+            beyond_noise(&windows.iter().map(misses).collect::<Option<Vec<_>>>()?)? / parabola.peak,
+        )
     }
 
     fn profile(

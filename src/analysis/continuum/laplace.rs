@@ -1,7 +1,7 @@
 //! The pressure in a droplet, for Laplace's law.
 
 use super::averages::Averages;
-use super::fit::jackknife;
+use super::fit::{drift, jackknife};
 use super::means::{Means, Window};
 use super::tension::DropletProfile;
 use crate::analysis::Estimate;
@@ -22,6 +22,8 @@ pub struct Laplace {
     pub radius: Option<Estimate>,
     /// (D − 1)/R.
     pub curvature: Option<Estimate>,
+    /// The change of Δp between the two halves of the steps, as a share of their mean.
+    pub drift: Option<Estimate>,
     /// Each shell that has fluid.
     pub profile: Vec<PressureShell>,
 }
@@ -59,10 +61,9 @@ impl Laplace {
             bulk: droplet.map(|d| d.pressures[usize::from(radius as f64 > d.radius)]),
             densities: means.densities,
         });
+        let droplet_in = |part: &[&Window]| DropletProfile::of(lattice, &Window::pooled(part));
         let measure = |of: fn(&DropletProfile) -> f64| {
-            jackknife(&windows, |part| {
-                Some(of(&DropletProfile::of(lattice, &Window::pooled(part))?))
-            })
+            jackknife(&windows, |part| Some(of(&droplet_in(part)?)))
         };
         Ok(Self {
             has_droplet: droplet.is_some(),
@@ -70,6 +71,7 @@ impl Laplace {
             pressure_jump: measure(DropletProfile::pressure_jump),
             radius: measure(|droplet| droplet.radius),
             curvature: measure(|droplet| droplet.curvature),
+            drift: drift(&windows, |part| Some(droplet_in(part)?.pressure_jump())),
             profile: profile.collect(),
         })
     }

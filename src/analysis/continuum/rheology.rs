@@ -3,20 +3,16 @@
 use super::averages::{Averages, NOISIEST, RunConditions};
 use super::channel_counts::Bins;
 use super::couette::Couette;
-use super::fit::{block_mean, jackknife};
+use super::fit::{beyond_noise, block_mean, drift, is_notable_drift, jackknife};
 use super::means::Window;
 use crate::analysis::Estimate;
 use crate::error::{Error, Result};
 use crate::initial::Direction;
-use crate::kernel::{FASTEST, Shear};
+use crate::kernel::{FASTEST, Shear, falls_short};
 use crate::lattice::Lattice;
 
 /// A bend of the profile counts if it passes this share, and its noise.
 const NOTABLE_BEND: f64 = 0.05;
-
-/// The same for a drift of the rate. Each half of the steps has few independent windows, so the
-/// drift's error is itself uncertain.
-const NOTABLE_DRIFT: f64 = 0.1;
 
 /// The response of a fluid to the stress of a shear.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +20,8 @@ const NOTABLE_DRIFT: f64 = 0.1;
 pub struct Rheology {
     /// The stress that the slabs really delivered.
     pub stress: Option<f64>,
+    /// That over the stress that was asked for, if it falls short by a tenth and beyond doubt.
+    pub shortfall: Option<f64>,
     /// The shear rate, with the sign of the stress.
     pub shear_rate: Option<Estimate>,
     /// Whether that rate stands clear of the noise.
@@ -42,6 +40,8 @@ pub struct Rheology {
     pub nonlinearity: Option<f64>,
     /// The fastest layer's speed over that of sound.
     pub mach: f64,
+    /// g U L / ν, for the distance L between the slabs and the difference U of their velocities.
+    pub reynolds: Option<f64>,
     /// Each layer.
     pub profile: Vec<ShearLayer>,
 }
@@ -69,18 +69,24 @@ pub enum NoRheology {
 
 impl NoRheology {
     /// The cause and the remedy, for a run that messages call `run`.
-    pub fn words(&self, run: &str) -> String {
+    pub fn words(&self, run: &str) -> [String; 2] {
         match self {
-            Self::NoShear => format!("No shear acts in {run}, so there is no rheology to measure."),
-            Self::OtherPlanes(shear) => format!(
-                "{run} averages over other planes than its shear's. Give it `average: {{along: {}}}`.",
-                shear.along.name()
-            ),
-            Self::TooNarrow(shear) => format!(
-                "There are too few layers between the slabs to fit. Make the box at least {} sites long along {}.",
-                Couette::NARROWEST,
-                shear.along.name()
-            ),
+            Self::NoShear => [
+                format!("No shear acts in {run}, so there is no rheology to measure."),
+                "Give it a `shear`.".to_owned(),
+            ],
+            Self::OtherPlanes(shear) => [
+                format!("The averages of {run} are over other planes than its shear's."),
+                format!("Give it `average: {{along: {}}}`.", shear.along.name()),
+            ],
+            Self::TooNarrow(shear) => [
+                "There are too few layers between the slabs to fit.".to_owned(),
+                format!(
+                    "Make the box at least {} sites long along {}.",
+                    Couette::NARROWEST,
+                    shear.along.name()
+                ),
+            ],
         }
     }
 }
@@ -108,13 +114,17 @@ impl Rheology {
         let (layers, windows) = (averages.layers()?, averages.windows());
         let (shape, lattice) = (averages.conditions.shape, averages.lattice());
         let (shear, couette) = Self::flow_of(averages.conditions, Bins::Planes(layers))
-            .map_err(|cause| Error::Input(cause.words("the recording")))?;
+            .map_err(|cause| Error::Input(cause.words("the recording").join(" ")))?;
         // Each slab drives the two halves of the box, and there are two slabs.
         let stress = (averages.exchange.and_then(|rate| rate.slabs))
             .map(|[gained, lost]| (gained + lost) / (4.0 * shear.area(shape)));
 
-        let rate_of = |part: &[&Window]| jackknife(part, |part| Some(couette.zigzag(part)?.rate));
-        let rate = rate_of(&windows);
+        let [from, to] = averages.steps();
+        let momentum = |stress: f64| 2.0 * stress.abs() * shear.area(shape) * (to - from) as f64;
+        let is_short = |given: &f64| falls_short(momentum(*given), momentum(shear.stress));
+
+        let rate_of = |part: &[&Window]| Some(couette.zigzag(part)?.rate);
+        let rate = jackknife(&windows, rate_of);
         let is_clear =
             rate.is_some_and(|rate| rate.times(shear.stress.signum()).is_within(NOISIEST));
         let dynamic = (rate.zip(stress))
@@ -122,7 +132,10 @@ impl Rheology {
             .map(|(rate, stress)| rate.times(stress / (rate.value * rate.value)));
         let density = averages.whole().density() / lattice.cell_volume();
         let speeds = (Window::pooled(&windows).into_iter()).map(|m| couette.velocity(&m).abs());
-        let (early, late) = windows.split_at(windows.len() / 2);
+        let (viscosity, gap) = (
+            dynamic.map(|eta| eta.times(1.0 / density)),
+            layers.period() / 2.0,
+        );
         let normal = |n: usize| jackknife(&windows, |part| Some(couette.normal_stresses(part)?[n]));
 
         let lines = couette.zigzag(&windows).map(|zigzag| zigzag.layers);
@@ -137,23 +150,25 @@ impl Rheology {
         });
         Ok(Self {
             stress,
+            shortfall: stress.filter(is_short).map(|given| given / shear.stress),
             shear_rate: rate,
             is_clear,
             dynamic_viscosity: dynamic,
-            viscosity: dynamic.map(|eta| eta.times(1.0 / density)),
+            viscosity,
             first_normal_stress: normal(0),
             second_normal_stress: normal(1).filter(|_| lattice == Lattice::Pfchc),
-            drift: drift(rate_of(early), rate_of(late)),
+            drift: drift(&windows, rate_of),
             nonlinearity: bend(&couette, &windows),
-            mach: speeds.fold(0.0, f64::max) / lattice.sound_speed_squared().sqrt(),
+            mach: averages.mach(speeds.fold(0.0, f64::max)),
+            reynolds: (rate.zip(viscosity))
+                .map(|(rate, nu)| averages.reynolds(rate.value * gap, gap, nu.value)),
             profile: profile.collect(),
         })
     }
 
     /// Whether the rate drifts by no more than a tenth, or than three standard errors.
     pub fn is_steady(&self) -> bool {
-        let limit = |drift: Estimate| NOTABLE_DRIFT.max(3.0 * drift.error.unwrap_or(0.0));
-        !(self.drift).is_some_and(|drift| drift.value.abs() > limit(drift))
+        !self.drift.is_some_and(is_notable_drift)
     }
 
     /// Whether the profile lies within a twentieth of its range from the fitted lines.
@@ -167,29 +182,13 @@ impl Rheology {
     }
 }
 
-/// The change from one rate to another, as a share of their mean.
-fn drift(early: Option<Estimate>, late: Option<Estimate>) -> Option<Estimate> {
-    let (early, late) = early.zip(late)?;
-    let change = Estimate {
-        value: late.value - early.value,
-        error: early.error.zip(late.error).map(|(a, b)| a.hypot(b)),
-    };
-    Some(change.times(2.0 / (early.value + late.value)))
-}
-
-/// The root mean square of the profile's distance from its lines, over half their range. Noise
-/// moves whole stretches of a profile together, so three standard errors of it are taken off.
+/// The root mean square of the profile's distance from its lines beyond noise, over half their range.
 fn bend(couette: &Couette, windows: &[&Window]) -> Option<f64> {
-    let whole = couette.zigzag(windows)?;
-    let each: Vec<_> = windows
-        .iter()
-        .filter_map(|&window| couette.zigzag(&[window]))
-        .collect();
-    let (count, mut excess) = (whole.layers.len(), 0.0);
-    for (n, (_, _, miss)) in whole.layers.iter().enumerate() {
-        let misses = each.iter().filter_map(|own| Some(own.layers.get(n)?.2));
-        excess += miss.powi(2) - (3.0 * block_mean(&Vec::from_iter(misses))?.error?).powi(2);
-    }
-    let range = (whole.layers[count / 2 - 1].1 - whole.layers[0].1).abs();
-    Some((excess.max(0.0) / count as f64).sqrt() / (range / 2.0))
+    let misses = |&window: &&Window| {
+        let layers = couette.zigzag(&[window])?.layers.into_iter();
+        Some(Vec::from_iter(layers.map(|(_, _, miss)| miss)))
+    };
+    let lines = couette.zigzag(windows)?.layers;
+    let range = (lines[lines.len() / 2 - 1].1 - lines[0].1).abs();
+    Some(beyond_noise(&Vec::from_iter(windows.iter().filter_map(misses)))? / (range / 2.0))
 }

@@ -133,16 +133,29 @@ impl Cap {
     /// first layer, which feels the wall, and cuts less than half as wide as the widest, which
     /// fluctuations blur.
     pub fn fit(outline: &[(f64, f64)]) -> Option<Self> {
-        let beyond_first = outline.get(1..)?.iter();
-        let widest = beyond_first.clone().map(|cut| cut.1).fold(0.0, f64::max);
-        let is_wide = |cut: &&(f64, f64)| cut.1 >= widest / 2.0;
-        let cuts = beyond_first
-            .skip_while(|cut| !is_wide(cut))
-            .take_while(is_wide);
-        (cuts.clone().count() >= 3 && widest > 0.0).then_some(())?;
-        let [offset, centre] = least_squares(cuts.map(|&(h, r)| ([1.0, 2.0 * h], r * r + h * h)))?;
+        let cuts = Self::fitted_cuts(outline)?.into_iter();
+        let [offset, centre] = least_squares(cuts.map(|(h, r)| ([1.0, 2.0 * h], r * r + h * h)))?;
         let radius = (offset + centre * centre).sqrt();
         radius.is_finite().then_some(Self { radius, centre })
+    }
+
+    /// The coefficient of −h² in r², over the same cuts. It is 1 for a cap, and in 3D the number of
+    /// equal ones.
+    pub(super) fn taper(outline: &[(f64, f64)]) -> Option<f64> {
+        let cuts = Self::fitted_cuts(outline)?.into_iter();
+        least_squares(cuts.map(|(h, r)| ([1.0, h, -h * h], r * r))).map(|[_, _, taper]| taper)
+    }
+
+    fn fitted_cuts(outline: &[(f64, f64)]) -> Option<Vec<(f64, f64)>> {
+        let beyond_first = outline.get(1..)?.iter().copied();
+        let widest = beyond_first.clone().map(|cut| cut.1).fold(0.0, f64::max);
+        let is_wide = |cut: &(f64, f64)| cut.1 >= widest / 2.0;
+        let cuts = Vec::from_iter(
+            beyond_first
+                .skip_while(|cut| !is_wide(cut))
+                .take_while(is_wide),
+        );
+        (cuts.len() >= 3 && widest > 0.0).then_some(cuts)
     }
 
     /// The contact angle inside the droplet, in degrees: 180 once it has left the wall.

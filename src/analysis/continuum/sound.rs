@@ -18,6 +18,8 @@ pub struct Sound {
     pub attenuation: Option<Estimate>,
     /// The wave's length.
     pub wavelength: f64,
+    /// Its greatest velocity over the speed of sound.
+    pub mach: f64,
     /// The wave in each window.
     pub oscillation: Vec<SoundPoint>,
 }
@@ -54,6 +56,12 @@ impl Sound {
         };
         Ok(Self {
             speed,
+            mach: averages.mach(
+                wave.amplitudes
+                    .iter()
+                    .map(|own| own[1].abs())
+                    .fold(0.0, f64::max),
+            ),
             prediction: averages.lattice().sound_speed_squared().sqrt(),
             attenuation: speed.and(wave.attenuation()),
             wavelength: layers.period(),

@@ -1,11 +1,14 @@
 //! The tension of flat interfaces, over many windows of time.
 
 use super::averages::Averages;
-use super::fit::block_mean;
+use super::fit::{self, block_mean, drift};
 use super::means::Window;
 use super::tension::{Slabs, normal_and_tangential, with_oil_centred};
-use crate::analysis::Estimate;
+use crate::analysis::{Estimate, FieldSource, Interface, Quantity, Threshold};
 use crate::error::Result;
+
+/// The smoothing that takes the roughness of single sites out of an interface's area.
+const SMOOTHING: f64 = 2.0;
 
 /// The means of the [`Slabs`] of each window.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +24,8 @@ pub struct SurfaceTension {
     pub interfaces: Option<f64>,
     /// Whether every window has the same number.
     pub is_steady: bool,
+    /// The change of the tension between the two halves of the steps, as a share of their mean.
+    pub drift: Option<Estimate>,
     /// Each layer that has fluid. Without solids the layers drift, so the oil is first moved to
     /// the middle in each window.
     pub profile: Vec<PressureLayer>,
@@ -80,8 +85,21 @@ impl SurfaceTension {
             order: mean(|slabs| slabs.order),
             interfaces: mean(|slabs| slabs.interfaces as f64).map(|mean| mean.value),
             is_steady: (slabs.iter()).all(|window| window.interfaces == slabs[0].interfaces),
+            drift: drift(
+                &Vec::from_iter(slabs.iter().map(|own| own.tension)),
+                fit::mean,
+            ),
             profile: profile.collect(),
         })
+    }
+
+    /// The area of the interfaces in one `state` of the averaged run, over that of as many flat ones.
+    pub(crate) fn roughness(&self, averages: &Averages, state: &dyn FieldSource) -> Result<f64> {
+        let found = Interface::measure(
+            state,
+            Threshold::new(Quantity::Colour, 0.0).smoothed(SMOOTHING),
+        )?;
+        Ok(found.area_per_volume * averages.layers()?.period() / self.interfaces.unwrap_or(0.0))
     }
 
     /// Whether any window shows layers of oil and water.

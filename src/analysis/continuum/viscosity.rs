@@ -1,5 +1,6 @@
 //! The viscosity, from the decay of a shear wave.
 
+use super::advection::advection_factor;
 use super::averages::{Averages, NOISIEST};
 use super::boltzmann_viscosity::predicted_viscosity;
 use super::waves::ShearWave;
@@ -18,6 +19,10 @@ pub struct Viscosity {
     pub wavelength: f64,
     /// Its last amplitude over its first.
     pub amplitude_left: f64,
+    /// Its first amplitude over the speed of sound.
+    pub mach: f64,
+    /// The share of the wavelength by which a uniform flow has carried it in the fitted windows.
+    pub shift: f64,
     /// The wave in each window.
     pub decay: Vec<DecayPoint>,
 }
@@ -43,11 +48,10 @@ impl Viscosity {
     /// Unless the averages are over planes.
     pub fn measure(averages: &Averages) -> Result<Self> {
         let (layers, windows) = (averages.layers()?, averages.windows());
-        let lattice = averages.lattice();
         let wave = ShearWave::of(&layers, &windows);
         let prediction = predicted_viscosity(
-            (lattice, averages.conditions.collision),
-            averages.whole().density() / lattice.channels() as f64,
+            averages.conditions.rule(),
+            averages.reduced_density(),
             layers.normal(),
             wave.direction,
         );
@@ -62,7 +66,14 @@ impl Viscosity {
             fit: (fitted.as_ref().map(|curve| curve[n])).filter(|_| n < fitted_windows),
             prediction: predicted.as_ref().map(|curve| curve[n]),
         };
+        let whole = averages.whole();
+        let carried = advection_factor(averages.lattice(), averages.reduced_density())
+            * whole.flux().dot(layers.normal())
+            / whole.density();
+        let time = windows[fitted_windows - 1].time() - windows[0].time();
         Ok(Self {
+            mach: averages.mach(wave.amplitudes[0]),
+            shift: carried.abs() * time / layers.period(),
             viscosity,
             prediction,
             wavelength: layers.period(),

@@ -84,7 +84,11 @@ impl DriverKeys for Force {
             );
             ("speed", warning)
         });
-        let gain = progress.tallies.get(Self::TALLY).copied().unwrap_or_default();
+        let gain = progress
+            .tallies
+            .get(Self::TALLY)
+            .copied()
+            .unwrap_or_default();
         let given = gain.cartesian_momentum(lattice).norm();
         let due = self.vector().norm() * sites * progress.steps as f64;
         let short = falls_short(given, due).then(|| {

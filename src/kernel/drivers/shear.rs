@@ -156,19 +156,21 @@ impl DriverKeys for Shear {
 
     fn warnings(&self, progress: &Progress) -> Vec<(&'static str, String)> {
         let sound = progress.shape.lattice().sound_speed_squared().sqrt();
-        let too_fast = (progress.observe)(&SlabFlow(*self)).chunks(2).find_map(|slab| {
-            let (mass, momentum) = (slab[0] as f64, slab[1] as f64 / 2.0);
-            let mach = momentum.abs() / mass / sound;
-            is_too_fast(mach, mass).then(|| {
-                let warning = format!(
-                    "the sheared flow has reached {mach:.2} of the speed of sound, so it is no \
+        let too_fast = (progress.observe)(&SlabFlow(*self))
+            .chunks(2)
+            .find_map(|slab| {
+                let (mass, momentum) = (slab[0] as f64, slab[1] as f64 / 2.0);
+                let mach = momentum.abs() / mass / sound;
+                is_too_fast(mach, mass).then(|| {
+                    let warning = format!(
+                        "the sheared flow has reached {mach:.2} of the speed of sound, so it is no \
                      longer that of an incompressible fluid; lower `stress`, or make the box \
                      shorter along {}",
-                    self.along.name()
-                );
-                ("speed", warning)
-            })
-        });
+                        self.along.name()
+                    );
+                    ("speed", warning)
+                })
+            });
         let due = 2.0 * self.stress.abs() * self.area(progress.shape) * progress.steps as f64;
         let [first, second] = Self::TALLIES.map(|name| {
             let gain = progress.tallies.get(name).copied().unwrap_or_default();

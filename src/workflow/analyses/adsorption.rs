@@ -3,13 +3,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::NOTABLE;
 use super::support::{Analyse, Input, MAX_SMOOTHING, Reads, one, smoothing_words};
 use crate::analysis::Adsorption;
 use crate::error::Result;
-use crate::workflow::findings::{Chart, Dataset, Findings, TableLayout};
+use crate::workflow::findings::{Assumption, Chart, Dataset, Findings, TableLayout};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY];
+pub const ASSUMPTIONS: &[Assumption] = &[INTERFACE_AND_BULK];
+
+/// The last snapshot has sites both in the layer and outside it.
+const INTERFACE_AND_BULK: Assumption = Assumption("interface-and-bulk");
 
 const HISTORY: TableLayout = TableLayout::new("adsorption", &["step"]);
 
@@ -49,6 +54,22 @@ impl Analyse for AdsorptionKeys {
                 .with("alignment", found.alignment);
             Ok(())
         })?;
+
+        findings.warn(match history.last("layer_fraction").map(|share| share.value) {
+            Some(0.0) => Some(INTERFACE_AND_BULK.fails(
+                "The last snapshot has no interface between oil and water to adsorb on.",
+                "Use both liquids, or less `smoothing`.",
+            )),
+            Some(share) if share > 1.0 - NOTABLE => Some(INTERFACE_AND_BULK.fails(
+                format!(
+                    "The layer holds {:.0}% of the last snapshot's sites, so it holds nearly all \
+                     the surfactant, adsorbed or not.",
+                    100.0 * share
+                ),
+                "Lower `reach`, or let the domains grow.",
+            )),
+            _ => None,
+        });
 
         let chart = Chart::over_time("adsorption", "share, or mean cosine")
             .line("share", "share of the surfactant")

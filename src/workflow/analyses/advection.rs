@@ -3,17 +3,22 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::{
+    CLEAR_SIGNAL, LONG_WAVE, NO_SOLIDS, SLOW_FLOW, VISCOUS, foresee_free_wave, free_wave, slow_flow,
+};
 use super::support::{
-    Analyse, AnalysedRun, Averaging, Input, NO_VISCOSITY, Reads, check_order, note_solids,
-    with_steps,
+    Analyse, AnalysedRun, Averaging, FittedSteps, Input, PlannedRun, Reads, check_order, with_steps,
 };
 use crate::analysis::continuum::{Advection, Settling};
 use crate::error::{Checked, Result};
-use crate::workflow::findings::{Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle};
+use crate::workflow::findings::{
+    Assumption, Caveat, Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle,
+};
 use crate::workflow::folder::AVERAGES;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[WAVE, RESULT];
+pub const ASSUMPTIONS: &[Assumption] = &[VISCOUS, NO_SOLIDS, LONG_WAVE, SLOW_FLOW, CLEAR_SIGNAL];
 
 const WAVE: TableLayout = TableLayout::new("advected_wave", &["time"]);
 const RESULT: TableLayout = TableLayout::of_a_fit("advection");
@@ -28,10 +33,24 @@ pub struct AdvectionKeys {
     pub to: Option<u64>,
 }
 
+impl AdvectionKeys {
+    fn steps(&self) -> FittedSteps {
+        FittedSteps::new(self.from, self.to, Settling::FirstWindow)
+    }
+}
+
 impl Analyse for AdvectionKeys {
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        Some(self.steps())
+    }
+
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
         check_order(self.from, self.to)?;
         run.check_averages(Averaging::Planes)
+    }
+
+    fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        foresee_free_wave(run)
     }
 
     fn reads(&self) -> Reads {
@@ -39,20 +58,21 @@ impl Analyse for AdvectionKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let averages = input.averages(self.from, self.to, Settling::FirstWindow)?;
+        let averages = input.averages(self.steps())?;
         let wave = Advection::measure(&averages)?;
         let factor = wave.factor().filter(|_| wave.is_clear());
-        note_solids(&averages, findings);
-        if !averages.is_viscous() {
-            (findings.notes).push(format!("The prediction does not hold. {NO_VISCOSITY}"));
-        }
-        if factor.is_none() {
-            findings.notes.push(
-                "No motion stands clear of the noise, so there is no factor. Quench a `wave` whose \
-                 `flow` lies in the averaged planes, with a uniform `flow` of about 0.1 across them."
-                    .to_owned(),
-            );
-        }
+        findings.warn(free_wave(
+            &input.history()?.outline(),
+            averages.has_solids(),
+        ));
+        findings.warn(slow_flow(averages.mach(wave.flow), "flow"));
+        findings.warn(factor.is_none().then(|| {
+            CLEAR_SIGNAL.fails(
+                "No motion stands clear of the noise, so there is no factor.",
+                "Quench a `wave` whose `flow` lies in the averaged planes, with a uniform `flow` of \
+                 about 0.1 across them.",
+            )
+        }));
 
         let mut history = Dataset::new(WAVE);
         for point in &wave.motion {

@@ -3,14 +3,19 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::support::{Analyse, Input, MAX_SMOOTHING, check_level, checked_level, inside_words, smoothing_words};
+use super::support::{
+    Analyse, Input, MAX_SMOOTHING, check_level, checked_level, inside_words, smoothing_words,
+};
 use crate::analysis::{Cluster, ClusterCensus, Gyration, Quantity, Threshold};
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
-use crate::workflow::findings::{Chart, Dataset, Findings, NewRow, Plotted, TableLayout};
+use crate::workflow::findings::{
+    Assumption, Chart, Dataset, Findings, NewRow, Plotted, TableLayout,
+};
 
 pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY, SIZES, LIST];
+pub const ASSUMPTIONS: &[Assumption] = &[];
 
 const HISTORY: TableLayout = TableLayout::new("clusters", &["step"]).whole(&[
     "clusters",

@@ -3,15 +3,34 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::support::{Analyse, AnalysedRun, Averaging, Input, Reads, check_order, with_steps};
+use super::support::assumptions::{STEADY, no_drift};
+use super::support::{
+    Analyse, AnalysedRun, Averaging, FittedSteps, Input, PlannedRun, Reads, check_order, with_steps,
+};
 use crate::analysis::Quantity;
-use crate::analysis::continuum::{ContactAngle, Settling};
+use crate::analysis::continuum::{Averages, ContactAngle, Settling};
 use crate::error::{Checked, Result};
-use crate::workflow::findings::{Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle};
+use crate::initial::State;
+use crate::workflow::findings::{
+    Assumption, Caveat, Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle,
+};
 use crate::workflow::folder::AVERAGES;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[OUTLINE, RESULT];
+pub const ASSUMPTIONS: &[Assumption] = &[SLIT, PARTIAL_WETTING, ONE_CAP, LARGE_DROPLET, STEADY];
+
+/// The averaged planes are those of a slit.
+const SLIT: Assumption = Assumption("slit");
+/// The droplet neither spreads over the wall nor leaves it.
+const PARTIAL_WETTING: Assumption = Assumption("partial-wetting");
+/// The liquid is one spherical cap.
+const ONE_CAP: Assumption = Assumption("one-cap");
+/// The droplet is large beside its interface, and beside the range of the wall's field.
+const LARGE_DROPLET: Assumption = Assumption("large-droplet");
+
+/// On a neutral wall in 3D, the angle is too low by about 75° over the radius, which is notable here.
+const LEAST_RADIUS: f64 = 20.0;
 
 const OUTLINE: TableLayout = TableLayout::new("droplet_outline", &["height"]);
 const RESULT: TableLayout = TableLayout::of_a_fit("contact_angle");
@@ -26,10 +45,26 @@ pub struct ContactAngleKeys {
     pub to: Option<u64>,
 }
 
+impl ContactAngleKeys {
+    fn steps(&self) -> FittedSteps {
+        FittedSteps::new(self.from, self.to, Settling::Fifth)
+    }
+}
+
 impl Analyse for ContactAngleKeys {
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        Some(self.steps())
+    }
+
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
         check_order(self.from, self.to)?;
         run.check_averages(Averaging::Planes)
+    }
+
+    fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        // A mask, or the file of a state, may hold a slit.
+        let is_drawn = matches!(run.quench.state, State::Pattern(_));
+        Vec::from_iter((is_drawn && run.solids().is_none()).then(no_slit))
     }
 
     fn reads(&self) -> Reads {
@@ -37,28 +72,13 @@ impl Analyse for ContactAngleKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let averages = input.averages(self.from, self.to, Settling::Fifth)?;
+        let averages = input.averages(self.steps())?;
         let Some(found) = ContactAngle::measure(&averages)? else {
-            findings.notes.push(
-                "The averaged planes are not those of a slit, so there is no contact angle. Quench \
-                 `solids: {slit: …}`, and average along its axis.".to_owned(),
-            );
+            findings.warn([no_slit()]);
             return Ok(());
         };
         let (name, cap) = (Quantity::from(found.liquid), found.cap);
-        let remark = match cap {
-            None if found.is_film => Some(format!(
-                "The {name} has spread over the wall, so it has no contact angle. It wets fully, or needs a wider box."
-            )),
-            None => Some(format!(
-                "The {name} makes no droplet more than three layers high, so it has no contact angle."
-            )),
-            Some(_) if found.has_left_wall() => Some(format!(
-                "The {name} has left the wall, which counts as 180°."
-            )),
-            Some(_) => None,
-        };
-        findings.notes.extend(remark);
+        findings.warn(caveats(&found, &averages, input)?);
 
         let mut profile = Dataset::new(OUTLINE);
         for &(height, radius) in &found.outline {
@@ -86,4 +106,61 @@ impl Analyse for ContactAngleKeys {
         findings.add(result.headline("angle", format!("contact angle of the {name} (degrees)")));
         Ok(())
     }
+}
+
+fn no_slit() -> Caveat {
+    SLIT.fails(
+        "The averaged planes are not those of a slit, so there is no contact angle.",
+        "Quench `solids: {slit: …}`, and average along its axis.",
+    )
+}
+
+/// Each assumption's caveat, if it fails. A liquid of another shape has only that one.
+fn caveats(found: &ContactAngle, averages: &Averages, input: &Input) -> Result<Vec<Caveat>> {
+    let name = Quantity::from(found.liquid);
+    let wetting = |finding: &str, remedy| {
+        vec![PARTIAL_WETTING.fails(format!("The {name} {finding}."), remedy)]
+    };
+    if found.is_film {
+        return Ok(wetting(
+            "has spread over the wall, so it has no contact angle",
+            "Unless it wets fully, use a wider box.",
+        ));
+    }
+    let seen = input
+        .witness(averages)?
+        .map(|state| found.misshape(averages, &*state));
+    let misshape = (seen.transpose()?.flatten().map(|misshape| misshape.words()))
+        .or_else(|| (!found.is_cap).then(|| "has the outline of another shape".to_owned()));
+    if let Some(words) = misshape {
+        return Ok(vec![ONE_CAP.fails(
+            format!("The {name} {words}, so a fit of one cap does not give its angle."),
+            "Start from one droplet on one wall, in a box that is wider and higher than it.",
+        )]);
+    }
+    let Some(cap) = found.cap else {
+        return Ok(wetting(
+            "makes no droplet more than three layers high, so it has no contact angle",
+            "Use a larger droplet, or a wall that attracts it less.",
+        ));
+    };
+    if found.has_left_wall() {
+        return Ok(wetting(
+            "has left the wall, which counts as 180°",
+            "Start it on the wall, or use a wall that repels it less.",
+        ));
+    }
+    let small = (cap.radius < LEAST_RADIUS).then(|| {
+        LARGE_DROPLET.fails(
+            format!(
+                "The cap's radius is only {:.1}, so its angle may be several degrees below a large \
+                 droplet's.",
+                cap.radius
+            ),
+            format!("Use a radius of {LEAST_RADIUS} or more."),
+        )
+    });
+    Ok(Vec::from_iter(
+        small.into_iter().chain(no_drift(found.drift, "the angle")),
+    ))
 }

@@ -1,19 +1,23 @@
 //! `flow`: the profile, the species' fluxes and the permeability under a body force.
 
+mod assumptions;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use self::assumptions::ASSUMPTIONS;
 use super::support::{
-    Analyse, AnalysedRun, Averaging, Input, NO_VISCOSITY, Reads, check_order, with_steps,
+    Analyse, AnalysedRun, Averaging, FittedSteps, Input, PlannedRun, Reads, assumed_tension,
+    check_order, with_steps,
 };
 use crate::analysis::continuum::{Flow, Settling};
 use crate::error::{Checked, Result};
 use crate::workflow::findings::{
-    Chart, Dataset, Findings, Plotted, Relation, TableLayout, TraceStyle,
+    Caveat, Chart, Dataset, Findings, Plotted, Relation, TableLayout, TraceStyle,
 };
 use crate::workflow::folder::AVERAGES;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[PROFILE, RESULT];
 
 const PROFILE: TableLayout = TableLayout::new("flow_profile", &["position"]);
@@ -35,15 +39,33 @@ pub struct FlowKeys {
     #[schemars(extend("exclusiveMinimum" = 0))]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub voxel: Option<f64>,
+    /// The σ of the capillary number; by default that between oil and water without surfactant.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tension: Option<f64>,
 }
 
 /// The columns of each species' flux.
 const FLUXES: [&str; 3] = ["oil_flux", "water_flux", "surfactant_flux"];
 
+impl FlowKeys {
+    fn steps(&self) -> FittedSteps {
+        FittedSteps::new(self.from, self.to, Settling::Fifth)
+    }
+}
+
 impl Analyse for FlowKeys {
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        Some(self.steps())
+    }
+
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
         check_order(self.from, self.to)?;
         run.check_averages(Averaging::Planes)
+    }
+
+    fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        assumptions::foresee(run, self.steps().of(run.outline.steps()))
     }
 
     fn reads(&self) -> Reads {
@@ -51,24 +73,12 @@ impl Analyse for FlowKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let averages = input.averages(self.from, self.to, Settling::Fifth)?;
+        let averages = input.averages(self.steps())?;
         let Some(flow) = Flow::measure(&averages, self.viscosity)? else {
-            findings.notes.push(format!(
-                "No force acts in `{}`, so there is no flow to measure. Give it a `force`.",
-                input.history()?.outline().name
-            ));
+            findings.warn([assumptions::no_force(&input.history()?.outline())]);
             return Ok(());
         };
-        if !flow.is_steady() {
-            findings.notes.push(format!(
-                "The flow is not steady: the solids take {:.0}% of the force's momentum. It needs \
-                 solids, more steps, or a later `from`.",
-                100.0 * flow.absorbed
-            ));
-        }
-        if !averages.is_viscous() {
-            findings.notes.push(NO_VISCOSITY.to_owned());
-        }
+        findings.warn(assumptions::check(&flow, &averages, input)?);
         findings.add(profile(&flow));
 
         let mut result = Dataset::new(RESULT);
@@ -94,10 +104,21 @@ impl Analyse for FlowKeys {
             .with_estimate("oil_permeability", oil)
             .with_estimate("water_permeability", water);
         if let Some(voxel) = self.voxel {
-            (row.with_estimate("permeability_m2", flow.permeability_m2(voxel))).with_estimate(
-                "permeability_millidarcy",
-                flow.permeability_millidarcy(voxel),
-            );
+            row = (row.with_estimate("permeability_m2", flow.permeability_m2(voxel)))
+                .with_estimate(
+                    "permeability_millidarcy",
+                    flow.permeability_millidarcy(voxel),
+                );
+        }
+        let tension = assumed_tension(self.tension, &averages)?;
+        let capillary = flow
+            .viscous_drag
+            .zip(tension)
+            .map(|(drag, tension)| drag / tension);
+        (row.with("mach", flow.mach).with("reynolds", flow.reynolds))
+            .with("capillary", capillary)
+            .with("assumed_tension", tension);
+        if self.voxel.is_some() {
             result = result.headline("permeability_millidarcy", "permeability (millidarcy)");
         }
         let result = result.headline("permeability", "permeability (lattice spacings²)");

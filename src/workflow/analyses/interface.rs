@@ -9,10 +9,11 @@ use super::support::{
 use crate::analysis::{Interface, Quantity, Threshold};
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
-use crate::workflow::findings::{Chart, Dataset, Findings, TableLayout};
+use crate::workflow::findings::{Assumption, Chart, Dataset, Findings, TableLayout};
 
 pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY];
+pub const ASSUMPTIONS: &[Assumption] = &[];
 
 const HISTORY: TableLayout =
     TableLayout::new("interface", &["step"]).whole(&["euler_characteristic"]);

@@ -25,6 +25,8 @@ mod sound;
 mod structure_factor;
 mod support;
 mod surface_tension;
+#[cfg(test)]
+mod tests;
 mod viscosity;
 
 use std::collections::BTreeMap;
@@ -36,12 +38,12 @@ pub use self::pictures::PictureKeys;
 pub use self::slices::preview;
 use self::support::{Analyse, Input, Passes, Reads, Still};
 pub use self::support::{
-    AnalysedRun, AnalysisInput, Gaps, Held, RunHistory, RunOutline, Steps, list_files,
-    time_for_a_snapshot,
+    AnalysedRun, AnalysisInput, Gaps, Held, Onsets, PlannedRun, RunHistory, RunOutline, Steps,
+    list_files, time_for_a_snapshot,
 };
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::Shape;
-use crate::workflow::findings::{Findings, TableLayout};
+use crate::workflow::findings::{Assumption, Caveat, Findings, TableLayout};
 use crate::workflow::keys::{Cadence, Origin};
 
 /// Declares each analysis as a key of [`Analysis`], and calls all that are given.
@@ -65,8 +67,11 @@ macro_rules! analyses {
         }
 
         impl Analysis {
+            /// What each analysis assumes.
+            const ASSUMPTIONS: &[(&str, &[Assumption])] = &[$((stringify!($key), $key::ASSUMPTIONS),)*];
+
             /// The revision of each analysis that is given. An analysis's `REVISION` goes up with
-            /// every change to the numbers that it finds.
+            /// every change to the numbers or the caveats that it finds.
             pub fn revisions(&self) -> BTreeMap<String, u32> {
                 let all = [$((stringify!($key), $key::REVISION, is_absent(&self.$key)),)*];
                 let given = all.into_iter().filter(|(_, _, is_absent)| !is_absent);
@@ -170,6 +175,36 @@ impl Analysis {
             .try_for_each(|(key, keys)| keys.check_run(run).map_err(|p| p.within(key)))
     }
 
+    /// Checks that each fit to the averages will find a whole window.
+    pub fn check_windows(&self, run: &AnalysedRun) -> Checked<()> {
+        self.each().into_iter().try_for_each(|(key, keys)| {
+            let steps = keys.fitted_steps();
+            steps.map_or(Ok(()), |steps| {
+                run.check_window(steps).map_err(|p| p.within(key))
+            })
+        })
+    }
+
+    /// The assumptions that will fail, as far as the plan of the `run` stage shows.
+    pub fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        let each = self.each().into_iter();
+        each.flat_map(|(key, keys)| Self::signed(key, keys.foresee(run)))
+            .collect()
+    }
+
+    /// Gives some caveats the name of their analysis, which must have declared their assumptions.
+    fn signed(key: &'static str, caveats: Vec<Caveat>) -> impl Iterator<Item = Caveat> {
+        let declared = Self::ASSUMPTIONS.iter().filter(move |(own, _)| *own == key);
+        caveats.into_iter().map(move |caveat| {
+            let mut declared = declared.clone().flat_map(|(_, assumptions)| *assumptions);
+            assert!(
+                declared.any(|own| own.0 == caveat.assumption),
+                "{key} declares what it checks"
+            );
+            caveat.of(key)
+        })
+    }
+
     /// What the analyses read, all together.
     pub fn reads(&self) -> Reads {
         self.each()
@@ -218,6 +253,12 @@ impl Analysis {
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         findings.revisions = self.revisions();
-        (self.each().iter()).try_for_each(|(_, keys)| keys.analyse(input, findings))
+        for (key, keys) in self.each() {
+            let known = findings.caveats.len();
+            keys.analyse(input, findings)?;
+            let own = findings.caveats.split_off(known);
+            findings.warn(Self::signed(key, own));
+        }
+        Ok(())
     }
 }

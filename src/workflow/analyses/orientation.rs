@@ -10,10 +10,23 @@ use crate::analysis::{Orientation, Quantity};
 use crate::error::Result;
 use crate::lattice::{Shape, Vector};
 use crate::render::ScatteringPatterns;
-use crate::workflow::findings::{Chart, Dataset, Film, Findings, TableLayout};
+use crate::workflow::findings::{
+    Ambiguity, Assumption, Chart, Dataset, Film, Findings, TableLayout,
+};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY];
+pub const ASSUMPTIONS: &[Assumption] = &[WAVES, ONE_AXIS];
+
+/// The field has waves among those that count.
+const WAVES: Assumption = Assumption("waves");
+/// One axis of the last snapshot stands out.
+const ONE_AXIS: Assumption = Assumption("one-axis");
+
+/// Below this order a pattern is as good as isotropic, and needs no axis.
+const LEAST_ORDER: f64 = 0.2;
+/// Two axes are rivals if the weaker has this share of the other's order.
+const RIVAL: f64 = 0.8;
 
 const HISTORY: TableLayout = TableLayout::new("orientation", &["step"]);
 
@@ -63,16 +76,37 @@ impl Analyse for OrientationKeys {
                 let column = format!("moment_{}{}", AXES[a], AXES[b]);
                 row = row.with(&column, of(&|o| o.moment.0[a].0[b]));
             }
+            row.with(
+                "opposite_order",
+                found.as_ref().and_then(|found| found.opposite_order),
+            );
             let patterns = patterns(found.as_ref(), input.shape, limit);
             input.keep_frame(&film, fields.step(), patterns.drawing().png());
             Ok(())
         })?;
 
         if (0..history.len()).all(|row| history.get(row, "order").is_none()) {
-            findings.notes.push(format!(
-                "The {field} has no wave that is longer than 2π/`up_to`, so it has no orientation."
-            ));
+            findings.warn([WAVES.fails(
+                format!("The {field} has no wave that is longer than 2π/`up_to`, so it has no orientation."),
+                "Raise `up_to`, or choose a `field` that varies.",
+            )]);
         }
+        if let Some((order, rival)) = history.last("order").zip(history.last("opposite_order"))
+            && order.value.abs() > LEAST_ORDER
+            && rival.value.abs() > RIVAL * order.value.abs()
+        {
+            findings.warn([ONE_AXIS.fails(
+                format!(
+                    "The last snapshot has the order {:.2} along one axis and {:.2} along another, \
+                     so the sign of its order and its axis may jump.",
+                    order.value, rival.value
+                ),
+                "Use the moments instead.",
+            )]);
+        }
+        let history = history.ambiguous(Ambiguity::Axis(Vec::from(
+            AXES.map(|name| format!("axis_{name}")),
+        )));
         let order = Chart::over_time("orientation", "order parameter")
             .line("order", "")
             .caption(format!(

@@ -3,13 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::{AT_REST, NOTABLE, STOP_THE_FLUID};
 use super::support::{Analyse, Input};
-use crate::analysis::{Quantity, persistence};
+use crate::analysis::{Quantity, persistence, persistence_lost};
 use crate::error::Result;
-use crate::workflow::findings::{Chart, Dataset, Findings, TableLayout};
+use crate::workflow::findings::{Assumption, Chart, Dataset, Findings, TableLayout};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[HISTORY];
+pub const ASSUMPTIONS: &[Assumption] = &[AT_REST];
 
 const HISTORY: TableLayout = TableLayout::new("persistence", &["step"]);
 
@@ -33,6 +35,17 @@ impl Analyse for PersistenceKeys {
                 .with("persistence", persistence(&first, &field));
             Ok(())
         })?;
+
+        if let Some(moved) = input.displacement()
+            && persistence_lost(&first, moved) > NOTABLE
+        {
+            let finding = format!(
+                "The fluid as a whole moves by {:.1} sites, so even an intact pattern loses its \
+                 persistence.",
+                moved.norm()
+            );
+            findings.warn([AT_REST.fails(finding, STOP_THE_FLUID)]);
+        }
 
         let chart = Chart::over_time("persistence", "persistence")
             .line("persistence", "")

@@ -3,15 +3,22 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::{AT_REST, STOP_THE_FLUID};
 use super::support::{Analyse, Input};
 use crate::analysis::{Field, Profile, Quantity};
 use crate::error::{Checked, Problem, Result};
 use crate::initial::Centre;
 use crate::lattice::Shape;
-use crate::workflow::findings::{Chart, Dataset, Findings, NewRow, Plotted, TableLayout};
+use crate::workflow::findings::{
+    Ambiguity, Assumption, Chart, Dataset, Findings, NewRow, Plotted, TableLayout,
+};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[LAYERS, HISTORY];
+pub const ASSUMPTIONS: &[Assumption] = &[AT_REST];
+
+/// A radial profile is blurred once the fluid has moved by the width of its shells.
+const SHELL_WIDTH: f64 = 1.0;
 
 const LAYERS: TableLayout = TableLayout::new("profile", &["step", "position"]).whole(&["position"]);
 const HISTORY: TableLayout =
@@ -90,6 +97,22 @@ impl Analyse for ProfileKeys {
             }
             Ok(())
         })?;
+        if self.along != Along::Radius {
+            let (column, period) = (
+                "peak_position".to_owned(),
+                input.shape.size()[self.along as usize] as f64,
+            );
+            history = history.ambiguous(Ambiguity::Place { column, period });
+        } else if let Some(moved) = input
+            .displacement()
+            .filter(|moved| moved.norm() > SHELL_WIDTH)
+        {
+            let finding = format!(
+                "The fluid as a whole moves by {:.1} sites, and the profile's centre stays behind.",
+                moved.norm()
+            );
+            findings.warn([AT_REST.fails(finding, STOP_THE_FLUID)]);
+        }
         self.present(layers, history, findings);
         Ok(())
     }

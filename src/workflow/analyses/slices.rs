@@ -10,10 +10,11 @@ use crate::initial::Axis;
 use crate::lattice::{Lattice, Shape, Species};
 use crate::render::{Image, Slice};
 use crate::storage::Snapshot;
-use crate::workflow::findings::{Film, Findings, TableLayout};
+use crate::workflow::findings::{Assumption, Film, Findings, TableLayout};
 
 pub const REVISION: u32 = 1;
 pub const TABLES: &[TableLayout] = &[];
+pub const ASSUMPTIONS: &[Assumption] = &[];
 
 /// The composition on a plane of sites, or of a whole 2D box.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -3,16 +3,22 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::{
+    CLEAR_SIGNAL, LONG_WAVE, NO_SOLIDS, SLOW_FLOW, VISCOUS, foresee_free_wave, free_wave, slow_flow,
+};
 use super::support::{
-    Analyse, AnalysedRun, Averaging, Input, Reads, check_order, note_solids, with_steps,
+    Analyse, AnalysedRun, Averaging, FittedSteps, Input, PlannedRun, Reads, check_order, with_steps,
 };
 use crate::analysis::continuum::{Settling, Sound};
 use crate::error::{Checked, Result};
-use crate::workflow::findings::{Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle};
+use crate::workflow::findings::{
+    Assumption, Caveat, Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle,
+};
 use crate::workflow::folder::AVERAGES;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[WAVE, RESULT];
+pub const ASSUMPTIONS: &[Assumption] = &[VISCOUS, NO_SOLIDS, LONG_WAVE, SLOW_FLOW, CLEAR_SIGNAL];
 
 const WAVE: TableLayout = TableLayout::new("sound_wave", &["time"]);
 const RESULT: TableLayout = TableLayout::of_a_fit("sound");
@@ -27,10 +33,24 @@ pub struct SoundKeys {
     pub to: Option<u64>,
 }
 
+impl SoundKeys {
+    fn steps(&self) -> FittedSteps {
+        FittedSteps::new(self.from, self.to, Settling::FirstWindow)
+    }
+}
+
 impl Analyse for SoundKeys {
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        Some(self.steps())
+    }
+
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
         check_order(self.from, self.to)?;
         run.check_averages(Averaging::Oscillation)
+    }
+
+    fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        foresee_free_wave(run)
     }
 
     fn reads(&self) -> Reads {
@@ -38,15 +58,19 @@ impl Analyse for SoundKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let averages = input.averages(self.from, self.to, Settling::FirstWindow)?;
+        let averages = input.averages(self.steps())?;
         let found = Sound::measure(&averages)?;
-        note_solids(&averages, findings);
-        if found.speed.is_none() {
-            findings.notes.push(
-                "No oscillation stands clear of the noise, so there is no speed of sound. Quench a \
-                 `wave` of `density` along the averaged direction, and run for a few periods.".to_owned(),
-            );
-        }
+        findings.warn(free_wave(
+            &input.history()?.outline(),
+            averages.has_solids(),
+        ));
+        findings.warn(slow_flow(found.mach, "wave.density"));
+        findings.warn(found.speed.is_none().then(|| {
+            CLEAR_SIGNAL.fails(
+                "No oscillation stands clear of the noise, so there is no speed of sound.",
+                "Quench a `wave` of `density` along the averaged direction, and run for a few periods.",
+            )
+        }));
 
         let mut history = Dataset::new(WAVE);
         for point in &found.oscillation {

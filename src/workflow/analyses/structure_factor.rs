@@ -3,16 +3,28 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::LARGE_BOX;
 use super::support::{Analyse, Input};
 use crate::analysis::{Quantity, Spectrum, TeubnerStrey, modes};
 use crate::error::Result;
-use crate::workflow::findings::{Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle};
+use crate::workflow::findings::{
+    Assumption, Caveat, Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle,
+};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[SHELLS, HISTORY, MODES, FITS, CURVES];
+pub const ASSUMPTIONS: &[Assumption] = &[LARGE_BOX, OSCILLATES, TEUBNER_STREY_FORM];
+
+/// The last snapshot's correlations oscillate, with a period that the box resolves.
+const OSCILLATES: Assumption = Assumption("oscillates");
+/// Its S(k) has the fitted form.
+const TEUBNER_STREY_FORM: Assumption = Assumption("teubner-strey-form");
+
+/// A fit has another form if it misses ln S by this much, and by twice the noise.
+const WORST_MISFIT: f64 = 0.1;
 
 const SHELLS: TableLayout = TableLayout::new("structure_factor", &["step", "k"]).whole(&["modes"]);
-const HISTORY: TableLayout = TableLayout::new("mean_k", &["step"]);
+const HISTORY: TableLayout = TableLayout::new("mean_k", &["step"]).whole(&["box_limited"]);
 const MODES: TableLayout = TableLayout::new("modes", &["step", "k_x", "k_y", "k_z"]);
 const FITS: TableLayout = TableLayout::new("teubner_strey", &["step"]);
 const CURVES: TableLayout = TableLayout::new("teubner_strey_fit", &["step", "k"]);
@@ -58,7 +70,8 @@ impl TeubnerStreyKeys {
             "reduced_chi_squared",
             fit.map(|fit| fit.reduced_chi_squared),
         )
-        .with("up_to", fit.map(|fit| fit.up_to));
+        .with("up_to", fit.map(|fit| fit.up_to))
+        .with("misfit", fit.map(|fit| fit.misfit));
         for shell in spectrum.shells.iter().filter(|shell| shell.k > 0.0) {
             let fitted = fit
                 .filter(|fit| shell.k <= fit.up_to)
@@ -71,15 +84,51 @@ impl TeubnerStreyKeys {
     }
 }
 
+/// The caveat of a history with steps at which the peak of S(k) is not beyond the first shell.
+fn small_box(history: &Dataset, field: Quantity) -> Option<Caveat> {
+    let cell = |row, column| Some(history.get(row, column)?.value);
+    let first = (0..history.len()).find(|&row| cell(row, "box_limited") == Some(1.0))?;
+    let waves = match cell(first, "peak_k") == Some(0.0) {
+        true => "over twice as long as the box's shortest side, so ⟨k⟩ counts them as k = 0",
+        false => {
+            "as long as the box's shortest side, so the box sets ⟨k⟩ and the size of the domains"
+        }
+    };
+    Some(LARGE_BOX.fails(
+        format!(
+            "At step {}, the strongest waves of the {field} are {waves}.",
+            cell(first, "step")?
+        ),
+        "Use a box with a longer shortest side, or leave out the steps that are `box_limited` in \
+         mean_k.csv.",
+    ))
+}
+
+/// The caveat of the last snapshot's Teubner–Strey fit.
+fn poor_fit(fits: &Dataset) -> Option<Caveat> {
+    if !fits.is_empty() && fits.last("period").is_none() {
+        return Some(OSCILLATES.fails(
+            "The last snapshot has no Teubner–Strey period: its correlations do not oscillate, or \
+             the box has too few shells up to the peak of S(k).",
+            "Fit a microemulsion, in a box that holds several of its periods.",
+        ));
+    }
+    let misfit = fits.last("misfit")?.value;
+    (misfit > WORST_MISFIT && fits.last("reduced_chi_squared")?.value > 4.0).then(|| {
+        TEUBNER_STREY_FORM.fails(
+            format!(
+                "The last snapshot's S(k) lies {:.0}% from the Teubner–Strey form, which is beyond \
+                 its noise.",
+                100.0 * misfit
+            ),
+            "Lower `up_to`, or take the lengths only as the place and the width of the peak.",
+        )
+    })
+}
+
 /// Adds the Teubner–Strey fits, if there are any, with their plots.
 fn report_fits(fits: Dataset, curves: Dataset, findings: &mut Findings) {
-    if !fits.is_empty() && fits.last("period").is_none() {
-        findings.notes.push(
-            "The last snapshot has no Teubner–Strey period: its correlations do not oscillate, or \
-             the box has too few shells up to the peak of S(k)."
-                .to_owned(),
-        );
-    }
+    findings.warn(poor_fit(&fits));
     let curve = Chart::new(
         "teubner_strey_fit",
         Plotted::new("k", "k (per lattice spacing)"),
@@ -139,7 +188,8 @@ impl Analyse for StructureFactorKeys {
                     .with(
                         "variance_over_mean",
                         self.field.species().and(spectrum.variance_over_mean()),
-                    );
+                    )
+                    .with("box_limited", f64::from(spectrum.peak_is_within(1)));
                 for (k, s) in self
                     .modes_up_to
                     .map(|limit| modes(&field, limit))
@@ -152,6 +202,7 @@ impl Analyse for StructureFactorKeys {
         )?;
 
         let field = self.field;
+        findings.warn(small_box(&history, field));
         let caption = format!("The spherically averaged structure factor of the {field}, eq. (41)");
         let linear = Chart::new(
             "structure_factor",

@@ -3,17 +3,34 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::support::assumptions::{
+    AT_REST, CLEAR_SIGNAL, LONG_WAVE, NO_SOLIDS, SLOW_FLOW, STOP_THE_FLUID, VISCOUS,
+    foresee_free_wave, free_wave, slow_flow,
+};
 use super::support::{
-    Analyse, AnalysedRun, Averaging, Input, NO_VISCOSITY, Reads, check_order, note_solids,
-    with_steps,
+    Analyse, AnalysedRun, Averaging, FittedSteps, Input, PlannedRun, Reads, check_order, with_steps,
 };
 use crate::analysis::continuum::{Settling, Viscosity};
 use crate::error::{Checked, Result};
-use crate::workflow::findings::{Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle};
+use crate::workflow::findings::{
+    Assumption, Caveat, Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle,
+};
 use crate::workflow::folder::AVERAGES;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[WAVE, RESULT];
+pub const ASSUMPTIONS: &[Assumption] = &[
+    VISCOUS,
+    NO_SOLIDS,
+    LONG_WAVE,
+    SLOW_FLOW,
+    AT_REST,
+    CLEAR_SIGNAL,
+];
+
+/// A wave that moves by this share of its length seems to lose a further 8% of its amplitude. That
+/// is a twentieth of the fitted decay, on a logarithmic scale.
+const LARGEST_SHIFT: f64 = 1.0 / 16.0;
 
 const WAVE: TableLayout = TableLayout::new("shear_wave", &["time"]);
 const RESULT: TableLayout = TableLayout::of_a_fit("viscosity");
@@ -28,10 +45,24 @@ pub struct ViscosityKeys {
     pub to: Option<u64>,
 }
 
+impl ViscosityKeys {
+    fn steps(&self) -> FittedSteps {
+        FittedSteps::new(self.from, self.to, Settling::FirstWindow)
+    }
+}
+
 impl Analyse for ViscosityKeys {
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        Some(self.steps())
+    }
+
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
         check_order(self.from, self.to)?;
         run.check_averages(Averaging::Planes)
+    }
+
+    fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        foresee_free_wave(run)
     }
 
     fn reads(&self) -> Reads {
@@ -39,21 +70,29 @@ impl Analyse for ViscosityKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let averages = input.averages(self.from, self.to, Settling::FirstWindow)?;
+        let averages = input.averages(self.steps())?;
         let found = Viscosity::measure(&averages)?;
-        note_solids(&averages, findings);
-        if !averages.is_viscous() {
-            findings.notes.push(format!(
-                "The shear wave stalls: {:.0}% of it is left. {NO_VISCOSITY}",
-                100.0 * found.amplitude_left
-            ));
-        } else if found.viscosity.is_none() {
-            findings.notes.push(
-                "No decay stands clear of the noise, so there is no viscosity. Quench a `wave` whose \
-                 `flow` lies in the averaged planes, run until most of it is gone, and keep ten or \
-                 more windows within that time.".to_owned(),
+        findings.warn(free_wave(
+            &input.history()?.outline(),
+            averages.has_solids(),
+        ));
+        findings.warn(slow_flow(found.mach, "wave.flow"));
+        findings.warn((found.shift > LARGEST_SHIFT && found.viscosity.is_some()).then(|| {
+            let finding = format!(
+                "A uniform flow carries the wave over {:.2} of its length, which passes for decay.",
+                found.shift
             );
-        }
+            AT_REST.fails(finding, STOP_THE_FLUID)
+        }));
+        findings.warn(
+            (averages.is_viscous() && found.viscosity.is_none()).then(|| {
+                CLEAR_SIGNAL.fails(
+                "No decay stands clear of the noise, so there is no viscosity.",
+                "Quench a `wave` whose `flow` lies in the averaged planes, run until most of it is \
+                 gone, and keep ten or more windows within that time.",
+            )
+            }),
+        );
 
         let mut history = Dataset::new(WAVE);
         for point in &found.decay {

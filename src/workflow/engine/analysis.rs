@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::parallel::World;
 use crate::storage::{OutputDir, is_shared};
-use crate::workflow::analyses::{Analysis, AnalysisInput, Gaps, list_files};
+use crate::workflow::analyses::{Analysis, AnalysisInput, Gaps, Onsets, list_files};
 use crate::workflow::findings::Findings;
 use crate::workflow::folder::{
     CaseRecord, OBSERVABLES, Recipe, SNAPSHOTS, Schedule, StageOutcome, StageRecord,
@@ -26,6 +26,7 @@ pub struct AnalysisTask {
     case_folder: PathBuf,
     schedule: Schedule,
     pub source: StageRecord,
+    onsets: Onsets,
 }
 
 impl AnalysisTask {
@@ -49,6 +50,7 @@ impl AnalysisTask {
                 place,
                 case_folder: archive.case_folder,
                 schedule: archive.run.recorded_schedule(&archive.record, case.shape),
+                onsets: onsets(&archive.record, &archive.case_record),
                 source: archive.record,
             }));
         }
@@ -64,6 +66,7 @@ impl AnalysisTask {
             case_folder: folder.to_owned(),
             schedule: run.recorded_schedule(source, case.shape),
             source: source.clone(),
+            onsets: onsets(source, record),
         }))
     }
 
@@ -141,6 +144,8 @@ impl AnalysisTask {
                 shape,
                 of: &of,
                 schedule: task.schedule,
+                force: task.source.dynamics.drivers.force,
+                onsets: task.onsets,
                 out: draft,
                 place: task.place.display().to_string(),
                 recipe: serde_json::to_string(recipe).expect("a recipe is plain data"),
@@ -152,13 +157,21 @@ impl AnalysisTask {
         world.agree(team.zip(task).map(work).transpose())
     }
 
-    /// Writes the findings into the `draft`, and gives the user their notes.
+    /// Writes the findings into the `draft`, and warns of their caveats.
     pub fn write(&self, mut findings: Findings, gaps: &Gaps, draft: &OutputDir) -> Result<()> {
-        findings.notes.splice(..0, gaps.note());
+        findings.caveats.splice(..0, gaps.caveat());
         findings.write(draft)?;
-        for note in &findings.notes {
-            log::warn!("{}: {note}", self.place.display());
+        for caveat in &findings.caveats {
+            log::warn!("{}: {caveat}", self.place.display());
         }
         Ok(())
     }
+}
+
+/// Since when a `run` stage of a case has had its dynamics.
+fn onsets(run: &StageRecord, case: &CaseRecord) -> Onsets {
+    let source = |stage: &&StageRecord| case.get(stage.recipe.source.as_deref()?);
+    // The bound ends the search in a record that has been edited into a circle.
+    let stages = std::iter::successors(Some(run), source).take(case.stages.len().max(1));
+    Onsets::of(stages.map(|stage| (stage.first_step, &stage.dynamics)))
 }

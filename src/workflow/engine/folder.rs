@@ -25,7 +25,9 @@ use crate::workflow::folder::{
     CHECKPOINTS, CaseRecord, FORMAT_VERSION, REPORT, Recipe, Record, SUMMARY, WORKFLOW,
 };
 use crate::workflow::plan::{Case, Naming, Plan};
-use crate::workflow::preflight::{Inputs, check_analysed_steps, missing, plan_warnings};
+use crate::workflow::preflight::{
+    Inputs, check_analysed_steps, foreseen_caveats, missing, plan_warnings,
+};
 use crate::workflow::stages::Stage;
 
 /// A run folder that this job may write: all of it, or the cases of its part.
@@ -195,6 +197,7 @@ impl RunFolder {
         if self.record.finished {
             return Ok(());
         }
+        (foreseen_caveats(plan, inputs).iter()).for_each(|warning| world.warn(warning));
         warn_of_other_kernels(&self.record, inputs, world);
         let is_alone = !self.lock.has_company();
         if is_alone {

@@ -1,12 +1,12 @@
 //! A table of results, with the plots that are drawn from it.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::chart::Chart;
-use super::layout::{REPLICAS, TableLayout};
+use super::layout::{REPLICAS, TableLayout, counts_replicas};
+use super::pooling::Ambiguity;
 use super::relation::Relation;
 use crate::analysis::Estimate;
 use crate::error::{Error, Result};
@@ -32,6 +32,9 @@ pub struct Dataset {
     /// The pairs of columns whose last values are plotted against each other across a sweep.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub relations: Vec<Relation>,
+    /// The columns that replicas cannot simply add.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) ambiguities: Vec<Ambiguity>,
     /// It gives each new column its type. A dataset that is read or pooled has the default.
     #[serde(skip)]
     layout: TableLayout,
@@ -87,6 +90,7 @@ impl Dataset {
             charts: Vec::new(),
             headlines: Vec::new(),
             relations: Vec::new(),
+            ambiguities: Vec::new(),
             layout,
             table: TypedTable::default(),
         };
@@ -138,6 +142,11 @@ impl Dataset {
         self
     }
 
+    pub fn ambiguous(mut self, ambiguity: Ambiguity) -> Self {
+        self.ambiguities.push(ambiguity);
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -164,9 +173,11 @@ impl Dataset {
         self.keys().all(|key| key == "step")
     }
 
-    /// The columns that are neither keys nor errors.
+    /// The columns that are neither keys, nor another column's errors or count of replicas.
     pub fn measures(&self) -> impl Iterator<Item = &String> {
-        (self.names().skip(self.keys)).filter(|column| !column.ends_with(ERROR))
+        let is_own_count = |column: &str| counts_replicas(column) && column != REPLICAS;
+        (self.names().skip(self.keys))
+            .filter(move |column| !column.ends_with(ERROR) && !is_own_count(column))
     }
 
     /// A row's numbers, with NaN for each empty cell.
@@ -192,38 +203,17 @@ impl Dataset {
         self.get(self.len().checked_sub(1)?, column)
     }
 
-    /// The means and standard errors of several replicas' versions of a dataset. A replica whose
-    /// cell is empty is left out of that mean.
-    pub fn pooled(replicas: &[&Self]) -> Self {
-        let first = replicas[0];
-        let (mut groups, mut group_of) = (Vec::<Vec<(&Self, usize)>>::new(), HashMap::new());
-        for &replica in replicas {
-            for number in 0..replica.len() {
-                let keys =
-                    Vec::from_iter(replica.numbers(number).take(first.keys).map(f64::to_bits));
-                let group = *group_of.entry(keys).or_insert_with(|| {
-                    groups.push(Vec::new());
-                    groups.len() - 1
-                });
-                groups[group].push((replica, number));
-            }
-        }
+    /// The keys of a row.
+    pub(super) fn keys_of(&self, row: usize) -> impl Iterator<Item = f64> {
+        self.numbers(row).take(self.keys)
+    }
 
-        let mut pooled = first.clone();
-        (pooled.layout, pooled.table) = Default::default();
-        first.keys().for_each(|key| pooled.add_column(key));
-        for group in groups {
-            let (replica, number) = group[0];
-            let mut row = pooled.row(&Vec::from_iter(replica.numbers(number).take(first.keys)));
-            for column in first.measures() {
-                let value =
-                    |&(replica, row): &(&Self, usize)| Some(replica.get(row, column)?.value);
-                let samples: Vec<f64> = group.iter().filter_map(value).collect();
-                row = row.with_estimate(column, Estimate::mean_of(&samples));
-            }
-            row.with(REPLICAS, group.len() as f64);
-        }
-        pooled
+    /// A dataset with the same keys and plots, whose other columns are still to come.
+    pub(super) fn without_rows(&self) -> Self {
+        let mut empty = self.clone();
+        (empty.layout, empty.table) = Default::default();
+        self.keys().for_each(|key| empty.add_column(key));
+        empty
     }
 
     pub fn cells(&self) -> SavedRows {
@@ -266,33 +256,5 @@ impl Dataset {
         }
         self.table = self.layout.parse(&table);
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn replicas_are_pooled_by_key_and_empty_cells_are_left_out() {
-        let replica = |rows: &[(f64, Option<f64>)]| {
-            let mut dataset = Dataset::new(TableLayout::new("d", &["step"]));
-            for &(step, k) in rows {
-                dataset.row(&[step]).with("k", k).with("k_error", 9.0);
-            }
-            dataset
-        };
-        let a = replica(&[(0.0, None), (10.0, Some(1.0)), (20.0, Some(7.0))]);
-        let b = replica(&[
-            (10.0, Some(5.0)),
-            (0.0, None),
-            (20.0, None),
-            (30.0, Some(2.0)),
-        ]);
-        let csv = String::from_utf8(Dataset::pooled(&[&a, &b]).table().text().to_csv()).unwrap();
-        assert_eq!(
-            csv,
-            "step,k,k_error,replicas\n0,,,2\n10,3,2,2\n20,7,,2\n30,2,,1\n"
-        );
     }
 }

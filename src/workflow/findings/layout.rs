@@ -3,8 +3,14 @@
 use crate::storage::{Kind, Role, Table, TypedTable};
 use crate::workflow::folder::SLAB_COLUMNS;
 
-/// The column of a pooled table that counts the replicas in each mean.
+/// The column of a pooled table that counts the replicas which have each row. If a mean of the
+/// column `x` has fewer, the column `x_replicas` counts those.
 pub const REPLICAS: &str = "replicas";
+
+/// Whether a column is either of those.
+pub fn counts_replicas(column: &str) -> bool {
+    column.rsplit('_').next() == Some(REPLICAS)
+}
 
 /// A table's name, its keys, and which of its columns are whole. The others are real.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,6 +23,7 @@ pub struct TableLayout {
     whole: &'static [&'static str],
     /// If this is given, every column that is not among these is whole.
     only_real: Option<&'static [&'static str]>,
+    texts: &'static [&'static str],
 }
 
 impl TableLayout {
@@ -38,6 +45,11 @@ impl TableLayout {
     pub const AVERAGES: Self = Self::new("averages", &["step", "bin"]).whole(&["steps", "bin"]);
     /// All of those.
     pub const OF_A_RUN: [Self; 3] = [Self::OBSERVABLES, Self::ACCOUNT, Self::AVERAGES];
+    /// An `analysis` stage's `caveats.csv`, the one table of words.
+    pub const CAVEATS: Self = Self {
+        texts: &["analysis", "assumption", "finding", "remedy"],
+        ..Self::new("caveats", &["analysis", "assumption"])
+    };
 
     pub const fn new(name: &'static str, keys: &'static [&'static str]) -> Self {
         Self {
@@ -45,6 +57,7 @@ impl TableLayout {
             keys,
             whole: &[],
             only_real: None,
+            texts: &[],
         }
     }
 
@@ -57,9 +70,20 @@ impl TableLayout {
         Self { whole, ..self }
     }
 
+    /// The columns that hold words.
+    pub fn texts(&self) -> &'static [&'static str] {
+        self.texts
+    }
+
+    pub fn file_name(&self) -> String {
+        format!("{}.csv", self.name)
+    }
+
     pub fn kind(&self, column: &str) -> Kind {
-        let is_listed = ["step", REPLICAS].contains(&column) || self.whole.contains(&column);
-        if is_listed || self.only_real.is_some_and(|real| !real.contains(&column)) {
+        let is_listed = column == "step" || counts_replicas(column) || self.whole.contains(&column);
+        if self.texts.contains(&column) {
+            Kind::Text
+        } else if is_listed || self.only_real.is_some_and(|real| !real.contains(&column)) {
             Kind::Whole
         } else {
             Kind::Real
@@ -70,7 +94,10 @@ impl TableLayout {
     pub fn describe(&self, table: &Table, column: &str) -> (Role, Kind) {
         if self.keys.contains(&column) {
             (Role::Axis, self.kind(column))
-        } else if column != REPLICAS && table.columns.iter().any(|own| own == REPLICAS) {
+        } else if !counts_replicas(column)
+            && !self.texts.contains(&column)
+            && table.columns.iter().any(|own| own == REPLICAS)
+        {
             (Role::Result, Kind::Real)
         } else {
             (Role::Result, self.kind(column))

@@ -1,10 +1,12 @@
 //! Everything that one stage found, and its files.
 
+mod caveat;
 mod chart;
 mod dataset;
 mod figure;
 mod layout;
 mod plotting;
+mod pooling;
 mod relation;
 
 use std::collections::BTreeMap;
@@ -12,23 +14,26 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::caveat::{Assumption, Caveat};
 pub use self::chart::{Chart, Plotted, TraceStyle};
 pub use self::dataset::{Dataset, NewRow, SavedRows};
 pub use self::figure::Figure;
 pub use self::layout::{REPLICAS, TableLayout};
 pub use self::plotting::replica_words;
+pub use self::pooling::Ambiguity;
 pub use self::relation::{Curve, Relation};
 use crate::error::{Error, Result};
-use crate::storage::OutputDir;
+use crate::storage::{OutputDir, Table};
 
-/// Tables with their plots, series of pictures, and remarks for the report.
+/// Tables with their plots, series of pictures, and the assumptions that failed.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Findings {
     pub datasets: Vec<Dataset>,
     pub films: Vec<Film>,
-    /// Sentences that a reader must see, such as why a fit gave no value.
-    pub notes: Vec<String>,
+    pub caveats: Vec<Caveat>,
+    /// In the index, the caveats as sentences. An older index has only these.
+    notes: Vec<String>,
     /// The revision of each analysis that made these. One that is absent is 1.
     pub revisions: BTreeMap<String, u32>,
 }
@@ -67,6 +72,18 @@ impl Findings {
         }
     }
 
+    /// Adds the caveats of some checks, if there are any.
+    pub fn warn(&mut self, caveats: impl IntoIterator<Item = Caveat>) {
+        self.caveats.extend(caveats);
+    }
+
+    /// The content of `caveats.csv`.
+    pub fn caveats_table(&self, pooled: bool) -> Table {
+        let mut table = Caveat::table(&[], pooled);
+        (self.caveats.iter()).for_each(|caveat| caveat.push_to(&mut table, &[]));
+        table
+    }
+
     pub fn dataset(&self, name: &str) -> Option<&Dataset> {
         self.datasets.iter().find(|dataset| dataset.name == name)
     }
@@ -90,9 +107,14 @@ impl Findings {
         self.figures().try_for_each(|figure| figure.write(out))
     }
 
-    /// Writes the tables, the plots, and the index that [`read`](Self::read) needs.
-    pub fn write(&self, out: &OutputDir) -> Result<()> {
+    /// Writes the tables, the plots, the caveats, and the index that [`read`](Self::read) needs.
+    pub fn write(&mut self, out: &OutputDir) -> Result<()> {
         self.write_tables_and_plots(out)?;
+        out.write(
+            &TableLayout::CAVEATS.file_name(),
+            &self.caveats_table(false).to_csv(),
+        )?;
+        self.notes = self.caveats.iter().map(Caveat::to_string).collect();
         out.write(
             Self::INDEX,
             &serde_json::to_vec_pretty(self).expect("findings are plain data"),
@@ -112,7 +134,7 @@ impl Findings {
             tables
                 .chain(plots)
                 .chain(frames)
-                .chain([Self::INDEX.to_owned()])
+                .chain([Self::INDEX.to_owned(), TableLayout::CAVEATS.file_name()])
                 .collect(),
         )
     }
@@ -127,7 +149,12 @@ impl Findings {
             ))
         };
         let index = std::fs::read(&path).map_err(|cause| unreadable(&cause))?;
-        serde_json::from_slice(&index).map_err(|cause| unreadable(&cause))
+        let mut findings: Self = serde_json::from_slice(&index).map_err(|e| unreadable(&e))?;
+        if findings.caveats.is_empty() {
+            let unnamed = |note| Assumption("").fails(note, "");
+            findings.caveats = findings.notes.iter().map(unnamed).collect();
+        }
+        Ok(findings)
     }
 
     /// The findings in an analysis stage's folder, less the lists that cannot be pooled. A table
@@ -144,8 +171,9 @@ impl Findings {
         Ok(findings)
     }
 
-    /// The means over several replicas, with the first one's pictures and everyone's notes.
-    pub fn pooled(mut replicas: Vec<Self>) -> Self {
+    /// The means over several replicas, with the first one's pictures and everyone's caveats.
+    /// `maker` gives the analysis that makes a table.
+    pub fn pooled(mut replicas: Vec<Self>, maker: impl Fn(&str) -> Option<&'static str>) -> Self {
         if replicas.len() < 2 {
             return replicas.pop().unwrap_or_default();
         }
@@ -161,12 +189,13 @@ impl Findings {
                     pooled.add(Dataset::pooled(&versions));
                 }
             }
-            for note in &replica.notes {
-                if !pooled.notes.contains(note) {
-                    pooled.notes.push(note.clone());
-                }
-            }
+            Caveat::pool(&mut pooled.caveats, &replica.caveats, replicas.len());
         }
+        let partial = pooled
+            .datasets
+            .iter()
+            .filter_map(|set| Some(set.missing_replicas(replicas.len())?.of(maker(&set.name)?)));
+        pooled.caveats.extend(partial);
         pooled
     }
 }

@@ -3,7 +3,7 @@
 use super::chart::{Chart, Trace, TraceStyle};
 use super::dataset::Dataset;
 use super::figure::Figure;
-use super::layout::REPLICAS;
+use super::layout::{REPLICAS, counts_replicas};
 use crate::analysis::evenly;
 use crate::render::{Colour, Plot, Series};
 
@@ -128,7 +128,10 @@ impl Chart {
 
 /// The sentence that a caption needs if its dataset is pooled.
 pub fn replica_words(dataset: &Dataset) -> String {
-    let words = |replicas: f64| format!(" Means of {replicas} replicas, ± one standard error.");
+    let mut columns = dataset.table().columns.iter();
+    let is_partial = columns.any(|own| counts_replicas(&own.name) && own.name != REPLICAS);
+    let most = if is_partial { "up to " } else { "" };
+    let words = |all: f64| format!(" Means of {most}{all} replicas, ± one standard error.");
     dataset
         .last(REPLICAS)
         .map(|replicas| words(replicas.value))

@@ -9,6 +9,7 @@ use crate::lattice::{Director, Shape};
 use crate::simulation::Simulation;
 use crate::storage::{Table, TypedTable};
 use crate::workflow::analyses::{Analysis, Held, RunHistory};
+use crate::workflow::findings::{Caveat, Findings, TableLayout};
 
 /// What the analyses found in one state, or in a [`Recording`](crate::Recording).
 #[derive(Clone, Debug)]
@@ -20,7 +21,9 @@ pub struct Measurement {
     pub typed_tables: Vec<(String, TypedTable)>,
     /// What `slices`, `pictures` and `orientation` drew.
     pub pictures: Vec<Picture>,
-    /// What a report would remark.
+    /// Each assumption of an analysis that does not hold.
+    pub caveats: Vec<Caveat>,
+    /// The same as sentences.
     pub notes: Vec<String>,
 }
 
@@ -39,6 +42,13 @@ pub struct Picture {
 }
 
 impl Measurement {
+    /// The caveats as the table `caveats.csv` of a run folder.
+    pub fn caveats_table(&self) -> TypedTable {
+        let mut findings = Findings::default();
+        findings.warn(self.caveats.iter().cloned());
+        TableLayout::CAVEATS.parse(&findings.caveats_table(false))
+    }
+
     /// Does the analyses that some `keys` ask of one state.
     pub(super) fn of_state(state: &dyn FieldSource, keys: &serde_json::Value) -> Result<Self> {
         let mut analysis: Analysis = read_keys(keys)?;
@@ -75,7 +85,8 @@ impl Measurement {
             tables: (datasets().map(|set| (set.name.clone(), set.table().text()))).collect(),
             typed_tables: (datasets().map(|set| (set.name.clone(), set.table().clone()))).collect(),
             pictures,
-            notes: findings.notes,
+            notes: findings.caveats.iter().map(Caveat::to_string).collect(),
+            caveats: findings.caveats,
         })
     }
 }
@@ -121,6 +132,10 @@ impl FieldSource for Simulation {
 
     fn director_field(&self) -> Result<Field<Director>> {
         Ok(self.director_field())
+    }
+
+    fn has_coloured_walls(&self) -> Result<bool> {
+        Ok((self.block().media.iter()).any(|medium| medium.colour().is_some_and(|own| own != 0)))
     }
 
     fn solid_field(&self) -> Result<Option<Field>> {

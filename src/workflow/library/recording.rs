@@ -14,7 +14,7 @@ use crate::lattice::{Block, Totals};
 use crate::parallel::World;
 use crate::simulation::Simulation;
 use crate::storage::{Table, TypedTable};
-use crate::workflow::analyses::{AnalysedRun, Analysis, Held, RunHistory, RunOutline};
+use crate::workflow::analyses::{AnalysedRun, Analysis, Held, Onsets, RunHistory, RunOutline};
 use crate::workflow::findings::{Dataset, TableLayout};
 use crate::workflow::folder::{Schedule, average_columns, push_window};
 use crate::workflow::keys::{Cadence, Interval};
@@ -46,6 +46,7 @@ const OBSERVATION_BYTES: f64 = 500.0;
 pub struct Recording {
     schedule: Schedule,
     conditions: RunConditions,
+    onsets: Onsets,
     /// The step that has been reached.
     step: u64,
     observables: Dataset,
@@ -89,6 +90,7 @@ impl Recording {
             .map_err(|problem| problem.within("average"))?;
         }
         check_memory(fluid, run.schedule(first, shape))?;
+        let before = fluid.dynamics().clone();
         fluid.change(&DynamicsChange {
             model: run.model.clone(),
             drivers: run.drivers.clone(),
@@ -102,11 +104,8 @@ impl Recording {
         let schedule = run.schedule(first, shape);
         let mut recording = Self {
             schedule,
-            conditions: RunConditions {
-                shape,
-                collision: fluid.model().collision,
-                shear: fluid.shear(),
-            },
+            conditions: RunConditions::of(shape, fluid.dynamics()),
+            onsets: Onsets::of([(first, fluid.dynamics()), (first, &before)]),
             step: first,
             observables: Dataset::new(TableLayout::OBSERVABLES),
             account: Dataset::new(TableLayout::ACCOUNT),
@@ -268,12 +267,14 @@ impl Recording {
             return Err(Problem::at("of", "a recording analyses itself; remove this key").into());
         }
         analysis.check_keys(shape)?;
-        analysis.check_run(&AnalysedRun {
+        let run = AnalysedRun {
             name: NAME,
             shape,
             schedule: self.schedule,
             has_known_start: true,
-        })?;
+        };
+        analysis.check_run(&run)?;
+        analysis.check_windows(&run)?;
         Ok(analysis)
     }
 
@@ -294,6 +295,7 @@ impl RunHistory for Recording {
             first_step: self.schedule.first,
             last_step: self.schedule.last,
             conditions: self.conditions,
+            onsets: self.onsets,
             bins: self.schedule.average.map(|(bins, _)| bins),
         }
     }

@@ -101,6 +101,10 @@ impl FieldSource for StoredSnapshot {
         self.director_field()
     }
 
+    fn has_coloured_walls(&self) -> Result<bool> {
+        self.0.has_coloured_walls()
+    }
+
     fn solid_field(&self) -> Result<Option<Field>> {
         self.0.solid_field()
     }

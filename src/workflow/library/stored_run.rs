@@ -133,6 +133,7 @@ impl StoredRun {
         let file = file.strip_suffix(".csv").unwrap_or(file);
         let layout = (TableLayout::OF_A_RUN
             .into_iter()
+            .chain([TableLayout::CAVEATS])
             .find(|layout| layout.name == file))
         .or(Analysis::maker_of(file).map(|(_, layout)| layout))
         .unwrap_or(Relation::LAYOUT);

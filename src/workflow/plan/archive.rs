@@ -17,6 +17,8 @@ pub struct Archive {
     /// The folder that holds the stage's own.
     pub case_folder: PathBuf,
     pub record: StageRecord,
+    /// That of all its case's stages.
+    pub case_record: CaseRecord,
     pub run: Run,
     /// The size of a voxel of its mask, in metres.
     pub voxel: Option<f64>,
@@ -37,11 +39,11 @@ impl Archive {
         check_version(&real)?;
         let described = |path: &Path| {
             let (folder, name) = (path.parent()?, path.file_name()?.to_str()?);
-            let record = CaseRecord::load(folder).ok()??.get(name)?.clone();
-            Some((folder.to_owned(), record))
+            let all = CaseRecord::load(folder).ok()??;
+            Some((folder.to_owned(), all.get(name)?.clone(), all))
         };
         let found = described(path).or_else(|| described(&real));
-        let (case_folder, record) = found.ok_or_else(not_a_run)?;
+        let (case_folder, record, case_record) = found.ok_or_else(not_a_run)?;
         let plan = Plan::load(&case_folder.join(WORKFLOW), &[])?;
         let case = &plan.cases[0];
         let mut stages = case.stages.iter().zip(&case.resolved);
@@ -66,6 +68,7 @@ impl Archive {
             voxel: quench_of(&case.stages, resolved).and_then(|quench| quench.mask()?.voxel),
             case_folder,
             record,
+            case_record,
             run: run.clone(),
             shape,
         })

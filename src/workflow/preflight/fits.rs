@@ -4,9 +4,8 @@
 //! analysis has failed must still open.
 
 use super::inputs::Inputs;
-use crate::analysis::continuum::Settling::{Fifth, FirstWindow, Half};
-use crate::error::{Checked, Problem, Result};
-use crate::workflow::analyses::{AnalysedRun, Analysis};
+use crate::error::Result;
+use crate::workflow::analyses::AnalysedRun;
 use crate::workflow::keys::Origin;
 use crate::workflow::plan::{Archive, Case, Plan};
 use crate::workflow::stages::{Action, Resolved};
@@ -34,47 +33,8 @@ pub fn check_analysed_steps(plan: &Plan, inputs: &Inputs) -> Result<()> {
                 continue;
             };
             (analysis.check_run(&run))
-                .and_then(|()| check_windows(analysis, &run))
+                .and_then(|()| analysis.check_windows(&run))
                 .map_err(|p| plan.error(case, p.within(&format!("stages.{index}.analysis"))))?;
-        }
-    }
-    Ok(())
-}
-
-/// Checks that each fit to the averages will find a whole window, if the run's start is known.
-pub fn check_windows(analysis: &Analysis, run: &AnalysedRun) -> Checked<()> {
-    let (name, first, last) = (run.name, run.schedule.first, run.schedule.last);
-    let Some((_, every)) = run.schedule.average.filter(|_| run.has_known_start) else {
-        return Ok(());
-    };
-    macro_rules! fits {
-        ($($key:ident: $settling:expr,)*) => {
-            [$(analysis.$key.as_ref().map(|own| (stringify!($key), own.from, own.to, $settling)),)*]
-        };
-    }
-    // Each with what it leaves out by default.
-    let fits = fits! {
-        viscosity: FirstWindow,
-        sound: FirstWindow,
-        advection: FirstWindow,
-        surface_tension: Fifth,
-        laplace: Fifth,
-        flow: Fifth,
-        contact_angle: Fifth,
-        rheology: Half,
-    };
-    for (key, from, to, settling) in fits.into_iter().flatten() {
-        let (from, to) = (
-            from.unwrap_or(settling.end(first..=last)),
-            to.unwrap_or(last),
-        );
-        if !run.schedule.has_whole_window(from..=to) {
-            let message = format!(
-                "`{name}` takes the steps {first} to {last} in windows of {every}, so it has no \
-                 whole window of averages between steps {from} and {to}; change the analysis's \
-                 `from` and `to`, or give the run more `steps` or a shorter `average.every`"
-            );
-            return Err(Problem::at(key, message));
         }
     }
     Ok(())

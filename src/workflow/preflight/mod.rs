@@ -1,6 +1,7 @@
 //! What is checked between reading a plan and starting its work: the files that it names, and
 //! whether it fits the memory at hand.
 
+mod caveats;
 mod fits;
 mod footprint;
 mod forecast;
@@ -13,6 +14,7 @@ mod shear;
 mod slabs;
 mod warnings;
 
+pub use self::caveats::foreseen_caveats;
 pub use self::fits::check_analysed_steps;
 pub use self::footprint::Footprint;
 pub use self::forecast::Forecast;
@@ -50,6 +52,7 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
     let inputs = Inputs::survey(plan, None)?;
     check_analysed_steps(plan, &inputs)?;
     let mut warnings = plan_warnings(plan, &inputs);
+    warnings.extend(foreseen_caveats(plan, &inputs));
     warnings.extend(pores::blocked_flows(plan));
     warnings.extend(shortage_here(plan, &inputs, kernel)?);
     Ok((inputs, warnings))

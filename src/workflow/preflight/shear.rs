@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::inputs::Inputs;
 use crate::analysis::continuum::{has_viscosity, predicted_viscosity};
 use crate::kernel::FASTEST;
-use crate::lattice::Species;
 use crate::simulation::SHEAR_WITHOUT_VISCOSITY;
 use crate::workflow::plan::Plan;
 use crate::workflow::stages::{Action, quench_of};
@@ -27,14 +26,8 @@ pub fn shear_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
                 continue;
             }
             // Only the viscosity of a simple fluid in an open box is known beforehand.
-            let mixture = quench_of(&case.stages, resolved)
-                .filter(|q| q.solids.is_none())
-                .and_then(|q| q.mixture());
-            let simple = mixture.filter(|mixture| {
-                let liquids = [Species::Oil, Species::Water].map(|s| mixture.density(s));
-                liquids.contains(&mixture.total())
-            });
-            let Some(density) = simple.map(|mixture| mixture.total()) else {
+            let quench = quench_of(&case.stages, resolved).filter(|q| q.solids.is_none());
+            let Some(density) = quench.and_then(|quench| quench.single_liquid()) else {
                 continue;
             };
             let (rule, across) = ((lattice, model.collision), shear.along.unit());

@@ -1,16 +1,20 @@
 //! The findings of a whole run, pooled over replicas, and the `summary` folder.
 
+use std::path::Path;
 use std::time::Duration;
 
+use super::caveats;
 use super::outcome::RunOutcome;
 use super::point::PointResults;
 use super::revisions::NewestRevisions;
 use super::sweep::Sweep;
 use crate::error::Result;
 use crate::storage::OutputDir;
+use crate::workflow::findings::{Assumption, Findings, TableLayout};
 use crate::workflow::folder::{CaseOutcome, SUMMARY};
 use crate::workflow::job::Stop;
 use crate::workflow::plan::{Case, Plan};
+use crate::workflow::stages::{Action, Stage};
 
 /// The file of the summary that says what it leaves out, if it leaves anything out.
 const WARNINGS: &str = "warnings.txt";
@@ -63,14 +67,38 @@ pub fn summarise(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Result<
             out.write(WARNINGS, (results.warnings.join("\n") + "\n").as_bytes())?;
         }
         for point in results.points.iter().filter(|point| point.cases.len() > 1) {
-            let stages = point.stages.iter();
-            for (stage, findings) in stages.filter(|(_, found)| !found.datasets.is_empty()) {
+            for (stage, findings) in &point.stages {
                 go_on()?;
-                let folder = out.subdir(point.point.folder.join(stage.name.as_str()))?;
-                findings.write_tables_and_plots(&folder)?;
+                let place = point.point.folder.join(stage.name.as_str());
+                write_means(stage, findings, out, &place)?;
             }
         }
         go_on()?;
-        results.sweep().map_or(Ok(()), |sweep| sweep.write(out))
+        let Some(sweep) = results.sweep() else {
+            return Ok(());
+        };
+        for stage in caveats::analysis_stages(&results.points) {
+            let table = caveats::across(&results.points, stage).to_csv();
+            (out.subdir(stage.name.as_str())?).write(&TableLayout::CAVEATS.file_name(), &table)?;
+        }
+        sweep.write(out)
     })
+}
+
+/// Writes one stage's means over replicas at a `place` in the summary, and warns of those that lack
+/// some replicas. Each replica has warned of its own caveats.
+fn write_means(stage: &Stage, means: &Findings, summary: &OutputDir, place: &Path) -> Result<()> {
+    if means.datasets.is_empty() && means.caveats.is_empty() {
+        return Ok(());
+    }
+    let folder = summary.subdir(place)?;
+    if let Action::Analysis(_) = stage.action {
+        let table = means.caveats_table(true).to_csv();
+        folder.write(&TableLayout::CAVEATS.file_name(), &table)?;
+    }
+    for caveat in (means.caveats.iter()).filter(|own| own.assumption == Assumption::ALL_REPLICAS.0)
+    {
+        log::warn!("{}: {caveat}", Path::new(SUMMARY).join(place).display());
+    }
+    means.write_tables_and_plots(&folder)
 }

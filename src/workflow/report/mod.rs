@@ -1,5 +1,6 @@
 //! `report.html`: the pictures, plots, numbers and provenance of a run, in one offline file.
 
+mod caveats;
 mod convergence;
 mod ensemble;
 mod numbers;
@@ -53,6 +54,7 @@ pub fn write_report(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Resu
     let of_sweep = results.sweep().map_or(Vec::new(), |sweep| sweep.warnings());
     let warnings = (outcome.warnings.iter().chain(&results.warnings)).chain(&of_sweep);
     opening.extend(warnings.map(|warning| Content::Paragraph(format!("Warning: {warning}."))));
+    opening.extend(caveats::warnings(&results.points));
     opening.extend(
         points
             .iter_mut()

@@ -3,6 +3,7 @@
 use super::observables::read_observables;
 use super::revisions::NewestRevisions;
 use crate::error::Result;
+use crate::workflow::analyses::Analysis;
 use crate::workflow::findings::Findings;
 use crate::workflow::folder::CaseOutcome;
 use crate::workflow::plan::{Case, Point};
@@ -29,10 +30,9 @@ impl<'a> PointResults<'a> {
                     .map(|found| revisions.sift(case, stage, found)),
                 _ => Ok(Findings::default()),
             };
-            Ok((
-                stage,
-                Findings::pooled(cases.iter().map(read).collect::<Result<_>>()?),
-            ))
+            let replicas = cases.iter().map(read).collect::<Result<_>>()?;
+            let maker = |table: &str| Analysis::maker_of(table).map(|(analysis, _)| analysis);
+            Ok((stage, Findings::pooled(replicas, maker)))
         };
         let stages = cases[0]
             .0

@@ -75,7 +75,11 @@ impl StageView {
             if point.cases.len() > 1 && !view.pictures.is_empty() {
                 words += " The pictures are of the first replica.";
             }
-            let words = std::iter::once(words).chain(findings.notes.iter().cloned());
+            let caveats = findings
+                .caveats
+                .iter()
+                .map(|caveat| format!("Warning: {caveat}"));
+            let words = std::iter::once(words).chain(caveats);
             view.lead.extend(words.map(Content::Paragraph));
             for dataset in findings.datasets.iter().filter(|set| set.is_summary()) {
                 let place = if dataset.is_fit() {

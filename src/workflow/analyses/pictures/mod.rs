@@ -10,10 +10,11 @@ pub use self::keys::PictureKeys;
 use super::support::{Analyse, AnalysedRun, Input, Reads};
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::{Lattice, Shape};
-use crate::workflow::findings::{Film, Findings, TableLayout};
+use crate::workflow::findings::{Assumption, Film, Findings, TableLayout};
 use crate::workflow::keys::Name;
 
 pub const REVISION: u32 = 2;
+pub const ASSUMPTIONS: &[Assumption] = &[];
 pub const TABLES: &[TableLayout] = &[];
 
 impl Analyse for Vec<PictureKeys> {

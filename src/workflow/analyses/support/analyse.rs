@@ -1,11 +1,13 @@
 //! What every analysis is.
 
 use super::input::Input;
+use super::planned::PlannedRun;
 use super::reads::Reads;
 use super::steps::AnalysedRun;
+use super::windows::FittedSteps;
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
-use crate::workflow::findings::Findings;
+use crate::workflow::findings::{Caveat, Findings};
 
 /// One kind of analysis: its keys, their checks, and its work.
 pub trait Analyse {
@@ -19,12 +21,22 @@ pub trait Analyse {
         Ok(())
     }
 
+    /// The steps whose averages it fits, if it is such a fit.
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        None
+    }
+
+    /// The assumptions that will fail, as far as the plan of the `run` stage shows.
+    fn foresee(&self, _run: &PlannedRun) -> Vec<Caveat> {
+        Vec::new()
+    }
+
     /// What it reads, so that a missing file or a lack of memory is found before any work.
     fn reads(&self) -> Reads {
         Reads::snapshots(10.0)
     }
 
-    /// Adds what it finds. All ranks of the team call this, and find the same.
+    /// Adds what it finds, with a caveat for each of its `ASSUMPTIONS` that fails. All ranks of the team call this, and find the same.
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()>;
 }
 
@@ -35,6 +47,14 @@ impl<T: Analyse> Analyse for Option<T> {
 
     fn check_run(&self, run: &AnalysedRun) -> Checked<()> {
         self.iter().try_for_each(|keys| keys.check_run(run))
+    }
+
+    fn fitted_steps(&self) -> Option<FittedSteps> {
+        self.as_ref()?.fitted_steps()
+    }
+
+    fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
+        self.iter().flat_map(|keys| keys.foresee(run)).collect()
     }
 
     fn reads(&self) -> Reads {

@@ -3,6 +3,7 @@
 use super::reads::Reads;
 use super::steps::Steps;
 use crate::storage::OutputDir;
+use crate::workflow::findings::{Assumption, Caveat};
 use crate::workflow::folder::{SNAPSHOTS, Schedule};
 
 /// The most files that a message names.
@@ -67,11 +68,14 @@ impl Gaps {
         gaps
     }
 
-    /// The note for an analysis that goes ahead without some snapshots.
-    pub fn note(&self) -> Option<String> {
+    /// The caveat of an analysis that goes ahead without some snapshots.
+    pub fn caveat(&self) -> Option<Caveat> {
         (!self.thinned.is_empty()).then(|| {
             let files = list_files(&self.thinned);
-            format!("The run's folder has lost {files}, so the results pass over those steps.")
+            Assumption::ALL_SNAPSHOTS.fails(
+                format!("The run's folder has lost {files}, so the results pass over those steps."),
+                "Restore them, or give the analysis the `steps` that remain.",
+            )
         })
     }
 }

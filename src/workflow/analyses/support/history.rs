@@ -5,9 +5,38 @@ use std::ops::RangeInclusive;
 use crate::analysis::Quantity;
 use crate::analysis::continuum::{Account, Averages, Bins, RunConditions, Transfer, Window};
 use crate::error::{Error, Result};
+use crate::kernel::Dynamics;
 use crate::lattice::Vector;
 use crate::storage::TypedTable;
 use crate::workflow::folder::SLAB_COLUMNS;
+
+/// The steps since which a run's fluid has been as it is in that run. A state from a file, or from a
+/// program, has a past that is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Onsets {
+    /// The quench, or else the last change of the model.
+    pub model: Option<u64>,
+    /// The same, or else the last change of the force or the shear.
+    pub drive: Option<u64>,
+}
+
+impl Onsets {
+    /// From the first step and the dynamics of the run, and then of each stage that it goes back to.
+    pub fn of<'a>(stages: impl IntoIterator<Item = (u64, &'a Dynamics)>) -> Self {
+        let stages = Vec::from_iter(stages);
+        let since = |is_same: fn(&Dynamics, &Dynamics) -> bool| {
+            let same = stages
+                .iter()
+                .take_while(|(_, own)| is_same(own, stages[0].1));
+            let (index, &(step, _)) = same.enumerate().last()?;
+            (index + 1 < stages.len() || step == 0).then_some(step)
+        };
+        Self {
+            model: since(|a, b| a.model == b.model),
+            drive: since(|a, b| a.model == b.model && a.drivers == b.drivers),
+        }
+    }
+}
 
 /// What is known of a run without reading its tables.
 #[derive(Clone, Copy)]
@@ -17,11 +46,16 @@ pub struct RunOutline<'a> {
     pub first_step: u64,
     pub last_step: u64,
     pub conditions: RunConditions,
+    pub onsets: Onsets,
     /// What it averages over, if it does.
     pub bins: Option<Bins>,
 }
 
 impl RunOutline<'_> {
+    pub fn steps(&self) -> RangeInclusive<u64> {
+        self.first_step..=self.last_step
+    }
+
     /// What it averages over, which it must.
     pub fn averaged_bins(&self) -> Result<Bins> {
         self.bins.ok_or_else(|| {
@@ -59,6 +93,25 @@ pub trait RunHistory {
                 run.name
             ))
         })
+    }
+
+    /// How far the centre of mass of the fluid has moved between two steps, unless the table of
+    /// observables is gone.
+    fn displacement(&self, [from, to]: [u64; 2]) -> Option<Vector> {
+        let table = self.observables().ok()?;
+        let velocity = |row| {
+            let number = |column: &str| table.column(column)?.number(row);
+            let mass = number("oil")? + number("water")? + number("surfactant")?;
+            let [x, y, z] = ["momentum_x", "momentum_y", "momentum_z"].map(number);
+            Some((number("step")?, Vector::new(x?, y?, z?) / mass.max(1.0)))
+        };
+        let velocities = Vec::from_iter((0..table.rows()).filter_map(velocity));
+        let clamped = |step: f64| step.clamp(from as f64, to as f64);
+        let legs = velocities.windows(2).map(|pair| {
+            let [(start, before), (end, after)] = [pair[0], pair[1]];
+            (clamped(end) - clamped(start)) / 2.0 * (before + after)
+        });
+        Some(legs.sum())
     }
 
     /// Each observed step at which a field has a ⟨k⟩, with that.

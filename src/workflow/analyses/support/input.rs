@@ -6,11 +6,16 @@ use super::history::RunHistory;
 use super::passes::{Passes, Still};
 use super::states::{OpenState, States};
 use super::steps::Steps;
+use super::windows::FittedSteps;
 use crate::analysis::FieldSource;
-use crate::analysis::continuum::{Averages, Settling};
+use crate::analysis::continuum::Averages;
 use crate::error::{Error, Result};
-use crate::lattice::Shape;
+use crate::lattice::{Shape, Vector};
 use crate::workflow::findings::{Dataset, Film};
+
+/// The most sites of a box whose snapshot a fit to the averages reads. Its fields take 40 MB, which
+/// the forecast of memory can leave out.
+const LARGEST_WITNESS: u64 = 1 << 22;
 
 /// What an analysis reads, and where its pictures go.
 pub struct Input<'a> {
@@ -64,17 +69,27 @@ impl<'a> Input<'a> {
         (self.history).ok_or_else(|| Error::Input("this needs the records of a run".to_owned()))
     }
 
-    /// The averages between the keys `from` and `to`, which by default leave out the `settling`.
-    pub fn averages(
-        &self,
-        from: Option<u64>,
-        to: Option<u64>,
-        settling: Settling,
-    ) -> Result<Averages> {
+    /// The averages of some steps.
+    pub fn averages(&self, steps: FittedSteps) -> Result<Averages> {
         let history = self.history()?;
-        let run = history.outline();
-        let from = from.unwrap_or(settling.end(run.first_step..=run.last_step));
-        history.averages(from..=to.unwrap_or(run.last_step))
+        let [from, to] = steps.of(history.outline().steps());
+        history.averages(from..=to)
+    }
+
+    /// The last state among the steps of some averages, which shows the shapes that those hide.
+    /// There is none if the run has no such snapshot, or the box is too large to read for a check.
+    pub fn witness(&self, averages: &Averages) -> Result<Option<OpenState<'a>>> {
+        let [from, to] = averages.steps();
+        let mut steps = self.steps_of(&Steps::All).into_iter();
+        let step = steps.rfind(|step| (from + 1..=to).contains(step));
+        let step = step.filter(|_| self.shape.sites() <= LARGEST_WITNESS);
+        step.map(|step| self.state(step)).transpose()
+    }
+
+    /// How far the fluid has moved as a whole between the first selected state and the last.
+    pub fn displacement(&self) -> Option<Vector> {
+        self.history?
+            .displacement([*self.steps.first()?, *self.steps.last()?])
     }
 
     /// Takes a film's picture of the state that is being visited.

@@ -1,11 +1,12 @@
 //! A `run` stage's folder, as the states and the history that an analysis stage reads.
 
 use super::gaps::chosen_steps;
-use super::history::{RunHistory, RunOutline};
+use super::history::{Onsets, RunHistory, RunOutline};
 use super::states::{OpenState, States};
 use super::steps::Steps;
 use crate::analysis::continuum::{RunConditions, Window};
 use crate::error::Result;
+use crate::kernel::Force;
 use crate::lattice::Shape;
 use crate::parallel::World;
 use crate::storage::{OutputDir, Table, TypedTable};
@@ -23,6 +24,10 @@ pub struct AnalysisInput<'a> {
     pub of: &'a StageOutcome,
     /// When that stage wrote what.
     pub schedule: Schedule,
+    /// Its force, if it has one and its record says so.
+    pub force: Option<Force>,
+    /// Since when it has had its dynamics.
+    pub onsets: Onsets,
     /// Where the results go until they are whole.
     pub out: &'a OutputDir,
     /// The analysis stage's place in the run folder, for messages.
@@ -64,9 +69,11 @@ impl RunHistory for AnalysisInput<'_> {
             last_step: self.of.last_step,
             conditions: RunConditions {
                 shape: self.shape,
-                collision: self.of.model.collision,
+                model: self.of.model,
+                force: self.force,
                 shear: self.of.shear,
             },
+            onsets: self.onsets,
             bins: self.schedule.average.map(|(bins, _)| bins),
         }
     }

@@ -94,6 +94,10 @@ impl FieldSource for Snapshot {
         Ok(Field::new(self.shape(), self.directors()?))
     }
 
+    fn has_coloured_walls(&self) -> Result<bool> {
+        self.has_coloured_walls()
+    }
+
     fn solid_field(&self) -> Result<Option<Field>> {
         Ok(self.solid()?.map(|solid| Field::new(self.shape(), solid)))
     }

@@ -1,10 +1,12 @@
-//! What the analyses of a run's averages share: their check, their notes and their columns.
+//! What the analyses of a run's averages share: their check and their columns.
+
+use std::ops::RangeInclusive;
 
 use super::steps::AnalysedRun;
-use crate::analysis::continuum::{Averages, Bins, Sound};
+use crate::analysis::continuum::{Averages, Bins, Settling, Sound};
 use crate::error::{Checked, Problem};
 use crate::lattice::Species;
-use crate::workflow::findings::{Chart, Findings, NewRow, Plotted};
+use crate::workflow::findings::{Chart, NewRow, Plotted};
 
 /// The averages that an analysis needs.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,7 +19,44 @@ pub enum Averaging {
     Shear,
 }
 
+/// The keys `from` and `to` of a fit, and what it leaves out by default.
+#[derive(Clone, Copy)]
+pub struct FittedSteps {
+    from: Option<u64>,
+    to: Option<u64>,
+    settling: Settling,
+}
+
+impl FittedSteps {
+    pub fn new(from: Option<u64>, to: Option<u64>, settling: Settling) -> Self {
+        Self { from, to, settling }
+    }
+
+    /// The first and the last, in a run of these steps.
+    pub fn of(self, run: RangeInclusive<u64>) -> [u64; 2] {
+        let to = self.to.unwrap_or(*run.end());
+        [self.from.unwrap_or(self.settling.end(run)), to]
+    }
+}
+
 impl AnalysedRun<'_> {
+    /// Checks that a fit will find a whole window of averages, if the stage's start is known.
+    pub fn check_window(&self, steps: FittedSteps) -> Checked<()> {
+        let (name, first, last) = (self.name, self.schedule.first, self.schedule.last);
+        let [from, to] = steps.of(first..=last);
+        match self.schedule.average.filter(|_| self.has_known_start) {
+            Some((_, every)) if !self.schedule.has_whole_window(from..=to) => {
+                let message = format!(
+                    "`{name}` takes the steps {first} to {last} in windows of {every}, so it has no \
+                     whole window of averages between steps {from} and {to}; change the analysis's \
+                     `from` and `to`, or give the run more `steps` or a shorter `average.every`"
+                );
+                Err(Problem::at("", message))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Checks that the stage averages as an analysis needs it to.
     pub fn check_averages(&self, needs: Averaging) -> Checked<()> {
         let name = self.name;
@@ -61,21 +100,6 @@ impl AnalysedRun<'_> {
 pub fn with_steps<'a>(row: NewRow<'a>, averages: &Averages) -> NewRow<'a> {
     let [from, to] = averages.steps();
     row.with("from", from as f64).with("to", to as f64)
-}
-
-/// Why `collision: groups` has no viscosity, and the remedy.
-pub const NO_VISCOSITY: &str = "With `collision: groups` each group of channels keeps its own momentum, \
-    so there is no viscosity. Use `collision: groups-and-planes`.";
-
-/// Warns of solids in the box of a wave.
-pub fn note_solids(averages: &Averages, findings: &mut Findings) {
-    if averages.has_solids() {
-        findings.notes.push(
-            "The box has solids, which damp and reflect the wave, so the fit is not that of the \
-             fluid. Use a box without them."
-                .to_owned(),
-        );
-    }
 }
 
 /// Adds a bin's densities to a row.
