@@ -4,7 +4,7 @@ use super::keys::{Arrows, Bounds, Cut, PictureKeys, Plane, SurfaceKeys, SurfaceS
 use super::scene::paint;
 use crate::analysis::Quantity;
 use crate::lattice::Shape;
-use crate::workflow::analyses::support::{checked_level, smoothing_words};
+use crate::workflow::analyses::support::{checked_level, inside_words, smoothing_words};
 
 impl PictureKeys {
     pub fn full_caption(&self, shape: Shape, has_solids: bool) -> String {
@@ -58,7 +58,10 @@ fn surface_words(spec: &SurfaceKeys) -> String {
     let ((_, paint), field, level) = (paint(spec.field), spec.field, checked_level(spec.level));
     let what = match (spec.style, field) {
         (SurfaceStyle::Solid, _) => {
-            format!("{paint}: where the {field} per site is at least {level}")
+            format!(
+                "{paint}: where the {field} per site is {}",
+                inside_words(spec.threshold())
+            )
         }
         (SurfaceStyle::Sheet, Quantity::Colour) => {
             format!("Red toward oil, blue toward water: where the colour per site is {level}")

@@ -3,12 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::Quantity;
+use crate::analysis::{Quantity, Threshold};
 use crate::error::{Checked, Problem};
 use crate::initial::Axis;
 use crate::lattice::Shape;
 use crate::workflow::analyses::support::{
-    MAX_SMOOTHING, Steps, check_coordinate, check_level, one,
+    MAX_SMOOTHING, Steps, check_coordinate, check_level, checked_level, one,
 };
 use crate::workflow::keys::Name;
 
@@ -99,6 +99,12 @@ pub struct SurfaceKeys {
     pub opacity: f64,
     /// The part of the box in which it is drawn.
     pub within: Option<Bounds>,
+}
+
+impl SurfaceKeys {
+    pub fn threshold(&self) -> Threshold {
+        Threshold::new(self.field, checked_level(self.level)).smoothed(self.smoothing)
+    }
 }
 
 fn smoothing() -> f64 {

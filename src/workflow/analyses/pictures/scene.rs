@@ -7,7 +7,6 @@ use crate::lattice::{Shape, Species, Vector};
 use crate::render::{
     Arrow, Colour, Cuboid, Cutaway, Look, Scene, Slice, SolidShape, Surface, View,
 };
-use crate::workflow::analyses::support::checked_level;
 
 /// Amber, which stands out against all three species.
 const ARROW_COLOUR: Colour = Colour([245, 166, 35]);
@@ -27,10 +26,8 @@ impl PictureKeys {
         let surface = |spec: &SurfaceKeys| {
             let field = fields.field(spec.field)?.smoothed(spec.smoothing);
             let part = self.part(shape, spec.within.as_ref());
-            Ok(
-                Surface::new(field, checked_level(spec.level), part, look(spec))
-                    .ending_at(walls.clone()),
-            )
+            let level = spec.threshold().least_inside();
+            Ok(Surface::new(field, level, part, look(spec)).ending_at(walls.clone()))
         };
         let mut planes: Vec<Slice> = (self.planes.iter())
             .map(|plane| Slice::new(shape, plane.axis as usize, self.coordinate(plane, shape)))
