@@ -103,7 +103,8 @@ impl Analyse for FlowKeys {
             .with("oil_saturation", flow.oil_saturation)
             .with_estimate("oil_permeability", oil)
             .with_estimate("water_permeability", water);
-        if let Some(voxel) = self.voxel {
+        let voxel = self.voxel.or(input.history()?.outline().spacing);
+        if let Some(voxel) = voxel {
             row = (row.with_estimate("permeability_m2", flow.permeability_m2(voxel)))
                 .with_estimate(
                     "permeability_millidarcy",
@@ -118,7 +119,7 @@ impl Analyse for FlowKeys {
         (row.with("mach", flow.mach).with("reynolds", flow.reynolds))
             .with("capillary", capillary)
             .with("assumed_tension", tension);
-        if self.voxel.is_some() {
+        if voxel.is_some() {
             result = result.headline("permeability_millidarcy", "permeability (millidarcy)");
         }
         let result = result.headline("permeability", "permeability (lattice spacings²)");

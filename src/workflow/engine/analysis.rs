@@ -27,6 +27,7 @@ pub struct AnalysisTask {
     schedule: Schedule,
     pub source: StageRecord,
     onsets: Onsets,
+    spacing: Option<f64>,
 }
 
 impl AnalysisTask {
@@ -43,10 +44,9 @@ impl AnalysisTask {
         let place = case.folder.join(case.stages[index].name.as_str());
         if let Some(Origin::File(path)) = &spec.of {
             let archive = Archive::open(path, case.shape)?;
-            let mut spec = (**spec).clone();
-            spec.take_voxel(archive.voxel);
             return Ok(Some(Self {
-                spec,
+                spec: (**spec).clone(),
+                spacing: archive.spacing,
                 place,
                 case_folder: archive.case_folder,
                 schedule: archive.run.recorded_schedule(&archive.record, case.shape),
@@ -54,9 +54,9 @@ impl AnalysisTask {
                 source: archive.record,
             }));
         }
-        let source = &case.stages[case.resolved[index]
-            .source
-            .expect("the plan gives it a run")];
+        let run_index = case.resolved[index].source;
+        let run_index = run_index.expect("the plan gives it a run");
+        let source = &case.stages[run_index];
         let Action::Run(run) = &source.action else {
             unreachable!("only a run is analysed");
         };
@@ -67,6 +67,7 @@ impl AnalysisTask {
             schedule: run.recorded_schedule(source, case.shape),
             source: source.clone(),
             onsets: onsets(source, record),
+            spacing: case.spacing(&case.resolved[run_index], record),
         }))
     }
 
@@ -146,6 +147,7 @@ impl AnalysisTask {
                 schedule: task.schedule,
                 force: task.source.dynamics.drivers.force,
                 onsets: task.onsets,
+                spacing: task.spacing,
                 out: draft,
                 place: task.place.display().to_string(),
                 recipe: serde_json::to_string(recipe).expect("a recipe is plain data"),

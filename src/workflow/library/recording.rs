@@ -47,6 +47,7 @@ pub struct Recording {
     schedule: Schedule,
     conditions: RunConditions,
     onsets: Onsets,
+    spacing: Option<f64>,
     /// The step that has been reached.
     step: u64,
     observables: Dataset,
@@ -106,6 +107,7 @@ impl Recording {
             schedule,
             conditions: RunConditions::of(shape, fluid.dynamics()),
             onsets: Onsets::of([(first, fluid.dynamics()), (first, &before)]),
+            spacing: fluid.spacing(),
             step: first,
             observables: Dataset::new(TableLayout::OBSERVABLES),
             account: Dataset::new(TableLayout::ACCOUNT),
@@ -297,6 +299,7 @@ impl RunHistory for Recording {
             conditions: self.conditions,
             onsets: self.onsets,
             bins: self.schedule.average.map(|(bins, _)| bins),
+            spacing: self.spacing,
         }
     }
 

@@ -10,7 +10,7 @@ use crate::lattice::Shape;
 use crate::model::Model;
 use crate::workflow::analyses::{AnalysedRun, Analysis};
 use crate::workflow::folder::{CaseRecord, Record, StageRecord, WORKFLOW, check_version};
-use crate::workflow::stages::{Action, Run, quench_of};
+use crate::workflow::stages::{Action, Run};
 
 /// A finished `run` stage, with what the folder above it says of it.
 pub struct Archive {
@@ -20,8 +20,8 @@ pub struct Archive {
     /// That of all its case's stages.
     pub case_record: CaseRecord,
     pub run: Run,
-    /// The size of a voxel of its mask, in metres.
-    pub voxel: Option<f64>,
+    /// Its lattice spacing, in metres.
+    pub spacing: Option<f64>,
     shape: Shape,
 }
 
@@ -65,7 +65,7 @@ impl Archive {
             )));
         }
         Ok(Self {
-            voxel: quench_of(&case.stages, resolved).and_then(|quench| quench.mask()?.voxel),
+            spacing: case.spacing(resolved, &case_record),
             case_folder,
             record,
             case_record,

@@ -58,6 +58,7 @@ fn planned_run<'a>(case: &'a Case, resolved: &[Resolved], index: usize) -> Optio
             conditions: RunConditions::of(case.shape, &own.dynamics),
             onsets: Onsets::of(past.map(|stage| (stage.first_step.least, &stage.dynamics))),
             bins: schedule.average.map(|(bins, _)| bins),
+            spacing: None,
         },
         schedule,
         quench: quench_of(&case.stages, own)?,

@@ -72,3 +72,34 @@ fn a_sweep_over_refine_scales_the_lattice_and_judges_the_convergence() {
     let again = scratch.amphigas("run out/workflow.yaml --out out").exits(0);
     assert!(!again.stderr.contains("done at step"), "{}", again.stderr);
 }
+
+#[test]
+fn the_physical_units_outlast_a_checkpoint_in_a_workflow_and_in_memory() {
+    let scratch = duct("refine: 2", 300, "lattice: {size: [8, 10, 10]}");
+    scratch.amphigas(RUN).exits(0);
+    let area = |table: &str| {
+        numbers(&scratch, table, "permeability_m2")[0] / numbers(&scratch, table, "permeability")[0]
+    };
+    let stages = format!(
+        "[{{name: on, restart: {{from: out/saved/checkpoint.h5}}}}, \
+         {{name: go, run: {{steps: 300, {DRIVE}}}}}, {{name: fit, analysis: {{flow: {{}}}}}}, \
+         {{name: old, analysis: {{of: out/go, flow: {{}}}}}}]"
+    );
+    scratch.write(
+        "on.yaml",
+        format!("{{lattice: {{size: [8, 10, 10]}}, stages: {stages}}}"),
+    );
+    scratch.amphigas("run on.yaml --out on").exits(0);
+    for table in ["out/fit/flow.csv", "on/fit/flow.csv", "on/old/flow.csv"] {
+        assert_relative_eq!(area(table), 1e-12, epsilon = 1e-20);
+    }
+
+    let mut fluid = amphigas::Simulation::load(scratch.path("out/saved/checkpoint.h5")).unwrap();
+    let run = serde_yaml::from_str(&format!("{{steps: 300, {DRIVE}}}")).unwrap();
+    let found = fluid
+        .record(&run)
+        .unwrap()
+        .analyse(&serde_json::json!({"flow": {}}));
+    let tables = found.unwrap().typed_tables;
+    assert!(tables[1].1.column("permeability_millidarcy").is_some());
+}

@@ -49,6 +49,8 @@ pub struct RunOutline<'a> {
     pub onsets: Onsets,
     /// What it averages over, if it does.
     pub bins: Option<Bins>,
+    /// The lattice spacing in metres, if its rock gives one.
+    pub spacing: Option<f64>,
 }
 
 impl RunOutline<'_> {

@@ -28,6 +28,8 @@ pub struct AnalysisInput<'a> {
     pub force: Option<Force>,
     /// Since when it has had its dynamics.
     pub onsets: Onsets,
+    /// Its lattice spacing in metres, if that is known.
+    pub spacing: Option<f64>,
     /// Where the results go until they are whole.
     pub out: &'a OutputDir,
     /// The analysis stage's place in the run folder, for messages.
@@ -75,6 +77,7 @@ impl RunHistory for AnalysisInput<'_> {
             },
             onsets: self.onsets,
             bins: self.schedule.average.map(|(bins, _)| bins),
+            spacing: self.spacing,
         }
     }
 
