@@ -94,7 +94,8 @@ impl DriverKeys for Force {
         let short = falls_short(given, due).then(|| {
             let warning = format!(
                 "the force has run short of particles to turn, and delivers only {:.0}% of its \
-                 momentum; lower `force`, or bring the density nearer to 0.5",
+                 momentum; lower `force`, bring the density nearer to 0.5, or make the pores 16 \
+                 sites long along x",
                 100.0 * given / due
             );
             ("delivery", warning)

@@ -85,7 +85,8 @@ pub fn check(flow: &Flow, averages: &Averages, input: &Input) -> Result<Vec<Cave
                  momentum. The results use that mean, but it is weakest where the flow is fastest.",
                 100.0 * share
             ),
-            "Lower the `force`, or bring the density nearer to 0.5.",
+            "Lower the `force`, bring the density nearer to 0.5, or make the pores 16 sites long \
+             along x.",
         )
     }));
     if !averages.has_solids() {
