@@ -120,7 +120,8 @@ impl Dataset {
             let count = own.map_or(with_row, |count| count.value as usize);
             (count < all).then(|| format!("`{column}` has {count} of {all}"))
         };
-        let short = Vec::from_iter(self.measures().filter_map(shortfall));
+        let means = self.measures().filter(|&column| column != REPLICAS);
+        let short = Vec::from_iter(means.filter_map(shortfall));
         (!short.is_empty()).then(|| {
             Assumption::ALL_REPLICAS.fails(
                 format!(
