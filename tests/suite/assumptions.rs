@@ -114,14 +114,6 @@ const FAULTY: &[(Study, &str)] = &[
     ),
     (
         [
-            "lattice: {size: [64, 18]}, quench: {lamellae: {axis: x, width: 4}, solids: {slit: {}}}",
-            "steps: 1500, force: {x: 0.004}, average: {every: 50}",
-            "flow: {tension: 0.4}",
-        ],
-        "flow:parabolic",
-    ),
-    (
-        [
             "lattice: {size: [8, 32, 8]}, model: {PLANES}, quench: {water: 0.5, solids: {spheres: {radius: 3, centres: [[4, 8, 4]]}}}",
             "steps: 1500, shear: {stress: 0.05}, average: {every: 50}",
             "rheology: {}",
@@ -151,6 +143,14 @@ const FAULTY: &[(Study, &str)] = &[
             "flow: {}",
         ],
         "flow:steady",
+    ),
+    (
+        [
+            "lattice: {size: [256, 18]}, quench: {water: 0.5, solids: {slit: {}}}",
+            "steps: 1500, force: {x: 0.004}, shear: {stress: 0.015}, average: {every: 50}",
+            "flow: {}",
+        ],
+        "flow:parabolic",
     ),
     (
         [
@@ -383,7 +383,7 @@ const SOUND: &[Study] = &[
         "rheology: {}",
     ],
     [
-        "lattice: {size: [8, 22, 8]}, model: {PLANES}, quench: {water: 0.5, solids: {slit: {}}}",
+        "lattice: {size: [32, 22, 2]}, model: {PLANES}, quench: {water: 0.5, solids: {slit: {}}}",
         "steps: 4000, force: {x: 0.003}, average: {}",
         "flow: {}",
     ],
@@ -535,7 +535,7 @@ sweep: {stages.go.run.shear.stress: [0.001, 0.002]}",
     scratch
         .amphigas("run w.yaml --out out")
         .exits(0)
-        .says("[rheology: steady]");
+        .says("stress=0.001/replica-002/fit: The flow is not steady");
     let steady = |table: &str, column: &str| {
         let rows = scratch
             .column(table, "assumption")
@@ -605,7 +605,9 @@ stages:
     };
     assert!((mean("axis_x") - mean("axis_y")).abs() > 1.4);
 
-    std::fs::remove_file(scratch.path("out/replica-002/look/orientation.csv")).unwrap();
+    // Without its snapshot, the table cannot be made again.
+    scratch.remove("out/replica-002/go/step-00000002.vtkhdf");
+    scratch.remove("out/replica-002/look/orientation.csv");
     std::fs::remove_file(scratch.path("out/report.html")).unwrap();
     scratch
         .amphigas("run w.yaml --out out")

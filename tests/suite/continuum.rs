@@ -74,7 +74,7 @@ fn a_shear_wave_stalls_under_groups_and_decays_with_planes() {
     ];
     let sweep = "sweep: {model.collision: [groups, groups-and-planes]}";
     let (scratch, ended) = study("64, 24, 4", stages, sweep);
-    ended.says("The shear wave stalls");
+    ended.says("collision=groups/fit: With `collision: groups`");
     let stalled = "out/collision=groups/fit/viscosity.csv";
     assert_eq!(scratch.column(stalled, "viscosity"), [""]);
     // Only one of the three groups carries x momentum along y.
@@ -124,9 +124,9 @@ fn an_analysis_that_finds_nothing_says_why() {
         .says("there is no viscosity")
         .says("there is no speed of sound"))
     .says("no layers of oil and water")
-    .says("No force acts in `go`")
-    .says("not those of a slit")
-    .says("no law is fitted");
+    .says("fit: No force acts in `go`")
+    .says("fit: The averaged planes are not those of a slit")
+    .says("fit: Steps 2 to 20 have fewer than 6 sizes");
     let stages = [
         "oil: 0.25, water: 0.25",
         "steps: 1, average: {around: oil}",
@@ -162,7 +162,7 @@ fn sheared_water_has_the_viscosity_of_the_collision_rule_once_it_is_steady() {
     ];
     study("512, 96", stages, "")
         .1
-        .says("The profile is not steady");
+        .says("fit: The flow is not steady");
 }
 
 #[test]

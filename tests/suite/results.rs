@@ -34,7 +34,13 @@ fn a_recording_has_the_tables_of_a_workflow_and_their_numbers_as_types() {
     let recording = fluid.record(&run).unwrap();
     let found = recording.analyse(&analysis).unwrap();
     let mut names = Vec::new();
-    for (stage, tables) in [("go", recording.tables()), ("look", found.typed_tables)] {
+    let caveats = vec![("caveats".to_owned(), found.caveats_table())];
+    let all = [
+        ("go", recording.tables()),
+        ("look", found.typed_tables),
+        ("look", caveats),
+    ];
+    for (stage, tables) in all {
         for (name, table) in tables {
             let name = format!("{stage}/{name}");
             let file = scratch.read(&format!("out/{name}.csv"));
@@ -131,17 +137,18 @@ fn a_result_of_an_older_revision_is_neither_pooled_nor_compared() {
         (Role::Axis, &seeds)
     );
 
-    // One case has a newer `persistence`, and one was made before revisions were recorded.
+    // One case has a newer `persistence`, and one the first, whose number may be left out.
     for (case, revisions) in [
-        ("seed=1/replica-001", Some(json!({"persistence": 2}))),
-        ("seed=1/replica-002", None),
+        (
+            "seed=1/replica-001",
+            json!({"persistence": 99, "profile": 2}),
+        ),
+        ("seed=1/replica-002", json!({"profile": 2})),
     ] {
         let file = format!("out/{case}/look/findings.json");
         let mut index: Value = serde_json::from_str(&scratch.read(&file)).unwrap();
-        let keys = index.as_object_mut().unwrap();
-        let recorded = keys.remove("revisions");
-        assert_eq!(recorded, Some(json!({"persistence": 1, "profile": 1})));
-        keys.extend(revisions.map(|revisions| ("revisions".to_owned(), revisions)));
+        let recorded = std::mem::replace(&mut index["revisions"], revisions);
+        assert_eq!(recorded, json!({"persistence": 2, "profile": 2}));
         scratch.write(&file, index.to_string());
     }
     std::fs::remove_file(scratch.path("out/report.html")).unwrap();

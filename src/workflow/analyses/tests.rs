@@ -8,7 +8,9 @@ use super::Analysis;
 fn the_manual_lists_exactly_the_assumptions_that_are_declared() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/assumptions.md");
     let (page, mut listed) = (std::fs::read_to_string(path).unwrap(), BTreeSet::new());
-    for row in page.lines().filter(|line| line.starts_with("| `")) {
+    let (_, table) = page.split_once("## The assumptions").unwrap();
+    let (table, _) = table.split_once("## Errors").unwrap();
+    for row in table.lines().filter(|line| line.starts_with("| `")) {
         let cells = Vec::from_iter(
             row.split('|')
                 .map(|cell| cell.split('`').skip(1).step_by(2)),
