@@ -41,8 +41,8 @@ const DROPLET: [&str; 4] = [
 const COATED: [&str; 4] = [
     "lattice: {size: [8, 24, 8]}, model: {reading: destination, collision: groups-and-planes, beta: 0.01},
      quench: {lamellae: {axis: y, width: 11, monolayers: {density: 0.2, directors: toward-oil}}}",
-    "steps: 1500, average: {every: 30}",
-    "surface_tension: {}",
+    "steps: 1950, average: {every: 30}",
+    "surface_tension: {from: 750}",
     "surface_tension",
 ];
 
@@ -114,8 +114,8 @@ const STUDIES: &[Study] = &[
         [
             "lattice: {size: [20, 18, 20]}, model: {collision: groups-and-planes, beta: 0.01},
          quench: {droplet: {radius: 6, centre: [10, 6.5, 10]}, solids: {slit: {thickness: 7}}}",
-            "steps: 700, average: {every: 20}",
-            "contact_angle: {}",
+            "steps: 1400, average: {every: 20}",
+            "contact_angle: {from: 840}",
             "contact_angle",
         ],
         &["angle", "radius"],
