@@ -85,6 +85,16 @@ def test_every_analysis_is_had_without_a_file_and_is_that_of_a_run(
     assert [p.png for p in recording.pictures] == [path.read_bytes() for path in drawn]
 
 
+def test_a_caveat_is_a_warning_with_its_fields_and_a_row_of_a_table():
+    fluid = Simulation.quench((8, 8), water=0.5)
+    keys = dict(force={"x": 0.001}, average={"every": 10}, analysis={"flow": {}})
+    with pytest.warns(amphigas.Caveat, match="no solids") as caught:
+        table = fluid.record(100, **keys).table("analysis/caveats")
+    caveat = caught[0].message
+    assert (caveat.analysis, caveat.assumption) == ("flow", "walls")
+    assert list(table["remedy"]) == [caveat.remedy]
+
+
 def test_a_state_is_measured_and_drawn_without_a_file(monkeypatch):
     fluid = Simulation.quench((8, 8, 8), oil=0.2, water=0.2, surfactant=0.1, **SLIT)
     fluid.save_snapshot("state.vtkhdf")
