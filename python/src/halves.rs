@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use crate::fields::Array;
 use crate::simulation::Simulation;
 
+type Hop = [i32; 3];
 type Components<'py> = PyReadonlyArray1<'py, f64>;
 
 /// A set's channels, and its outcomes' populations, energies, log weights and probabilities.
@@ -26,7 +27,7 @@ fn vectors<'a>(components: &'a Components<'_>) -> PyResult<&'a [Vector]> {
 
 /// Each channel's velocity on the lattice's axes, and in Cartesian components.
 #[pyfunction]
-pub fn channels(py: Python<'_>, fluid: &Simulation) -> PyResult<(Vec<[i32; 3]>, Vec<[f64; 3]>)> {
+pub fn channels(py: Python<'_>, fluid: &Simulation) -> PyResult<(Vec<Hop>, Vec<[f64; 3]>)> {
     let lattice = fluid.with(py, |fluid| Ok(fluid.shape().lattice()))?;
     Ok((
         lattice.hops().into(),

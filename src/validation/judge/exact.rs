@@ -33,10 +33,13 @@ fn differences<T: PartialEq>(
     values.filter(|(_, a, b)| a != b)
 }
 
+/// Gives what holds, or else what does not.
+type Test<'a> = &'a dyn Fn() -> Result<String, String>;
+
 /// The exact parts, up to the first that fails, because that makes the later ones fail too.
 pub fn parts(step: &Step, model: &Model) -> Vec<JudgedPart> {
     let lattice = step.after.shape.lattice();
-    let tests: [(&str, &dyn Fn() -> Result<String, String>); 4] = [
+    let tests: [(&str, Test); 4] = [
         ("conservation of mass", &|| total_masses(step)),
         ("propagation", &|| propagation(step)),
         ("conservation of momentum", &|| {
