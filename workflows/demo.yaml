@@ -7,7 +7,7 @@ description: >-
 seed: 1
 
 lattice:
-  size: [32, 32, 32]
+  size: [44, 44, 44]
 
 model:
   reading: calibrated

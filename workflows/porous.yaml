@@ -1,4 +1,7 @@
 # Darcy's law in a pack of spheres: the flux against the force, and the permeability.
+#
+# These pores are narrow, so that it runs in seconds, and the analysis warns that a third of the
+# permeability is the gas's slip. For Stokes flow, make the radius and the box three times as large.
 
 title: Flow through a sphere pack
 seed: 1

@@ -26,4 +26,5 @@ stages:
       surface_tension: {}                 # leaves out the first fifth of the run
 
 sweep:
+  # At the lowest β the liquids mix, and the analysis warns that there is no steady, flat interface.
   model.beta: [0.003, 0.004, 0.005, 0.006, 0.008, 0.01, 0.02, 0.1, 1]

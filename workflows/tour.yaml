@@ -41,8 +41,7 @@ stages:                     # each has a name, which is also its folder
 
   - name: warm
     run:
-      steps: 100
-      snapshot_every: 50
+      steps: 200
       model: {beta: 0.001}  # holds from here on
 
   - name: spectra

@@ -1,4 +1,7 @@
 # A droplet of oil on a wall, whose colour sets the contact angle.
+#
+# So small a droplet's angle is about 10° too low, and the analysis warns of that. The example
+# `meniscus` has no such bias.
 
 title: Wetting
 seed: 1
