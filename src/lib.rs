@@ -52,7 +52,7 @@ mod yaml;
 
 pub use analysis::{Quantity, Shell, Spectrum};
 pub use error::{Error, Result};
-pub use kernel::{GivenDrives, KernelKind, SetOutcomes, Shear, outcomes};
+pub use kernel::{GivenDrives, Inject, KernelKind, SetOutcomes, Shear, outcomes};
 pub use lattice::{Shape, Site, Species};
 pub use model::{Mixture, Model, Reading};
 pub use simulation::{DriveArrays, FieldArrays, HalfStep, Simulation};

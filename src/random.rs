@@ -39,6 +39,8 @@ pub enum Purpose {
     Driver = 11,
     /// The particles that are turned to bring a state to rest.
     Rest = 12,
+    /// The species and the directors that an inlet gives.
+    Inject = 13,
 }
 
 /// The streams of all sites, for one seed, step and purpose.

@@ -124,7 +124,7 @@ class Simulation(Halves):
 
     @classmethod
     def load(cls, path: PathLike) -> Simulation:
-        """Goes on from a checkpoint, with its step, seed, model, force, shear and kernel."""
+        """Goes on from a checkpoint, with its step, seed, model, drivers and kernel."""
         with _keys.reading(path) as name:
             return cls(_native.Simulation.load(name))
 
@@ -146,7 +146,9 @@ class Simulation(Halves):
         *,
         model: Keys | None = None,
         force: Keys | Sequence[float] | Literal[False] | None = None,
+        flux: Keys | Sequence[float] | Literal[False] | None = None,
         shear: Keys | Literal[False] | None = None,
+        inject: Keys | Literal[False] | None = None,
         seed: int | None = None,
         kernel: str | None = None,
         **drivers: Keys | Literal[False] | None,
@@ -154,13 +156,12 @@ class Simulation(Halves):
         """Changes the dynamics from the next step on, and returns this simulation.
 
         The keys that `model` leaves out stay as they are. If a value is refused, nothing changes.
-        `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`. False ends a force or a
-        shear, and None leaves it as it is. Any other driver has the key that it has in a `run` stage.
+        `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`, and `inject` such as
+        `{"width": 3, "water": 1}`. False ends a driver, and None leaves it as it is.
         """
-        vector = _keys.components("force", force)
-        keys = dict(
-            model=model, force=vector, shear=shear, seed=seed, kernel=kernel, **drivers
-        )
+        keys = dict(model=model, shear=shear, inject=inject, seed=seed, kernel=kernel)
+        keys |= {"force": _keys.components("force", force), **drivers}
+        keys |= {"flux": _keys.components("flux", flux)}
         self._state.set_keys(_keys.to_json(keys))
         return self
 
@@ -229,7 +230,7 @@ class Simulation(Halves):
     ) -> Recording | Run:
         """Takes steps as a `run` stage does, and returns what it has recorded.
 
-        The other keys are those of the stage, such as `snapshot_every` and `average`. `analysis`
+        The other keys are those of the stage, such as `average`, `until` and ramps. `analysis`
         has the keys of an `analysis` stage, so it can fit a viscosity, a tension or a growth law.
         If the call fails or is stopped, the simulation stays as it was.
 
@@ -239,8 +240,8 @@ class Simulation(Halves):
         state.
         """
         self._need_whole_step("record")
-        if "force" in keys:
-            keys["force"] = _keys.components("force", keys["force"])
+        for key in keys.keys() & {"force", "flux"}:
+            keys[key] = _keys.components(key, keys[key])
         keys = {"steps": steps, **keys}
         fresh = _keys.switch("fresh", fresh)
         if out is not None:
@@ -299,7 +300,8 @@ class Simulation(Halves):
             saved = Simulation.load(checkpoint)
         except OSError:
             return False
-        facts = ("size", "step", "digest", "seed", "model", "force", "shear", "kernel")
+        facts: tuple[str, ...] = ("size", "step", "digest", "seed", "model", "kernel")
+        facts += ("force", "flux", "shear", "inject")
         return all(getattr(self, fact) == getattr(saved, fact) for fact in facts)
 
     @property
@@ -333,6 +335,17 @@ class Simulation(Halves):
     def shear(self) -> Keys | None:
         """The keys of the shear, if there is one."""
         keys = json.loads(self._state.keys())["shear"]
+        return None if keys is None else _keys.FixedKeys(keys)
+
+    @property
+    def flux(self) -> tuple[float, ...]:
+        """The mean momentum of a site to which a force is steered, along x, y and z."""
+        return tuple(json.loads(self._state.keys())["flux"])
+
+    @property
+    def inject(self) -> Keys | None:
+        """The keys of the injection, if there is one."""
+        keys = json.loads(self._state.keys())["inject"]
         return None if keys is None else _keys.FixedKeys(keys)
 
     @property
@@ -394,11 +407,11 @@ def _kept_none(folder: Path) -> bool:
 
 
 def _take(steps: int, advance: Callable[[int], int], progress: bool) -> None:
-    """Calls `advance` with the steps that are left until it has taken them all."""
+    """Calls `advance` with the steps that are left, until it has taken them all or takes none."""
     done, line = 0, ProgressLine(steps) if _keys.switch("progress", progress) else None
     try:
-        while done < steps:
-            done += advance(steps - done)
+        while done < steps and (taken := advance(steps - done)):
+            done += taken
             if line:
                 line.show(done)
     finally:

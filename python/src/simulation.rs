@@ -121,8 +121,11 @@ impl Simulation {
             let [x, y, z] = fluid.force().0;
             let (model, force) = (model_keys(fluid.model()), json!({"x": x, "y": y, "z": z}));
             let (shear, seed, kernel) = (fluid.shear(), fluid.seed(), fluid.kernel());
-            json!({"model": model, "force": force, "shear": shear, "seed": seed, "kernel": kernel})
-                .to_string()
+            let keys = json!({
+                "model": model, "force": force, "flux": fluid.flux().0, "shear": shear,
+                "inject": fluid.inject(), "seed": seed, "kernel": kernel,
+            });
+            keys.to_string()
         })
     }
 

@@ -28,8 +28,16 @@ pub trait FieldSource: Sealed {
     /// 1 at each solid site and 0 at each fluid one, if the box has solids.
     fn solid_field(&self) -> Result<Option<Field>>;
 
+    /// The colour charge of each solid site, and 0 at each fluid one, if the box has solids.
+    fn wall_colours(&self) -> Result<Option<Field>>;
+
     /// Whether any solid site has a colour charge.
-    fn has_coloured_walls(&self) -> Result<bool>;
+    fn has_coloured_walls(&self) -> Result<bool> {
+        Ok(
+            (self.wall_colours()?)
+                .is_some_and(|own| own.values().iter().any(|&colour| colour != 0)),
+        )
+    }
 }
 
 /// Keeps [`FieldSource`] to this crate, so that it can gain methods.

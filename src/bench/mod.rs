@@ -3,6 +3,7 @@
 mod builds;
 mod cluster;
 mod figures;
+mod floods;
 mod fluid;
 mod rates;
 mod readings;
@@ -42,6 +43,8 @@ pub enum BenchPart {
     Fluids,
     /// Speed and memory under the reading `destination`, beside `calibrated`
     Readings,
+    /// The cost of an injection and of a steered flux, as shares of a step
+    Floods,
 }
 
 /// What to measure.
@@ -80,6 +83,10 @@ pub fn measure(settings: &Settings, progress: impl Fn(&str)) -> Result<Figures> 
     if wanted(BenchPart::Readings) {
         progress("timing the readings");
         readings::measure(settings, &mut figures)?;
+    }
+    if wanted(BenchPart::Floods) {
+        progress("timing the drivers of a flood");
+        floods::measure(settings, &mut figures)?;
     }
     if wanted(BenchPart::Memory) {
         progress("measuring start-up and memory");

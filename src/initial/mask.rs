@@ -100,6 +100,28 @@ pub struct Pad {
     pub z: Option<usize>,
 }
 
+impl Pad {
+    pub(super) fn layers(self) -> [usize; 3] {
+        [self.x, self.y, self.z].map(Option::unwrap_or_default)
+    }
+
+    pub(super) fn check(self, shape: Shape) -> Checked<()> {
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            let (pad, side) = (self.layers()[axis], shape.size()[axis]);
+            let message = match shape.sides().get(axis) {
+                None if pad > 0 => "a 2D lattice has no z axis; use `x` or `y`".to_owned(),
+                _ if pad.saturating_mul(2) >= side => format!(
+                    "so many layers at both ends leave no room for the rock in a side of {side} \
+                     sites; `lattice.size` counts them too"
+                ),
+                _ => continue,
+            };
+            return Err(Problem::at(name, message));
+        }
+        Ok(())
+    }
+}
+
 /// For each axis, the first voxel that is kept and the first that is not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -183,8 +205,7 @@ impl Mask {
     }
 
     pub(super) fn pads(&self) -> [usize; 3] {
-        let Pad { x, y, z } = self.pad.unwrap_or_default();
-        [x, y, z].map(Option::unwrap_or_default)
+        self.pad.unwrap_or_default().layers()
     }
 
     pub(super) fn crops(&self) -> [Option<[usize; 2]>; 3] {
@@ -226,18 +247,7 @@ impl Mask {
             let message = format!("give a whole number from 1 to {}", Self::MAX_REFINE);
             return Err(Problem::at("refine", message));
         }
-        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-            let (pad, side) = (self.pads()[axis], shape.size()[axis]);
-            let message = match shape.sides().get(axis) {
-                None if pad > 0 => "a 2D lattice has no z axis; use `x` or `y`".to_owned(),
-                _ if pad.saturating_mul(2) >= side => format!(
-                    "so many layers at both ends leave no room for the rock in a side of {side} \
-                     sites; `lattice.size` counts them too"
-                ),
-                _ => continue,
-            };
-            return Err(Problem::at(&format!("pad.{name}"), message));
-        }
+        (self.pad.unwrap_or_default().check(shape)).map_err(|p| p.within("pad"))?;
         if !self.size.is_empty() {
             Shape::new(&self.size).map_err(|error| Problem::at("size", error.to_string()))?;
         }

@@ -47,6 +47,6 @@ pub(crate) use placement::Placement;
 pub use quench::{Quench, State};
 pub(crate) use rest::bring_to_rest;
 pub use solids::{Slit, Solids};
-pub(crate) use solids::{count_solids, empty_solids, place_solids};
+pub(crate) use solids::{count_solids, empty_solids, place_solids, solids_by_layer};
 pub use sphere_pack::Spheres;
 pub use vesicle::{ShellAlignment, Vesicle};

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Axis, check_colour, check_width};
-use super::mask::{Mask, MaskForm};
+use super::mask::{Mask, MaskForm, Pad};
 use super::sphere_pack::{Spheres, pack_centres, sites_within};
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::{Block, Medium, Region, Row, Shape};
@@ -32,6 +32,9 @@ pub struct Solids {
     #[serde(default)]
     #[schemars(range(min = -26, max = 26))]
     pub colour: i8,
+    /// The layers at both ends of the box that the slit and the spheres leave open.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pad: Option<Pad>,
 }
 
 impl Solids {
@@ -57,6 +60,14 @@ impl Solids {
             return Err(Problem::at("", message));
         }
         check_colour("colour", self.colour, shape)?;
+        if let Some(pad) = self.pad {
+            if self.slit.is_none() && self.spheres.is_none() {
+                let message =
+                    "this cuts a slit or spheres short; for a mask, move it inside `mask`";
+                return Err(Problem::at("pad", message));
+            }
+            pad.check(shape).map_err(|p| p.within("pad"))?;
+        }
         if let Some(slit) = &self.slit {
             slit.check(shape).map_err(|p| p.within("slit"))?;
         }
@@ -124,8 +135,10 @@ pub fn place_solids(
     let (width, solid) = (shape.size()[0], Medium::solid(spec.colour));
     media.resize(region.rows() * width, Medium::FLUID);
 
-    let mut mark = |[x, y, z]: [usize; 3]| {
-        if let Some(row) = region.row_at(y, z) {
+    let (pads, size) = (spec.pad.unwrap_or_default().layers(), shape.size());
+    let is_open = |site: [usize; 3]| (0..3).any(|d| site[d].min(size[d] - 1 - site[d]) < pads[d]);
+    let mut mark = |site @ [x, y, z]: [usize; 3]| {
+        if let Some(row) = region.row_at(y, z).filter(|_| !is_open(site)) {
             media[row * width + x] = solid;
         }
     };
@@ -145,6 +158,22 @@ pub fn place_solids(
 /// The number of solid sites.
 pub fn count_solids(media: &[Medium]) -> u64 {
     media.iter().filter(|medium| medium.is_solid()).count() as u64
+}
+
+/// The solid sites among the `media` of a region, in each layer of the box across an axis.
+pub fn solids_by_layer(
+    media: &[Medium],
+    (shape, region): (Shape, &Region),
+    axis: Axis,
+) -> Vec<i64> {
+    let mut counts = vec![0; shape.size()[axis as usize]];
+    for (number, row) in media.chunks(shape.size()[0]).enumerate() {
+        let (y, z) = region.coordinates(number);
+        for (x, medium) in row.iter().enumerate() {
+            counts[[x, y, z][axis as usize]] += i64::from(medium.is_solid());
+        }
+    }
+    counts
 }
 
 /// Removes the particles from a block's solid sites.

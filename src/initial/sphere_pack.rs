@@ -198,10 +198,8 @@ mod tests {
             centres: Vec::new(),
         };
         let spec = Solids {
-            slit: None,
             spheres: Some(spheres),
-            mask: None,
-            colour: 0,
+            ..Solids::default()
         };
         count_solids(&place_solids(&spec, 1, (shape, &Region::whole(&shape)), Vec::new()).unwrap())
             as f64

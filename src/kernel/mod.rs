@@ -23,8 +23,8 @@ mod tests;
 mod walls;
 
 pub use drivers::{
-    DrivenRow, Driver, DriverSet, Exchange, FASTEST, Force, MAX_FORCE, Observer, OwnDriver,
-    OwnObserver, Progress, RowView, Shear, Tallies, falls_short, observe,
+    DrivenRow, Driver, DriverSet, Exchange, FASTEST, Flux, Force, Inject, MAX_FORCE, Observer,
+    OwnDriver, OwnObserver, RowView, Shear, Tallies, falls_short, observe,
 };
 pub use dynamics::{Dynamics, DynamicsChange};
 pub use fast::buffer_bytes as fast_buffer_bytes;

@@ -6,6 +6,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::drivers::{DriverSet, Progress, observe};
 use super::step::{Step, StepStreams};
 use super::{Dynamics, Exchange, GivenDrives, Halo, Isa, Tallies, Walls, fast, reference};
 use crate::lattice::Block;
@@ -95,6 +96,23 @@ impl LocalSimulation {
     pub fn account(&self) -> Vec<(String, f64)> {
         let has_solids = !self.block.media.is_empty();
         (self.dynamics).account(self.block.shape, has_solids, &self.tallies)
+    }
+
+    /// What is wrong with the `drivers` that have acted on this state for some `steps`, after their
+    /// keys and the names of the ways. All blocks of the box call this together.
+    pub fn driver_warnings(
+        &self,
+        drivers: &DriverSet,
+        steps: u64,
+        halo: &dyn Halo,
+    ) -> Vec<([&'static str; 2], String)> {
+        drivers.warnings(&Progress {
+            shape: self.block.shape,
+            tallies: &self.tallies,
+            steps,
+            states: &self.driver_states,
+            observe: &|observer| observe(observer, &self.block, halo),
+        })
     }
 
     /// Makes the fast kernel use this instruction set instead of the best.

@@ -6,6 +6,7 @@
 mod colour;
 mod drawing;
 mod image;
+mod minerals;
 mod page;
 mod plot;
 mod raster;
@@ -16,6 +17,7 @@ mod svg;
 pub use colour::Colour;
 pub use drawing::Drawing;
 pub use image::Image;
+pub use minerals::Minerals;
 pub use page::{Badge, Content, Frame, Page, Section};
 pub use plot::{HeatMap, Plot, ScatteringPatterns, Series};
 pub use scene::{Arrow, Cuboid, Cutaway, Look, Scene, SolidShape, Surface, View};

@@ -1,7 +1,7 @@
 //! The composition of one plane of sites, and its picture in the lattice's true geometry.
 
 use super::drawing::{Anchor, Drawing, SheetPoint, Text, text_width};
-use super::{Colour, Image, raster};
+use super::{Colour, Image, Minerals, raster};
 use crate::analysis::Field;
 use crate::lattice::{Director, Lattice, Shape, Species, Vector};
 
@@ -24,8 +24,10 @@ pub struct Slice {
     /// Oil, water and surfactant at each site of the plane.
     amounts: Vec<[f32; 3]>,
     directors: Vec<Director>,
-    /// 1 at each solid site; empty if the box has none.
-    solid: Vec<i8>,
+    /// The paint of each solid site; empty if the box has none.
+    solid: Vec<Option<Colour>>,
+    /// The solids' entries in the key.
+    solid_key: Vec<(String, Colour)>,
 }
 
 impl Slice {
@@ -39,12 +41,13 @@ impl Slice {
             amounts: vec![[0.0; 3]; sites],
             directors: Vec::new(),
             solid: Vec::new(),
+            solid_key: Vec::new(),
         }
     }
 
     /// Takes the amount of one species from its field.
     pub fn fill(&mut self, species: Species, field: &Field<f32>) {
-        let amounts = self.cut(field);
+        let amounts = self.cut(|site| field.at(site));
         for (site, amount) in self.amounts.iter_mut().zip(amounts) {
             site[species as usize - 1] = amount;
         }
@@ -52,24 +55,26 @@ impl Slice {
 
     /// Adds an arrow for each site's total director.
     pub fn add_arrows(&mut self, directors: &Field<Director>) {
-        self.directors = self.cut(directors);
+        self.directors = self.cut(|site| directors.at(site));
     }
 
-    /// Draws the sites at which this field is 1 as solid.
-    pub fn add_solids(&mut self, solid: &Field) {
-        self.solid = self.cut(solid);
+    /// Draws the sites at which this field is 1 as solid, in the paints of any `minerals`.
+    pub fn add_solids(&mut self, solid: &Field, minerals: Option<&Minerals>) {
+        let plain = |site| (solid.at(site) == 1).then_some(Colour::SOLID);
+        self.solid = self.cut(|site| minerals.map_or_else(|| plain(site), |own| own.at(site)));
+        self.solid_key = minerals.map_or(vec![("solid".to_owned(), Colour::SOLID)], Minerals::key);
     }
 
-    fn is_solid(&self, index: usize) -> bool {
-        self.solid.get(index) == Some(&1)
+    fn solid_paint(&self, index: usize) -> Option<Colour> {
+        *self.solid.get(index)?
     }
 
-    fn cut<T: Copy + Send + Sync>(&self, field: &Field<T>) -> Vec<T> {
+    fn cut<T>(&self, at: impl Fn([usize; 3]) -> T) -> Vec<T> {
         let ([across, up], [columns, _]) = (self.axes(), self.size());
         let value = |index: usize| {
             let mut site = [self.at; 3];
             (site[across], site[up]) = (index % columns, index / columns);
-            field.at(site)
+            at(site)
         };
         (0..self.amounts.len()).map(value).collect()
     }
@@ -96,8 +101,10 @@ impl Slice {
 
     /// The colour at lattice coordinates in the plane, interpolated between the sites.
     pub(super) fn blended(&self, [u, v]: [f64; 2]) -> Colour {
-        if !self.solid.is_empty() && self.is_solid(self.index(self.nearest([u, v]))) {
-            return Colour::SOLID;
+        if !self.solid.is_empty()
+            && let Some(paint) = self.solid_paint(self.index(self.nearest([u, v])))
+        {
+            return paint;
         }
         let share = |site: [i32; 2]| {
             let [du, dv] = [u - f64::from(site[0]), v - f64::from(site[1])];
@@ -134,11 +141,8 @@ impl Slice {
             .iter()
             .enumerate()
             .map(|(index, &n)| {
-                if self.is_solid(index) {
-                    Colour::SOLID
-                } else {
-                    composition(n.into())
-                }
+                self.solid_paint(index)
+                    .unwrap_or_else(|| composition(n.into()))
             })
             .collect();
         // Each pixel is the mean of the colours at its four corners.
@@ -174,7 +178,7 @@ impl Slice {
         let [columns, rows] = self.size().map(|side| side as f64);
         let edge = |u: f64, v: f64| layout.place([u * columns - 0.5, v * rows - 0.5]);
         let mut drawing = Drawing::new([
-            edge(1.0, 1.0)[0].max(if self.solid.is_empty() { 300.0 } else { 370.0 }) + 16.0,
+            edge(1.0, 1.0)[0].max([300.0, 370.0, 510.0, 600.0][self.solid_key.len()]) + 16.0,
             edge(0.0, 0.0)[1] + 30.0,
         ]);
         let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)];
@@ -193,7 +197,11 @@ impl Slice {
         for (name, colour) in ["oil", "water", "surfactant"]
             .into_iter()
             .zip(SPECIES_COLOURS)
-            .chain((!self.solid.is_empty()).then_some(("solid", Colour::SOLID)))
+            .chain(
+                self.solid_key
+                    .iter()
+                    .map(|(name, paint)| (name.as_str(), *paint)),
+            )
         {
             drawing.tile([x, 11.0], [x + 12.0, 23.0], colour);
             drawing.text(Text::new(name, [x + 17.0, 22.0], Anchor::Start, TEXT));

@@ -6,6 +6,7 @@
 use crate::error::{Checked, Result};
 use crate::initial::{
     Quench, Solids, State, bring_to_rest, count_solids, empty_solids, fill_moving, place_solids,
+    solids_by_layer,
 };
 use crate::kernel::{DriverSet, KernelKind, LocalSimulation, Tallies};
 use crate::lattice::{Block, Medium, Region, Shape};
@@ -64,7 +65,12 @@ pub fn check_drivers(world: &World, drivers: &DriverSet, block: &Block) -> Check
     let fluid_sites = shape.sites() as i64 - world.sum(&[count_solids(&block.media) as i64])[0];
     let channels = fluid_sites.max(1) as f64 * shape.lattice().channels() as f64;
     let density = (totals.oil + totals.water + totals.surfactant) as f64 / channels;
-    drivers.check(shape, Some(density))
+    drivers.check(shape, Some(density))?;
+    let Some(inject) = drivers.inject.filter(|inject| inject.width > 0) else {
+        return Ok(());
+    };
+    let solids = solids_by_layer(&block.media, (shape, &block.region), inject.along);
+    (inject.check_slab(shape, &world.sum(&solids))).map_err(|problem| problem.within("inject"))
 }
 
 /// The warning about a shear under `collision: groups`.

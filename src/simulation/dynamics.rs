@@ -9,8 +9,8 @@ use super::slabs::buried_slab;
 use crate::analysis::continuum::has_viscosity;
 use crate::error::Result;
 use crate::kernel::{
-    Driver, Dynamics, DynamicsChange, Exchange, Force, KernelKind, Observer, OwnDriver, Periodic,
-    Shear, observe,
+    Driver, Dynamics, DynamicsChange, Exchange, Flux, Force, Inject, KernelKind, LocalSimulation,
+    Observer, OwnDriver, Periodic, Shear, observe,
 };
 use crate::lattice::Vector;
 use crate::model::Model;
@@ -19,6 +19,11 @@ use crate::parallel::World;
 impl Simulation {
     pub(crate) fn dynamics(&self) -> &Dynamics {
         &self.0.dynamics
+    }
+
+    /// The state with its tallies, for a recording. That has checked the dynamics that it gives it.
+    pub(crate) fn local(&mut self) -> &mut LocalSimulation {
+        &mut self.0
     }
 
     /// Makes a change from the next step on, or if any of it is refused, none.
@@ -92,13 +97,43 @@ impl Simulation {
         self.0.dynamics.force()
     }
 
-    /// Changes the body force from the next step on.
+    /// Changes the body force from the next step on, and ends any flux.
     ///
     /// # Errors
     /// If it is longer than 0.1, or points out of a 2D box.
     pub fn set_force(&mut self, force: Vector) -> Result<()> {
         let mut change = DynamicsChange::default();
         change.drivers.force = Some(Force::new(force));
+        self.change(&change)
+    }
+
+    /// The rate of flow to which a force is steered: the mean momentum of a site of the box.
+    pub fn flux(&self) -> Vector {
+        (self.0.dynamics.drivers.flux).map_or(Vector::ZERO, Flux::vector)
+    }
+
+    /// Steers a force to this flux from the next step on, in place of any constant force. Zero ends it.
+    ///
+    /// # Errors
+    /// If it is faster than sound, or points out of a 2D box.
+    pub fn set_flux(&mut self, flux: Vector) -> Result<()> {
+        let mut change = DynamicsChange::default();
+        change.drivers.flux = Some(Flux::new(flux));
+        self.change(&change)
+    }
+
+    /// The injection, if there is one.
+    pub fn inject(&self) -> Option<Inject> {
+        self.0.dynamics.drivers.inject
+    }
+
+    /// Injects a mixture from the next step on. A slab without layers ends that.
+    ///
+    /// # Errors
+    /// If the shares do not add up to 1, or the slab lies in the rock.
+    pub fn set_inject(&mut self, inject: Inject) -> Result<()> {
+        let mut change = DynamicsChange::default();
+        change.drivers.inject = Some(inject);
         self.change(&change)
     }
 
@@ -142,7 +177,8 @@ impl Simulation {
     }
 
     /// What the fluid has gained since the tallies were cleared: from the `walls`, the `force`, a
-    /// shear's `first_slab` and `second_slab`, and your own drivers.
+    /// shear's `first_slab` and `second_slab`, an inlet's `injected` and `produced`, and your own
+    /// drivers.
     pub fn tallies(&self) -> &BTreeMap<String, Exchange> {
         &self.0.tallies
     }

@@ -67,7 +67,7 @@ impl Simulation {
         ))
     }
 
-    /// Goes on from a checkpoint, with its step, seed, model, force, shear and kernel.
+    /// Goes on from a checkpoint, with its step, seed, model, drivers and kernel.
     ///
     /// # Errors
     /// If the file cannot be read, is damaged, or is of a newer format; or if a program's own driver
@@ -191,7 +191,8 @@ impl Simulation {
         self.0.block.rows.iter().flat_map(|row| row.iter())
     }
 
-    /// The numbers of oil, water and surfactant particles. Only a driver of your own changes them.
+    /// The numbers of oil, water and surfactant particles. Only an injection, or a driver of your own,
+    /// changes them.
     pub fn masses(&self) -> [u64; 3] {
         Totals::of(&self.0.block).masses()
     }

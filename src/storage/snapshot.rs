@@ -275,16 +275,9 @@ impl Snapshot {
         (self.has_solids().then(|| self.field(media::FIELDS[0], 1))).transpose()
     }
 
-    /// Whether any solid site has a colour charge.
-    pub fn has_coloured_walls(&self) -> Result<bool> {
-        let colours = self
-            .has_solids()
-            .then(|| self.field::<i8>(media::FIELDS[1], 1));
-        Ok(colours
-            .transpose()?
-            .iter()
-            .flatten()
-            .any(|&colour| colour != 0))
+    /// The colour charge of each solid site, if the box has solids.
+    pub fn wall_colours(&self) -> Result<Option<Vec<i8>>> {
+        (self.has_solids().then(|| self.field(media::FIELDS[1], 1))).transpose()
     }
 
     /// A value for each site, as a field that knows the box's solids.

@@ -40,6 +40,8 @@ pub const EXAMPLES: &[Example] = examples![
     "slit",
     "porous",
     "wetting",
+    "meniscus",
+    "flood",
     "relative-permeability",
     "flow-curves",
     "sheared-microemulsion",

@@ -272,6 +272,22 @@ const FAULTY: &[(Study, &str)] = &[
         ],
         "growth:free-fit",
     ),
+    (
+        [
+            "lattice: {size: [64, 4, 4]}, quench: {oil: 0.5}",
+            "steps: 100, flux: {x: 3.5}, inject: {water: 1}",
+            "recovery: {tension: 1}",
+        ],
+        "recovery:viscous recovery:slow-flow recovery:exhausted",
+    ),
+    (
+        [
+            "lattice: {size: [64, 8]}, quench: {oil: 0.5, at_rest: true}",
+            "steps: 20, inject: {water: 1}",
+            "recovery: {tension: 1}",
+        ],
+        "recovery:driven",
+    ),
 ];
 
 /// A 3D box that is full of oil and water. If it has walls, they are its first two layers along y.
@@ -362,6 +378,16 @@ fn each_assumption_in_the_manual_is_broken_and_draws_its_caveat() {
 }
 
 const SOUND: &[Study] = &[
+    [
+        "lattice: {size: [32, 10, 6]}, model: {PLANES, beta: 0.01}, quench: {oil: 0.5, solids: {slit: {}, colour: -2}}",
+        "steps: 4000, flux: {x: 0.3}, inject: {water: 1}, until: {pore_volumes: 2}",
+        "recovery: {}",
+    ],
+    [
+        "lattice: {size: [32, 14, 6]}, model: {PLANES, beta: 0.01}, quench: {lamellae: {width: 16}, solids: {slit: {}}}",
+        "steps: 1000, average: {every: 25}",
+        "contact_angle: {shape: meniscus}",
+    ],
     [
         "lattice: {size: [512, 32]}, quench: {water: 0.5, wave: {flow: {x: 0.1}}}",
         "steps: 200, average: {every: 5}",

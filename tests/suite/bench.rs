@@ -4,8 +4,7 @@ use crate::support::Scratch;
 
 #[test]
 fn the_benchmark_reports_every_figure() {
-    let arguments =
-        "bench --json --side 4 --warm-up 2 --only speed,scaling,memory,large,cluster,readings";
+    let arguments = "bench --json --side 4 --warm-up 2 --only speed,scaling,memory,large,cluster,readings,floods";
     let report = Scratch::new().amphigas(arguments).exits(0).json();
     let figures = report["figures"].as_array().unwrap();
     let values = |name: &str| -> Vec<f64> {
@@ -28,6 +27,7 @@ fn the_benchmark_reports_every_figure() {
     assert_eq!(ratios.len(), 4);
     assert_eq!(values("fast over reference"), ratios);
     assert_eq!(values("two separate threads over one").len(), 2);
+    assert_eq!(values("injecting water, of a step").len(), 1);
     assert_eq!(values("peak memory").len(), 3);
     assert_eq!(values("rate under destination").len(), 1);
     assert_eq!(values("cases on two threads over one").len(), 1);

@@ -16,6 +16,24 @@ pub struct Transfer {
 pub struct Account(pub Vec<(u64, Transfer)>);
 
 impl Account {
+    /// Adds the account of the next stage, whose sums start again from zero.
+    pub fn append(&mut self, next: Self) {
+        let Some(&(_, before)) = self.0.last() else {
+            return *self = next;
+        };
+        let slabs = before.slabs.unwrap_or_default();
+        self.0.extend(next.0.into_iter().map(|(step, own)| {
+            let sums = Transfer {
+                from_force: before.from_force + own.from_force,
+                to_walls: before.to_walls + own.to_walls,
+                slabs: own
+                    .slabs
+                    .map(|own| [0, 1].map(|slab| slabs[slab] + own[slab])),
+            };
+            (step, sums)
+        }));
+    }
+
     /// The mean exchange in a step, between the entries that lie nearest outside two steps.
     pub fn rate(&self, [from, to]: [u64; 2]) -> Option<Transfer> {
         let (start, before) = self.0.iter().rfind(|(step, _)| *step <= from)?;

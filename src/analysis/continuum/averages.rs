@@ -8,7 +8,7 @@ use super::boltzmann_viscosity::has_viscosity;
 use super::channel_counts::Bins;
 use super::means::{Means, Window};
 use crate::error::{Error, Result};
-use crate::kernel::{Dynamics, Force, Shear};
+use crate::kernel::{Dynamics, Flux, Force, Inject, Shear};
 use crate::lattice::{Lattice, Layers, Shape};
 use crate::model::{Collision, Model};
 
@@ -21,7 +21,9 @@ pub struct RunConditions {
     pub shape: Shape,
     pub model: Model,
     pub force: Option<Force>,
+    pub flux: Option<Flux>,
     pub shear: Option<Shear>,
+    pub inject: Option<Inject>,
 }
 
 impl RunConditions {
@@ -30,7 +32,9 @@ impl RunConditions {
             shape,
             model: dynamics.model,
             force: dynamics.drivers.force,
+            flux: dynamics.drivers.flux,
             shear: dynamics.drivers.shear,
+            inject: dynamics.drivers.inject,
         }
     }
 

@@ -74,16 +74,10 @@ impl DriverKeys for Force {
     }
 
     fn warnings(&self, progress: &Progress) -> Vec<(&'static str, String)> {
-        let (lattice, sums) = (progress.shape.lattice(), (progress.observe)(&MeanFlow));
-        let [sites, mass, x, y, z] = std::array::from_fn(|n| sums[n] as f64);
-        let mach = lattice.embed([x, y, z]).norm() / mass / lattice.sound_speed_squared().sqrt();
-        let too_fast = is_too_fast(mach, mass).then(|| {
-            let warning = format!(
-                "the force has driven the fluid to {mach:.2} of the speed of sound, so its flow is \
-                 no longer that of an incompressible one; lower `force`"
-            );
-            ("speed", warning)
-        });
+        let (lattice, sites) = (
+            progress.shape.lattice(),
+            (progress.observe)(&MeanFlow)[0] as f64,
+        );
         let gain = progress
             .tallies
             .get(Self::TALLY)
@@ -100,12 +94,26 @@ impl DriverKeys for Force {
             );
             ("delivery", warning)
         });
-        too_fast.into_iter().chain(short).collect()
+        Vec::from_iter(too_fast(progress, "force").into_iter().chain(short))
     }
 }
 
+/// The warning that the driver with this `key` has made the whole fluid too fast, if it has.
+pub(super) fn too_fast(progress: &Progress, key: &str) -> Option<(&'static str, String)> {
+    let (lattice, sums) = (progress.shape.lattice(), (progress.observe)(&MeanFlow));
+    let [_, mass, x, y, z] = std::array::from_fn(|n| sums[n] as f64);
+    let mach = lattice.embed([x, y, z]).norm() / mass / lattice.sound_speed_squared().sqrt();
+    is_too_fast(mach, mass).then(|| {
+        let warning = format!(
+            "the force has driven the fluid to {mach:.2} of the speed of sound, so its flow is no \
+             longer that of an incompressible one; lower `{key}`"
+        );
+        ("speed", warning)
+    })
+}
+
 /// The fluid sites, their particles, and the momentum on the lattice's axes.
-struct MeanFlow;
+pub(super) struct MeanFlow;
 
 impl Observer for MeanFlow {
     fn names(&self) -> Vec<String> {
@@ -122,7 +130,7 @@ impl Observer for MeanFlow {
 }
 
 /// The turns that a site may be due.
-struct Turns {
+pub(super) struct Turns {
     lattice: Lattice,
     /// Each channel that points along the force, with the running sum of the probabilities.
     into: Vec<(usize, f64)>,
@@ -133,7 +141,7 @@ struct Turns {
 }
 
 impl Turns {
-    fn new(lattice: Lattice, force: Vector) -> Self {
+    pub(super) fn new(lattice: Lattice, force: Vector) -> Self {
         let (mut into, mut chance) = (Vec::new(), 0.0);
         for (i, c) in lattice.velocities().iter().enumerate() {
             if c.dot(force) > 0.0 {
@@ -148,21 +156,20 @@ impl Turns {
             ln_none: libm::log1p(-chance),
         }
     }
-}
 
-impl Driver for Turns {
-    fn name(&self) -> &str {
-        Force::TALLY
+    /// Gives a row this share of the force.
+    pub(super) fn apply_share(&self, share: f64, row: &mut DrivenRow) {
+        self.turn(libm::log1p(-share * self.chance), row);
     }
 
     /// Turns are rare, so a row draws the geometric gaps between them.
-    fn apply(&self, row: &mut DrivenRow) {
+    fn turn(&self, ln_none: f64, row: &mut DrivenRow) {
         let Some(last) = self.into.last() else {
             return;
         };
         let (width, mut due) = (row.view().sites().len(), 0_usize);
         loop {
-            due = due.saturating_add((libm::log(row.uniform()) / self.ln_none) as usize);
+            due = due.saturating_add((libm::log(row.uniform()) / ln_none) as usize);
             if due >= width {
                 return;
             }
@@ -189,6 +196,16 @@ impl Driver for Turns {
             }
             due += 1;
         }
+    }
+}
+
+impl Driver for Turns {
+    fn name(&self) -> &str {
+        Force::TALLY
+    }
+
+    fn apply(&self, row: &mut DrivenRow) {
+        self.turn(self.ln_none, row);
     }
 
     /// Every account has the force's columns, whether it acts or not.

@@ -1,5 +1,6 @@
 //! What the keys of a built-in driver can do.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::driver::{Driver, Observer};
@@ -39,6 +40,8 @@ pub struct Progress<'a> {
     pub tallies: &'a Tallies,
     /// The steps in which it has gained that.
     pub steps: u64,
+    /// The state of each driver that has one, by its name.
+    pub states: &'a BTreeMap<String, Vec<i64>>,
     /// Gives an observer's sums over the present state.
     pub observe: &'a dyn Fn(&dyn Observer) -> Vec<i64>,
 }

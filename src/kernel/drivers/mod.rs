@@ -5,7 +5,9 @@
 //! [`DriverKeys`](keys::DriverKeys), and a line in the list in [`set`].
 
 mod driver;
+mod flux;
 mod force;
+mod inject;
 mod keys;
 mod limits;
 mod own;
@@ -15,7 +17,9 @@ mod shear;
 mod tallies;
 
 pub use driver::{Driver, Observer, observe};
+pub use flux::Flux;
 pub use force::{Force, MAX_FORCE};
+pub use inject::Inject;
 pub use keys::Progress;
 pub use limits::{FASTEST, falls_short};
 pub use own::{OwnDriver, OwnObserver};

@@ -10,7 +10,7 @@ use super::driver::{Driver, drive, observe};
 use super::keys::{DriverKeys, Progress};
 use super::row::Occasion;
 use super::tallies::Exchange;
-use crate::error::Checked;
+use crate::error::{Checked, Problem};
 use crate::kernel::halo::Halo;
 use crate::lattice::{Block, Shape};
 use crate::random::{Purpose, Streams};
@@ -39,11 +39,14 @@ macro_rules! drivers {
                     .flatten()
             }
 
-            /// The drivers that act once these have taken the places of some `earlier` ones.
-            pub fn after(&self, earlier: &Self) -> Self {
-                Self {
-                    $($key: self.$key.as_ref().or(earlier.$key.as_ref()).filter(|keys| keys.acts()).cloned(),)*
-                }
+            /// Each of these, or else that of some `others`.
+            pub fn or(&self, others: &Self) -> Self {
+                Self { $($key: self.$key.or(others.$key),)* }
+            }
+
+            /// Those that do something.
+            fn active(self) -> Self {
+                Self { $($key: self.$key.filter(|keys| keys.acts()),)* }
             }
         }
     };
@@ -53,8 +56,14 @@ drivers! {
     /// A body force, such as `{x: 0.0001}`, which holds from here on: the momentum given to a
     /// fluid site in a step.
     force: super::force::Force,
+    /// A rate of flow, such as `{x: 0.2}`, to which a force is steered from here on: the mean
+    /// momentum of a site of the box.
+    flux: super::flux::Flux,
     /// A shear stress, such as `{along: y, flow: x, stress: 0.02}`, which holds from here on.
     shear: super::shear::Shear,
+    /// A slab, such as `{along: x, width: 3, water: 0.9, surfactant: 0.1}`, whose particles are
+    /// turned into those shares from here on.
+    inject: super::inject::Inject,
 }
 
 impl DriverSet {
@@ -63,8 +72,24 @@ impl DriverSet {
         self.each().next().is_none()
     }
 
+    /// The drivers that act once these have taken the places of some `earlier` ones. A force and a
+    /// flux set the same thing, so each takes the place of the other too.
+    pub fn after(&self, earlier: &Self) -> Self {
+        let mut kept = earlier.clone();
+        kept.flux.take_if(|_| self.force.is_some());
+        kept.force
+            .take_if(|_| self.flux.is_some_and(|flux| flux.acts()));
+        self.or(&kept).active()
+    }
+
     /// Checks each against a box whose channels have this reduced density, if it is known.
     pub(crate) fn check(&self, shape: Shape, density: Option<f64>) -> Checked<()> {
+        let active = self.clone().active();
+        if active.force.and(active.flux).is_some() {
+            let message =
+                "`force` and `flux` are both given, but a flux steers the force; keep one";
+            return Err(Problem::at("flux", message));
+        }
         (self.each())
             .try_for_each(|(key, keys)| keys.check(shape, density).map_err(|p| p.within(key)))
     }

@@ -72,6 +72,20 @@ impl PlotArea {
         ]
     }
 
+    pub fn draw_border(&self, drawing: &mut Drawing, name: &str, x: f64) {
+        if self.axes[0].shows(x) {
+            let ([x, _], top) = (self.place([x, 1.0]), self.corner[1]);
+            drawing.stroke(&[[x, top], [x, top + FRAME[1]]], 1.0, Colour::SOLID);
+            let label = Text::new(
+                name,
+                [x + TICK_TEXT, top + FRAME[1] - 10.0],
+                Anchor::Start,
+                TICK_TEXT,
+            );
+            drawing.text(label.upright().coloured(Colour::SOLID));
+        }
+    }
+
     pub fn draw_ticks(&self, drawing: &mut Drawing) {
         let ([left, top], [right, bottom]) = (self.corner, far_corner(self.corner));
         for (index, axis) in self.axes.iter().enumerate() {

@@ -25,6 +25,7 @@ pub struct Plot {
     logarithmic: [bool; 2],
     categories: Vec<String>,
     series: Vec<Series>,
+    borders: Vec<(String, f64)>,
 }
 
 impl Plot {
@@ -34,6 +35,7 @@ impl Plot {
             logarithmic: [false; 2],
             categories: Vec::new(),
             series: Vec::new(),
+            borders: Vec::new(),
         }
     }
 
@@ -50,6 +52,11 @@ impl Plot {
     /// Labels x = 0, 1, 2, … with these names.
     pub fn categories(self, categories: Vec<String>) -> Self {
         Self { categories, ..self }
+    }
+
+    /// Draws an upright line at each x, with the name of what starts there.
+    pub fn borders(self, borders: Vec<(String, f64)>) -> Self {
+        Self { borders, ..self }
     }
 
     /// Adds a series, drawn over the earlier ones.
@@ -90,6 +97,9 @@ impl Plot {
 
         let mut drawing = self.labels.sheet(frame.corner, legend_width);
         frame.draw_ticks(&mut drawing);
+        for (name, x) in &self.borders {
+            frame.draw_border(&mut drawing, name, *x);
+        }
         for (series, colour) in coloured {
             series.draw(&mut drawing, &frame, colour);
         }

@@ -7,7 +7,7 @@ use super::light::{Finish, Hit};
 use super::volume::{Beyond, Volume};
 use crate::analysis::Field;
 use crate::lattice::{Shape, Vector};
-use crate::render::Colour;
+use crate::render::{Colour, Minerals};
 
 /// The hops from a fluid site to the farthest solid one that interpolation gives much weight.
 const CONTINUED_DEPTH: usize = 3;
@@ -22,6 +22,8 @@ pub struct Surface {
     part: Cutaway,
     pub(super) look: Look,
     walls: Option<SolidShape>,
+    /// If these are the walls themselves, the paints that take the place of the look's.
+    minerals: Option<Minerals>,
 }
 
 /// How a surface is painted.
@@ -64,8 +66,9 @@ impl SolidShape {
     }
 
     /// The walls themselves, to be drawn.
-    pub fn surface(self, part: Cutaway, look: Look) -> Surface {
+    pub fn surface(self, part: Cutaway, look: Look, minerals: Option<Minerals>) -> Surface {
         Surface {
+            minerals,
             volume: self.0,
             part,
             look,
@@ -79,6 +82,7 @@ impl Surface {
         let field = field.continued_into_solids(CONTINUED_DEPTH);
         Self {
             volume: Arc::new(Volume::new(&field, level as f32, Beyond::Periodic)),
+            minerals: None,
             part,
             look,
             walls: None,
@@ -88,6 +92,11 @@ impl Surface {
     /// The same surface, less what lies behind these walls.
     pub fn ending_at(self, walls: Option<SolidShape>) -> Self {
         Self { walls, ..self }
+    }
+
+    fn colour_at(&self, point: Vector) -> Colour {
+        let mineral = self.minerals.as_ref().and_then(|own| own.near(point));
+        mineral.map_or(self.look.colour, |paint| paint.mix(Colour::WHITE, 0.1))
     }
 
     fn is_in_solid(&self, point: Vector) -> bool {
@@ -106,9 +115,7 @@ impl Surface {
 
     /// Follows a ray from wall to wall, from where it enters the part as far as `end`.
     fn hit_in_span(&self, ray: &Ray, entry: Crossing, end: f64) -> Option<Hit> {
-        let Look {
-            colour, underside, ..
-        } = self.look;
+        let underside = self.look.underside;
         let mut start = entry.t;
         loop {
             let wall = (self.walls.as_ref()).and_then(|walls| walls.0.crossing(ray, start, end));
@@ -116,7 +123,12 @@ impl Surface {
             if !self.is_in_solid(point) {
                 let inside = self.volume.contains(point);
                 if inside && underside.is_none() {
-                    let cap = flat_hit(ray, start, entry.axis, colour.mix(Colour::WHITE, 0.3));
+                    let cap = flat_hit(
+                        ray,
+                        start,
+                        entry.axis,
+                        self.colour_at(point).mix(Colour::WHITE, 0.3),
+                    );
                     return Some(match &self.walls {
                         Some(walls) if start > entry.t => Hit {
                             normal: -walls.0.normal(point),
@@ -127,6 +139,7 @@ impl Surface {
                 }
                 if let Some(t) = self.volume.crossing(ray, start, wall.unwrap_or(end)) {
                     let downhill = self.volume.normal(ray.at(t));
+                    let colour = self.colour_at(ray.at(t));
                     let (normal, colour) = if inside {
                         (-downhill, colour)
                     } else {
@@ -243,13 +256,13 @@ mod tests {
             assert!(!walls.0.contains(Vector::new(0.0, y, z)));
         }
         assert!(walls.0.contains(Vector::new(12.0, 4.0, 4.0)));
-        let first = depth(&walls.surface(PART, look(None)));
+        let first = depth(&walls.surface(PART, look(None), None));
         assert_abs_diff_eq!(first.unwrap(), 9.0, epsilon = 0.05);
     }
 
     #[test]
     fn a_single_solid_site_is_drawn() {
-        let grain = walls(|site| site == [7, 5, 5]).surface(PART, look(None));
+        let grain = walls(|site| site == [7, 5, 5]).surface(PART, look(None), None);
         assert!(depth(&grain).is_some_and(|x| (7.0..7.5).contains(&x)));
     }
 }

@@ -11,6 +11,9 @@ type WorkflowEdit = fn(&str) -> String;
 
 /// Each fault, after a part of the names of the checks that must catch it.
 const FAULTS: &[(&str, WorkflowEdit)] = &[
+    ("recovery less pore volumes", oily_inlet),
+    ("entry pressure", weaker_wall_in_the_flood),
+    ("steered flux", slow_pump),
     ("advection factor", denser_fluid),
     ("first order of destination", field_at_the_destination),
     ("coated flat σ over bare", field_to_first_order),
@@ -30,6 +33,21 @@ const FAULTS: &[(&str, WorkflowEdit)] = &[
     ("wall of colour 1", wall_colour_ignored),
     ("wall of colour -1", wall_colour_ignored),
 ];
+
+/// The slab leaves a fifth of the oil.
+fn oily_inlet(workflow: &str) -> String {
+    workflow.replace("inject: {water: 1}", "inject: {water: 0.8, oil: 0.2}")
+}
+
+/// The flooded slit has half the colour of the one in which the angle is measured.
+fn weaker_wall_in_the_flood(workflow: &str) -> String {
+    workflow.replace("12}, colour: -4", "12}, colour: -2")
+}
+
+/// The flux is held 3% too low.
+fn slow_pump(workflow: &str) -> String {
+    workflow.replace("x: 0.15}", "x: 0.1455}")
+}
 
 fn denser_fluid(workflow: &str) -> String {
     let denser = workflow.replace("water: 0.3,", "water: 0.36,");

@@ -1,4 +1,4 @@
-//! `contact_angle`: the shape of a droplet on the wall of a slit.
+//! `contact_angle`: the shape of a droplet on the wall of a slit, or of a meniscus across it.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use super::support::{
     Analyse, AnalysedRun, Averaging, FittedSteps, Input, PlannedRun, Reads, check_order, with_steps,
 };
 use crate::analysis::Quantity;
-use crate::analysis::continuum::{Averages, ContactAngle, Settling};
+use crate::analysis::continuum::{Averages, ContactAngle, Meniscus, Settling};
 use crate::error::{Checked, Result};
 use crate::initial::State;
 use crate::workflow::findings::{
@@ -17,7 +17,7 @@ use crate::workflow::findings::{
 use crate::workflow::folder::AVERAGES;
 
 pub const REVISION: u32 = 2;
-pub const TABLES: &[TableLayout] = &[OUTLINE, RESULT];
+pub const TABLES: &[TableLayout] = &[OUTLINE, MENISCUS, RESULT];
 pub const ASSUMPTIONS: &[Assumption] = &[SLIT, PARTIAL_WETTING, ONE_CAP, LARGE_DROPLET, STEADY];
 
 /// The averaged planes are those of a slit.
@@ -33,9 +33,10 @@ const LARGE_DROPLET: Assumption = Assumption("large-droplet");
 const LEAST_RADIUS: f64 = 20.0;
 
 const OUTLINE: TableLayout = TableLayout::new("droplet_outline", &["height"]);
+const MENISCUS: TableLayout = TableLayout::new("meniscus", &["position"]);
 const RESULT: TableLayout = TableLayout::of_a_fit("contact_angle");
 
-/// The angle at which a droplet meets the wall of a slit.
+/// The angle at which an interface meets the wall of a slit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ContactAngleKeys {
@@ -43,6 +44,19 @@ pub struct ContactAngleKeys {
     pub from: Option<u64>,
     /// Use the averages up to this step; by default the last.
     pub to: Option<u64>,
+    /// What is fitted; by default a droplet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<Body>,
+}
+
+/// The body of liquid in the slit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Body {
+    /// A cap of the scarcer liquid on one wall.
+    Droplet,
+    /// The two ends of one slug of oil, which reaches from wall to wall.
+    Meniscus,
 }
 
 impl ContactAngleKeys {
@@ -73,6 +87,9 @@ impl Analyse for ContactAngleKeys {
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let averages = input.averages(self.steps())?;
+        if self.shape == Some(Body::Meniscus) {
+            return fit_meniscus(&averages, findings);
+        }
         let Some(found) = ContactAngle::measure(&averages)? else {
             findings.warn([no_slit()]);
             return Ok(());
@@ -106,6 +123,49 @@ impl Analyse for ContactAngleKeys {
         findings.add(result.headline("angle", format!("contact angle of the {name} (degrees)")));
         Ok(())
     }
+}
+
+fn fit_meniscus(averages: &Averages, findings: &mut Findings) -> Result<()> {
+    let Some(found) = Meniscus::measure(averages)? else {
+        findings.warn([no_slit()]);
+        return Ok(());
+    };
+    findings.warn(found.angle.is_none().then(|| {
+        PARTIAL_WETTING.fails(
+            "One liquid fills a whole layer of the slit, or that has under six, so there is no meniscus.",
+            "Quench `lamellae` across the slit's longest side. Unless a liquid wets fully, make that longer.",
+        )
+    }));
+    findings.warn(no_drift(found.drift, "the angle"));
+
+    let mut outline = Dataset::new(MENISCUS);
+    for &(y, x) in &found.outline {
+        outline
+            .row(&[y])
+            .with("advance", x)
+            .with("circle", found.at(y));
+    }
+    let across = Plotted::new(
+        "position",
+        "distance from the middle of the slit (lattice spacings)",
+    );
+    let chart = Chart::new(
+        "meniscus",
+        across,
+        "advance toward the water (lattice spacings)",
+    )
+    .trace(TraceStyle::Points, "advance", "measured")
+    .trace(TraceStyle::Fit, "circle", "fitted circle")
+    .caption("The mean outline of the two menisci, from the oil's share of each layer.");
+    findings.add(outline.chart(chart));
+
+    let mut result = Dataset::new(RESULT);
+    with_steps(
+        result.row(&[]).with_estimate("angle", found.angle),
+        averages,
+    );
+    findings.add(result.headline("angle", "contact angle of the oil (degrees)"));
+    Ok(())
 }
 
 fn no_slit() -> Caveat {

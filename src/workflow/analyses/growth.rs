@@ -82,6 +82,10 @@ impl Analyse for GrowthKeys {
         check_order(self.from, self.to)
     }
 
+    fn constant_from(&self, run: &RunOutline) -> Option<u64> {
+        Some(*self.window(run).1.start())
+    }
+
     fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
         let (origin, steps) = self.window(&run.outline);
         let observed = steps

@@ -19,6 +19,7 @@ mod orientation;
 mod persistence;
 mod pictures;
 mod profile;
+mod recovery;
 mod rheology;
 mod slices;
 mod sound;
@@ -30,21 +31,23 @@ mod tests;
 mod viscosity;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use self::pictures::PictureKeys;
 pub use self::slices::preview;
+use self::support::assumptions::constant_dynamics;
 use self::support::{Analyse, Input, Passes, Reads, Still};
 pub use self::support::{
-    AnalysedRun, AnalysisInput, Gaps, Held, Onsets, PlannedRun, RunHistory, RunOutline, Steps,
-    list_files, time_for_a_snapshot,
+    AnalysedRun, AnalysisInput, Course, Gaps, Held, Onsets, PlannedRun, RunHistory, RunOutline,
+    Steps, StoredStage, list_files, time_for_a_snapshot,
 };
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::Shape;
 use crate::workflow::findings::{Assumption, Caveat, Findings, TableLayout};
-use crate::workflow::keys::{Cadence, Origin};
+use crate::workflow::keys::{Analysed, Cadence, Name, Origin};
 
 /// Declares each analysis as a key of [`Analysis`], and calls all that are given.
 macro_rules! analyses {
@@ -55,8 +58,9 @@ macro_rules! analyses {
         #[serde(deny_unknown_fields)]
         pub struct Analysis {
             /// The `run` stage to analyse: an earlier one's name, or the path of one's folder in
-            /// another run. By default it is the last one before this stage.
-            pub of: Option<Origin>,
+            /// another run. By default it is the last one before this stage. A list of consecutive
+            /// stages is one history.
+            pub of: Option<Analysed>,
             /// The snapshots to use: `all`, `ends`, `last`, or a list of steps.
             #[serde(default)]
             pub steps: Steps,
@@ -117,6 +121,7 @@ analyses! {
     contact_angle: Option<ContactAngleKeys>,
     rheology: Option<RheologyKeys>,
     orientation: Option<OrientationKeys>,
+    recovery: Option<RecoveryKeys>,
 }
 
 fn is_absent<T: Default + PartialEq>(keys: &T) -> bool {
@@ -124,6 +129,23 @@ fn is_absent<T: Default + PartialEq>(keys: &T) -> bool {
 }
 
 impl Analysis {
+    /// The stages of its own run that `of` names.
+    pub fn stages(&self) -> &[Name] {
+        match &self.of {
+            Some(Analysed::One(Origin::Stage(name))) => std::slice::from_ref(name),
+            Some(Analysed::Several(names)) => names,
+            _ => &[],
+        }
+    }
+
+    /// The folder of the stage that it reads, if that is of another run.
+    pub fn archive(&self) -> Option<&PathBuf> {
+        match &self.of {
+            Some(Analysed::One(Origin::File(path))) => Some(path),
+            _ => None,
+        }
+    }
+
     /// Checks what does not depend on the `run` stage, and fills in the defaults.
     pub fn check_keys(&mut self, shape: Shape) -> Checked<()> {
         let bare = Self {
@@ -188,8 +210,17 @@ impl Analysis {
     /// The assumptions that will fail, as far as the plan of the `run` stage shows.
     pub fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {
         let each = self.each().into_iter();
-        each.flat_map(|(key, keys)| Self::signed(key, keys.foresee(run)))
-            .collect()
+        each.flat_map(|(key, keys)| {
+            Self::changing(key, keys, &run.outline)
+                .into_iter()
+                .chain(Self::signed(key, keys.foresee(run)))
+        })
+        .collect()
+    }
+
+    /// The caveat that every fit has, if the dynamics change in its steps.
+    fn changing(key: &str, keys: &dyn Analyse, run: &RunOutline) -> Option<Caveat> {
+        Some(constant_dynamics(run, keys.constant_from(run))?.of(key))
     }
 
     /// Gives some caveats the name of their analysis, which must have declared their assumptions.
@@ -254,6 +285,8 @@ impl Analysis {
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         findings.revisions = self.revisions();
         for (key, keys) in self.each() {
+            let run = input.history().ok().map(RunHistory::outline);
+            findings.warn(run.and_then(|run| Self::changing(key, keys, &run)));
             let known = findings.caveats.len();
             keys.analyse(input, findings)?;
             let own = findings.caveats.split_off(known);

@@ -3,16 +3,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::support::{Analyse, Input, MAX_SMOOTHING, Reads, check_coordinate, smoothing_words};
+use super::support::{
+    Analyse, Input, MAX_SMOOTHING, Reads, check_coordinate, minerals, smoothing_words,
+};
 use crate::analysis::FieldSource;
 use crate::error::{Checked, Problem, Result};
 use crate::initial::Axis;
 use crate::lattice::{Lattice, Shape, Species};
-use crate::render::{Image, Slice};
+use crate::render::{Image, Minerals, Slice};
 use crate::storage::Snapshot;
 use crate::workflow::findings::{Assumption, Film, Findings, TableLayout};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 pub const TABLES: &[TableLayout] = &[];
 pub const ASSUMPTIONS: &[Assumption] = &[];
 
@@ -60,7 +62,7 @@ impl Analyse for SlicesKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let caption = self.caption(&*input.first()?);
+        let caption = self.caption(input.shape, &*input.first()?)?;
         let film = Film::new("slice", caption, input.steps.clone());
         input.tabulate([], |fields, []| {
             input.keep_frame(&film, fields.step(), self.image(fields)?.png());
@@ -74,8 +76,9 @@ impl Analyse for SlicesKeys {
 /// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
 pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
     let keys = SlicesKeys::default();
-    let (caption, (_, z)) = (keys.caption(&snapshot), keys.plane(snapshot.shape()));
-    Ok((keys.image(&snapshot.into_plane(z)?)?, caption))
+    let shape = snapshot.shape();
+    let plane = snapshot.into_plane(keys.plane(shape).1)?;
+    Ok((keys.image(&plane)?, keys.caption(shape, &plane)?))
 }
 
 impl SlicesKeys {
@@ -89,18 +92,16 @@ impl SlicesKeys {
                 &fields.field(species.into())?.smoothed(self.smoothing),
             );
         }
-        fields
-            .solid_field()?
-            .iter()
-            .for_each(|solid| slice.add_solids(solid));
+        if let Some(solid) = fields.solid_field()? {
+            slice.add_solids(&solid, minerals(fields)?.as_ref());
+        }
         if self.arrows {
             slice.add_arrows(&fields.director_field()?);
         }
         Ok(slice.image())
     }
 
-    fn caption(&self, fields: &dyn FieldSource) -> String {
-        let shape = fields.shape();
+    fn caption(&self, shape: Shape, fields: &dyn FieldSource) -> Result<String> {
         let (axis, at) = self.plane(shape);
         let place = match shape.lattice() {
             Lattice::Triangular => String::new(),
@@ -111,15 +112,15 @@ impl SlicesKeys {
         } else {
             ""
         };
-        let greys = if fields.has_solids() {
-            "pale grey, and a solid one dark grey"
-        } else {
-            "grey"
+        let greys = match minerals(fields)? {
+            Some(_) => &format!("pale grey. {}", Minerals::WORDS),
+            None if fields.has_solids() => "pale grey, and a solid one dark grey.",
+            None => "grey.",
         };
-        format!(
+        Ok(format!(
             "The composition of {place}the {shape} box ({}). A site's colour mixes those of its \
-             particles; an empty one is {greys}.{arrows}",
+             particles; an empty one is {greys}{arrows}",
             smoothing_words(self.smoothing)
-        )
+        ))
     }
 }

@@ -6,26 +6,27 @@ use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::parallel::World;
 use crate::storage::{OutputDir, is_shared};
-use crate::workflow::analyses::{Analysis, AnalysisInput, Gaps, Onsets, list_files};
+use crate::workflow::analyses::{
+    Analysis, AnalysisInput, Course, Gaps, Onsets, StoredStage, list_files,
+};
 use crate::workflow::findings::Findings;
 use crate::workflow::folder::{
     CaseRecord, OBSERVABLES, Recipe, SNAPSHOTS, Schedule, StageOutcome, StageRecord,
 };
 use crate::workflow::job::Job;
-use crate::workflow::keys::Origin;
 use crate::workflow::plan::{Archive, Case};
 use crate::workflow::preflight::Footprint;
-use crate::workflow::stages::Action;
+use crate::workflow::stages::{Action, analysed_stages};
 
-/// An analysis, with the `run` stage that it reads.
+/// An analysis, with the `run` stages that it reads.
 pub struct AnalysisTask {
     spec: Analysis,
     /// The analysis stage's place in the run folder.
     place: PathBuf,
-    /// The folder that holds the `run` stage's own.
+    /// The folder that holds the `run` stages' own.
     case_folder: PathBuf,
-    schedule: Schedule,
-    pub source: StageRecord,
+    /// Those stages in their order, of which there is at least one.
+    runs: Vec<(StageRecord, Schedule)>,
     onsets: Onsets,
     spacing: Option<f64>,
 }
@@ -42,53 +43,76 @@ impl AnalysisTask {
             return Ok(None);
         };
         let place = case.folder.join(case.stages[index].name.as_str());
-        if let Some(Origin::File(path)) = &spec.of {
+        if let Some(path) = spec.archive() {
             let archive = Archive::open(path, case.shape)?;
+            let schedule = archive.run.recorded_schedule(&archive.record, case.shape);
             return Ok(Some(Self {
                 spec: (**spec).clone(),
-                spacing: archive.spacing,
                 place,
                 case_folder: archive.case_folder,
-                schedule: archive.run.recorded_schedule(&archive.record, case.shape),
                 onsets: onsets(&archive.record, &archive.case_record),
-                source: archive.record,
+                spacing: archive.spacing,
+                runs: vec![(archive.record, schedule)],
             }));
         }
-        let run_index = case.resolved[index].source;
-        let run_index = run_index.expect("the plan gives it a run");
-        let source = &case.stages[run_index];
-        let Action::Run(run) = &source.action else {
-            unreachable!("only a run is analysed");
+        let begun = |&index: &usize| {
+            let (stage, own) = (
+                &case.stages[index],
+                record.get(case.stages[index].name.as_str())?,
+            );
+            let Action::Run(run) = &stage.action else {
+                unreachable!("only a run is analysed");
+            };
+            Some((own.clone(), run.recorded_schedule(own, case.shape)))
         };
-        Ok(record.get(source.name.as_str()).map(|source| Self {
+        let indices = analysed_stages(spec, &case.resolved, index);
+        let runs: Option<Vec<_>> = indices.iter().map(begun).collect();
+        Ok(runs.map(|runs| Self {
             spec: (**spec).clone(),
             place,
             case_folder: folder.to_owned(),
-            schedule: run.recorded_schedule(source, case.shape),
-            source: source.clone(),
-            onsets: onsets(source, record),
-            spacing: case.spacing(&case.resolved[run_index], record),
+            onsets: onsets(&runs[runs.len() - 1].0, record),
+            spacing: case.spacing(&case.resolved[indices[0]], record),
+            runs,
         }))
     }
 
-    fn source_folder(&self) -> OutputDir {
-        OutputDir::at(self.case_folder.join(&self.source.name))
+    /// The record of the last stage that it reads.
+    pub fn source(&self) -> &StageRecord {
+        &self.runs[self.runs.len() - 1].0
     }
 
-    /// The files that the source lacks, apart from those that it writes when it `resumes` at a step.
+    /// The same, with the steps of all, for the analysis's own record.
+    pub fn span(&self) -> StageRecord {
+        StageRecord {
+            first_step: self.runs[0].0.first_step,
+            last_dynamics: None,
+            condition_met: None,
+            ..self.source().clone()
+        }
+    }
+
+    fn folder_of(&self, run: &StageRecord) -> OutputDir {
+        OutputDir::at(self.case_folder.join(&run.name))
+    }
+
+    /// The files that the sources lack, apart from those that the last writes when it `resumes` at a
+    /// step.
     ///
     /// # Errors
     /// If the analysis needs one, or would replace `old` results with ones from fewer snapshots.
     pub fn gaps(&self, resumes: Option<u64>, old: Option<&StageRecord>) -> Result<Gaps> {
-        let folder = self.source_folder();
-        let gaps = Gaps::find(
-            &self.spec.reads(),
-            &self.spec.steps,
-            &folder,
-            self.schedule,
-            resumes,
-        );
-        let (place, folder) = (self.place.display(), folder.path().display());
+        let stored = |(run, schedule): &(StageRecord, Schedule)| StoredStage {
+            folder: self.folder_of(run),
+            schedule: *schedule,
+            is_done: run.is_done(),
+        };
+        let stages = Vec::from_iter(self.runs.iter().map(stored));
+        let gaps = Gaps::find(&self.spec.reads(), &self.spec.steps, &stages, resumes);
+        let folders = stages
+            .iter()
+            .map(|own| own.folder.path().display().to_string());
+        let (place, folder) = (self.place.display(), Vec::from_iter(folders).join(" or "));
         if !gaps.needed.is_empty() {
             return Err(Error::Input(format!(
                 "the analysis {place} needs files that {folder} no longer has: {}. Restore them, \
@@ -116,7 +140,11 @@ impl AnalysisTask {
             .map_or(f64::INFINITY, |bytes| bytes / 2.0 - held);
         let ranks_each = Footprint::of_analysis(&self.spec, shape, true) / spare.max(1.0);
         let snapshots = match job.world.is_root() {
-            true => SNAPSHOTS.steps(&self.source_folder()).len(),
+            true => (self
+                .runs
+                .iter()
+                .map(|(run, _)| SNAPSHOTS.steps(&self.folder_of(run)).len()))
+            .sum(),
             false => usize::MAX,
         };
         (job.world.size() / (ranks_each.ceil() as usize).max(1))
@@ -134,18 +162,20 @@ impl AnalysisTask {
         (recipe, draft): (&Recipe, &OutputDir),
     ) -> Result<Option<Findings>> {
         let world = job.world;
-        let table = task.map(|task| task.source_folder().path().join(OBSERVABLES));
+        let table = task.map(|task| task.folder_of(task.source()).path().join(OBSERVABLES));
         let is_seen = is_shared(world, &table.unwrap_or_default());
         let most =
             (task.filter(|_| is_seen)).map_or(1, |task| task.largest_team(job, (shape, held)));
         let work = |(team, task): (World, &Self)| {
-            let mut of = StageOutcome::new(&team, &task.case_folder, &task.source);
-            of.snapshots = team.on_root(|| Ok(of.snapshots.clone()))?;
+            let open = |(run, schedule): &(StageRecord, Schedule)| {
+                let mut of = StageOutcome::new(&team, &task.case_folder, run);
+                of.snapshots = team.on_root(|| Ok(of.snapshots.clone()))?;
+                Ok((of, *schedule))
+            };
             task.spec.find(&AnalysisInput {
                 shape,
-                of: &of,
-                schedule: task.schedule,
-                force: task.source.dynamics.drivers.force,
+                of: &task.runs.iter().map(open).collect::<Result<Vec<_>>>()?,
+                name: Vec::from_iter(task.runs.iter().map(|own| own.0.name.as_str())).join(", "),
                 onsets: task.onsets,
                 spacing: task.spacing,
                 out: draft,
@@ -175,5 +205,5 @@ fn onsets(run: &StageRecord, case: &CaseRecord) -> Onsets {
     let source = |stage: &&StageRecord| case.get(stage.recipe.source.as_deref()?);
     // The bound ends the search in a record that has been edited into a circle.
     let stages = std::iter::successors(Some(run), source).take(case.stages.len().max(1));
-    Onsets::of(stages.map(|stage| (stage.first_step, &stage.dynamics)))
+    Onsets::of(stages.map(Course::of_record))
 }

@@ -14,7 +14,6 @@ use crate::error::{Error, Result};
 use crate::initial::count_solids;
 use crate::kernel::{DynamicsChange, LocalSimulation};
 use crate::lattice::Digest;
-use crate::simulation::check_drivers;
 use crate::storage::{OutputDir, Replacement};
 use crate::workflow::folder::{CHECKPOINT, CaseRecord, Recipe, StageRecord, WORKFLOW, foreign};
 use crate::workflow::job::{Heartbeat, Job};
@@ -235,7 +234,7 @@ impl Runner<'_> {
             let task = task.as_ref().map_err(Clone::clone)?;
             let (gaps, replacement) = (task.gaps(None, None)?, self.folder.replacement(&name)?);
             let draft = replacement.draft().path().to_owned();
-            let shared = (task.source.clone(), gaps.thinned.len(), draft);
+            let shared = (task.span(), gaps.thinned.len(), draft);
             begun = Some((task, gaps, replacement));
             Ok(shared)
         })?;
@@ -284,20 +283,21 @@ impl Runner<'_> {
         let mut resumed = None;
         if let Some(record) = self.recorded(index).cloned() {
             self.state = None;
-            let mut stage =
-                RunStage::new(self.job, spec, &folder, self.case.shape, record.first_step);
+            let schedule = spec.recorded_schedule(&record, self.case.shape);
+            let mut stage = RunStage::new(self.job, spec, &folder, self.case.shape, schedule);
             resumed = stage.resume(&record)?.map(|state| (stage, state));
         }
         let (mut stage, mut simulation) = match resumed {
             Some(resumed) => resumed,
             None => {
                 let (_, mut simulation) = self.take_input(index)?;
-                check_drivers(self.job.world, &spec.drivers, &simulation.block)
+                (spec.check_start(self.job.world, &simulation.block, &simulation.dynamics))
                     .map_err(|problem| problem.within(&place))?;
                 simulation.dynamics = spec.dynamics_at(0, &simulation.dynamics, lattice);
                 simulation.tallies.clear();
+                let schedule = spec.schedule(simulation.step, self.case.shape);
                 (
-                    RunStage::new(self.job, spec, &folder, self.case.shape, simulation.step),
+                    RunStage::new(self.job, spec, &folder, self.case.shape, schedule),
                     simulation,
                 )
             }
@@ -336,6 +336,9 @@ impl Runner<'_> {
                 record.finished = stage.is_over(&simulation) && stop.is_none();
                 record.checkpoint_seconds = stage.checkpoint_seconds().filter(|_| !record.finished);
                 record.step = simulation.step;
+                record.last_dynamics =
+                    (!spec.ramps.is_empty()).then(|| simulation.dynamics.clone());
+                record.condition_met = stage.is_met().filter(|_| record.finished);
                 record.digest = Some(digest.to_string());
                 record.seconds += std::mem::replace(&mut clock, Instant::now())
                     .elapsed()
@@ -351,6 +354,10 @@ impl Runner<'_> {
                 }
             }
             self.job.progress.end_stage(&record);
+            if let Some(until) = spec.until.filter(|_| record.condition_met == Some(false)) {
+                let place = folder.path().display();
+                (self.job.world).warn(format_args!("{place}: {}", until.unmet_words()));
+            }
         }
         self.state = Some((index, simulation));
         Ok(())
@@ -365,6 +372,8 @@ impl Runner<'_> {
             first_step: simulation.step,
             step: simulation.step,
             dynamics: simulation.dynamics.clone(),
+            last_dynamics: None,
+            condition_met: None,
             digest: None,
             seconds: 0.0,
             outdated: false,

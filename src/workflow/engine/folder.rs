@@ -26,7 +26,7 @@ use crate::workflow::folder::{
 };
 use crate::workflow::plan::{Case, Naming, Plan};
 use crate::workflow::preflight::{
-    Inputs, check_analysed_steps, foreseen_caveats, missing, plan_warnings,
+    Inputs, check_analysed_steps, check_floods, foreseen_caveats, missing, plan_warnings,
 };
 use crate::workflow::stages::Stage;
 
@@ -139,6 +139,7 @@ impl RunFolder {
             };
             plan.check_lengths(begun)?;
             check_analysed_steps(plan, inputs)?;
+            check_floods(plan)?;
         }
         if surveys.len() < plan.cases.len() {
             check_same_inputs(plan, out, inputs)?;
@@ -306,6 +307,7 @@ fn check_new_run(plan: &Plan, out: &Path, inputs: &Inputs, fresh: bool) -> Resul
         .unwrap_or_default();
     plan.check_lengths(|stage| copied.get(stage).is_some())?;
     check_analysed_steps(plan, inputs)?;
+    check_floods(plan)?;
     for case in &plan.cases {
         recipes(case, inputs, &CaseRecord::default())
             .map_err(|index| missing(plan, case, index))?;

@@ -204,10 +204,10 @@ impl Needs<'_> {
         let mut resumes = None;
         if let Some(source) = self.case.resolved[index]
             .source
-            .filter(|_| !task.source.is_done())
+            .filter(|_| !task.source().is_done())
             && let Action::Run(spec) = &self.case.stages[source].action
         {
-            resumes = self.resumption(source, spec, &task.source)?.or(Some(0));
+            resumes = self.resumption(source, spec, task.source())?.or(Some(0));
         }
         let has_results = !self.files(index).listing().is_empty();
         let old = record.get(self.case.stages[index].name.as_str());

@@ -3,7 +3,9 @@
 //!
 //! | change | outcome |
 //! |---|---|
-//! | more `steps` | the run goes on; checkpoint stages and analyses that follow it are redone |
+//! | more `steps`, or more `pore_volumes` | the run goes on; checkpoint stages and analyses that follow it are redone |
+//! | the `steps` of a run whose `until` has been met | nothing changes |
+//! | the `steps` of a run with a ramp | refused |
 //! | an analysis, or `checkpoint_every` | the analysis is redone; the interval just applies |
 //! | an analysis has a newer revision | it is redone if its inputs remain, and else stands |
 //! | an analysis is left out | its folder stays |
@@ -16,7 +18,7 @@ use crate::error::Result;
 use crate::workflow::folder::{CaseRecord, Recipe, StageRecord};
 use crate::workflow::plan::{Case, differences, spell};
 use crate::workflow::preflight::{Inputs, input_of};
-use crate::workflow::stages::Action;
+use crate::workflow::stages::{Action, Run};
 
 /// Where a run's recipe names the code that a program has added to it.
 const OWN_DRIVERS: &str = "own_drivers";
@@ -55,6 +57,10 @@ pub fn recipes(case: &Case, inputs: &Inputs, record: &CaseRecord) -> Result<Vec<
             own.insert(key.into(), content.into());
         }
 
+        let steps = match &stage.action {
+            Action::Run(run) => steps_that_count(run, &place, record.get(name)),
+            _ => 0,
+        };
         let mut settings = Mapping::new();
         if let Action::Quench(_) = stage.action {
             settings.insert("seed".into(), case.seed.into());
@@ -68,11 +74,13 @@ pub fn recipes(case: &Case, inputs: &Inputs, record: &CaseRecord) -> Result<Vec<
             kind: kind.into(),
             source: source.map(|source| case.stages[source].name.to_string()),
             steps_before: source.map_or(0, |s| recipes[s].steps_before + recipes[s].steps),
-            steps: if let Action::Run(run) = &stage.action {
-                run.steps
-            } else {
-                0
-            },
+            pore_volumes_before: source.map_or(Vec::new(), |source| {
+                let before = recipes[source].pore_volumes_before.iter().copied();
+                before
+                    .chain(pore_volumes(&case.stages[source].action))
+                    .collect()
+            }),
+            steps,
             settings: Value::Mapping(settings),
             revisions: match &stage.action {
                 Action::Analysis(analysis) => analysis.revisions(),
@@ -85,6 +93,27 @@ pub fn recipes(case: &Case, inputs: &Inputs, record: &CaseRecord) -> Result<Vec<
         });
     }
     Ok(recipes)
+}
+
+/// The `steps` of a run, or those of its `record` if its `until` has ended it under those, and would
+/// end it at the same step under these.
+fn steps_that_count(run: &Run, place: &str, record: Option<&StageRecord>) -> u64 {
+    let stands = |old: &&StageRecord| {
+        old.condition_met == Some(true)
+            && old.recipe.settings[place]["until"] == spell(&run.until)
+            && run.ramps.is_empty()
+            && run.steps >= old.step.saturating_sub(old.first_step)
+    };
+    record
+        .filter(stands)
+        .map_or(run.steps, |old| old.recipe.steps)
+}
+
+fn pore_volumes(action: &Action) -> Option<f64> {
+    match action {
+        Action::Run(run) => run.until?.pore_volumes,
+        _ => None,
+    }
 }
 
 /// What stands of a record under the case's workflow, for a reader who has neither its input files
@@ -131,12 +160,15 @@ impl Amendment {
                 .stages
                 .iter()
                 .position(|stage| stage.name.as_str() == old.name);
-            amendment.consider(old, index.map(|index| &recipes[index]));
+            let has_ramp = index.is_some_and(|index| {
+                matches!(&case.stages[index].action, Action::Run(run) if !run.ramps.is_empty())
+            });
+            amendment.consider(old, index.map(|index| &recipes[index]), has_ramp);
         }
         amendment
     }
 
-    fn consider(&mut self, old: &StageRecord, new: Option<&Recipe>) {
+    fn consider(&mut self, old: &StageRecord, new: Option<&Recipe>, has_ramp: bool) {
         let (name, was) = (&old.name, &old.recipe);
         let marked = |outdated| StageRecord {
             outdated,
@@ -154,9 +186,14 @@ impl Amendment {
             return self.conflicts.push(conflict);
         };
 
-        let changes = differences(&was.settings, &new.settings);
-        self.conflicts
-            .extend(changes.iter().map(ToString::to_string));
+        for change in differences(&was.settings, &new.settings) {
+            let is_raised = (change.before.as_f64().zip(change.after.as_f64()))
+                .is_some_and(|(before, after)| after > before);
+            match is_raised && change.key.ends_with(".run.until.pore_volumes") {
+                true => self.extensions.push(change.to_string()),
+                false => self.conflicts.push(change.to_string()),
+            }
+        }
         if let (Some(before), Some(after)) = (&was.source, &new.source)
             && before != after
         {
@@ -173,18 +210,28 @@ impl Amendment {
                 was.steps_before, new.steps_before
             ));
         }
+        if new.pore_volumes_before != was.pore_volumes_before {
+            self.conflicts.push(format!(
+                "stages.{name} has begun after {:?} pore volumes, and would begin after {:?}",
+                was.pore_volumes_before, new.pore_volumes_before
+            ));
+        }
         if new.steps != was.steps {
             let change = format!("stages.{name}.run.steps: {} → {}", was.steps, new.steps);
             match old.step.saturating_sub(old.first_step) {
                 done if done > new.steps => self
                     .conflicts
                     .push(format!("{change}, but {done} are done")),
+                _ if has_ramp => self.conflicts.push(format!(
+                    "{change}, which would change the past of its ramp; add a stage after it"
+                )),
                 _ => self.extensions.push(change),
             }
         }
         self.kept.put(StageRecord {
             recipe: new.clone(),
             finished: false,
+            condition_met: None,
             ..old.clone()
         });
     }

@@ -69,6 +69,9 @@ pub fn steps_left(case: &Case, folder: Option<&Path>) -> u64 {
         let saved = record
             .as_ref()
             .and_then(|record| record.get(stage.name.as_str()));
+        if saved.is_some_and(|saved| saved.condition_met == Some(true)) {
+            return 0;
+        }
         run.steps
             .saturating_sub(saved.map_or(0, |saved| saved.step.saturating_sub(saved.first_step)))
     };

@@ -14,6 +14,8 @@ pub struct Assumption(pub &'static str);
 impl Assumption {
     /// The run still has every snapshot that `steps: all` selects.
     pub const ALL_SNAPSHOTS: Self = Self("all-snapshots");
+    /// The dynamics do not change in the steps that are fitted.
+    pub const CONSTANT_DYNAMICS: Self = Self("constant-dynamics");
     /// A mean over replicas has them all.
     pub const ALL_REPLICAS: Self = Self("all-replicas");
 

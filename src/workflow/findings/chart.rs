@@ -29,6 +29,9 @@ pub struct Chart {
     pub(super) logarithmic: [bool; 2],
     pub(super) each_step: bool,
     pub(super) traces: Vec<Trace>,
+    /// Each later stage of a history, with the x at which it starts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) borders: Vec<(String, f64)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -60,6 +63,7 @@ impl Chart {
             logarithmic: [false; 2],
             each_step: false,
             traces: Vec::new(),
+            borders: Vec::new(),
         }
     }
 
@@ -77,6 +81,17 @@ impl Chart {
     pub fn caption(self, caption: impl Into<String>) -> Self {
         Self {
             caption: caption.into(),
+            ..self
+        }
+    }
+
+    /// Marks where each of some stages starts.
+    pub fn borders(self, borders: &[(&str, f64)]) -> Self {
+        Self {
+            borders: borders
+                .iter()
+                .map(|&(name, x)| (name.to_owned(), x))
+                .collect(),
             ..self
         }
     }

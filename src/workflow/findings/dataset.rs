@@ -35,6 +35,9 @@ pub struct Dataset {
     /// The columns that replicas cannot simply add.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) ambiguities: Vec<Ambiguity>,
+    /// The rising column at whose values replicas are pooled, if that is not the step.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) progress: Option<String>,
     /// It gives each new column its type. A dataset that is read or pooled has the default.
     #[serde(skip)]
     layout: TableLayout,
@@ -91,6 +94,7 @@ impl Dataset {
             headlines: Vec::new(),
             relations: Vec::new(),
             ambiguities: Vec::new(),
+            progress: None,
             layout,
             table: TypedTable::default(),
         };
@@ -123,6 +127,14 @@ impl Dataset {
     pub fn unpooled(self) -> Self {
         Self {
             poolable: false,
+            ..self
+        }
+    }
+
+    /// Marks a history whose replicas are compared at equal values of a rising column.
+    pub fn pooled_along(self, column: &str) -> Self {
+        Self {
+            progress: Some(column.to_owned()),
             ..self
         }
     }

@@ -41,10 +41,20 @@ impl TableLayout {
     };
     /// Its `momentum.csv`.
     pub const ACCOUNT: Self = Self::new("momentum", &["step"]).whole(&SLAB_COLUMNS);
+    /// Its `injection.csv`.
+    pub const INJECTION: Self = Self {
+        only_real: Some(&["pore_volumes", "passed", "outlet_oil_share"]),
+        ..Self::new("injection", &["step"])
+    };
     /// Its `averages.csv`.
     pub const AVERAGES: Self = Self::new("averages", &["step", "bin"]).whole(&["steps", "bin"]);
     /// All of those.
-    pub const OF_A_RUN: [Self; 3] = [Self::OBSERVABLES, Self::ACCOUNT, Self::AVERAGES];
+    pub const OF_A_RUN: [Self; 4] = [
+        Self::OBSERVABLES,
+        Self::ACCOUNT,
+        Self::INJECTION,
+        Self::AVERAGES,
+    ];
     /// An `analysis` stage's `caveats.csv`, the one table of words.
     pub const CAVEATS: Self = Self {
         texts: &["analysis", "assumption", "finding", "remedy"],

@@ -1,5 +1,6 @@
 //! Everything that one stage found, and its files.
 
+mod alignment;
 mod caveat;
 mod chart;
 mod dataset;
@@ -14,6 +15,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use self::alignment::{Span, aligned};
 pub use self::caveat::{Assumption, Caveat};
 pub use self::chart::{Chart, Plotted, TraceStyle};
 pub use self::dataset::{Dataset, NewRow, SavedRows};
@@ -172,8 +174,12 @@ impl Findings {
     }
 
     /// The means over several replicas, with the first one's pictures and everyone's caveats.
-    /// `maker` gives the analysis that makes a table.
-    pub fn pooled(mut replicas: Vec<Self>, maker: impl Fn(&str) -> Option<&'static str>) -> Self {
+    /// Each has one of the `spans` of steps, and `maker` gives the analysis that makes a table.
+    pub fn pooled(
+        mut replicas: Vec<Self>,
+        spans: &[Span],
+        maker: impl Fn(&str) -> Option<&'static str>,
+    ) -> Self {
         if replicas.len() < 2 {
             return replicas.pop().unwrap_or_default();
         }
@@ -184,9 +190,14 @@ impl Findings {
         for replica in &replicas {
             for Dataset { name, .. } in &replica.datasets {
                 if pooled.dataset(name).is_none() {
-                    let versions: Vec<_> =
-                        replicas.iter().filter_map(|r| r.dataset(name)).collect();
-                    pooled.add(Dataset::pooled(&versions));
+                    let all = replicas.iter().zip(spans);
+                    let versions = Vec::from_iter(
+                        all.filter_map(|(own, &span)| Some((own.dataset(name)?, span))),
+                    );
+                    pooled.add(match aligned(&versions) {
+                        Some(aligned) => Dataset::pooled(&Vec::from_iter(&aligned)),
+                        None => Dataset::pooled(&Vec::from_iter(versions.iter().map(|own| own.0))),
+                    });
                 }
             }
             Caveat::pool(&mut pooled.caveats, &replica.caveats, replicas.len());

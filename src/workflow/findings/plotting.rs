@@ -109,7 +109,7 @@ impl Chart {
         if series.is_empty() {
             return None;
         }
-        let mut plot = Plot::new(&self.labels[0], &self.labels[1]);
+        let mut plot = Plot::new(&self.labels[0], &self.labels[1]).borders(self.borders.clone());
         if self.logarithmic[0] {
             plot = plot.log_x();
         }

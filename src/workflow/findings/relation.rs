@@ -25,6 +25,9 @@ pub struct Relation {
     /// The x of the point by whose y all are divided.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reference: Option<f64>,
+    /// Whether x spans decades, so that its axis is logarithmic and lines join the points.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    over_decades: bool,
 }
 
 /// Points that differ only in the cause, with a label for what they share.
@@ -44,6 +47,15 @@ impl Relation {
             labels: [x.label, y.label].map(str::to_owned),
             slope: None,
             reference: None,
+            over_decades: false,
+        }
+    }
+
+    /// Gives x a logarithmic axis, and joins the points.
+    pub fn over_decades(self) -> Self {
+        Self {
+            over_decades: true,
+            ..self
         }
     }
 
@@ -93,11 +105,11 @@ impl Relation {
         self.slope.as_ref().and(Proportion::fit(points))
     }
 
-    /// The relative values, or the slope of each curve if lines are fitted.
+    /// The values that are shown, or the slope of each curve if lines are fitted.
     pub fn table(&self, curves: &[Curve]) -> Option<Table> {
-        if self.reference.is_some() {
-            let error = format!("{}_error", self.name);
-            let mut table = Table::new([Self::CURVE, &self.columns[0], &self.name, &error]);
+        if self.slope.is_none() && (self.reference.is_some() || self.over_decades) {
+            let y = self.reference.map_or(&self.columns[1], |_| &self.name);
+            let mut table = Table::new([Self::CURVE, &self.columns[0], y, &format!("{y}_error")]);
             for (label, points) in curves {
                 for (x, y) in points {
                     let numbers = [Some(*x), Some(y.value), y.error].map(cell);
@@ -142,6 +154,9 @@ impl Relation {
                 let end = values().map(|(x, _)| x).fold(0.0, f64::max);
                 let line = [(0.0, 0.0), (end, slope.value * end)];
                 plot = plot.with(Series::fit(words.trim_start(), line).colour(colour));
+            }
+            if self.over_decades {
+                plot = plot.log_x().with(Series::line("", values()).colour(colour));
             }
             let errors = points.iter().map(|(_, y)| y.error.unwrap_or(0.0));
             plot = plot.with(

@@ -13,8 +13,8 @@ pub use self::averages::{average_columns, push_window, read_averages};
 pub use self::case_record::CaseRecord;
 pub use self::masses::Masses;
 pub use self::names::{
-    ACCOUNT, AVERAGES, CHECKPOINT, CHECKPOINTS, OBSERVABLES, REPORT, SERIES, SLAB_COLUMNS,
-    SNAPSHOTS, SUMMARY, WORKFLOW, is_run_file,
+    ACCOUNT, AVERAGES, CHECKPOINT, CHECKPOINTS, INJECTION, OBSERVABLES, REPORT, SERIES,
+    SLAB_COLUMNS, SNAPSHOTS, SUMMARY, WORKFLOW, is_run_file,
 };
 pub use self::outcome::{CaseOutcome, StageOutcome, foreign};
 pub use self::record::{FORMAT_VERSION, Record, check_version};

@@ -17,6 +17,8 @@ pub const OBSERVABLES: &str = "observables.csv";
 pub const ACCOUNT: &str = "momentum.csv";
 /// That table's columns for the momentum which a shear's slabs have gained and lost.
 pub const SLAB_COLUMNS: [&str; 2] = ["to_first_slab", "from_second_slab"];
+/// Its table of a flood.
+pub const INJECTION: &str = "injection.csv";
 /// Its table of averages.
 pub const AVERAGES: &str = "averages.csv";
 /// The file that presents its snapshots as a time series.
@@ -24,7 +26,7 @@ pub const SERIES: &str = "snapshots.hdf";
 
 /// Whether a run stage gives this name to a file.
 pub fn is_run_file(name: &str) -> bool {
-    [OBSERVABLES, ACCOUNT, AVERAGES, SERIES].contains(&name)
+    [OBSERVABLES, ACCOUNT, INJECTION, AVERAGES, SERIES].contains(&name)
         || SNAPSHOTS
             .step_of(name)
             .or(CHECKPOINTS.step_of(name))

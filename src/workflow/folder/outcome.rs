@@ -36,7 +36,9 @@ pub struct StageOutcome {
     pub last_step: u64,
     /// The seed in force.
     pub seed: u64,
-    /// The parameters in force.
+    /// Whether its `until` has ended it, if it is a run that has one.
+    pub condition_met: Option<bool>,
+    /// The parameters in force, at its start if they have a ramp.
     pub model: Model,
     /// The shear in force, if there is one.
     pub shear: Option<Shear>,
@@ -50,6 +52,8 @@ pub struct StageOutcome {
     pub snapshots: Vec<(u64, PathBuf)>,
     /// Those of its first step.
     pub(crate) dynamics: Dynamics,
+    /// Those of its last step, if they have a ramp.
+    pub(crate) last_dynamics: Option<Dynamics>,
     masses: OnceLock<Masses>,
 }
 
@@ -76,6 +80,8 @@ impl StageOutcome {
                 .collect(),
             folder,
             dynamics: record.dynamics.clone(),
+            last_dynamics: record.last_dynamics.clone(),
+            condition_met: record.condition_met,
             masses: OnceLock::new(),
         }
     }
@@ -114,11 +120,12 @@ impl StageOutcome {
             .masses
             .get_or_init(|| Masses::read(&self.folder))
             .at(step);
+        let has_ramp = (self.last_dynamics.as_ref()).is_some_and(|last| last.model != self.model);
         let found = if header.step != step {
             format!("step {}", header.step)
         } else if header.dynamics.seed != self.seed {
             format!("a state of seed {}", header.dynamics.seed)
-        } else if header.dynamics.model != self.model {
+        } else if header.dynamics.model != self.model && !has_ramp {
             "a state of another model".to_owned()
         } else if counted.is_some_and(|counted| counted != masses) {
             "other numbers of particles than the stage's table".to_owned()

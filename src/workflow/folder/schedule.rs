@@ -33,6 +33,11 @@ impl Schedule {
         self.includes(Cadence::Steps(self.observe_every), step)
     }
 
+    /// Whether it would also observe at this step if it were longer.
+    pub fn observes_at_any_length(&self, step: u64) -> bool {
+        step == self.first || step % self.observe_every == 0
+    }
+
     /// The number of observations before `step`.
     pub fn observations_before(&self, step: u64) -> u64 {
         Cadence::Steps(self.observe_every).count(self.first, step) - 1

@@ -19,6 +19,12 @@ pub struct StageRecord {
     /// Those of its first step. An older record lacks the force.
     #[serde(flatten)]
     pub dynamics: Dynamics,
+    /// Of a run with ramps: those at `step`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_dynamics: Option<Dynamics>,
+    /// Of a finished run with `until`: whether that has ended it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub condition_met: Option<bool>,
     /// The digest of the state at `step`.
     pub digest: Option<String>,
     /// The time spent on it, over all jobs.
@@ -59,7 +65,10 @@ pub struct Recipe {
     pub source: Option<String>,
     /// The steps that this workflow takes on the way to that state.
     pub steps_before: u64,
-    /// The steps that it takes itself.
+    /// The pore volumes at which runs on that way end.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pore_volumes_before: Vec<f64>,
+    /// The steps that it takes itself; with `until`, the most.
     pub steps: u64,
     /// The other keys that matter, under their places in the workflow.
     pub settings: Value,

@@ -13,7 +13,7 @@ mod origin;
 pub use self::cadence::{Cadence, Interval};
 pub use self::name::Name;
 pub use self::off::drivers_can_be_off;
-pub use self::origin::Origin;
+pub use self::origin::{Analysed, Origin};
 use crate::error::{Checked, Problem};
 
 /// The one of `alternatives` that is given. Each comes with its key, and `what` names their kind.

@@ -7,6 +7,8 @@ use serde_json::json;
 pub fn drivers_can_be_off(schema: &mut Schema) {
     let properties = &mut schema.ensure_object()["properties"];
     properties["force"]["x-off"] = json!({});
+    properties["flux"]["x-off"] = json!({});
+    properties["inject"]["x-off"] = json!({"width": 0});
     properties["shear"]["x-off"] = json!({"stress": 0.0});
 }
 

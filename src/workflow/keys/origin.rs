@@ -28,6 +28,26 @@ impl fmt::Display for Origin {
     }
 }
 
+/// What an analysis reads.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Analysed {
+    /// One `run` stage, of this run or of another.
+    One(Origin),
+    /// Consecutive `run` stages, as one history.
+    Several(#[schemars(length(min = 1))] Vec<Name>),
+}
+
+impl Analysed {
+    /// Some stages of this run. One is not written as a list.
+    pub fn stages(names: impl IntoIterator<Item = Name>) -> Self {
+        match <[Name; 1]>::try_from(Vec::from_iter(names)) {
+            Ok([name]) => Self::One(Origin::Stage(name)),
+            Err(names) => Self::Several(names),
+        }
+    }
+}
+
 impl JsonSchema for Origin {
     fn schema_name() -> Cow<'static, str> {
         "Origin".into()

@@ -46,8 +46,8 @@ struct DynamicsKeys {
 }
 
 impl Simulation {
-    /// Changes any of `model`, `force`, `shear`, `seed` and `kernel`, as a workflow spells them.
-    /// `false` ends a force or a shear.
+    /// Changes any of `model`, `force`, `flux`, `shear`, `inject`, `seed` and `kernel`, as a workflow
+    /// spells them. `false` ends a driver.
     ///
     /// ```
     /// # use amphigas::{Mixture, Shape, Simulation};

@@ -134,8 +134,10 @@ impl FieldSource for Simulation {
         Ok(self.director_field())
     }
 
-    fn has_coloured_walls(&self) -> Result<bool> {
-        Ok((self.block().media.iter()).any(|medium| medium.colour().is_some_and(|own| own != 0)))
+    fn wall_colours(&self) -> Result<Option<Field>> {
+        let media = &self.block().media;
+        let colours = media.iter().map(|medium| medium.colour().unwrap_or(0));
+        Ok((!media.is_empty()).then(|| Field::new(self.shape(), colours.collect())))
     }
 
     fn solid_field(&self) -> Result<Option<Field>> {

@@ -9,17 +9,19 @@ use super::measurement::Measurement;
 use crate::analysis::continuum::{Averages, ChannelCounts, RunConditions, Window};
 use crate::analysis::{FieldSource, Observation, Quantity};
 use crate::error::{Error, Problem, Result};
-use crate::kernel::DynamicsChange;
-use crate::lattice::{Block, Totals};
+use crate::kernel::{Dynamics, Periodic};
+use crate::lattice::{Shape, Totals};
 use crate::parallel::World;
 use crate::simulation::Simulation;
 use crate::storage::{Table, TypedTable};
-use crate::workflow::analyses::{AnalysedRun, Analysis, Held, Onsets, RunHistory, RunOutline};
+use crate::workflow::analyses::{
+    AnalysedRun, Analysis, Course, Held, Onsets, RunHistory, RunOutline,
+};
 use crate::workflow::findings::{Dataset, TableLayout};
 use crate::workflow::folder::{Schedule, average_columns, push_window};
 use crate::workflow::keys::{Cadence, Interval};
 use crate::workflow::preflight::{Memory, bytes};
-use crate::workflow::stages::Run;
+use crate::workflow::stages::{Ledgers, Run, Steadiness};
 
 /// What messages call a recording, where they would name a stage.
 const NAME: &str = "record";
@@ -44,15 +46,21 @@ const OBSERVATION_BYTES: f64 = 500.0;
 /// # Ok::<(), amphigas::Error>(())
 /// ```
 pub struct Recording {
+    run: Run,
     schedule: Schedule,
-    conditions: RunConditions,
+    /// The dynamics at its first step, and at the one that has been reached.
+    dynamics: [Dynamics; 2],
+    shape: Shape,
     onsets: Onsets,
     spacing: Option<f64>,
     /// The step that has been reached.
     step: u64,
     observables: Dataset,
-    /// It has rows if there is a force, a shear or a solid.
-    account: Dataset,
+    ledgers: Ledgers,
+    /// Their tables.
+    counted: Vec<Dataset>,
+    steadiness: Option<Steadiness>,
+    is_met: bool,
     /// The window of averages that is open.
     counts: Option<ChannelCounts>,
     windows: Vec<Window>,
@@ -72,7 +80,7 @@ impl Simulation {
 }
 
 impl Recording {
-    /// Gives `fluid` the `model`, `force` and `shear` among the `keys` of a `run` stage, and
+    /// Gives `fluid` the `model` and the drivers among the `keys` of a `run` stage, and
     /// records its present state. Its tallies start again from 0. [`advance`](Self::advance) then
     /// takes the steps, a few at a time.
     ///
@@ -84,42 +92,52 @@ impl Recording {
             let message = "a recording in memory writes no checkpoint; remove this key";
             return Err(Problem::at("checkpoint_every", message).into());
         }
-        if let Some(average) = &mut run.average {
-            (average
-                .check(shape)
-                .and_then(|()| average.check_length(shape, run.steps)))
-            .map_err(|problem| problem.within("average"))?;
+        run.check_keys(shape, None)?;
+        if let Some(average) = &run.average {
+            (average.check_length(shape, run.steps))
+                .map_err(|problem| problem.within("average"))?;
         }
         check_memory(fluid, run.schedule(first, shape))?;
-        let before = fluid.dynamics().clone();
-        fluid.change(&DynamicsChange {
-            model: run.model.clone(),
-            drivers: run.drivers.clone(),
-            ..DynamicsChange::default()
-        })?;
-        if let Some(shear) = fluid.shear() {
+        let (world, before) = (World::single(), fluid.dynamics().clone());
+        run.check_start(&world, fluid.block(), &before)?;
+        fluid.change(&run.change_at(0))?;
+        if let Some(shear) = run.all_drivers(&before, shape.lattice()).drivers.shear {
             run.average_across(shear, shape);
         }
 
         fluid.clear_tallies();
-        let schedule = run.schedule(first, shape);
+        let (schedule, dynamics) = (run.schedule(first, shape), fluid.dynamics().clone());
+        let course = |dynamics| Course {
+            steps: [first; 2],
+            dynamics: [dynamics; 2],
+        };
         let mut recording = Self {
             schedule,
-            conditions: RunConditions::of(shape, fluid.dynamics()),
-            onsets: Onsets::of([(first, fluid.dynamics()), (first, &before)]),
+            onsets: Onsets::of([course(&dynamics), course(&before)]),
+            dynamics: [dynamics.clone(), dynamics],
+            shape,
             spacing: fluid.spacing(),
             step: first,
             observables: Dataset::new(TableLayout::OBSERVABLES),
-            account: Dataset::new(TableLayout::ACCOUNT),
+            ledgers: Ledgers::new(&world, &run, fluid.local()),
+            counted: Vec::new(),
+            steadiness: run.until.and_then(Steadiness::of),
+            is_met: false,
             counts: (schedule.average).map(|(bins, _)| ChannelCounts::new(shape.lattice(), bins)),
             windows: Vec::new(),
             snapshots: Vec::new(),
+            run,
         };
         recording.note(fluid);
         Ok(recording)
     }
 
-    /// The steps that remain to be taken.
+    /// Whether its `until` has ended it, if it has one.
+    pub fn condition_met(&self) -> Option<bool> {
+        self.run.until.map(|_| self.is_met)
+    }
+
+    /// The steps that remain to be taken; with `until`, the most.
     pub fn steps_left(&self) -> u64 {
         self.schedule.last - self.step
     }
@@ -129,51 +147,84 @@ impl Recording {
     /// # Errors
     /// If `fluid` is not where the recording has left it.
     pub fn advance(&mut self, fluid: &mut Simulation, steps: u64) -> Result<()> {
-        let RunConditions { shape, shear, .. } = self.conditions;
-        let columns = self.account.table().columns.iter().skip(1);
-        let has_same_drive = fluid.shear() == shear
-            && (columns.map(|column| column.name.clone()))
-                .eq(fluid.account().into_iter().map(|sum| sum.0));
-        if (fluid.shape(), fluid.step()) != (shape, self.step) || !has_same_drive {
+        let (shape, latest) = (self.shape, &self.dynamics[1]);
+        let names = |dynamics: &Dynamics| {
+            let acting = dynamics.acting(shape).into_iter();
+            (
+                Vec::from_iter(acting.flat_map(|own| own.driver.tallies())),
+                dynamics.drivers.shear,
+                dynamics.drivers.inject,
+            )
+        };
+        if (fluid.shape(), fluid.step()) != (shape, self.step)
+            || names(fluid.dynamics()) != names(latest)
+        {
             return Err(Error::Input(format!(
                 "the recording is of a {shape} box at step {}; give it the simulation that it \
                  began with, and neither step nor change that in between",
                 self.step
             )));
         }
-        for _ in 0..steps.min(self.steps_left()) {
+        let end = self.step.saturating_add(steps);
+        while self.step < end.min(self.schedule.last) {
+            if !self.run.ramps.is_empty() {
+                let taken = self.step + 1 - self.schedule.first;
+                self.dynamics[1] = self
+                    .run
+                    .dynamics_at(taken, fluid.dynamics(), shape.lattice());
+                fluid.local().dynamics = self.dynamics[1].clone();
+            }
             fluid.advance(1);
             self.step = fluid.step();
-            self.average(fluid.block());
+            if let Some(counts) = &mut self.counts {
+                counts.count(&World::single(), fluid.block());
+            }
             self.note(fluid);
         }
         Ok(())
     }
 
-    /// Adds the step that has been taken to the open window, and closes that if it is due.
-    fn average(&mut self, block: &Block) {
-        let Some((counts, (_, every))) = self.counts.as_mut().zip(self.schedule.average) else {
-            return;
-        };
-        let world = World::single();
-        counts.count(&world, block);
-        if self.step.is_multiple_of(every) || self.step == self.schedule.last {
-            self.windows.extend(counts.window(&world, self.step));
+    /// Ends the recording at the present step if its `until` is met, and takes the observation, the
+    /// window of averages and the snapshot if they are due.
+    fn note(&mut self, fluid: &mut Simulation) {
+        let step = self.step;
+        if self.ledgers.has_injected(fluid.local()) {
+            (self.is_met, self.schedule.last) = (true, step);
+        }
+        if self.schedule.observes(step) {
+            self.observe(fluid);
+        }
+        if let Some(steadiness) = &mut self.steadiness
+            && self.schedule.observes_at_any_length(step)
+            && steadiness.add(
+                self.observables
+                    .last(&steadiness.column)
+                    .map(|own| own.value),
+            )
+        {
+            (self.is_met, self.schedule.last) = (true, step);
+        }
+        if let Some((counts, (_, every))) = self.counts.as_mut().zip(self.schedule.average)
+            && (step.is_multiple_of(every) || step == self.schedule.last)
+        {
+            self.windows.extend(counts.window(&World::single(), step));
             counts.clear();
+        }
+        if self.schedule.snapshots(step) {
+            self.snapshots.push(fluid.clone());
+        }
+        if let Some(until) = self
+            .run
+            .until
+            .filter(|_| self.steps_left() == 0 && !self.is_met)
+        {
+            log::warn!("{}", until.unmet_words());
         }
     }
 
-    /// Takes the observation and the snapshot of the present step, if they are due.
-    fn note(&mut self, fluid: &Simulation) {
-        if self.schedule.snapshots(self.step) {
-            self.snapshots.push(fluid.clone());
-        }
-        if !self.schedule.observes(self.step) {
-            return;
-        }
-        let step = [self.step as f64];
-        let block = fluid.block();
-        let seen = Observation::of_block(&World::single(), block, &Totals::of(block));
+    fn observe(&mut self, fluid: &mut Simulation) {
+        let (world, step, local) = (World::single(), [self.step as f64], &*fluid.local());
+        let seen = Observation::of_block(&world, &local.block, &Totals::of(&local.block));
         let [oil, water, surfactant] = seen.masses.map(|mass| mass as f64);
         let row = (self.observables.row(&step).with("oil", oil))
             .with("water", water)
@@ -185,12 +236,17 @@ impl Recording {
             .with("mean_k_colour", seen.mean_k_colour)
             .with("mean_k_surfactant", seen.mean_k_surfactant);
 
-        let sums = fluid.account();
-        if !sums.is_empty() {
-            (sums.iter()).fold(self.account.row(&step), |row, (name, sum)| {
+        for (index, (layout, entries)) in self.ledgers.rows(&world, local).into_iter().enumerate() {
+            if index == self.counted.len() {
+                self.counted.push(Dataset::new(layout));
+            }
+            (entries.iter()).fold(self.counted[index].row(&step), |row, (name, sum)| {
                 row.with(name, *sum)
             });
         }
+        let so_far = (&self.run, self.step - self.schedule.first);
+        let warnings = self.ledgers.new_warnings(so_far, local, &Periodic);
+        warnings.iter().for_each(|warning| log::warn!("{warning}"));
     }
 
     /// A copy of the simulation at each step that has a snapshot so far.
@@ -199,10 +255,10 @@ impl Recording {
     }
 
     /// The tables so far, each under the name that its file has in a run folder, less `.csv`:
-    /// `observables`, and `momentum` and `averages` if the run has those.
+    /// `observables`, and `momentum`, `injection` and `averages` if the run has those.
     pub fn tables(&self) -> Vec<(String, TypedTable)> {
         let averages = self.counts.as_ref().map(|_| {
-            let lattice = self.conditions.shape.lattice();
+            let lattice = self.shape.lattice();
             let mut table = Table::new(average_columns(lattice));
             (self.windows.iter()).for_each(|w| push_window(&mut table, lattice, w.clone()));
             (
@@ -210,9 +266,7 @@ impl Recording {
                 TableLayout::AVERAGES.parse(&table),
             )
         });
-        let datasets = [&self.observables, &self.account]
-            .into_iter()
-            .filter(|set| !set.is_empty());
+        let datasets = std::iter::once(&self.observables).chain(&self.counted);
         (datasets.map(|set| (set.name.clone(), set.table().clone())))
             .chain(averages)
             .collect()
@@ -257,23 +311,21 @@ impl Recording {
         let analysis = self.analysis(keys)?;
         self.check_finished()?;
         let held = Held {
-            shape: self.conditions.shape,
+            shape: self.shape,
             states: Vec::from_iter(self.snapshots.iter().map(|state| state as &dyn FieldSource)),
         };
         Measurement::of(&analysis, &held, Some(self))
     }
 
     fn analysis(&self, keys: &Value) -> Result<Analysis> {
-        let (mut analysis, shape) = (read_keys::<Analysis>(keys)?, self.conditions.shape);
+        let (mut analysis, shape) = (read_keys::<Analysis>(keys)?, self.shape);
         if analysis.of.is_some() {
             return Err(Problem::at("of", "a recording analyses itself; remove this key").into());
         }
         analysis.check_keys(shape)?;
         let run = AnalysedRun {
-            name: NAME,
-            shape,
-            schedule: self.schedule,
-            has_known_start: true,
+            may_inject: self.dynamics[0].drivers.inject.is_some(),
+            ..AnalysedRun::new(NAME, shape, vec![self.schedule])
         };
         analysis.check_run(&run)?;
         analysis.check_windows(&run)?;
@@ -292,23 +344,28 @@ impl Recording {
 
 impl RunHistory for Recording {
     fn outline(&self) -> RunOutline<'_> {
+        let course = Course {
+            steps: [self.schedule.first, self.schedule.last],
+            dynamics: self.dynamics.each_ref(),
+        };
         RunOutline {
             name: NAME,
             first_step: self.schedule.first,
             last_step: self.schedule.last,
-            conditions: self.conditions,
+            conditions: RunConditions::of(self.shape, &self.dynamics[1]),
+            last_change: Course::last_change(&[course]),
             onsets: self.onsets,
             bins: self.schedule.average.map(|(bins, _)| bins),
             spacing: self.spacing,
         }
     }
 
-    fn observables(&self) -> Result<TypedTable> {
-        Ok(self.observables.table().clone())
-    }
-
-    fn account(&self) -> Result<Option<TypedTable>> {
-        Ok(Some(self.account.table().clone()))
+    fn stage_tables(&self, layout: TableLayout) -> Result<Vec<TypedTable>> {
+        let mut all = std::iter::once(&self.observables).chain(&self.counted);
+        let found = all.find(|set| set.name == layout.name);
+        Ok(vec![
+            found.map(|set| set.table().clone()).unwrap_or_default(),
+        ])
     }
 
     fn windows(&self) -> Result<Vec<Window>> {

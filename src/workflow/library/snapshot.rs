@@ -101,8 +101,8 @@ impl FieldSource for StoredSnapshot {
         self.director_field()
     }
 
-    fn has_coloured_walls(&self) -> Result<bool> {
-        self.0.has_coloured_walls()
+    fn wall_colours(&self) -> Result<Option<Field>> {
+        FieldSource::wall_colours(&self.0)
     }
 
     fn solid_field(&self) -> Result<Option<Field>> {

@@ -100,11 +100,15 @@ impl Archive {
 
     /// Checks an analysis against this stage, as others are checked against an earlier one.
     pub fn check(&self, analysis: &Analysis) -> Checked<()> {
-        analysis.check_run(&AnalysedRun {
-            name: &self.record.name,
-            shape: self.shape,
-            schedule: self.run.recorded_schedule(&self.record, self.shape),
-            has_known_start: true,
-        })
+        analysis.check_run(&self.analysed())
+    }
+
+    /// This stage, as those checks see it.
+    pub fn analysed(&self) -> AnalysedRun {
+        let schedule = self.run.recorded_schedule(&self.record, self.shape);
+        AnalysedRun {
+            may_inject: self.record.dynamics.drivers.inject.is_some(),
+            ..AnalysedRun::new(&self.record.name, self.shape, vec![schedule])
+        }
     }
 }

@@ -44,8 +44,15 @@ impl Plan {
     /// Those of the run in `out`. A point's first replica that has begun speaks for all.
     pub fn windows_in(&self, out: &Path) -> Windows {
         let (mut windows, mut seen) = (Vec::new(), BTreeSet::new());
-        let is_sheared =
-            |case: &&Case| (case.resolved.iter()).any(|own| own.dynamics.drivers.shear.is_some());
+        let is_sheared = |case: &&Case| {
+            (case.resolved.iter()).any(|own| {
+                own.dynamics
+                    .drivers
+                    .shear
+                    .or(own.last_dynamics.drivers.shear)
+                    .is_some()
+            })
+        };
         for case in self.cases.iter().filter(is_sheared) {
             let mut record = None;
             for stage in case.stages.iter().filter(|stage| window(stage).is_some()) {

@@ -2,10 +2,10 @@
 
 use super::inputs::Inputs;
 use crate::analysis::continuum::RunConditions;
-use crate::workflow::analyses::{Onsets, PlannedRun, RunOutline};
+use crate::workflow::analyses::{Course, Onsets, PlannedRun, RunOutline};
 use crate::workflow::findings::Caveat;
 use crate::workflow::plan::{Case, Plan};
-use crate::workflow::stages::{Action, Resolved, Stage, quench_of};
+use crate::workflow::stages::{Action, Resolved, Stage, analysed_run, analysed_stages, quench_of};
 
 /// A warning for each assumption of each stage that will fail, in the words of its first case.
 pub fn foreseen_caveats(plan: &Plan, inputs: &Inputs) -> Vec<String> {
@@ -13,11 +13,15 @@ pub fn foreseen_caveats(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     // Replicas differ only in their seeds.
     for case in plan.cases.iter().filter(|case| case.replica == 0) {
         let resolved = inputs.resolve(case);
-        for (stage, own) in case.stages.iter().zip(&*resolved) {
+        for (index, stage) in case.stages.iter().enumerate() {
             let Action::Analysis(analysis) = &stage.action else {
                 continue;
             };
-            let run = own.source.and_then(|run| planned_run(case, &resolved, run));
+            let run = planned_run(
+                case,
+                &resolved,
+                &analysed_stages(analysis, &resolved, index),
+            );
             for caveat in run.iter().flat_map(|run| analysis.foresee(run)) {
                 let mut known = groups.iter_mut();
                 match known.find(|known| known.1.name == stage.name && known.2.is_like(&caveat)) {
@@ -42,21 +46,30 @@ pub fn foreseen_caveats(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     groups.into_iter().map(warning).collect()
 }
 
-/// The `run` stage with this index, unless it goes back to a checkpoint file.
-fn planned_run<'a>(case: &'a Case, resolved: &[Resolved], index: usize) -> Option<PlannedRun<'a>> {
-    let (stage, own) = (&case.stages[index], &resolved[index]);
-    let Action::Run(run) = &stage.action else {
-        return None;
-    };
-    let schedule = run.schedule(own.first_step.least, case.shape);
+/// The `run` stages with these indices, unless they go back to a file.
+fn planned_run<'a>(
+    case: &'a Case,
+    resolved: &[Resolved],
+    runs: &[usize],
+) -> Option<PlannedRun<'a>> {
+    fn course(stage: &Resolved) -> Course<'_> {
+        Course {
+            steps: [stage.first_step, stage.last_step].map(|step| step.planned()),
+            dynamics: [&stage.dynamics, &stage.last_dynamics],
+        }
+    }
+    let (stage, own) = (&case.stages[*runs.last()?], &resolved[*runs.last()?]);
+    let schedule = analysed_run(case.shape, &case.stages, resolved, runs).schedule;
     let past = std::iter::successors(Some(own), |stage| Some(&resolved[stage.source?]));
+    let courses = Vec::from_iter(runs.iter().map(|&run| course(&resolved[run])));
     Some(PlannedRun {
         outline: RunOutline {
             name: stage.name.as_str(),
             first_step: schedule.first,
             last_step: schedule.last,
-            conditions: RunConditions::of(case.shape, &own.dynamics),
-            onsets: Onsets::of(past.map(|stage| (stage.first_step.least, &stage.dynamics))),
+            conditions: RunConditions::of(case.shape, &own.last_dynamics),
+            last_change: Course::last_change(&courses),
+            onsets: Onsets::of(past.map(course)),
             bins: schedule.average.map(|(bins, _)| bins),
             spacing: None,
         },

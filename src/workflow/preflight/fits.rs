@@ -5,10 +5,8 @@
 
 use super::inputs::Inputs;
 use crate::error::Result;
-use crate::workflow::analyses::AnalysedRun;
-use crate::workflow::keys::Origin;
-use crate::workflow::plan::{Archive, Case, Plan};
-use crate::workflow::stages::{Action, Resolved};
+use crate::workflow::plan::{Archive, Plan};
+use crate::workflow::stages::{Action, analysed_run, analysed_stages};
 
 /// Refuses an analysis whose `run` stage will have no whole window, or no snapshot, where it looks.
 pub fn check_analysed_steps(plan: &Plan, inputs: &Inputs) -> Result<()> {
@@ -18,19 +16,16 @@ pub fn check_analysed_steps(plan: &Plan, inputs: &Inputs) -> Result<()> {
             let Action::Analysis(analysis) = &stage.action else {
                 continue;
             };
-            let archive = match &analysis.of {
-                Some(Origin::File(path)) => Archive::open(path, case.shape).ok(),
-                _ => None,
-            };
-            let archived = archive.as_ref().map(|archive| AnalysedRun {
-                name: &archive.record.name,
-                shape: case.shape,
-                schedule: archive.run.recorded_schedule(&archive.record, case.shape),
-                has_known_start: true,
-            });
-            let Some(run) = archived.or_else(|| planned(case, &resolved, resolved[index].source?))
-            else {
-                continue;
+            let run = match analysis
+                .archive()
+                .map(|path| Archive::open(path, case.shape))
+            {
+                Some(Ok(archive)) => archive.analysed(),
+                Some(Err(_)) => continue,
+                None => {
+                    let runs = analysed_stages(analysis, &resolved, index);
+                    analysed_run(case.shape, &case.stages, &resolved, &runs)
+                }
             };
             (analysis.check_run(&run))
                 .and_then(|()| analysis.check_windows(&run))
@@ -38,18 +33,4 @@ pub fn check_analysed_steps(plan: &Plan, inputs: &Inputs) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The `run` stage of a case that has this index.
-fn planned<'a>(case: &'a Case, resolved: &[Resolved], index: usize) -> Option<AnalysedRun<'a>> {
-    let (stage, first) = (&case.stages[index], resolved[index].first_step);
-    let Action::Run(run) = &stage.action else {
-        return None;
-    };
-    Some(AnalysedRun {
-        name: stage.name.as_str(),
-        shape: case.shape,
-        schedule: run.schedule(first.least, case.shape),
-        has_known_start: first.is_exact(),
-    })
 }

@@ -72,16 +72,23 @@ impl Forecast {
         let (mut stages, mut all_contents) = (Vec::new(), Vec::new());
         for (index, (stage, resolved)) in case.stages.iter().zip(&*inputs.resolve(case)).enumerate()
         {
-            let contents = match resolved.origin {
+            let mut contents: Contents = match resolved.origin {
                 Some(origin) if origin < index => all_contents[origin],
                 _ => first_contents(stage, shape, inputs),
             };
+            // A flood may fill the box with its mixture. Half of the channels are taken to be full.
+            let ends = [&resolved.dynamics, &resolved.last_dynamics].into_iter();
+            for inject in ends.filter_map(|own| own.drivers.inject) {
+                let channels = shape.sites() as f64 * shape.lattice().channels() as f64;
+                contents.amphiphiles = contents.amphiphiles.max(inject.surfactant * channels / 2.0);
+            }
             all_contents.push(contents);
+            (resolved.origin.into_iter()).for_each(|origin| all_contents[origin] = contents);
             let amphiphiles = contents.amphiphiles;
             let cache = inputs.of(stage).map_or(0, |file| file.cache_bytes);
             let mut next = StageForecast {
-                first_step: resolved.first_step.least,
-                last_step: resolved.last_step.least,
+                first_step: resolved.first_step.planned(),
+                last_step: resolved.last_step.planned(),
                 amphiphiles,
                 disk: 0.0,
                 memory: Footprint::of_state(contents).with_root(cache as f64),

@@ -41,10 +41,7 @@ pub fn input_of(stage: &Stage) -> Option<(&'static str, &Path)> {
             from: Origin::File(path),
             ..
         }) => Some(("from", path)),
-        Action::Analysis(analysis) => match &analysis.of {
-            Some(Origin::File(path)) => Some(("of", path)),
-            _ => None,
-        },
+        Action::Analysis(analysis) => analysis.archive().map(|path| ("of", path.as_ref())),
         _ => None,
     }
 }

@@ -3,6 +3,7 @@
 
 mod caveats;
 mod fits;
+mod floods;
 mod footprint;
 mod forecast;
 mod inputs;
@@ -16,6 +17,7 @@ mod warnings;
 
 pub use self::caveats::foreseen_caveats;
 pub use self::fits::check_analysed_steps;
+pub use self::floods::check_floods;
 pub use self::footprint::Footprint;
 pub use self::forecast::Forecast;
 use self::inputs::readers;
@@ -51,6 +53,7 @@ pub fn rehearse(plan: &Plan, kernel: KernelKind) -> Result<(Inputs, Vec<String>)
     }
     let inputs = Inputs::survey(plan, None)?;
     check_analysed_steps(plan, &inputs)?;
+    check_floods(plan)?;
     let mut warnings = plan_warnings(plan, &inputs);
     warnings.extend(foreseen_caveats(plan, &inputs));
     warnings.extend(pores::blocked_flows(plan));

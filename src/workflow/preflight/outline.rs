@@ -130,26 +130,32 @@ impl<'a> Outline<'a> {
             .stages
             .iter()
             .zip(&self.forecasts[0].stages);
-        let rows = stages.map(|(stage, forecast)| {
-            let kind = stage.action.kind();
-            let steps = match stage.action {
-                Action::Run(_) => format!("{} to {}", forecast.first_step, forecast.last_step),
-                Action::Analysis(_) => String::new(),
-                _ => forecast.first_step.to_string(),
-            };
-            let disk = if forecast.disk > 0.0 {
-                bytes(forecast.disk)
-            } else {
-                String::new()
-            };
-            [
-                stage.name.to_string(),
-                kind.into(),
-                steps,
-                disk,
-                pairs(&spell(stage)[kind]),
-            ]
-        });
+        let rows = stages
+            .zip(&self.plan.cases[0].resolved)
+            .map(|((stage, forecast), resolved)| {
+                let is_open = resolved.last_step.is_bounded() && !resolved.last_step.is_exact();
+                let most = if is_open { " at most" } else { "" };
+                let kind = stage.action.kind();
+                let steps = match stage.action {
+                    Action::Run(_) => {
+                        format!("{} to {}{most}", forecast.first_step, forecast.last_step)
+                    }
+                    Action::Analysis(_) => String::new(),
+                    _ => format!("{}{most}", forecast.first_step),
+                };
+                let disk = if forecast.disk > 0.0 {
+                    bytes(forecast.disk)
+                } else {
+                    String::new()
+                };
+                [
+                    stage.name.to_string(),
+                    kind.into(),
+                    steps,
+                    disk,
+                    pairs(&spell(stage)[kind]),
+                ]
+            });
         std::iter::once(["stage", "kind", "step", "disk", "keys"].map(String::from))
             .chain(rows)
             .collect()
@@ -159,10 +165,16 @@ impl<'a> Outline<'a> {
     fn dynamics(&self) -> Option<Vec<[String; 2]>> {
         let case = &self.plan.cases[0];
         let mut rows = vec![["stage", "dynamics"].map(String::from)];
+        let mut may_stop_short = false;
         for (stage, resolved) in case.stages.iter().zip(&*self.inputs.resolve(case)) {
-            let words = match (&stage.action, resolved.first_step.is_exact()) {
-                (Action::Run(_), true) => {
-                    describe_dynamics(&resolved.dynamics, self.start_of(case))
+            let words = match (&stage.action, resolved.first_step.is_bounded()) {
+                (Action::Run(run), true) => {
+                    let words = describe_dynamics(&resolved.dynamics, self.start_of(case));
+                    let remark = "; an earlier ramp is taken to have gone all the way";
+                    let words =
+                        words + &run.ramps.words() + if may_stop_short { remark } else { "" };
+                    may_stop_short |= run.until.is_some() && !run.ramps.is_empty();
+                    words
                 }
                 (Action::Run(_), false) => "from a checkpoint that was not read".to_owned(),
                 _ => continue,

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::memory::at_hand;
 use crate::analysis::has_path_along;
 use crate::initial::Solids;
-use crate::kernel::Force;
+use crate::kernel::{Flux, Force};
 use crate::lattice::{Medium, Region};
 use crate::parallel::World;
 use crate::simulation::solid_media;
@@ -30,10 +30,18 @@ pub fn blocked_flows(plan: &Plan) -> Vec<String> {
             let Action::Run(run) = &stage.action else {
                 continue;
             };
-            let force = run.drivers.force.and(resolved.dynamics.drivers.force);
+            let drivers = resolved
+                .last_dynamics
+                .drivers
+                .or(&resolved.dynamics.drivers);
+            let force = (run.drivers.force.and(drivers.force).map(Force::vector)).or(run
+                .drivers
+                .flux
+                .and(drivers.flux)
+                .map(Flux::vector));
             let solids =
                 quench_of(&case.stages, resolved).and_then(|quench| quench.solids.as_ref());
-            let Some((force, solids)) = force.map(Force::vector).zip(solids) else {
+            let Some((force, solids)) = force.zip(solids) else {
                 continue;
             };
             let is_random = |seed: Option<u64>| seed.is_none().then_some(case.seed);

@@ -110,8 +110,8 @@ fn overridden_reading(given: &Value, case: &Case) -> Option<String> {
 /// A new stress whose axes are left to their defaults, and are not those of the shear before it.
 fn turned_shear(given: &Value, case: &Case, all: &[Resolved], index: usize) -> Option<String> {
     let keys = given["stages"][index]["run"].get("shear")?;
-    let old = all[all[index].source?].dynamics.drivers.shear?;
-    let new = all[index].dynamics.drivers.shear?;
+    let old = all[all[index].source?].last_dynamics.drivers.shear?;
+    let new = all[index].last_dynamics.drivers.shear?;
     let axes = [
         ("along", old.along, new.along),
         ("flow", old.flow, new.flow),

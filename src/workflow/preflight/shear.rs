@@ -15,8 +15,10 @@ pub fn shear_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     for case in &plan.cases {
         let (shape, lattice) = (case.shape, case.shape.lattice());
         for (stage, resolved) in case.stages.iter().zip(&*inputs.resolve(case)) {
-            let (Action::Run(_), Some(shear)) = (&stage.action, resolved.dynamics.drivers.shear)
-            else {
+            let ends = [&resolved.dynamics, &resolved.last_dynamics].map(|own| own.drivers.shear);
+            let strongest = (ends.into_iter().flatten())
+                .max_by(|a, b| a.stress.abs().total_cmp(&b.stress.abs()));
+            let (Action::Run(_), Some(shear)) = (&stage.action, strongest) else {
                 continue;
             };
             let model = resolved.dynamics.model;

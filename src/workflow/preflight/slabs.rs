@@ -22,7 +22,11 @@ pub fn slab_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
         for (stage, resolved) in case.stages.iter().zip(&*inputs.resolve(case)) {
             let (Action::Run(_), Some(shear), Some(quench)) = (
                 &stage.action,
-                resolved.dynamics.drivers.shear,
+                resolved
+                    .last_dynamics
+                    .drivers
+                    .or(&resolved.dynamics.drivers)
+                    .shear,
                 quench_of(&case.stages, resolved),
             ) else {
                 continue;

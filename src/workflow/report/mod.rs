@@ -3,6 +3,7 @@
 mod caveats;
 mod convergence;
 mod ensemble;
+mod history;
 mod numbers;
 mod observables;
 mod outcome;
@@ -16,14 +17,17 @@ use std::path::Path;
 use std::time::Duration;
 
 pub use self::ensemble::{Results, summarise};
+use self::history::history_figure;
 pub use self::outcome::RunOutcome;
 use self::provenance::facts;
 pub use self::provenance::{SUMMED_TIME, details};
 use self::stage_view::{REPORT_IS_LEFT, StageView, plot_of};
+use self::sweep::MOST_CURVES;
 pub use self::sweep::coordinates;
 use crate::error::Result;
 use crate::render::{Content, Page, Section};
 use crate::storage::OutputDir;
+use crate::workflow::findings::Figure;
 use crate::workflow::folder::REPORT;
 use crate::workflow::job::Stop;
 use crate::yaml::with_fractions;
@@ -60,7 +64,9 @@ pub fn write_report(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Resu
             .iter_mut()
             .filter_map(|(label, stages)| leading_picture(label, stages)),
     );
+    let is_small = results.points.len() <= MOST_CURVES;
     opening.extend(leading_plots(
+        is_small.then(|| history_figure(&results.points)).flatten(),
         across.as_mut().unwrap_or_else(|| &mut points[0].1),
     ));
     opening.push(facts(plan, outcome));
@@ -101,17 +107,26 @@ fn leading_picture(label: &str, stages: &mut [StageView]) -> Option<Content> {
     Some(picture)
 }
 
-/// Takes the first plot of the last `run` stage, which is ⟨k⟩ through time, and those of the
-/// analyses. Where something was fitted, the analyses alone tell the story.
-fn leading_plots(stages: &mut [StageView]) -> Vec<Content> {
+/// Takes ⟨k⟩ through time, which is the `history` of several `run` stages or else the first plot of
+/// the last, and the first plots of the analyses. Where something was fitted, the analyses come first.
+fn leading_plots(history: Option<Figure>, stages: &mut [StageView]) -> Vec<Content> {
     let has_fit = stages.iter().any(|stage| stage.has_fit);
     let (runs, analyses): (Vec<_>, Vec<_>) = stages.iter_mut().partition(|stage| stage.is_run);
-    let last_run = runs.into_iter().next_back().filter(|_| !has_fit);
-    let with_plots = last_run
-        .into_iter()
-        .chain(analyses)
-        .filter(|stage| !stage.plots.is_empty());
-    (with_plots.take(MOST_LEADING_PLOTS))
-        .map(|stage| plot_of(&stage.plots.remove(0)))
-        .collect()
+    let first_of = |stage: &mut StageView| (!stage.plots.is_empty()).then(|| stage.plots.remove(0));
+    let of_analyses = analyses.into_iter().filter_map(first_of);
+    let figures: Vec<Figure> = match has_fit {
+        true => of_analyses
+            .take(MOST_LEADING_PLOTS)
+            .chain(history)
+            .collect(),
+        false => {
+            let of_runs = history.or_else(|| first_of(runs.into_iter().next_back()?));
+            of_runs
+                .into_iter()
+                .chain(of_analyses)
+                .take(MOST_LEADING_PLOTS)
+                .collect()
+        }
+    };
+    figures.iter().map(plot_of).collect()
 }

@@ -32,7 +32,9 @@ impl<'a> PointResults<'a> {
             };
             let replicas = cases.iter().map(read).collect::<Result<_>>()?;
             let maker = |table: &str| Analysis::maker_of(table).map(|(analysis, _)| analysis);
-            Ok((stage, Findings::pooled(replicas, maker)))
+            let done = cases.iter().map(|(_, outcome)| &outcome.stages[index]);
+            let spans = Vec::from_iter(done.map(|own| [own.first_step, own.last_step]));
+            Ok((stage, Findings::pooled(replicas, &spans, maker)))
         };
         let stages = cases[0]
             .0

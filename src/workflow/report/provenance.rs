@@ -170,8 +170,17 @@ fn dynamics_table(plan: &Plan, outcome: &RunOutcome) -> Content {
         let start = &done.stages[0];
         rows.extend(models_differ.then(|| vec![place(start), describe_parameters(&start.model)]));
         let stages = case.stages.iter().zip(&done.stages);
-        let runs = stages.filter(|(stage, _)| matches!(stage.action, Action::Run(_)));
-        rows.extend(runs.map(|(_, stage)| vec![place(stage), dynamics(done, stage)]));
+        for (stage, outcome) in stages {
+            if let Action::Run(run) = &stage.action {
+                let ending = run.until.map(|until| match outcome.condition_met {
+                    Some(true) => format!("; ended when {}", until.words()),
+                    _ => format!("; took all its steps before {}", until.words()),
+                });
+                let words =
+                    dynamics(done, outcome) + &run.ramps.words() + &ending.unwrap_or_default();
+                rows.push(vec![place(outcome), words]);
+            }
+        }
     }
     let header = ["stage", "dynamics"].map(String::from).into();
     Content::Folded(

@@ -14,8 +14,7 @@ use crate::workflow::analyses::{preview, time_for_a_snapshot};
 use crate::workflow::findings::{Dataset, Figure, Film};
 use crate::workflow::folder::StageOutcome;
 use crate::workflow::job::Stop;
-use crate::workflow::keys::Origin;
-use crate::workflow::stages::{Action, Stage};
+use crate::workflow::stages::{Action, Run, Stage};
 
 /// The most steps on one slider. The run folder has the pictures of all.
 const MOST_FRAMES: usize = 21;
@@ -55,17 +54,23 @@ impl StageView {
             view.pictures
                 .extend(films.filter_map(|film| slider(film, &outcome.folder)));
             let mut words = match &stage.action {
-                Action::Run(_) => format!(
-                    "Steps {} to {}. Dynamics: {}.",
+                Action::Run(run) => format!(
+                    "Steps {} to {}.{} Dynamics: {}{}.",
                     outcome.first_step,
                     outcome.last_step,
-                    dynamics(first_replica, outcome)
+                    ending_words(run, outcome, point),
+                    dynamics(first_replica, outcome),
+                    run.ramps.words()
                 ),
-                Action::Analysis(analysis) => (analysis
-                    .of
-                    .iter()
-                    .map(|run| format!("From the stage “{run}”.")))
-                .collect(),
+                Action::Analysis(analysis) => {
+                    let archive = analysis.archive().map(|path| path.display().to_string());
+                    let names = analysis.stages().iter().map(ToString::to_string);
+                    let plural = if analysis.stages().len() > 1 { "s" } else { "" };
+                    format!(
+                        "From the stage{plural} “{}”.",
+                        Vec::from_iter(names.chain(archive)).join("”, “")
+                    )
+                }
                 _ => continue,
             };
             if view.is_run && !is_drawn(stage, point) {
@@ -156,6 +161,28 @@ impl StageView {
     }
 }
 
+/// Whether its `until` or its `steps` have ended a run, in the first replica and in the others.
+fn ending_words(run: &Run, first: &StageOutcome, point: &PointResults) -> String {
+    let Some(until) = run.until else {
+        return String::new();
+    };
+    let stages = point.cases.iter().flat_map(|(_, done)| &done.stages);
+    let met = stages.filter(|own| own.name == first.name && own.condition_met == Some(true));
+    let (words, all) = (until.words(), point.cases.len());
+    match met.count() {
+        0 => format!(" It took all its steps before {words}."),
+        1 if all == 1 => format!(" It ended when {words}."),
+        count => format!(
+            " Those are the first replica's. In {count} of {all}, it ended when {words}{}.",
+            if count < all {
+                "; the others took all their steps"
+            } else {
+                ""
+            }
+        ),
+    }
+}
+
 /// A plot, for a page.
 pub fn plot_of(figure: &Figure) -> Content {
     Content::Figure {
@@ -184,7 +211,7 @@ fn slider(film: &Film, folder: &Path) -> Option<Content> {
 /// Whether a stage is an analysis of the `run` stage with this name.
 fn analyses(stage: &Stage, run: &str) -> bool {
     matches!(&stage.action, Action::Analysis(analysis)
-        if matches!(&analysis.of, Some(Origin::Stage(of)) if of.as_str() == run))
+        if analysis.stages().iter().any(|of| of.as_str() == run))
 }
 
 /// Whether an analysis has made pictures of a `run` stage.

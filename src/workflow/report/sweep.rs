@@ -12,7 +12,7 @@ use crate::workflow::stages::{Stage, quench_of};
 use crate::yaml::with_fractions;
 
 /// The most points whose curves are drawn over each other.
-const MOST_CURVES: usize = 16;
+pub const MOST_CURVES: usize = 16;
 /// Swept values whose greatest is this many times their least get a logarithmic axis.
 const LOGARITHMIC_RANGE: f64 = 30.0;
 

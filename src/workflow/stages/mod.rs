@@ -12,6 +12,7 @@ mod run;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use self::analysis::{analysed_run, analysed_stages};
 use self::checkpoint::Checkpoint;
 pub use self::checkpoint::save_checkpoint;
 pub use self::context::{Context, quench_of};
@@ -19,7 +20,7 @@ use self::quench::QuenchKeys;
 pub use self::quench::start_state;
 pub use self::resolved::{Resolved, Resolver};
 pub use self::restart::Restart;
-pub use self::run::{Earlier, Run, RunStage, observable_columns};
+pub use self::run::{Earlier, Ledgers, Run, RunStage, Steadiness, never, observable_columns};
 use crate::error::{Checked, Problem};
 use crate::initial::Quench;
 use crate::workflow::analyses::Analysis;

@@ -1,6 +1,6 @@
 //! Where each stage starts, and with what. It is worked out once, for all that need to know.
 
-use super::{Action, Stage};
+use super::{Action, Run, Stage};
 use crate::kernel::Dynamics;
 use crate::lattice::Lattice;
 use crate::storage::Header;
@@ -26,10 +26,27 @@ impl StepBounds {
         }
     }
 
-    fn after(self, steps: u64) -> Self {
+    /// Those after a run, which its `until` may end at any step.
+    fn after(self, run: &Run) -> Self {
         Self {
-            least: self.least.saturating_add(steps),
-            most: self.most.saturating_add(steps),
+            least: self
+                .least
+                .saturating_add(if run.until.is_some() { 0 } else { run.steps }),
+            most: self.most.saturating_add(run.steps),
+        }
+    }
+
+    /// Whether the state goes back to a quench, or to a checkpoint that has been read.
+    pub fn is_bounded(self) -> bool {
+        self.most < u64::MAX
+    }
+
+    /// The step if every run takes all its steps, and a checkpoint that has not been read is at 0.
+    pub fn planned(self) -> u64 {
+        if self.is_bounded() {
+            self.most
+        } else {
+            self.least
         }
     }
 
@@ -54,6 +71,8 @@ pub struct Resolved {
     /// The dynamics at its first step. Those of a file that has not been read are taken to be a
     /// quench's.
     pub dynamics: Dynamics,
+    /// Those at its last, if every ramp goes all the way.
+    pub last_dynamics: Dynamics,
 }
 
 /// Resolves the stages of one case in turn.
@@ -87,11 +106,13 @@ impl Resolver {
             first_step: step,
             last_step: step,
             dynamics: dynamics.clone(),
+            last_dynamics: dynamics.clone(),
         };
         let following = |earlier: Option<&Resolved>| match earlier {
             Some(earlier) => Resolved {
                 source: earlier.maker,
                 first_step: earlier.last_step,
+                dynamics: earlier.last_dynamics.clone(),
                 ..earlier.clone()
             },
             None => Resolved {
@@ -114,26 +135,27 @@ impl Resolver {
                         ..following(named(name).map(|index| &self.resolved[index]))
                     },
                 };
+                let dynamics = saved.dynamics.changed(&restart.change(), self.lattice);
                 Resolved {
-                    dynamics: saved.dynamics.changed(&restart.change(), self.lattice),
+                    last_dynamics: dynamics.clone(),
+                    dynamics,
                     ..saved
                 }
             }
             Action::Run(run) => {
                 let start = following(before);
+                let [dynamics, last_dynamics] = run.ends(&start.dynamics, self.lattice);
                 Resolved {
                     maker: own,
-                    last_step: start.first_step.after(run.steps),
-                    dynamics: run.dynamics_at(0, &start.dynamics, self.lattice),
+                    last_step: start.first_step.after(run),
+                    dynamics,
+                    last_dynamics,
                     ..start
                 }
             }
             Action::Checkpoint(_) => following(before),
             Action::Analysis(analysis) => Resolved {
-                source: match &analysis.of {
-                    Some(Origin::Stage(name)) => named(name),
-                    Some(Origin::File(_)) | None => None,
-                },
+                source: analysis.stages().last().and_then(named),
                 ..following(before)
             },
         };

@@ -32,6 +32,9 @@ fn campaign(kills: usize, seed: u64) {
         "spectra, analysis: {structure_factor: {}, slices: {}}",
         "again, restart: {from: saved, seed: 9}",
         "warm, run: {steps: 12, observe_every: 5, checkpoint_every: 3, model: {beta: 0.2}}",
+        "flood, run: {steps: 40, observe_every: 4, checkpoint_every: 3, flux: {x: 2}, \
+         inject: {water: {from: 1, to: 0.5}, surfactant: {from: 0, to: 0.5}}, \
+         until: {pore_volumes: 0.15}}",
     ];
     let scratch = Scratch::with_workflow(&(workflow("12, 9, 7", &stages) + "replicas: 2\n"));
     let start = Instant::now();
@@ -39,7 +42,9 @@ fn campaign(kills: usize, seed: u64) {
     let span = start.elapsed();
 
     let in_a_checkpoint = || {
-        let folders = ["1/go", "1/saved", "1/warm", "2/go", "2/saved", "2/warm"];
+        let folders = [
+            "1/go", "1/saved", "1/warm", "1/flood", "2/go", "2/saved", "2/warm", "2/flood",
+        ];
         folders.iter().any(|stage| {
             !scratch
                 .list(&format!("out/replica-00{stage}"), ".checkpoint")
@@ -59,7 +64,7 @@ fn campaign(kills: usize, seed: u64) {
     let mut by_ranks = BTreeMap::<usize, usize>::new();
     let mut finish = || {
         scratch.amphigas(RUN).exits(0);
-        for stage in ["1/go", "1/warm", "2/go", "2/warm"] {
+        for stage in ["1/go", "1/warm", "1/flood", "2/go", "2/warm", "2/flood"] {
             allow_an_unscheduled_checkpoint(&scratch, &format!("replica-00{stage}"));
         }
         scratch.assert_same_results("out", "whole");

@@ -5,6 +5,7 @@ mod drivers;
 mod ensembles;
 mod faults;
 mod files;
+mod floods;
 mod golden;
 mod identity;
 mod keeping;
@@ -15,6 +16,7 @@ mod mpi;
 mod nesting;
 mod parts;
 mod probe;
+mod protocols;
 mod provenance;
 mod refinement;
 mod resuming;
@@ -127,7 +129,7 @@ impl Scratch {
         std::fs::rename(self.path(from), self.path(to)).unwrap();
     }
 
-    fn remove(&self, name: &str) {
+    pub(crate) fn remove(&self, name: &str) {
         std::fs::remove_file(self.path(name)).unwrap();
     }
 

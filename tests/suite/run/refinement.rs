@@ -26,18 +26,13 @@ stages:
 
 const DRIVE: &str = "force: {x: 0.01}, average: {along: y, every: 50}, snapshot_every: never";
 
-fn numbers(scratch: &Scratch, table: &str, column: &str) -> Vec<f64> {
-    let cells = scratch.column(table, column).into_iter();
-    cells.map(|cell| cell.parse().unwrap()).collect()
-}
-
 /// Stokes flow in a square duct of the side a has the mean velocity 0.035144 a² g / ν.
 #[test]
 fn a_duct_that_is_refined_three_times_has_the_permeability_of_stokes_flow() {
     let scratch = duct("refine: 3", 16_000, "lattice: {size: [12, 15, 15]}");
     scratch.amphigas(RUN).exits(0);
     let stokes = 0.64 * 0.035_144 * 8e-6 * 8e-6;
-    let found = numbers(&scratch, "out/fit/flow.csv", "permeability_m2")[0];
+    let found = scratch.numbers("out/fit/flow.csv", "permeability_m2")[0];
     assert!((found / stokes - 1.0).abs() < 0.07, "{}", found / stokes);
 }
 
@@ -52,16 +47,8 @@ fn a_sweep_over_refine_scales_the_lattice_and_judges_the_convergence() {
         .says("converged to within 10%");
     let size = &scratch.inspect("out/refine=1/saved/checkpoint.h5")["size"];
     assert_eq!(*size, serde_json::json!([6, 5, 5]));
-    let measured = numbers(
-        &scratch,
-        "out/summary/fit/flow.csv",
-        "permeability_millidarcy",
-    );
-    let limit = numbers(
-        &scratch,
-        "out/summary/fit/convergence.csv",
-        "limit_millidarcy",
-    );
+    let measured = scratch.numbers("out/summary/fit/flow.csv", "permeability_millidarcy");
+    let limit = scratch.numbers("out/summary/fit/convergence.csv", "limit_millidarcy");
     assert_relative_eq!(
         limit[0],
         2.0 * measured[0] - measured[1],
@@ -78,7 +65,7 @@ fn the_physical_units_outlast_a_checkpoint_in_a_workflow_and_in_memory() {
     let scratch = duct("refine: 2", 300, "lattice: {size: [8, 10, 10]}");
     scratch.amphigas(RUN).exits(0);
     let area = |table: &str| {
-        numbers(&scratch, table, "permeability_m2")[0] / numbers(&scratch, table, "permeability")[0]
+        scratch.numbers(table, "permeability_m2")[0] / scratch.numbers(table, "permeability")[0]
     };
     let stages = format!(
         "[{{name: on, restart: {{from: out/saved/checkpoint.h5}}}}, \

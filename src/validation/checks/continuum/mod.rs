@@ -5,6 +5,7 @@
 
 mod advection;
 mod destination;
+mod floods;
 mod interfaces;
 mod shear;
 mod sphere_array;
@@ -21,6 +22,7 @@ pub fn checks() -> Vec<Check> {
     checks.extend(sphere_array::checks());
     checks.extend(interfaces::checks());
     checks.extend(destination::checks());
+    checks.extend(floods::checks());
     checks
 }
 

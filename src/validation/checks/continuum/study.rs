@@ -69,13 +69,13 @@ stages:
         };
         let outcome = execute(&plan, folder.path(), &options, &World::single())?;
         let results = Results::gather(&plan, &outcome)?;
-        let steps = outcome.cases[0].stages[1].last_step;
+        let steps: u64 = (outcome.cases.iter().map(|case| case.stages[1].last_step)).sum();
         Ok(Measured {
             findings: results.points[0]
                 .findings("fit")
                 .cloned()
                 .unwrap_or_default(),
-            updates: replicas * steps * plan.cases[0].shape.sites(),
+            updates: steps * plan.cases[0].shape.sites(),
         })
     }
 }

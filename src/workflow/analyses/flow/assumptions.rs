@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::analysis::continuum::{Averages, Flow, slip_area};
+use crate::analysis::continuum::{Averages, Flow, RunConditions, slip_area};
 use crate::error::Result;
 use crate::initial::Direction;
 use crate::workflow::analyses::support::assumptions::{
@@ -142,9 +142,10 @@ pub fn check(flow: &Flow, averages: &Averages, input: &Input) -> Result<Vec<Cave
 
 /// The caveats that the plan shows, for a fit to some `steps`. In a slit, Poiseuille's flow is known.
 pub fn foresee(run: &PlannedRun, steps: [u64; 2]) -> Vec<Caveat> {
-    let Some(force) = run.outline.conditions.force else {
+    let RunConditions { force, flux, .. } = run.outline.conditions;
+    if force.is_none() && flux.is_none() {
         return vec![no_force(&run.outline)];
-    };
+    }
     let mut caveats = Vec::from_iter(viscous(&run.outline));
     let Some(solids) = run.solids() else {
         caveats.push(no_walls());
@@ -153,7 +154,7 @@ pub fn foresee(run: &PlannedRun, steps: [u64; 2]) -> Vec<Caveat> {
     let poiseuille = || {
         let slit =
             (solids.slit.as_ref()).filter(|_| solids.spheres.is_none() && solids.mask.is_none())?;
-        let (shape, force) = (run.outline.conditions.shape, force.vector());
+        let (shape, force) = (run.outline.conditions.shape, force?.vector());
         let layers = Direction::from(slit.axis).layers(shape).ok()?;
         let along = force / force.norm();
         (along.dot(layers.normal()).abs() < 0.1).then_some(())?;

@@ -2,12 +2,14 @@
 
 use super::keys::{Arrows, Bounds, Cut, PictureKeys, Plane, SurfaceKeys, SurfaceStyle};
 use super::scene::paint;
-use crate::analysis::Quantity;
-use crate::lattice::Shape;
-use crate::workflow::analyses::support::{checked_level, inside_words, smoothing_words};
+use crate::analysis::{FieldSource, Quantity};
+use crate::error::Result;
+use crate::render::Minerals;
+use crate::workflow::analyses::support::{checked_level, inside_words, minerals, smoothing_words};
 
 impl PictureKeys {
-    pub fn full_caption(&self, shape: Shape, has_solids: bool) -> String {
+    pub fn full_caption(&self, state: &dyn FieldSource) -> Result<String> {
+        let shape = state.shape();
         let mut sentences = Vec::from_iter(self.caption.clone());
         sentences.extend(self.surfaces.iter().map(surface_words));
         if !self.planes.is_empty() {
@@ -35,22 +37,24 @@ impl PictureKeys {
                 bounds_words(within.as_ref())
             ));
         }
-        if has_solids {
-            let look = if self.solids == Some(0.0) {
-                "hidden"
-            } else {
-                "grey"
+        if state.has_solids() {
+            let has_minerals = minerals(state)?.is_some();
+            let look = match self.solids {
+                Some(0.0) => "hidden",
+                _ if has_minerals => "shown",
+                _ => "grey",
             };
             sentences.push(format!(
                 "The solids are {look}, and every surface ends at them."
             ));
+            sentences.extend((look == "shown").then(|| Minerals::WORDS.to_owned()));
         }
         sentences.push(match self.cut {
             Cut::None => format!("The box is {shape}."),
             Cut::Half => format!("The box is {shape}, with its nearer half cut away."),
             Cut::Corner => format!("The box is {shape}, with its nearest corner cut away."),
         });
-        sentences.join(" ")
+        Ok(sentences.join(" "))
     }
 }
 

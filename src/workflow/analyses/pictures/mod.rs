@@ -81,7 +81,7 @@ impl PictureKeys {
         let own = self.steps.as_ref().map(|choice| input.steps_of(choice));
         let steps = own.unwrap_or_else(|| input.steps.clone());
         let name = self.name.as_ref().expect("the check names every picture");
-        let caption = self.full_caption(input.shape, input.state(steps[0])?.has_solids());
+        let caption = self.full_caption(&*input.state(steps[0])?)?;
         let film = Film::new(name.as_str(), caption, steps);
         input.tabulate_at(&film.steps, [], |fields, []| {
             let image = self.scene(fields)?.image(self.view(), self.pixels);

@@ -5,8 +5,9 @@ use crate::analysis::{FieldSource, Quantity};
 use crate::error::Result;
 use crate::lattice::{Shape, Species, Vector};
 use crate::render::{
-    Arrow, Colour, Cuboid, Cutaway, Look, Scene, Slice, SolidShape, Surface, View,
+    Arrow, Colour, Cuboid, Cutaway, Look, Minerals, Scene, Slice, SolidShape, Surface, View,
 };
+use crate::workflow::analyses::support::minerals;
 
 /// Amber, which stands out against all three species.
 const ARROW_COLOUR: Colour = Colour([245, 166, 35]);
@@ -39,10 +40,13 @@ impl PictureKeys {
                 .for_each(|plane| plane.fill(species, &field));
         }
         let mut surfaces: Vec<_> = self.surfaces.iter().map(surface).collect::<Result<_>>()?;
+        let minerals = minerals(fields)?;
         if let Some(solid) = &solid {
-            planes.iter_mut().for_each(|plane| plane.add_solids(solid));
+            planes
+                .iter_mut()
+                .for_each(|plane| plane.add_solids(solid, minerals.as_ref()));
         }
-        surfaces.extend(walls.and_then(|walls| self.solids(walls, shape)));
+        surfaces.extend(walls.and_then(|walls| self.solids(walls, minerals, shape)));
         let arrows = self
             .arrows
             .as_ref()
@@ -57,13 +61,18 @@ impl PictureKeys {
     }
 
     /// The surface of the solids, unless they are hidden.
-    fn solids(&self, walls: SolidShape, shape: Shape) -> Option<Surface> {
+    fn solids(
+        &self,
+        walls: SolidShape,
+        minerals: Option<Minerals>,
+        shape: Shape,
+    ) -> Option<Surface> {
         let look = Look {
             colour: Colour::SOLID.mix(Colour::WHITE, 0.35),
             underside: None,
             opacity: self.solids.unwrap_or(1.0),
         };
-        (look.opacity > 0.0).then(|| walls.surface(self.part(shape, None), look))
+        (look.opacity > 0.0).then(|| walls.surface(self.part(shape, None), look, minerals))
     }
 
     fn arrows(&self, spec: &Arrows, fields: &dyn FieldSource) -> Result<Vec<Arrow>> {

@@ -1,5 +1,6 @@
 //! What every analysis is.
 
+use super::history::RunOutline;
 use super::input::Input;
 use super::planned::PlannedRun;
 use super::reads::Reads;
@@ -24,6 +25,11 @@ pub trait Analyse {
     /// The steps whose averages it fits, if it is such a fit.
     fn fitted_steps(&self) -> Option<FittedSteps> {
         None
+    }
+
+    /// The step from which it needs the dynamics to stay as they are, if it does.
+    fn constant_from(&self, run: &RunOutline) -> Option<u64> {
+        Some(self.fitted_steps()?.of(run.steps())[0])
     }
 
     /// The assumptions that will fail, as far as the plan of the `run` stage shows.
@@ -51,6 +57,10 @@ impl<T: Analyse> Analyse for Option<T> {
 
     fn fitted_steps(&self) -> Option<FittedSteps> {
         self.as_ref()?.fitted_steps()
+    }
+
+    fn constant_from(&self, run: &RunOutline) -> Option<u64> {
+        self.as_ref()?.constant_from(run)
     }
 
     fn foresee(&self, run: &PlannedRun) -> Vec<Caveat> {

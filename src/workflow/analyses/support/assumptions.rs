@@ -66,6 +66,20 @@ pub fn slow_flow(mach: f64, cause: &str) -> Option<Caveat> {
     })
 }
 
+/// Checks that the dynamics stay as they are `from` a step on.
+pub fn constant_dynamics(run: &RunOutline, from: Option<u64>) -> Option<Caveat> {
+    let last_change = run.last_change;
+    (from?.max(run.first_step) < last_change).then(|| {
+        Assumption::CONSTANT_DYNAMICS.fails(
+            format!(
+                "The model or the drivers change up to step {last_change}, within the fitted \
+                 steps. The results take them to be those of the last step."
+            ),
+            "Fit `from` that step on, or analyse a stage without a ramp.",
+        )
+    })
+}
+
 /// Checks the change of a `quantity` between the two halves of the fitted steps.
 pub fn no_drift(drift: Option<Estimate>, quantity: &str) -> Option<Caveat> {
     drift.filter(|&drift| is_notable_drift(drift)).map(|drift| {

@@ -1,6 +1,6 @@
 //! The tension that a capillary number is based on.
 
-use crate::analysis::continuum::{Averages, Bins, Slabs};
+use crate::analysis::continuum::{Averages, Bins, RunConditions, Slabs};
 use crate::error::Result;
 use crate::initial::{Density, Direction, Lamellae, Pattern, Quench};
 use crate::lattice::{Lattice, Layers, Shape};
@@ -11,14 +11,13 @@ pub fn assumed_tension(given: Option<f64>, averages: &Averages) -> Result<Option
     match given {
         _ if !averages.has_two_liquids() => Ok(None),
         Some(tension) => Ok(Some(tension)),
-        None => bare_tension(averages),
+        None => bare_tension(averages.conditions(), averages.reduced_density()),
     }
 }
 
-/// The tension between oil and water without surfactant, under the model and at the density of some
-/// averages. A small run of flat layers measures it to about 5%. There is none if the liquids mix.
-fn bare_tension(averages: &Averages) -> Result<Option<f64>> {
-    let conditions = averages.conditions();
+/// The tension between oil and water without surfactant, under the model of a run and at a reduced
+/// density. A small run of flat layers measures it to about 5%. There is none if the liquids mix.
+pub fn bare_tension(conditions: RunConditions, density: f64) -> Result<Option<f64>> {
     let lattice = conditions.shape.lattice();
     let (shape, steps) = match lattice {
         Lattice::Triangular => (Shape::new(&[32, 32])?, 4000),
@@ -26,7 +25,7 @@ fn bare_tension(averages: &Averages) -> Result<Option<f64>> {
     };
     let lamellae = Lamellae {
         axis: Direction::default(),
-        density: Density::new(averages.reduced_density())?,
+        density: Density::new(density)?,
         ..Lamellae::new(shape.size()[1] / 2)
     };
     let mut fluid = Simulation::start(shape, &Quench::new(Pattern::Lamellae(lamellae)), 0)?;

@@ -1,5 +1,7 @@
 //! What an analysis reads and its `run` stage no longer has.
 
+use std::collections::BTreeSet;
+
 use super::reads::Reads;
 use super::steps::Steps;
 use crate::storage::OutputDir;
@@ -9,12 +11,25 @@ use crate::workflow::folder::{SNAPSHOTS, Schedule};
 /// The most files that a message names.
 const MOST_NAMED: usize = 4;
 
-/// The steps that a choice of snapshots means, rising.
-pub fn chosen_steps(choice: &Steps, schedule: Schedule) -> Vec<u64> {
+/// A `run` stage that has begun.
+pub struct StoredStage {
+    pub folder: OutputDir,
+    pub schedule: Schedule,
+    /// If not, it will write its tables.
+    pub is_done: bool,
+}
+
+/// The steps that a choice among the snapshots of consecutive stages means, rising.
+pub fn chosen_steps(choice: &Steps, stages: &[Schedule]) -> Vec<u64> {
+    let writing = || stages.iter().filter(|own| own.snapshots(own.first));
+    let (first, last) = (
+        writing().next().map(|own| own.first),
+        writing().next_back().map(|own| own.last),
+    );
     let mut steps = match choice {
-        Steps::All => schedule.snapshot_steps().collect(),
-        Steps::Ends => vec![schedule.first, schedule.last],
-        Steps::Last => vec![schedule.last],
+        Steps::All => stages.iter().flat_map(|own| own.snapshot_steps()).collect(),
+        Steps::Ends => first.into_iter().chain(last).collect(),
+        Steps::Last => Vec::from_iter(last),
         Steps::At(steps) => steps.clone(),
     };
     steps.sort_unstable();
@@ -32,21 +47,22 @@ pub struct Gaps {
 }
 
 impl Gaps {
-    /// The gaps in a stage's `folder`. If the stage `resumes` at a step, it will write the
-    /// snapshots from there on, and its tables.
+    /// The gaps in the folders of consecutive `stages`. If the last `resumes` at a step, it will
+    /// write the snapshots from there on.
     pub fn find(
         reads: &Reads,
         steps: &Steps,
-        folder: &OutputDir,
-        schedule: Schedule,
+        stages: &[StoredStage],
         resumes: Option<u64>,
     ) -> Self {
-        let (mut gaps, present) = (Self::default(), SNAPSHOTS.steps(folder));
-        let is_gone = |step: &&u64| {
-            resumes.is_none_or(|from| **step < from) && present.binary_search(step).is_err()
-        };
+        let mut gaps = Self::default();
+        let present =
+            BTreeSet::from_iter(stages.iter().flat_map(|own| SNAPSHOTS.steps(&own.folder)));
+        let schedules = Vec::from_iter(stages.iter().map(|own| own.schedule));
+        let is_gone =
+            |step: &&u64| resumes.is_none_or(|from| **step < from) && !present.contains(step);
         for choice in reads.choices(steps) {
-            let steps = chosen_steps(choice, schedule);
+            let steps = chosen_steps(choice, &schedules);
             let gone = steps
                 .iter()
                 .filter(is_gone)
@@ -59,7 +75,7 @@ impl Gaps {
             }
         }
         for &name in &reads.tables {
-            if resumes.is_none() && !folder.path().join(name).exists() {
+            if (stages.iter()).any(|own| own.is_done && !own.folder.path().join(name).exists()) {
                 gaps.needed.push(name.to_owned());
             }
         }

@@ -16,9 +16,9 @@ mod steps;
 mod windows;
 
 pub use self::analyse::Analyse;
-pub use self::bare_tension::assumed_tension;
-pub use self::gaps::{Gaps, list_files};
-pub use self::history::{Onsets, RunHistory, RunOutline};
+pub use self::bare_tension::{assumed_tension, bare_tension};
+pub use self::gaps::{Gaps, StoredStage, list_files};
+pub use self::history::{Course, Onsets, RunHistory, RunOutline};
 pub use self::input::Input;
 pub use self::keys::{
     MAX_SMOOTHING, check_coordinate, check_level, check_order, checked_level, inside_words, one,
@@ -28,6 +28,6 @@ pub use self::passes::{Passes, Still, time_for_a_snapshot};
 pub use self::planned::PlannedRun;
 pub use self::reads::Reads;
 pub use self::stage::AnalysisInput;
-pub use self::states::Held;
+pub use self::states::{Held, minerals};
 pub use self::steps::{AnalysedRun, Steps};
 pub use self::windows::{Averaging, FittedSteps, composition_chart, with_composition, with_steps};

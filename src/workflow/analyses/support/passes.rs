@@ -59,7 +59,7 @@ pub struct Passes<'a> {
 impl<'a> Passes<'a> {
     /// Takes up the bookmark of an earlier job, or else empties the output folder.
     pub fn resume(stage: &'a AnalysisInput<'a>, revisions: &BTreeMap<String, u32>) -> Result<Self> {
-        let steps: Vec<u64> = stage.of.snapshots.iter().map(|(step, _)| *step).collect();
+        let steps = stage.stored_steps();
         let version = env!("CARGO_PKG_VERSION");
         let task = format!("{version} {revisions:?} {} {steps:?}", stage.recipe);
         let path = stage.out.path().join(BOOKMARK);

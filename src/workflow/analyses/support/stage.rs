@@ -1,32 +1,27 @@
 //! A `run` stage's folder, as the states and the history that an analysis stage reads.
 
 use super::gaps::chosen_steps;
-use super::history::{Onsets, RunHistory, RunOutline};
+use super::history::{Course, Onsets, RunHistory, RunOutline};
 use super::states::{OpenState, States};
 use super::steps::Steps;
 use crate::analysis::continuum::{RunConditions, Window};
 use crate::error::Result;
-use crate::kernel::Force;
 use crate::lattice::Shape;
 use crate::parallel::World;
 use crate::storage::{OutputDir, Table, TypedTable};
 use crate::workflow::findings::TableLayout;
-use crate::workflow::folder::{
-    ACCOUNT, OBSERVABLES, SNAPSHOTS, Schedule, StageOutcome, foreign, read_averages,
-};
+use crate::workflow::folder::{ACCOUNT, SNAPSHOTS, Schedule, StageOutcome, foreign, read_averages};
 use crate::workflow::job::Stop;
 
 /// What an analysis stage works from.
 pub struct AnalysisInput<'a> {
     /// The box.
     pub shape: Shape,
-    /// The run stage to analyse.
-    pub of: &'a StageOutcome,
-    /// When that stage wrote what.
-    pub schedule: Schedule,
-    /// Its force, if it has one and its record says so.
-    pub force: Option<Force>,
-    /// Since when it has had its dynamics.
+    /// The consecutive run stages to analyse, each with when it wrote what.
+    pub of: &'a [(StageOutcome, Schedule)],
+    /// What messages call them.
+    pub name: String,
+    /// Since when the last has had its dynamics.
     pub onsets: Onsets,
     /// Its lattice spacing in metres, if that is known.
     pub spacing: Option<f64>,
@@ -42,57 +37,93 @@ pub struct AnalysisInput<'a> {
     pub team: &'a World,
 }
 
+impl AnalysisInput<'_> {
+    /// The steps of the snapshots that are on the disk, rising.
+    pub fn stored_steps(&self) -> Vec<u64> {
+        let all = self.of.iter().flat_map(|(stage, _)| &stage.snapshots);
+        let mut steps = Vec::from_iter(all.map(|(step, _)| *step));
+        steps.sort_unstable();
+        steps.dedup();
+        steps
+    }
+}
+
 impl States for AnalysisInput<'_> {
     fn shape(&self) -> Shape {
         self.shape
     }
 
     fn steps(&self, choice: &Steps) -> Vec<u64> {
-        let chosen = chosen_steps(choice, self.schedule);
-        let present = self.of.snapshots.iter().map(|(step, _)| *step);
+        let chosen = chosen_steps(choice, &Vec::from_iter(self.of.iter().map(|own| own.1)));
+        let present = self.stored_steps().into_iter();
         (present.filter(|step| chosen.binary_search(step).is_ok())).collect()
     }
 
     fn at(&self, step: u64) -> Result<OpenState<'_>> {
-        let snapshot = self.of.open_snapshot(step)?;
+        let has_it = |stage: &&StageOutcome| {
+            stage
+                .snapshots
+                .binary_search_by_key(&step, |own| own.0)
+                .is_ok()
+        };
+        let stage = self
+            .of
+            .iter()
+            .map(|own| &own.0)
+            .find(has_it)
+            .unwrap_or(&self.of[0].0);
+        let snapshot = stage.open_snapshot(step)?;
         if snapshot.shape() != self.shape {
-            let path = self.of.folder.join(SNAPSHOTS.name(step));
+            let path = stage.folder.join(SNAPSHOTS.name(step));
             return Err(foreign(&path, &format!("a {} lattice", snapshot.shape())));
         }
         Ok(OpenState::Stored(snapshot.into()))
     }
 }
 
-impl RunHistory for AnalysisInput<'_> {
+impl<'a> RunHistory for AnalysisInput<'a> {
     fn outline(&self) -> RunOutline<'_> {
+        let course = |stage: &'a StageOutcome| Course {
+            steps: [stage.first_step, stage.last_step],
+            dynamics: [
+                &stage.dynamics,
+                stage.last_dynamics.as_ref().unwrap_or(&stage.dynamics),
+            ],
+        };
+        let courses = Vec::from_iter(self.of.iter().map(|(stage, _)| course(stage)));
+        let (last, schedule) = (courses[courses.len() - 1], self.of[0].1);
         RunOutline {
-            name: &self.of.name,
-            first_step: self.of.first_step,
-            last_step: self.of.last_step,
-            conditions: RunConditions {
-                shape: self.shape,
-                model: self.of.model,
-                force: self.force,
-                shear: self.of.shear,
-            },
+            name: &self.name,
+            first_step: courses[0].steps[0],
+            last_step: last.steps[1],
+            conditions: RunConditions::of(self.shape, last.dynamics[1]),
+            last_change: Course::last_change(&courses),
             onsets: self.onsets,
-            bins: self.schedule.average.map(|(bins, _)| bins),
+            bins: schedule.average.map(|(bins, _)| bins),
             spacing: self.spacing,
         }
     }
 
-    fn observables(&self) -> Result<TypedTable> {
-        Ok(TableLayout::OBSERVABLES.parse(&Table::read(&self.of.folder.join(OBSERVABLES))?))
-    }
-
-    fn account(&self) -> Result<Option<TypedTable>> {
-        let path = self.of.folder.join(ACCOUNT);
-        let table = path.exists().then(|| Table::read(&path)).transpose()?;
-        Ok(table.map(|table| TableLayout::ACCOUNT.parse(&table)))
+    fn stage_tables(&self, layout: TableLayout) -> Result<Vec<TypedTable>> {
+        let read = |(stage, _): &(StageOutcome, _)| {
+            let path = stage.folder.join(layout.file_name());
+            match path.ends_with(ACCOUNT) && !path.exists() {
+                true => Ok(TypedTable::default()),
+                false => Ok(layout.parse(&Table::read(&path)?)),
+            }
+        };
+        self.of.iter().map(read).collect()
     }
 
     fn windows(&self) -> Result<Vec<Window>> {
-        let bins = self.outline().averaged_bins()?;
-        read_averages(&self.of.folder, self.shape.lattice(), bins.count())
+        let (lattice, bins) = (self.shape.lattice(), self.outline().averaged_bins()?);
+        let read =
+            |(stage, _): &(StageOutcome, _)| read_averages(&stage.folder, lattice, bins.count());
+        Ok(self
+            .of
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 }

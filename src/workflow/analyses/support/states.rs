@@ -6,6 +6,7 @@ use super::steps::Steps;
 use crate::analysis::{Field, FieldSource, Quantity, Sealed};
 use crate::error::Result;
 use crate::lattice::{Director, Shape, Species};
+use crate::render::Minerals;
 use crate::storage::Snapshot;
 
 /// One box at several steps.
@@ -66,6 +67,12 @@ impl States for Held<'_> {
     }
 }
 
+/// The minerals of a state, if it has several.
+pub fn minerals(state: &dyn FieldSource) -> Result<Option<Minerals>> {
+    let fields = state.solid_field()?.zip(state.wall_colours()?);
+    Ok(fields.and_then(|(solid, charges)| Minerals::of(&solid, &charges)))
+}
+
 impl Sealed for Snapshot {}
 
 impl FieldSource for Snapshot {
@@ -94,8 +101,10 @@ impl FieldSource for Snapshot {
         Ok(Field::new(self.shape(), self.directors()?))
     }
 
-    fn has_coloured_walls(&self) -> Result<bool> {
-        self.has_coloured_walls()
+    fn wall_colours(&self) -> Result<Option<Field>> {
+        Ok(self
+            .wall_colours()?
+            .map(|colours| Field::new(self.shape(), colours)))
     }
 
     fn solid_field(&self) -> Result<Option<Field>> {

@@ -24,16 +24,43 @@ pub enum Steps {
     At(Vec<u64>),
 }
 
-/// The `run` stage that is analysed, as the checks see it.
-pub struct AnalysedRun<'a> {
-    pub name: &'a str,
+/// The consecutive `run` stages that are analysed, as the checks see them.
+pub struct AnalysedRun {
+    pub name: String,
     pub shape: Shape,
+    pub stages: Vec<Schedule>,
+    /// They, as one. It has averages if they all have the same, and snapshots if any has.
     pub schedule: Schedule,
-    /// False if its first step is in a file which has not been opened yet.
+    /// False if a first step is in a file which has not been opened yet, or depends on an `until`.
     pub has_known_start: bool,
+    /// False if one is known to inject nothing.
+    pub may_inject: bool,
 }
 
-impl AnalysedRun<'_> {
+impl AnalysedRun {
+    /// Some stages whose steps are known, of which there is at least one.
+    pub fn new(name: &str, shape: Shape, stages: Vec<Schedule>) -> Self {
+        let last = stages[stages.len() - 1];
+        let writing = stages
+            .iter()
+            .rfind(|own| own.snapshot_every != Cadence::Never);
+        let schedule = Schedule {
+            first: stages[0].first,
+            snapshot_every: writing.unwrap_or(&last).snapshot_every,
+            average: (last.average)
+                .filter(|_| stages.iter().all(|own| own.average == last.average)),
+            ..last
+        };
+        Self {
+            name: name.to_owned(),
+            shape,
+            stages,
+            schedule,
+            has_known_start: true,
+            may_inject: true,
+        }
+    }
+
     /// Checks the key `steps`.
     pub fn check_steps(&self, steps: &Steps) -> Checked<()> {
         let Steps::At(steps) = steps else {
@@ -45,10 +72,10 @@ impl AnalysedRun<'_> {
                 "the list is empty; give a step, `last` or `all`",
             ));
         }
-        let (name, Schedule { first, last, .. }) = (self.name, self.schedule);
+        let (name, Schedule { first, last, .. }) = (&self.name, self.schedule);
         let unwritten = steps
             .iter()
-            .position(|&step| !self.schedule.snapshots(step));
+            .position(|&step| !self.stages.iter().any(|own| own.snapshots(step)));
         let Some(index) = unwritten.filter(|_| self.has_known_start) else {
             return Ok(());
         };

@@ -39,10 +39,10 @@ impl FittedSteps {
     }
 }
 
-impl AnalysedRun<'_> {
+impl AnalysedRun {
     /// Checks that a fit will find a whole window of averages, if the stage's start is known.
     pub fn check_window(&self, steps: FittedSteps) -> Checked<()> {
-        let (name, first, last) = (self.name, self.schedule.first, self.schedule.last);
+        let (name, first, last) = (&self.name, self.schedule.first, self.schedule.last);
         let [from, to] = steps.of(first..=last);
         match self.schedule.average.filter(|_| self.has_known_start) {
             Some((_, every)) if !self.schedule.has_whole_window(from..=to) => {
@@ -59,7 +59,7 @@ impl AnalysedRun<'_> {
 
     /// Checks that the stage averages as an analysis needs it to.
     pub fn check_averages(&self, needs: Averaging) -> Checked<()> {
-        let name = self.name;
+        let name = &self.name;
         let message = match (self.schedule.average, needs) {
             (Some((Bins::Planes(layers), every)), Averaging::Oscillation) => {
                 let quarter = Sound::longest_window(self.shape.lattice(), &layers);
@@ -92,7 +92,12 @@ impl AnalysedRun<'_> {
                 "this needs averages over planes; give `{name}` the key `average: {{along: y}}`, or another direction"
             ),
         };
-        Err(Problem::at("", message))
+        let each = if self.stages.len() > 1 {
+            ", the same in each stage"
+        } else {
+            ""
+        };
+        Err(Problem::at("", message + each))
     }
 }
 

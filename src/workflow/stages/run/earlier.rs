@@ -5,7 +5,9 @@ use crate::error::{Error, Result};
 use crate::kernel::OwnObserver;
 use crate::lattice::Shape;
 use crate::storage::{OutputDir, Table};
-use crate::workflow::folder::{ACCOUNT, AVERAGES, OBSERVABLES, Schedule, average_columns};
+use crate::workflow::folder::{
+    ACCOUNT, AVERAGES, INJECTION, OBSERVABLES, Schedule, average_columns,
+};
 
 /// A stage's tables as they were when an undisturbed run reached the step `now`.
 #[derive(Clone, Copy)]
@@ -20,10 +22,12 @@ impl Earlier<'_> {
     /// Fails if a table lacks rows, so that the stage could not go on from `now`.
     pub fn check(self, observers: &[OwnObserver]) -> Result<()> {
         self.observations(OBSERVABLES, &columns(observers))?;
-        let account = self.folder.path().join(ACCOUNT);
-        if self.folder.names().contains(ACCOUNT) || account.exists() {
-            // Its columns follow the drivers, which may be in a checkpoint that has not been read.
-            self.observations(ACCOUNT, &Table::read(&account).unwrap_or_default().columns)?;
+        for name in [ACCOUNT, INJECTION] {
+            let path = self.folder.path().join(name);
+            if self.folder.names().contains(name) || path.exists() {
+                // Its columns follow the drivers, which may be in a checkpoint that has not been read.
+                self.observations(name, &Table::read(&path).unwrap_or_default().columns)?;
+            }
         }
         self.averages().map(drop)
     }

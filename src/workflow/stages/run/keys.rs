@@ -3,14 +3,18 @@
 use std::num::NonZeroU64;
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
+use super::ramps::{Ramps, Settings, numbers_can_be_ramps};
+use super::until::Until;
 use crate::analysis::continuum::Bins;
 use crate::error::{Checked, Problem};
 use crate::initial::Direction;
 use crate::kernel::{DriverSet, Dynamics, DynamicsChange, OwnDriver, OwnObserver, Shear};
-use crate::lattice::{Lattice, Shape, Species};
+use crate::lattice::{Block, Lattice, Shape, Species};
 use crate::model::ModelChange;
+use crate::parallel::World;
+use crate::simulation::check_drivers;
 use crate::workflow::folder::{Schedule, StageRecord};
 use crate::workflow::keys::{Cadence, Interval, drivers_can_be_off};
 use crate::workflow::stages::StageKeys;
@@ -21,10 +25,10 @@ const MAX_AVERAGES: u64 = 250_000;
 
 /// Advances the state, and records it on the way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(transform = drivers_can_be_off)]
+#[serde(deny_unknown_fields, remote = "Self")]
+#[schemars(rename = "Run", transform = numbers_can_be_ramps, transform = drivers_can_be_off)]
 pub struct Run {
-    /// How many time steps to take.
+    /// How many time steps to take; with `until`, the most.
     #[schemars(range(max = 1_000_000_000_000_u64))]
     pub steps: u64,
     /// The steps between rows of `observables.csv`. The first and last steps always have one.
@@ -48,12 +52,38 @@ pub struct Run {
     /// by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub average: Option<Average>,
+    /// A condition that ends the stage early, such as `{pore_volumes: 2}` or
+    /// `{steady: mean_k_colour}`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<Until>,
+    /// The keys of the model and the drivers that change over the steps. Those have their first values.
+    #[serde(skip)]
+    pub ramps: Ramps,
     /// The drivers that a Rust program adds at the start of this stage.
     #[serde(skip)]
     pub own_drivers: Vec<OwnDriver>,
     /// The observers whose sums it adds to this stage's `observables.csv`.
     #[serde(skip)]
     pub observers: Vec<OwnObserver>,
+}
+
+// `remote = "Self"` makes the derived code two functions of `Run`, which these go through.
+impl<'de> Deserialize<'de> for Run {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut keys = serde_json::Value::deserialize(deserializer)?;
+        let ramps = Ramps::take_from(&mut keys);
+        let run = Self::deserialize(keys).map_err(de::Error::custom)?;
+        Ok(Self { ramps, ..run })
+    }
+}
+
+impl Serialize for Run {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let keys = Self::serialize(self, serde_json::value::Serializer);
+        let mut keys = keys.map_err(ser::Error::custom)?;
+        self.ramps.put_into(&mut keys);
+        keys.serialize(serializer)
+    }
 }
 
 fn twenty() -> NonZeroU64 {
@@ -66,16 +96,84 @@ impl Run {
         (self.average).get_or_insert_with(|| Average::across(shear, shape, self.steps));
     }
 
-    /// The dynamics once the stage has taken so many steps, given those of any earlier step of it
-    /// or those that it starts from. Each of its keys has one value throughout.
-    pub fn dynamics_at(&self, _steps: u64, earlier: &Dynamics, lattice: Lattice) -> Dynamics {
-        let change = DynamicsChange {
-            seed: None,
+    /// What it changes, once it has taken so many steps.
+    pub fn change_at(&self, steps: u64) -> DynamicsChange {
+        let given = Settings {
             model: self.model.clone(),
             drivers: self.drivers.clone(),
-            own_drivers: self.own_drivers.clone(),
         };
-        earlier.changed(&change, lattice)
+        let share = match steps < self.steps {
+            true => steps as f64 / self.steps as f64,
+            false => 1.0,
+        };
+        let Settings { model, drivers } = self.ramps.applied(given, share);
+        DynamicsChange {
+            seed: None,
+            model,
+            drivers,
+            own_drivers: self.own_drivers.clone(),
+        }
+    }
+
+    /// The dynamics once the stage has taken so many steps, given those of any earlier step of it
+    /// or those that it starts from.
+    pub fn dynamics_at(&self, steps: u64, earlier: &Dynamics, lattice: Lattice) -> Dynamics {
+        earlier.changed(&self.change_at(steps), lattice)
+    }
+
+    /// Those at its start, and after all its steps.
+    pub fn ends(&self, earlier: &Dynamics, lattice: Lattice) -> [Dynamics; 2] {
+        [0, self.steps].map(|steps| self.dynamics_at(steps, earlier, lattice))
+    }
+
+    /// Dynamics with every driver that acts at any of its steps. A ramp may start or end at zero.
+    pub fn all_drivers(&self, earlier: &Dynamics, lattice: Lattice) -> Dynamics {
+        let [first, last] = self.ends(earlier, lattice);
+        Dynamics {
+            drivers: last.drivers.or(&first.drivers),
+            ..last
+        }
+    }
+
+    /// Checks the keys against a box whose channels have this reduced density, if it is known.
+    pub fn check_keys(&mut self, shape: Shape, density: Option<f64>) -> Checked<()> {
+        for change in [0, self.steps / 2, self.steps].map(|steps| self.change_at(steps)) {
+            change.drivers.check(shape, density)?;
+            change.model.check(shape.lattice())?;
+        }
+        if let Some(average) = &mut self.average {
+            average.check(shape).map_err(|p| p.within("average"))?;
+        }
+        let observations = self.steps / self.observe_every + 1;
+        (self.until.iter_mut()).try_for_each(|until| {
+            until
+                .check(shape, observations)
+                .map_err(|p| p.within("until"))
+        })
+    }
+
+    /// Checks it against the state that it starts from, and that state's dynamics. All ranks call
+    /// this together.
+    pub fn check_start(&self, world: &World, block: &Block, earlier: &Dynamics) -> Checked<()> {
+        for steps in [0, self.steps] {
+            check_drivers(world, &self.change_at(steps).drivers, block)?;
+        }
+        let species = self
+            .until
+            .map(|_| world.totals(block).masses().map(|mass| mass > 0));
+        self.check_reach(block.shape, earlier, species)
+    }
+
+    fn check_reach(
+        &self,
+        shape: Shape,
+        earlier: &Dynamics,
+        species: Option<[bool; 3]>,
+    ) -> Checked<()> {
+        let ends = self.ends(earlier, shape.lattice());
+        (self.until.iter())
+            .try_for_each(|until| until.check_reach(shape, &ends, species))
+            .map_err(|problem| problem.within("until"))
     }
 
     /// What a stage that has begun writes when. Once it is finished, its record has its last step.
@@ -114,14 +212,20 @@ impl StageKeys for Run {
         cx.check_state()?;
         let before = &cx.resolved[cx.resolved.len() - 1];
         let mixture = quench_of(cx.earlier, before).and_then(|quench| quench.mixture());
-        (self.drivers).check(cx.shape, mixture.map(|mixture| mixture.total()))?;
-        if let Some(shear) = self.drivers.shear.or(before.dynamics.drivers.shear) {
+        self.check_keys(cx.shape, mixture.map(|mixture| mixture.total()))?;
+        let earlier = &before.last_dynamics;
+        if let Some(shear) = self.drivers.shear.or(earlier.drivers.shear) {
             self.average_across(shear, cx.shape);
         }
-        if let Some(average) = &mut self.average {
-            average.check(cx.shape).map_err(|p| p.within("average"))?;
+        // A checkpoint file has its own dynamics, and an injection may have brought any species.
+        if before.last_step.is_bounded() {
+            let has_injected =
+                (cx.resolved.iter()).any(|own| own.dynamics.drivers.inject.is_some());
+            let species = (mixture.filter(|_| !has_injected))
+                .map(|mixture| Species::ALL.map(|species| mixture.density(species) > 0.0));
+            self.check_reach(cx.shape, earlier, species)?;
         }
-        self.model.check(cx.shape.lattice()).map(|_| self)
+        Ok(self)
     }
 }
 

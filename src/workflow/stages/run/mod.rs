@@ -7,21 +7,25 @@
 mod clock;
 mod earlier;
 mod keys;
+mod ledgers;
 mod observables;
+mod ramps;
 mod tables;
+mod until;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use self::clock::Clock;
 pub use self::earlier::Earlier;
 pub use self::keys::Run;
+pub use self::ledgers::Ledgers;
 use self::observables::check_conserved;
 pub use self::observables::columns as observable_columns;
 use self::tables::Tables;
+pub use self::until::{Steadiness, never};
 use crate::error::{Error, Result};
-use crate::kernel::{Dynamics, Exchange, Halo, LocalSimulation, Progress, observe};
+use crate::kernel::{Dynamics, Exchange, Halo, LocalSimulation};
 use crate::lattice::{Block, Digest, Shape, Totals};
 use crate::parallel::Decomposition;
 use crate::simulation::{header_of, revive};
@@ -58,43 +62,46 @@ pub struct RunStage<'a> {
     /// The step at which this job took the stage up.
     resumed_at: u64,
     clock: Clock,
-    /// What this job has warned of, by driver.
-    warned: BTreeSet<[&'static str; 2]>,
+    /// They are made when the stage begins.
+    ledgers: Option<Ledgers>,
+    /// Whether its `until` has been met.
+    is_met: bool,
 }
 
 impl<'a> RunStage<'a> {
-    /// The stage that starts at step `first`.
+    /// The stage with these steps. Its `until` may end it sooner.
     pub fn new(
         job: &'a Job<'a>,
         spec: &'a Run,
         folder: &'a OutputDir,
         shape: Shape,
-        first: u64,
+        schedule: Schedule,
     ) -> Self {
         Self {
             job,
             spec,
-            schedule: spec.schedule(first, shape),
+            schedule,
             folder,
             shape,
-            tables: Tables::new(
-                job.world,
-                spec.schedule(first, shape),
-                shape,
-                &spec.observers,
-            ),
+            tables: Tables::new(job.world, spec, schedule, shape),
             first_totals: Totals::default(),
             saved: None,
             tabulated: 0,
-            resumed_at: first,
+            resumed_at: schedule.first,
             clock: Clock::start(None),
-            warned: BTreeSet::new(),
+            ledgers: None,
+            is_met: false,
         }
     }
 
     /// Whether the simulation is at the stage's last step.
     pub fn is_over(&self, simulation: &LocalSimulation) -> bool {
         simulation.step == self.schedule.last
+    }
+
+    /// Whether its `until` has been met, if it has one.
+    pub fn is_met(&self) -> Option<bool> {
+        self.spec.until.map(|_| self.is_met)
     }
 
     /// The stage's dynamics at a step, given those of an earlier one.
@@ -186,7 +193,10 @@ impl<'a> RunStage<'a> {
         };
         self.tabulated =
             world.on_root(|| Ok(earlier.last_written().unwrap_or(0).min(self.schedule.last)))?;
-        self.tables.begin(earlier, simulation)?;
+        let ledgers = self
+            .ledgers
+            .insert(Ledgers::new(world, self.spec, simulation));
+        self.tables.begin(earlier, ledgers, simulation)?;
         self.first_totals = (-gained(simulation)).added_to(world.totals(&simulation.block));
         self.record(
             simulation,
@@ -281,15 +291,29 @@ impl<'a> RunStage<'a> {
         Ok(None)
     }
 
-    /// Takes the observation and the snapshot of the present step, if they are due.
+    /// Ends the stage at the present step if its `until` is met, and takes the observation and the
+    /// snapshot if they are due.
     fn record(&mut self, simulation: &LocalSimulation, halo: &dyn Halo) -> Result<()> {
         let (world, step, totals) = (self.job.world, simulation.step, self.totals(simulation));
+        let ledgers = self.ledgers.as_mut().expect("the stage has begun");
+        if ledgers.has_injected(simulation) {
+            (self.is_met, self.schedule.last) = (true, step);
+        }
         if self.schedule.observes(step) || self.schedule.snapshots(step) {
             check_conserved(world, simulation, &totals)?;
         }
-        self.tables.record(simulation, &totals, halo);
         if self.schedule.observes(step) {
-            self.watch_drivers(simulation, halo);
+            self.tables.observe(simulation, &totals, ledgers, halo);
+            let so_far = (self.spec, step - self.schedule.first);
+            for warning in ledgers.new_warnings(so_far, simulation, halo) {
+                world.warn(format_args!("{}: {warning}", self.folder.path().display()));
+            }
+        }
+        if self.schedule.observes_at_any_length(step) && self.tables.has_become_steady() {
+            (self.is_met, self.schedule.last) = (true, step);
+        }
+        if step == self.schedule.last {
+            self.tables.close(step);
         }
         if self.schedule.snapshots(step) {
             let header = header_of(simulation);
@@ -307,22 +331,6 @@ impl<'a> RunStage<'a> {
     /// What the totals must be now.
     fn totals(&self, simulation: &LocalSimulation) -> Totals {
         gained(simulation).added_to(self.first_totals)
-    }
-
-    /// Warns, once each, of the drivers that have left their range.
-    fn watch_drivers(&mut self, simulation: &LocalSimulation, halo: &dyn Halo) {
-        let progress = Progress {
-            shape: self.shape,
-            tallies: &simulation.tallies,
-            steps: simulation.step - self.schedule.first,
-            observe: &|observer| observe(observer, &simulation.block, halo),
-        };
-        for (key, warning) in simulation.dynamics.drivers.warnings(&progress) {
-            if self.warned.insert(key) {
-                let place = self.folder.path().display();
-                self.job.world.warn(format_args!("{place}: {warning}"));
-            }
-        }
     }
 
     fn write_table(&mut self, step: u64) -> Result<()> {

@@ -7,26 +7,28 @@
 use std::iter::once;
 
 use super::earlier::Earlier;
+use super::keys::Run;
+use super::ledgers::{Entries, Ledgers};
 use super::observables::{columns, observe};
+use super::until::Steadiness;
 use crate::analysis::continuum::ChannelCounts;
 use crate::error::{Error, Result};
 use crate::kernel::{Halo, LocalSimulation, OwnObserver};
 use crate::lattice::{Shape, Totals};
 use crate::parallel::World;
 use crate::storage::{OutputDir, Table, cell};
-use crate::workflow::folder::{
-    ACCOUNT, AVERAGES, OBSERVABLES, Schedule, average_columns, push_window,
-};
+use crate::workflow::folder::{AVERAGES, OBSERVABLES, Schedule, average_columns, push_window};
 
 /// Only rank 0's have the rows of earlier jobs.
 pub struct Tables<'a> {
     world: &'a World,
-    schedule: Schedule,
     shape: Shape,
     observers: &'a [OwnObserver],
     observables: Table,
-    /// Present if there is a driver or a solid.
-    account: Option<Table>,
+    /// Present if the stage ends once an observable is steady.
+    steadiness: Option<Steadiness>,
+    /// Each with its file's name.
+    ledgers: Vec<(String, Table)>,
     averages: Option<Averaging>,
 }
 
@@ -38,12 +40,7 @@ struct Averaging {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(
-        world: &'a World,
-        schedule: Schedule,
-        shape: Shape,
-        observers: &'a [OwnObserver],
-    ) -> Self {
+    pub fn new(world: &'a World, spec: &'a Run, schedule: Schedule, shape: Shape) -> Self {
         let averages = schedule.average.map(|(bins, every)| Averaging {
             every,
             counts: ChannelCounts::new(shape.lattice(), bins),
@@ -51,11 +48,11 @@ impl<'a> Tables<'a> {
         });
         Self {
             world,
-            schedule,
             shape,
-            observers,
-            observables: Table::new(columns(observers)),
-            account: None,
+            observers: &spec.observers,
+            observables: Table::new(columns(&spec.observers)),
+            steadiness: spec.until.and_then(Steadiness::of),
+            ledgers: Vec::new(),
             averages,
         }
     }
@@ -80,13 +77,26 @@ impl<'a> Tables<'a> {
     }
 
     /// Takes up the rows that earlier jobs wrote on the way to this state.
-    pub fn begin(&mut self, earlier: Earlier, simulation: &LocalSimulation) -> Result<()> {
-        let names = simulation.account().into_iter().map(|(name, _)| name);
-        self.account = (names.len() > 0).then(|| Table::new(once("step".into()).chain(names)));
+    pub fn begin(
+        &mut self,
+        earlier: Earlier,
+        ledgers: &Ledgers,
+        simulation: &LocalSimulation,
+    ) -> Result<()> {
+        let table = |entries: Entries| {
+            Table::new(once("step".into()).chain(entries.into_iter().map(|own| own.0)))
+        };
+        let rows = ledgers.rows(self.world, simulation).into_iter();
+        self.ledgers = rows
+            .map(|(layout, entries)| (layout.file_name(), table(entries)))
+            .collect();
         self.world.on_root(|| {
             self.observables = earlier.observations(OBSERVABLES, &self.observables.columns)?;
-            if let Some(table) = &mut self.account {
-                *table = earlier.observations(ACCOUNT, &table.columns)?;
+            for row in 0..self.observables.rows.len() {
+                self.watch(row);
+            }
+            for (name, table) in &mut self.ledgers {
+                *table = earlier.observations(name, &table.columns)?;
             }
             if let Some((own, table)) = self.averages.as_mut().zip(earlier.averages()?) {
                 own.table = table;
@@ -106,40 +116,64 @@ impl<'a> Tables<'a> {
         }
     }
 
-    /// Adds the rows that are due, given the state's `totals`. A last window that is short stays
-    /// open, for a longer run.
-    pub fn record(&mut self, simulation: &LocalSimulation, totals: &Totals, halo: &dyn Halo) {
-        let step = simulation.step;
-        if self.schedule.observes(step) {
-            (self.observables).push(observe(
-                self.world,
-                simulation,
-                totals,
-                self.observers,
-                halo,
-            ));
-            if let Some(table) = &mut self.account {
-                let cells = simulation
-                    .account()
-                    .into_iter()
-                    .map(|(_, sum)| cell(Some(sum)));
-                table.push(once(step.to_string()).chain(cells));
-            }
-        }
-        if let Some(averages) = self
-            .averages
-            .as_mut()
-            .filter(|_| step == self.schedule.last)
+    /// Adds a row to each table of observations, given the state's `totals`.
+    pub fn observe(
+        &mut self,
+        simulation: &LocalSimulation,
+        totals: &Totals,
+        ledgers: &Ledgers,
+        halo: &dyn Halo,
+    ) {
+        (self.observables).push(observe(
+            self.world,
+            simulation,
+            totals,
+            self.observers,
+            halo,
+        ));
+        for ((_, table), (_, entries)) in self
+            .ledgers
+            .iter_mut()
+            .zip(ledgers.rows(self.world, simulation))
         {
+            let cells = entries.into_iter().map(|(_, sum)| cell(Some(sum)));
+            table.push(once(simulation.step.to_string()).chain(cells));
+        }
+    }
+
+    /// Whether the observation that has just been added makes the stage steady, as rank 0 finds.
+    pub fn has_become_steady(&mut self) -> bool {
+        let newest = self.observables.rows.len() - 1;
+        self.steadiness.is_some()
+            && self
+                .world
+                .max(u8::from(self.world.is_root() && self.watch(newest)))
+                > 0
+    }
+
+    fn watch(&mut self, row: usize) -> bool {
+        let Table { columns, rows, .. } = &self.observables;
+        self.steadiness.as_mut().is_some_and(|steadiness| {
+            let column = columns.iter().position(|own| *own == steadiness.column);
+            steadiness.add(column.and_then(|column| rows[row][column].parse().ok()))
+        })
+    }
+
+    /// Adds the stage's last window of averages. If that is short it stays open, for a longer run.
+    pub fn close(&mut self, step: u64) {
+        if let Some(averages) = &mut self.averages {
             averages.push(self.world, self.shape, step);
         }
     }
 
     /// Writes the tables, the observables last. Only rank 0 may call this.
     pub fn write(&self, folder: &OutputDir) -> Result<()> {
-        let account = self.account.iter().map(|table| (ACCOUNT, table));
+        let ledgers = self
+            .ledgers
+            .iter()
+            .map(|(name, table)| (name.as_str(), table));
         let averages = self.averages.iter().map(|own| (AVERAGES, &own.table));
-        let mut tables = account
+        let mut tables = ledgers
             .chain(averages)
             .chain([(OBSERVABLES, &self.observables)]);
         tables.try_for_each(|(name, table)| folder.write(name, &table.to_csv()))
