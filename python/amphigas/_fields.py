@@ -65,13 +65,20 @@ class Fields(ABC):
         """
         return tables_of(self._source(), analyses)
 
+    def _field_names(self) -> list[str]:
+        """The fields that are at hand, besides the colour."""
+        return ["oil", "water", "surfactant", "momentum", "director"]
+
     def to_xarray(self) -> Dataset:
         """Every field and `solid` as an `xarray.Dataset` over z, y and x, at its `step`.
 
         In 2D the coordinates `position_x` and `position_y` give each site's place in the plane.
         """
         _xarray.require()
-        fields = {name: self.field(name) for name in (*COUNTS, "director", "momentum")}
+        kept = set(self._field_names())
+        kept |= {"colour"} if {"oil", "water"} <= kept else set()
+        names = (*COUNTS, "director", "momentum")
+        fields = {name: self.field(name) for name in names if name in kept}
         fields["solid"] = self.solid
         return _xarray.of_fields(self.size, self._source().step(), fields)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import functools
 import json
 from collections.abc import Iterable, Sequence
@@ -50,6 +51,9 @@ class Snapshot(Fields):
     def _source(self) -> _native.Snapshot:
         return _verified(self.path, self._expected, _version(self.path))
 
+    def _field_names(self) -> list[str]:
+        return self._source().field_names()
+
     @property
     def step(self) -> int:
         """The step at which it was taken."""
@@ -64,6 +68,7 @@ class Snapshots(Sequence[Snapshot]):
 
     def __init__(self, files: Iterable[tuple[int, Path]]) -> None:
         self._files = list(files)
+        self._rising = sorted((step, n) for n, (step, _) in enumerate(self._files))
 
     @property
     def steps(self) -> list[int]:
@@ -72,11 +77,12 @@ class Snapshots(Sequence[Snapshot]):
 
     def at(self, step: int) -> Snapshot:
         """The snapshot of one step."""
-        if step not in self.steps:
+        index = bisect.bisect_left(self._rising, (step, 0))
+        if index == len(self._rising) or self._rising[index][0] != step:
             raise ValueError(
                 f"there is no snapshot of step {step}; choose among `.steps`"
             )
-        return self[self.steps.index(step)]
+        return self[self._rising[index][1]]
 
     def __len__(self) -> int:
         return len(self._files)

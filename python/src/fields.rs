@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use amphigas::analysis::Field;
+use amphigas::analysis::{Field, FieldSource};
 use amphigas::{Error, Quantity, StoredSnapshot};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -63,7 +63,14 @@ impl Snapshot {
     }
 
     fn solid<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, bool>> {
-        Ok(detached(py, || Ok(solid(&self.0.field(Quantity::Oil)?)))?.into_pyarray(py))
+        let marks = detached(py, || self.0.solid_field())?;
+        let none = || vec![false; self.0.shape().sites() as usize];
+        let solid = |marks: Field| marks.values().iter().map(|&mark| mark == 1).collect();
+        Ok(marks.map_or_else(none, solid).into_pyarray(py))
+    }
+
+    fn field_names(&self) -> Vec<&'static str> {
+        self.0.field_names()
     }
 
     fn analyse(&self, py: Python<'_>, keys: &str) -> PyResult<Found> {

@@ -1,8 +1,10 @@
 //! How much of the surfactant sits between oil and water, and which way it points.
 
-use super::field::{Field, Quantity, axes, both_ways, nearest_hops, site_at};
+use super::field::{Field, Quantity, axes, both_ways, nearest_hops};
 use super::interface::Interface;
+use super::smoothing::smoothing_reach;
 use super::source::{FieldSource, Threshold};
+use super::tiles::{self, Tile};
 use crate::error::Result;
 use crate::lattice::{Director, Hop, Vector};
 
@@ -28,12 +30,16 @@ impl Adsorption {
     /// # Errors
     /// If the source cannot give the fields.
     pub fn measure(source: &dyn FieldSource, reach: u32, smoothing: f64) -> Result<Self> {
-        let colour = source.field(Quantity::Colour)?.smoothed(smoothing);
-        let (surfactant, directors) = (
-            source.field(Quantity::Surfactant)?,
-            source.director_field()?,
-        );
-        Ok(Self::of(&colour, reach, &surfactant, &directors))
+        let ghosts = smoothing_reach(source.shape().lattice(), smoothing) + reach.max(1) as usize;
+        let sums = tiles::sums(source, ghosts, |tile| {
+            let colour = source.field_in(Quantity::Colour, tile)?.smoothed(smoothing);
+            let (surfactant, directors) = (
+                source.field_in(Quantity::Surfactant, tile)?,
+                source.directors_in(tile)?,
+            );
+            Ok(Self::sums(tile, &colour, reach, (&surfactant, &directors)).into())
+        })?;
+        Ok(Self::of_sums(std::array::from_fn(|n| sums[n])))
     }
 
     /// The layer is `reach` sites deep on each side. `directors` holds each site's total director.
@@ -43,25 +49,44 @@ impl Adsorption {
         surfactant: &Field,
         directors: &Field<Director>,
     ) -> Self {
-        let shape = colour.shape();
+        let whole = Tile::whole(colour.shape());
+        Self::of_sums(Self::sums(&whole, colour, reach, (surfactant, directors)))
+    }
+
+    /// What a tile has: the layer's sites, amphiphiles and cosines, all amphiphiles, the area, and the
+    /// fluid sites.
+    fn sums(
+        tile: &Tile,
+        colour: &Field<f32>,
+        reach: u32,
+        (surfactant, directors): (&Field, &Field<Director>),
+    ) -> [f64; 6] {
         let layer = layer(colour, reach);
-        let (mut sites, mut adsorbed, mut cosines) = (0_u64, 0, 0.0);
-        for index in (0..layer.values().len()).filter(|&index| layer.values()[index]) {
-            let gradient = gradient(colour, site_at(&shape, index));
-            sites += 1;
-            adsorbed += surfactant.values()[index] as u64;
+        let (mut sites, mut adsorbed, mut cosines, mut total) = (0.0, 0.0, 0.0, 0.0);
+        for site in tile.inner_sites() {
+            total += f64::from(surfactant.at(site));
+            if !layer.at(site) {
+                continue;
+            }
+            let gradient = gradient(colour, site);
+            sites += 1.0;
+            adsorbed += f64::from(surfactant.at(site));
             if gradient.norm() > 0.0 {
-                cosines += Vector::from(directors.values()[index]).dot(gradient) / gradient.norm();
+                cosines += Vector::from(directors.at(site)).dot(gradient) / gradient.norm();
             }
         }
-        let total: u64 = surfactant.values().iter().map(|&count| count as u64).sum();
-        let area = Interface::of(colour, Threshold::new(Quantity::Colour, 0.0).least_inside()).area;
+        let level = Threshold::new(Quantity::Colour, 0.0).least_inside();
+        let [_, area, _, fluid] = Interface::sums(colour, level, &tile.inner());
+        [sites, adsorbed, cosines, total, area, fluid]
+    }
+
+    fn of_sums([sites, adsorbed, cosines, total, area, fluid]: [f64; 6]) -> Self {
         Self {
-            layer_fraction: sites as f64 / colour.fluid_sites() as f64,
-            adsorbed,
-            share: (total > 0).then(|| adsorbed as f64 / total as f64),
-            alignment: (adsorbed > 0).then(|| cosines / adsorbed as f64),
-            coverage: (area > 0.0).then(|| adsorbed as f64 / area),
+            layer_fraction: sites / fluid,
+            adsorbed: adsorbed as u64,
+            share: (total > 0.0).then(|| adsorbed / total),
+            alignment: (adsorbed > 0.0).then(|| cosines / adsorbed),
+            coverage: (area > 0.0).then(|| adsorbed / area),
         }
     }
 

@@ -1,7 +1,9 @@
 //! The number, sizes and shapes of all the clusters of a box.
 
-use super::clusters::{Cluster, Gyration, clusters};
+use super::clusters::{Cluster, Gyration};
+use super::labels::clusters_of;
 use super::source::{FieldSource, Threshold};
+use super::tiles;
 use crate::error::Result;
 
 /// The clusters of one state, and their statistics. A mean over no cluster is `None`.
@@ -52,16 +54,23 @@ impl ClusterCensus {
     /// # Errors
     /// If the source cannot give the field.
     pub fn measure(source: &dyn FieldSource, threshold: Threshold, min_sites: u64) -> Result<Self> {
-        let field = source.field(threshold.field)?;
-        let least = threshold.least_inside();
-        let inside = (field.smoothed(threshold.smoothing)).map(|value| f64::from(value) >= least);
-        let mut clusters = clusters(&inside, &field);
+        let (shape, least) = (source.shape(), threshold.least_inside());
+        let mut clusters = clusters_of(source, threshold.reach(shape), |tile| {
+            let field = source.field_in(threshold.field, tile)?;
+            let inside =
+                (field.smoothed(threshold.smoothing)).map(|value| f64::from(value) >= least);
+            Ok((inside, field))
+        })?;
         clusters.retain(|cluster| cluster.sites >= min_sites);
+        let totals = tiles::sums(source, 0, |tile| {
+            let field = source.field_in(threshold.field, tile)?;
+            let sum: i64 = field.values().iter().map(|&count| i64::from(count)).sum();
+            Ok(vec![sum as f64, field.fluid_sites() as f64])
+        })?;
 
-        let (sites, box_sites) = (sites_of(&clusters), field.shape().sites());
+        let (sites, box_sites, fluid_sites) = (sites_of(&clusters), shape.sites(), totals[1]);
         let particles = clusters.iter().map(|c| c.particles).sum::<i64>() as f64;
-        let all_particles = (threshold.field.species())
-            .map(|_| field.values().iter().map(|&n| f64::from(n)).sum::<f64>());
+        let all_particles = threshold.field.species().map(|_| totals[0]);
         let class = |power: u32| {
             let within = || clusters.iter().filter(move |c| c.sites.ilog2() == power);
             SizeClass {
@@ -72,7 +81,7 @@ impl ClusterCensus {
         };
         Ok(Self {
             volume_fraction: sites / box_sites as f64,
-            saturation: (field.has_solids()).then(|| sites / field.fluid_sites() as f64),
+            saturation: (fluid_sites < box_sites as f64).then(|| sites / fluid_sites),
             particle_share: all_particles.and_then(|all| ratio(particles, all)),
             mean_particles: all_particles.and(ratio(particles, clusters.len() as f64)),
             sizes: (0..=box_sites.ilog2()).map(class).collect(),

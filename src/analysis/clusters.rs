@@ -3,8 +3,11 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::Field;
 use super::field::{nearest_hops, neighbour, site_at};
+use super::tiles::Tile;
 use crate::lattice::{Shape, Tensor, Vector};
 
 /// Sites that are joined through nearest neighbours, of which each has six in 2D and in 3D.
@@ -54,93 +57,186 @@ impl Gyration {
 /// The clusters of the fluid sites that are `inside`, the largest first, with their sums of
 /// `counts`.
 pub fn clusters(inside: &Field<bool>, counts: &Field) -> Vec<Cluster> {
-    let mut search = Search {
-        counts,
-        inside,
-        unseen: inside.values().to_vec(),
-        images: vec![[0; 3]; inside.values().len()],
-    };
-    let mut clusters = Vec::new();
-    for index in 0..inside.values().len() {
-        if search.unseen[index] && inside.solid().get(index) != Some(&true) {
-            clusters.push(search.flood(index));
-        }
-    }
+    let whole = Tile::whole(inside.shape());
+    let inside = inside.map_fluid(|site| inside.at(site));
+    let pieces = Search::pieces(&whole, &inside, counts).0.into_iter();
+    largest_first(pieces.map(|piece| piece.cluster(&whole.of)).collect())
+}
+
+/// Sorts clusters that are in the order of their first sites.
+pub(super) fn largest_first(mut clusters: Vec<Cluster>) -> Vec<Cluster> {
     clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.sites));
     clusters
 }
 
-/// A flood fill of the infinite periodic lattice that enters each site of the box once.
-struct Search<'a> {
+/// The sites of a cluster that are joined within one tile.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Piece {
+    /// Its first site in the box, from which its sums count.
+    pub first: [usize; 3],
+    pub sums: Sums,
+    pub particles: i64,
+    /// 1 for each side of the box along which it joins its own periodic image.
+    pub percolates: [u64; 3],
+}
+
+impl Piece {
+    pub fn cluster(&self, shape: &Shape) -> Cluster {
+        Cluster {
+            sites: self.sums.sites,
+            particles: self.particles,
+            percolates: self.percolates.map(|own| own > 0),
+            gyration: (self.percolates == [0; 3]).then(|| self.sums.gyration(shape, self.first)),
+        }
+    }
+}
+
+/// What a site on a face of a tile belongs to.
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Mark {
+    /// One more than the number of its piece, or 0 if it has none.
+    pub piece: u64,
+    /// The periodic image of the box in which that piece has it.
+    pub image: [i16; 4],
+}
+
+/// The first and the last layer of a tile along y, and then along z. An axis that is not cut has none.
+pub(super) type Faces = [[Vec<Mark>; 2]; 2];
+
+/// A flood fill of the infinite periodic lattice that enters each site of a tile once, and stops
+/// where the tile is cut off.
+pub(super) struct Search<'a> {
+    tile: &'a Tile,
+    is_cut: [bool; 3],
     counts: &'a Field,
     inside: &'a Field<bool>,
     unseen: Vec<bool>,
     /// The periodic image of the box in which each site was reached. Reaching it again in another
     /// image closes a loop around the box.
     images: Vec<[i16; 3]>,
+    faces: Faces,
 }
 
-impl Search<'_> {
-    fn flood(&mut self, start: usize) -> Cluster {
-        let shape = self.inside.shape();
+impl<'a> Search<'a> {
+    /// The pieces in a tile without ghost layers, in the order of their first sites, and its faces.
+    pub fn pieces(
+        tile: &'a Tile,
+        inside: &'a Field<bool>,
+        counts: &'a Field,
+    ) -> (Vec<Piece>, Faces) {
+        let (size, sites) = (tile.shape.size(), inside.values().len());
+        let is_cut = [0, 1, 2].map(|axis| size[axis] < tile.of.size()[axis]);
+        let face =
+            |axis: usize| vec![Mark::default(); usize::from(is_cut[axis]) * sites / size[axis]];
+        let mut search = Self {
+            tile,
+            is_cut,
+            counts,
+            inside,
+            unseen: inside.values().to_vec(),
+            images: vec![[0; 3]; sites],
+            faces: [1, 2].map(|axis| [face(axis), face(axis)]),
+        };
+        let mut pieces = Vec::new();
+        for index in 0..sites {
+            if search.unseen[index] {
+                pieces.push(search.flood(index, pieces.len()));
+            }
+        }
+        (pieces, search.faces)
+    }
+
+    fn flood(&mut self, start: usize, number: usize) -> Piece {
+        let (shape, size) = (self.tile.shape, self.tile.shape.size());
         let hops = nearest_hops(shape.lattice());
         let origin = site_at(&shape, start);
-        let (mut sums, mut particles, mut percolates) = (Sums::default(), 0, [false; 3]);
+        let mut piece = Piece {
+            first: self.tile.in_box(origin),
+            ..Piece::zeroed()
+        };
 
         self.unseen[start] = false;
         let mut frontier = VecDeque::from([(origin, [0; 3])]);
         while let Some((site, offset)) = frontier.pop_front() {
-            sums.add(shape.lattice().embed(offset.map(f64::from)));
-            particles += i64::from(self.counts.at(site));
+            piece.sums.add(shape.lattice().embed(offset.map(f64::from)));
+            piece.particles += i64::from(self.counts.at(site));
+            let own = self.images[shape.index(site) as usize];
+            self.mark(site, number, own);
             for &hop in &hops {
+                let crossings = [0, 1, 2].map(|axis| crossing(site[axis], hop[axis], size[axis]));
                 let next = neighbour(&shape, site, hop);
                 let index = shape.index(next) as usize;
-                if !self.inside.values()[index] || self.inside.is_solid(next) {
+                if !self.inside.values()[index]
+                    || (1..3).any(|axis| self.is_cut[axis] && crossings[axis] != 0)
+                {
                     continue;
                 }
-                let offset = [0, 1, 2].map(|axis| offset[axis] + hop[axis]);
-                let image = [0, 1, 2].map(|axis| {
-                    (origin[axis] as i32 + offset[axis]).div_euclid(shape.size()[axis] as i32)
-                        as i16
-                });
+                let image = [0, 1, 2].map(|axis| own[axis].wrapping_add(crossings[axis]));
                 if std::mem::take(&mut self.unseen[index]) {
                     self.images[index] = image;
-                    frontier.push_back((next, offset));
+                    frontier.push_back((next, [0, 1, 2].map(|axis| offset[axis] + hop[axis])));
                 }
-                for axis in 0..3 {
-                    percolates[axis] |= self.images[index][axis] != image[axis];
+                for (axis, percolates) in piece.percolates.iter_mut().enumerate() {
+                    *percolates |= u64::from(self.images[index][axis] != image[axis]);
                 }
             }
         }
-        let gyration = (percolates == [false; 3]).then(|| sums.gyration(&shape, origin));
-        Cluster {
-            sites: sums.sites,
-            particles,
-            percolates,
-            gyration,
+        piece
+    }
+
+    /// Notes a site's piece on the faces that it lies in.
+    fn mark(&mut self, site: [usize; 3], number: usize, [x, y, z]: [i16; 3]) {
+        let size = self.tile.shape.size();
+        for axis in (1..3).filter(|&axis| self.is_cut[axis]) {
+            for (face, layer) in self.faces[axis - 1].iter_mut().zip([0, size[axis] - 1]) {
+                if site[axis] == layer {
+                    face[site[3 - axis] * size[0] + site[0]] = Mark {
+                        piece: number as u64 + 1,
+                        image: [x, y, z, 0],
+                    };
+                }
+            }
         }
     }
 }
 
+/// 1 if a hop of one site leaves a side of the box at its end, −1 if at its start, and else 0.
+pub(super) fn crossing(coordinate: usize, hop: i32, side: usize) -> i16 {
+    let moved = coordinate as i32 + hop;
+    i16::from(moved >= side as i32) - i16::from(moved < 0)
+}
+
 /// Sums over a cluster's offsets from its first site.
-#[derive(Default)]
-struct Sums {
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Sums {
     sites: u64,
     first: Vector,
-    second: Tensor,
+    second: [Vector; 3],
 }
 
 impl Sums {
     fn add(&mut self, offset: Vector) {
         self.sites += 1;
         self.first = self.first + offset;
-        self.second = self.second + offset.outer(offset);
+        self.second = (Tensor(self.second) + offset.outer(offset)).0;
+    }
+
+    /// Adds those of another piece, whose first site lies at this `offset`.
+    pub fn merge(&mut self, other: &Self, offset: Vector) {
+        let moved = other.sites as f64 * offset;
+        let cross = offset.outer(other.first) + other.first.outer(offset) + moved.outer(offset);
+        self.sites += other.sites;
+        self.first = self.first + other.first + moved;
+        self.second = (Tensor(self.second) + Tensor(other.second) + cross).0;
     }
 
     fn gyration(&self, shape: &Shape, origin: [usize; 3]) -> Gyration {
         let (lattice, sites) = (shape.lattice(), self.sites as f64);
         let mean = self.first / sites;
-        let tensor = (1.0 / sites) * self.second + (-mean).outer(mean);
+        let tensor = (1.0 / sites) * Tensor(self.second) + (-mean).outer(mean);
         // The second moment of one cell about its site: a regular hexagon's, or a cube's.
         let cell = if lattice.dimensions() == 2 {
             5.0 / 72.0

@@ -55,7 +55,7 @@ pub struct FloodGauge {
 
 impl FloodGauge {
     /// The columns of `injection.csv` after the step.
-    pub const COLUMNS: [&str; 14] = [
+    pub const COLUMNS: [&str; 15] = [
         "pore_volumes",
         "passed",
         "injected_oil",
@@ -68,6 +68,7 @@ impl FloodGauge {
         "core_water",
         "core_surfactant",
         "core_sites",
+        "core_start",
         "core_layers",
         "outlet_oil_share",
     ];
@@ -106,7 +107,11 @@ impl FloodGauge {
         let outlet = self.masses(world, block, self.core.outlet..self.core.outlet + 1);
         let counts = (injected.into_iter().chain(produced.map(|mass| -mass)))
             .chain(core)
-            .chain([self.core.sites, self.core.layers.len() as i64]);
+            .chain([
+                self.core.sites,
+                self.core.layers.start as i64,
+                self.core.layers.len() as i64,
+            ]);
         let flow = [self.pore_volumes(tallies), self.inject.passed(tallies)];
         let oil_share = outlet[0] as f64 / outlet.iter().sum::<i64>() as f64;
         (flow.into_iter().chain(counts.map(|count| count as f64)))

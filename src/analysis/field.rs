@@ -36,12 +36,17 @@ impl Quantity {
         }
     }
 
-    /// The value at each site of a block.
-    pub(super) fn of_block(self, block: &Block) -> Vec<i8> {
-        let at = |site: &Site| match self.species() {
+    /// The value at one site.
+    #[inline]
+    pub(crate) fn at(self, site: Site) -> i8 {
+        match self.species() {
             Some(species) => site.count(species) as i8,
             None => site.count(Species::Oil) as i8 - site.count(Species::Water) as i8,
-        };
+        }
+    }
+
+    /// The value at each site of a block.
+    pub(super) fn of_block(self, block: &Block) -> Vec<i8> {
         let width = block.shape.size()[0];
         let mut values = vec![0; width * block.rows.len()];
         values
@@ -51,7 +56,7 @@ impl Quantity {
                 values
                     .iter_mut()
                     .zip(&row.sites)
-                    .for_each(|(value, site)| *value = at(site));
+                    .for_each(|(value, site)| *value = self.at(*site));
             });
         values
     }
@@ -120,6 +125,11 @@ impl<T: Copy + Send + Sync> Field<T> {
             Arc::default()
         };
         self
+    }
+
+    /// The same, and it has solids if it has marks, even if none of them is set.
+    pub(super) fn with_marks(self, solid: Arc<[bool]>) -> Self {
+        Self { solid, ..self }
     }
 
     /// Other values on the same fluid and solid sites.

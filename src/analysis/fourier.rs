@@ -92,13 +92,17 @@ impl PlaneTransform {
         }
     }
 
-    /// The squared moduli of the transform of `plane`. In the plane y runs fastest; in the result,
-    /// k_z does.
-    pub fn power(&self, mut plane: Vec<Complex64>) -> Vec<f64> {
-        let (ny, nz) = (self.along_y.len(), self.along_z.len());
-        plane
-            .par_chunks_mut(ny * LINES_PER_TASK)
+    /// Transforms some whole lines along y.
+    pub fn along_y(&self, lines: &mut [Complex64]) {
+        (lines.par_chunks_mut(self.along_y.len() * LINES_PER_TASK))
             .for_each(|lines| self.along_y.process(lines));
+    }
+
+    /// The squared moduli of the transforms of some whole lines along z. In `plane` k_y runs fastest;
+    /// in the result, k_z does.
+    pub fn power_along_z(&self, plane: &[Complex64]) -> Vec<f64> {
+        let nz = self.along_z.len();
+        let ny = plane.len() / nz;
         if nz == 1 {
             return plane.iter().map(Complex64::norm_sqr).collect();
         }

@@ -13,8 +13,9 @@ use rayon::prelude::*;
 
 use super::Field;
 use super::source::{FieldSource, Threshold};
+use super::tiles;
 use crate::error::Result;
-use crate::lattice::{Hop, Lattice, Vector};
+use crate::lattice::{Hop, Lattice, Region, Shape, Vector};
 
 /// The measures of the region where `field >= level`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,18 +39,30 @@ impl Interface {
     /// # Errors
     /// If the source cannot give the field.
     pub fn measure(source: &dyn FieldSource, threshold: Threshold) -> Result<Self> {
-        let field = source.field(threshold.field)?.smoothed(threshold.smoothing);
-        Ok(Self::of(&field, threshold.least_inside()))
+        let sums = tiles::sums(source, threshold.reach(source.shape()) + 1, |tile| {
+            let field = source
+                .field_in(threshold.field, tile)?
+                .smoothed(threshold.smoothing);
+            Ok(Self::sums(&field, threshold.least_inside(), &tile.inner()).into())
+        })?;
+        Ok(Self::of_sums(source.shape(), from_fn(|n| sums[n])))
     }
 
     /// The measures of a field, which is usually [smoothed](Field::smoothed) first.
     pub fn of(field: &Field<f32>, level: f64) -> Self {
-        let shape = field.shape();
-        let [nx, ny, nz] = shape.size();
-        let cell = Cell::of(shape.lattice());
+        Self::of_sums(
+            field.shape(),
+            Self::sums(field, level, &Region::whole(&field.shape())),
+        )
+    }
+
+    /// What the cells of some `rows` have: sites inside, area, Euler characteristic, and fluid sites.
+    pub(super) fn sums(field: &Field<f32>, level: f64, rows: &Region) -> [f64; 4] {
+        let (nx, cell) = (field.shape().size()[0], Cell::of(field.shape().lattice()));
         let measure_row = |row: usize| {
             let (mut sites, mut area, mut euler) = (0_u64, 0.0, 0);
-            for site in (0..nx).map(|x| [x, row % ny, row / ny]) {
+            let ((y, z), mut fluid) = (rows.coordinates(row), 0_u64);
+            for site in (0..nx).map(|x| [x, y, z]) {
                 let heights = cell
                     .hops
                     .map(|hop| Some(f64::from(field.beside(site, hop)?) - level));
@@ -57,25 +70,28 @@ impl Interface {
                     .map(|corner| u8::from(heights[corner] >= Some(0.0)) << corner)
                     .sum();
                 sites += u64::from(inside & 1);
+                fluid += u64::from(heights[0].is_some());
                 // A cell that is wholly inside adds nothing to the Euler characteristic.
                 if inside != 0 && inside != u8::MAX {
                     area += cell.area_in_fluid(&heights);
                     euler += cell.euler_characteristic(inside);
                 }
             }
-            (sites, area, euler)
+            [sites as f64, area, euler as f64, fluid as f64]
         };
-        let rows: Vec<_> = (0..ny * nz).into_par_iter().map(measure_row).collect();
+        let rows: Vec<[f64; 4]> = (0..rows.rows()).into_par_iter().map(measure_row).collect();
+        from_fn(|term| rows.iter().map(|row| row[term]).sum())
+    }
+
+    fn of_sums(shape: Shape, [inside, area, euler, fluid]: [f64; 4]) -> Self {
         let sites = shape.sites() as f64;
-        let volume_fraction = rows.iter().map(|row| row.0).sum::<u64>() as f64 / sites;
-        let area: f64 = rows.iter().map(|row| row.1).sum();
-        let porosity = field.fluid_sites() as f64 / sites;
+        let (volume_fraction, porosity) = (inside / sites, fluid / sites);
         Self {
             volume_fraction,
             area,
             area_per_volume: area / (sites * shape.lattice().cell_volume()),
-            saturation: field.has_solids().then(|| volume_fraction / porosity),
-            euler_characteristic: rows.iter().map(|row| row.2).sum(),
+            saturation: (fluid < sites).then(|| volume_fraction / porosity),
+            euler_characteristic: euler as i64,
         }
     }
 }

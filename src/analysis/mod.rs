@@ -2,7 +2,8 @@
 //!
 //! An analysis takes a [`Field`], or with `measure` a [`FieldSource`]: a simulation or a snapshot.
 //! A workflow's `analysis` stage calls these same functions. Nothing here knows of files or draws.
-//! Every sum has a fixed order, so that a result does not depend on the number of ranks or threads.
+//! `measure` takes a large box a tile at a time, so it needs no whole field. Every sum has a fixed order,
+//! so that a result does not depend on the number of ranks or threads.
 //!
 //! ```
 //! use amphigas::analysis::{Interface, clusters};
@@ -26,18 +27,24 @@ mod estimate;
 mod field;
 mod fourier;
 mod interface;
+mod labels;
 mod least_squares;
 mod observation;
 mod orientation;
 mod pores;
 mod profile;
 mod recovery;
+mod reduction;
 mod rock;
 mod sampling;
 mod smoothing;
 mod source;
 mod spectrum;
+#[cfg(test)]
+mod tests;
 mod teubner_strey;
+mod tiles;
+mod transform;
 
 pub use adsorption::Adsorption;
 pub use census::{ClusterCensus, SizeClass};
@@ -50,13 +57,16 @@ pub(crate) use least_squares::{Fit, least_squares};
 pub(crate) use observation::Observation;
 pub use orientation::Orientation;
 pub(crate) use pores::has_path_along;
-pub(crate) use profile::persistence_lost;
+pub(crate) use profile::{Layering, persistence_between, persistence_lost};
 pub use profile::{Profile, persistence};
 pub(crate) use recovery::{Flood, FloodPoint, trapped_drops};
+pub(crate) use reduction::Reduction;
 pub(crate) use rock::{Rock, RockSurvey, diagonal_gaps_words, porosity};
 pub(crate) use sampling::evenly;
+pub(crate) use smoothing::smoothing_reach;
 pub(crate) use source::Sealed;
 pub use source::{FieldSource, Threshold};
-pub(crate) use spectrum::amplitudes_held;
 pub use spectrum::{ScaledShell, Shell, Spectrum, modes};
 pub use teubner_strey::TeubnerStrey;
+pub(crate) use tiles::{Tile, Tiling};
+pub(crate) use transform::{Transform, amplitudes_held};

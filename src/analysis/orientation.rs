@@ -13,7 +13,7 @@ use std::f64::consts::TAU;
 use nalgebra::DMatrix;
 
 use super::Field;
-use super::spectrum::for_each_mode;
+use super::transform::Transform;
 use crate::lattice::{Shape, Tensor, Vector};
 
 /// The alignment of a field.
@@ -37,24 +37,46 @@ pub struct Orientation {
 impl Orientation {
     /// That of a field's waves with |k| up to `limit`, if it has any.
     pub fn of(field: &Field, limit: f64) -> Option<Self> {
-        let (mut sum, mut total, mut all) = (Tensor::ZERO, 0.0, 0.0);
-        let mut planes = HashMap::new();
-        for_each_mode(field, |mode| {
-            let (square, weight) = (mode.k.dot(mode.k), mode.copies * mode.s);
-            all += weight;
-            if square > 0.0 && mode.numbers.contains(&0) {
-                planes.insert(mode.numbers, mode.s);
+        Self::of_transform(&Transform::of_field(field), limit)
+    }
+
+    pub(crate) fn of_transform(transform: &Transform, limit: f64) -> Option<Self> {
+        // Each plane gives its three sums, and then the numbers and s of its modes that are kept.
+        let of_plane = |kx, power: &[f64]| {
+            let (mut sum, mut total, mut all, mut kept) = (Tensor::ZERO, 0.0, 0.0, Vec::new());
+            for mode in transform.modes_of(kx, power) {
+                let (square, weight) = (mode.k.dot(mode.k), mode.copies * mode.s);
+                all += weight;
+                if square > 0.0 && mode.numbers.contains(&0) {
+                    kept.extend(
+                        mode.numbers
+                            .map(|number| number as f64)
+                            .into_iter()
+                            .chain([mode.s]),
+                    );
+                }
+                // The mode at the zone's edge has two wave vectors, so the limit stops short of it.
+                if square > 0.0 && square.sqrt() <= limit.min(TAU / 2.0 - 1e-9) {
+                    sum = sum + weight / square * mode.k.outer(mode.k);
+                    total += weight;
+                }
             }
-            // The mode at the zone's edge has two wave vectors, so the limit stops short of it.
-            if square > 0.0 && square.sqrt() <= limit.min(TAU / 2.0 - 1e-9) {
-                sum = sum + weight / square * mode.k.outer(mode.k);
-                total += weight;
-            }
+            [sum.0.map(|row| row.0).as_flattened(), &[total, all], &kept].concat()
+        };
+        let (mut sums, mut planes) = ([0.0; 11], HashMap::new());
+        transform.for_each_plane(of_plane, |own| {
+            sums.iter_mut()
+                .zip(own)
+                .for_each(|(sum, term)| *sum += term);
+            let kept = own[sums.len()..].as_chunks().0.iter();
+            planes.extend(kept.map(|&[x, y, z, s]| ([x, y, z].map(|number| number as usize), s)));
         });
+        let sum = Tensor([0, 3, 6].map(|row| Vector([0, 1, 2].map(|column| sums[row + column]))));
+        let [.., total, all] = sums;
         // What is left of a uniform field is rounding error.
         (total > 1e-20 * all).then_some(())?;
 
-        let (moment, shape) = (1.0 / total * sum, field.shape());
+        let (moment, shape) = (1.0 / total * sum, transform.shape);
         let dimensions = shape.lattice().dimensions();
         let eigen =
             DMatrix::from_fn(dimensions, dimensions, |a, b| moment.0[a].0[b]).symmetric_eigen();

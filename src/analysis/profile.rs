@@ -2,8 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::Field;
-use super::spectrum::{STRUCTURE, Spectrum, for_each_mode};
+use super::spectrum::{STRUCTURE, Spectrum};
+use super::tiles::{self, Tile};
+use super::transform::Transform;
+use super::{Field, FieldSource, Quantity};
+use crate::error::Result;
 use crate::lattice::{Shape, Vector};
 
 /// A field's means over a family of layers.
@@ -17,34 +20,28 @@ pub struct Profile {
 impl Profile {
     /// The means over the layers of sites that share their coordinate on `axis`.
     pub fn along<T: Copy + Send + Sync + Into<f64>>(field: &Field<T>, axis: usize) -> Self {
-        Self::over(field, field.shape().size()[axis], |site| site[axis])
+        Self::of_sums(&Layering::Along(axis).sums(field, &Tile::whole(field.shape())))
     }
 
     /// The means over the shells r = 0, 1, 2, … around a Cartesian `centre`, each from r − 1/2 to
     /// r + 1/2, as far as whole shells fit in the box.
     pub fn radial<T: Copy + Send + Sync + Into<f64>>(field: &Field<T>, centre: Vector) -> Self {
-        let shape = field.shape();
-        let shortest = shape.sides().iter().copied().fold(usize::MAX, usize::min);
-        let reach = shortest as f64 * shape.lattice().cell_volume() / 2.0;
-        let shell =
-            |site| (nearest_image(&shape, shape.position(site) - centre).norm() + 0.5) as usize;
-        Self::over(field, ((reach + 0.5) as usize).max(1), shell)
+        Self::of_sums(&Layering::Around(centre).sums(field, &Tile::whole(field.shape())))
     }
 
-    fn over<T: Copy + Send + Sync + Into<f64>>(
-        field: &Field<T>,
-        layers: usize,
-        layer_of: impl Fn([usize; 3]) -> usize,
-    ) -> Self {
-        let mut sums = vec![(0.0, 0.0); layers];
-        for (site, value) in field.sites() {
-            if let Some((sum, sites)) = sums.get_mut(layer_of(site)) {
-                *sum += value.into();
-                *sites += 1.0;
-            }
-        }
+    /// Either of those, for a quantity of a source.
+    pub(crate) fn measure(
+        source: &dyn FieldSource,
+        quantity: Quantity,
+        layers: Layering,
+    ) -> Result<Self> {
+        let of_tile = |tile: &Tile| Ok(layers.sums(&source.field_in(quantity, tile)?, tile));
+        Ok(Self::of_sums(&tiles::sums(source, 0, of_tile)?))
+    }
+
+    fn of_sums(sums: &[f64]) -> Self {
         Self {
-            means: sums.into_iter().map(|(sum, sites)| sum / sites).collect(),
+            means: sums.chunks(2).map(|layer| layer[0] / layer[1]).collect(),
         }
     }
 
@@ -100,6 +97,42 @@ impl Profile {
     }
 }
 
+/// The layers of a profile.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Layering {
+    /// The planes across an axis.
+    Along(usize),
+    /// The shells around a Cartesian point.
+    Around(Vector),
+}
+
+impl Layering {
+    /// For each layer in turn, the sum of a tile's values there, and the number of its fluid sites.
+    fn sums<T: Copy + Send + Sync + Into<f64>>(self, field: &Field<T>, tile: &Tile) -> Vec<f64> {
+        let shape = tile.of;
+        let shortest = shape.sides().iter().copied().fold(usize::MAX, usize::min);
+        let reach = shortest as f64 * shape.lattice().cell_volume() / 2.0;
+        let count = match self {
+            Self::Along(axis) => shape.size()[axis],
+            Self::Around(_) => ((reach + 0.5) as usize).max(1),
+        };
+        let layer_of = |site: [usize; 3]| match self {
+            Self::Along(axis) => site[axis],
+            Self::Around(centre) => {
+                (nearest_image(&shape, shape.position(site) - centre).norm() + 0.5) as usize
+            }
+        };
+        let mut sums = vec![[0.0; 2]; count];
+        for site in tile.inner_sites().filter(|&site| !field.is_solid(site)) {
+            if let Some([sum, sites]) = sums.get_mut(layer_of(tile.in_box(site))) {
+                *sum += field.at(site).into();
+                *sites += 1.0;
+            }
+        }
+        sums.concat()
+    }
+}
+
 /// The periodic image of `offset` in the box that is centred on zero. That is the shortest one
 /// whenever the shortest lies in the box's inscribed sphere.
 fn nearest_image(shape: &Shape, offset: Vector) -> Vector {
@@ -113,31 +146,51 @@ fn nearest_image(shape: &Shape, offset: Vector) -> Vector {
 /// The share of the pattern of `first` that is still in place in `later`: their covariance over
 /// the variance of `first`, if it has any. Both are zero on solids, and are taken over the fluid.
 pub fn persistence(first: &Field, later: &Field) -> Option<f64> {
-    let sites = i128::from(first.fluid_sites());
-    let covariance = |a: &[i8], b: &[i8]| {
-        let sum = |values: &[i8]| i128::from(values.iter().map(|&v| i64::from(v)).sum::<i64>());
-        let products: i64 = a
-            .iter()
-            .zip(b)
-            .map(|(&a, &b)| i64::from(a) * i64::from(b))
-            .sum();
-        (sites * i128::from(products) - sum(a) * sum(b)) as f64
+    persistence_of(&overlap(first, later))
+}
+
+/// The same for a quantity of two sources.
+pub(crate) fn persistence_between(
+    sources: [&dyn FieldSource; 2],
+    quantity: Quantity,
+) -> Result<Option<f64>> {
+    let of_tile = |tile: &Tile| {
+        let [first, later] = sources.map(|source| source.field_in(quantity, tile));
+        Ok(overlap(&first?, &later?))
     };
-    let variance = covariance(first.values(), first.values());
-    (variance > 0.0).then(|| covariance(first.values(), later.values()) / variance)
+    Ok(persistence_of(&tiles::sums(sources[1], 0, of_tile)?))
+}
+
+/// The fluid sites, the sum of each field, and those of the first times itself and times the other.
+fn overlap(first: &Field, later: &Field) -> Vec<f64> {
+    let mut sums = [first.fluid_sites() as i64, 0, 0, 0, 0];
+    for (&a, &b) in first.values().iter().zip(later.values()) {
+        let [a, b] = [a, b].map(i64::from);
+        sums.iter_mut()
+            .zip([0, a, b, a * a, a * b])
+            .for_each(|(sum, term)| *sum += term);
+    }
+    sums.map(|sum| sum as f64).into()
+}
+
+fn persistence_of(overlap: &[f64]) -> Option<f64> {
+    let [sites, a, b, squares, products] = std::array::from_fn(|n| overlap[n] as i128);
+    let variance = (sites * squares - a * a) as f64;
+    (variance > 0.0).then(|| (sites * products - a * b) as f64 / variance)
 }
 
 /// How much of its [`persistence`] a pattern loses by moving as a whole. Noise does not persist
 /// anyway, so only the waves that stand above it count.
-pub(crate) fn persistence_lost(first: &Field, displacement: Vector) -> f64 {
-    let (mut lost, mut all) = (0.0, 0.0);
-    let noise = STRUCTURE * Spectrum::of(first).variance;
-    for_each_mode(first, |mode| {
+pub(crate) fn persistence_lost(first: &Transform, displacement: Vector) -> f64 {
+    let noise = STRUCTURE * Spectrum::of_transform(first).variance;
+    let sums = first.sum_modes(|mode| {
         let power = mode.copies * mode.s * f64::from(mode.k != Vector::ZERO);
-        all += power;
-        lost += power * f64::from(mode.s > noise) * (1.0 - libm::cos(mode.k.dot(displacement)));
+        [
+            power * f64::from(mode.s > noise) * (1.0 - libm::cos(mode.k.dot(displacement))),
+            power,
+        ]
     });
-    lost / all
+    sums[0] / sums[1]
 }
 
 #[cfg(test)]

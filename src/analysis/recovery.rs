@@ -1,9 +1,10 @@
 //! The oil that a flood has recovered, against the pore volumes that it has injected.
 
-use super::core_flood::Core;
-use super::{Cluster, FieldSource, Quantity, clusters};
+use std::ops::Range;
+
+use super::labels::clusters_of;
+use super::{Cluster, FieldSource, Quantity, Threshold};
 use crate::error::Result;
-use crate::kernel::Inject;
 
 /// The flood has broken through once the oil's share of the outlet has changed by this much.
 const BREAKTHROUGH: f64 = 0.1;
@@ -66,20 +67,22 @@ impl Flood {
     }
 }
 
-/// The separate bodies of oil in the core, the largest first. The colour is smoothed by 1, so that
+/// The separate bodies of oil in the `core` layers along an axis, the largest first. The colour is smoothed by 1, so that
 /// oil in solution makes none.
-pub fn trapped_drops(state: &dyn FieldSource, inject: Inject) -> Result<Vec<Cluster>> {
-    let (colour, axis) = (
-        state.field(Quantity::Colour)?.smoothed(1.0),
-        inject.along as usize,
-    );
-    let side = state.shape().size()[axis];
-    let mut solids = vec![(state.shape().sites() / side as u64) as i64; side];
-    colour.sites().for_each(|(site, _)| solids[site[axis]] -= 1);
-    let layers = Core::new(inject, state.shape(), &solids).layers;
-    let inside = colour.map_fluid(|site| layers.contains(&site[axis]) && colour.at(site) > 0.0);
-    drop(colour);
-    Ok(clusters(&inside, &state.field(Quantity::Oil)?))
+pub fn trapped_drops(
+    state: &dyn FieldSource,
+    axis: usize,
+    core: Range<usize>,
+) -> Result<Vec<Cluster>> {
+    let threshold = Threshold::new(Quantity::Colour, 0.0).smoothed(1.0);
+    clusters_of(state, threshold.reach(state.shape()), |tile| {
+        let colour = state
+            .field_in(threshold.field, tile)?
+            .smoothed(threshold.smoothing);
+        let inside = colour
+            .map_fluid(|site| core.contains(&tile.in_box(site)[axis]) && colour.at(site) > 0.0);
+        Ok((inside, state.field_in(Quantity::Oil, tile)?))
+    })
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Field;
 use super::field::{axes, both_ways, nearest_hops, neighbour};
-use crate::lattice::Hop;
+use crate::lattice::{Hop, Lattice};
 
 impl Field {
     /// The convolution with a Gaussian whose standard deviation is `width` lattice units.
@@ -18,10 +18,8 @@ impl Field {
         let mut field = self.map(f32::from);
         if width > 0.0 {
             let lattice = self.shape().lattice();
-            let axes = axes(lattice);
-            let share = lattice.dimensions() as f64 / axes.len() as f64;
-            let weights = gaussian_weights(width * width * share);
-            for axis in axes {
+            let weights = pass_weights(lattice, width);
+            for axis in axes(lattice) {
                 field = if self.has_solids() {
                     field.convolved_between_solids(axis, &weights)
                 } else {
@@ -31,6 +29,18 @@ impl Field {
         }
         field
     }
+}
+
+/// The layers along y or z from which [`smoothed`](Field::smoothed) takes a site's value. On the
+/// triangular lattice, two of its passes go along y.
+pub fn smoothing_reach(lattice: Lattice, width: f64) -> usize {
+    let passes = axes(lattice).iter().filter(|axis| axis[1] != 0).count();
+    passes * (pass_weights(lattice, width).len() / 2)
+}
+
+fn pass_weights(lattice: Lattice, width: f64) -> Vec<f32> {
+    let share = lattice.dimensions() as f64 / axes(lattice).len() as f64;
+    gaussian_weights(width * width * share)
 }
 
 impl Field<f32> {

@@ -1,8 +1,11 @@
 //! Where an analysis gets its fields.
 
 use super::field::{Field, Quantity};
+use super::smoothing::smoothing_reach;
+use super::tiles::{Tile, Tiling};
 use crate::error::Result;
-use crate::lattice::{Director, Shape};
+use crate::lattice::{Director, Medium, Shape};
+use crate::parallel::World;
 
 /// The fluid at one step: a [`Simulation`](crate::Simulation) or a
 /// [`StoredSnapshot`](crate::StoredSnapshot). Both give the same fields, and so the same results.
@@ -20,28 +23,52 @@ pub trait FieldSource: Sealed {
     fn has_solids(&self) -> bool;
 
     /// A quantity at each site. The field knows the solids.
-    fn field(&self, quantity: Quantity) -> Result<Field>;
+    fn field(&self, quantity: Quantity) -> Result<Field> {
+        self.field_in(quantity, &Tile::whole(self.shape()))
+    }
 
     /// The sum of each site's unit directors.
-    fn director_field(&self) -> Result<Field<Director>>;
+    fn director_field(&self) -> Result<Field<Director>> {
+        self.directors_in(&Tile::whole(self.shape()))
+    }
 
     /// 1 at each solid site and 0 at each fluid one, if the box has solids.
-    fn solid_field(&self) -> Result<Option<Field>>;
-
-    /// The colour charge of each solid site, and 0 at each fluid one, if the box has solids.
-    fn wall_colours(&self) -> Result<Option<Field>>;
+    fn solid_field(&self) -> Result<Option<Field>> {
+        let media = self.media_in(&Tile::whole(self.shape()))?;
+        Ok(media.map(|media| media.map(|medium| medium.is_solid().into())))
+    }
 
     /// Whether any solid site has a colour charge.
     fn has_coloured_walls(&self) -> Result<bool> {
-        Ok(
-            (self.wall_colours()?)
-                .is_some_and(|own| own.values().iter().any(|&colour| colour != 0)),
-        )
+        let is_coloured = |medium: &Medium| medium.colour().is_some_and(|colour| colour != 0);
+        let media = self.media_in(&Tile::whole(self.shape()))?;
+        Ok(media.is_some_and(|media| media.values().iter().any(is_coloured)))
     }
 }
 
-/// Keeps [`FieldSource`] to this crate, so that it can gain methods.
-pub trait Sealed {}
+/// What the analyses ask of a source, a tile at a time. It also keeps [`FieldSource`] to this crate.
+pub trait Sealed {
+    fn field_in(&self, quantity: Quantity, tile: &Tile) -> Result<Field>;
+
+    fn directors_in(&self, tile: &Tile) -> Result<Field<Director>>;
+
+    /// There are none if the box has no solids.
+    fn media_in(&self, tile: &Tile) -> Result<Option<Field<Medium>>>;
+
+    /// Whether it has kept what a quantity is made of.
+    fn has(&self, _quantity: Quantity) -> bool {
+        true
+    }
+
+    /// The ranks that measure it together.
+    fn team(&self) -> World {
+        World::single()
+    }
+
+    fn tiling(&self, shape: Shape) -> Tiling {
+        Tiling::of(shape)
+    }
+}
 
 /// The sites at which a field reaches a level.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +95,11 @@ impl Threshold {
     /// The same of the [smoothed](Field::smoothed) field.
     pub fn smoothed(self, smoothing: f64) -> Self {
         Self { smoothing, ..self }
+    }
+
+    /// The ghost layers that its smoothing needs in this box.
+    pub(super) fn reach(&self, shape: Shape) -> usize {
+        smoothing_reach(shape.lattice(), self.smoothing)
     }
 
     /// The level, raised by the least amount if it would count a site without colour as oil.

@@ -12,21 +12,10 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
-
-use super::field::solid_sites;
-use super::fourier::{Amplitude, PlaneTransform, RowSpectra, Rows};
+use super::transform::{Moments, Transform, copies_of, wave_vector};
 use super::{Field, Quantity};
-use crate::lattice::{Block, Lattice, Region, Shape, Vector};
+use crate::lattice::{Block, Shape, Vector};
 use crate::parallel::World;
-
-/// The amplitudes that a rank receives at once, unless one plane has more.
-const AMPLITUDES_PER_ROUND: usize = 1 << 15;
-
-/// A rank holds all its rows' amplitudes if they are no more than this. Otherwise it transforms the
-/// rows again and again, up to so many times, and holds a part of the amplitudes each time.
-const PASSES: (usize, usize) = (1 << 20, 6);
 
 /// Noise gives each mode the power of the field's variance, on average. This many times as much is
 /// structure: noise has it in one mode of 20,000.
@@ -77,44 +66,30 @@ pub(super) fn domain_size(mean_k: f64) -> f64 {
 impl Spectrum {
     /// The spectrum of a field.
     pub fn of(field: &Field) -> Self {
-        let shape = field.shape();
-        let (values, solid) = (field.values(), field.solid());
-        Self::of_region(
-            &World::single(),
-            shape,
-            &Region::whole(&shape),
-            values,
-            solid,
-        )
+        Self::of_transform(&Transform::of_field(field))
     }
 
-    /// The spectrum of a distributed state, on every rank. All ranks call this together. It takes
-    /// a byte for each of a rank's own sites, their [`amplitudes_held`], and a few planes of the box.
+    /// The spectrum of a distributed state, on every rank. All ranks call this together.
     pub(crate) fn of_block(world: &World, block: &Block, quantity: Quantity) -> Self {
-        let (values, solid) = (quantity.of_block(block), Vec::from_iter(solid_sites(block)));
-        Self::of_region(world, block.shape, &block.region, &values, &solid)
+        Self::of_transform(&Transform::of_block(world, block, quantity))
     }
 
-    fn of_region(
-        world: &World,
-        shape: Shape,
-        region: &Region,
-        values: &[i8],
-        solid: &[bool],
-    ) -> Self {
-        let Moments {
-            sites,
-            mean,
-            variance,
-        } = Moments::of(world, values, solid);
-        // Solids that hold the mean add nothing to any mode but the uniform one.
-        let rows = Rows {
-            width: shape.size()[0],
-            values,
-            solid,
-            filler: mean,
-        };
-        let sums = shell_sums(world, shape, region, &rows);
+    pub(crate) fn of_transform(transform: &Transform) -> Self {
+        let (
+            shape,
+            Moments {
+                sites,
+                mean,
+                variance,
+            },
+        ) = (transform.shape, transform.moments);
+        let mut sums = vec![[0.0; 2]; shortest_side(shape) / 2 + 1];
+        transform.for_each_plane(
+            |kx, power| bin_plane(shape, kx, power).concat(),
+            |plane| {
+                (sums.as_flattened_mut().iter_mut().zip(plane)).for_each(|(sum, own)| *sum += own)
+            },
+        );
         let shell = |(n, [power, modes]): (usize, [f64; 2])| Shell {
             k: TAU * n as f64 / shortest_side(shape) as f64,
             s: if variance > 0.0 {
@@ -188,135 +163,6 @@ fn shortest_side(shape: Shape) -> usize {
     shape.sides().iter().copied().fold(usize::MAX, usize::min)
 }
 
-/// The number of fluid sites, and a field's mean and variance over them.
-struct Moments {
-    sites: f64,
-    mean: f64,
-    variance: f64,
-}
-
-impl Moments {
-    /// From exact integer sums over each rank's `values`, which are zero on solid sites.
-    fn of(world: &World, values: &[i8], solid: &[bool]) -> Self {
-        let add = |a: [i64; 2], b: [i64; 2]| [a[0] + b[0], a[1] + b[1]];
-        let powers = |&value: &i8| [i64::from(value), i64::from(value).pow(2)];
-        let [sum, squares] = (values.par_chunks(1 << 14))
-            .map(|values| values.iter().map(powers).fold([0; 2], add))
-            .reduce(|| [0; 2], add);
-        let fluid = values.len() - solid.iter().filter(|&&solid| solid).count();
-        let totals = world.sum(&[fluid as i64, sum, squares]);
-        let [fluid, sum, squares] = [0, 1, 2].map(|n| i128::from(totals[n]));
-        let sites = fluid.max(1) as f64;
-        Self {
-            sites,
-            mean: sum as f64 / sites,
-            variance: (fluid * squares - sum * sum) as f64 / (sites * sites),
-        }
-    }
-}
-
-/// The squared amplitudes summed over each shell, and the number of its modes.
-///
-/// Each rank transforms its own `rows` along x. Then, round by round, each receives a few whole
-/// planes of constant k_x, and finishes them. The planes' sums are added in the order of k_x.
-fn shell_sums(world: &World, shape: Shape, region: &Region, rows: &Rows) -> Vec<[f64; 2]> {
-    let [_, ny, nz] = shape.size();
-    let transform = PlaneTransform::new(ny, nz);
-    let regions = all_regions(world, region);
-    let (batch, at_once) = planes_at_a_time(shape, world.size());
-
-    let (mut totals, mut spectra) = (
-        vec![[0.0; 2]; shortest_side(shape) / 2 + 1],
-        RowSpectra::default(),
-    );
-    for first in (0..rows.planes()).step_by(batch * world.size()) {
-        if first == spectra.planes.end {
-            drop(spectra);
-            spectra = rows.transform(first..rows.planes().min(first + at_once));
-        }
-        let planes_of = |rank: usize| {
-            let start = (first + rank * batch).min(rows.planes());
-            start..(start + batch).min(rows.planes())
-        };
-        let share_for = |rank: usize| {
-            let mut share = Vec::with_capacity(planes_of(rank).len() * region.rows());
-            planes_of(rank).for_each(|kx| spectra.append_plane(kx, &mut share));
-            share
-        };
-        let shares = world.all_to_all((0..world.size()).map(share_for).collect());
-        let finish = |(number, kx): (usize, usize)| {
-            let plane = assemble(shape, &regions, &shares, number);
-            bin_plane(shape, kx, &transform.power(plane))
-        };
-        let own: Vec<_> = planes_of(world.rank())
-            .into_par_iter()
-            .enumerate()
-            .map(finish)
-            .collect();
-        for plane in world
-            .all_gather(&own.concat())
-            .concat()
-            .chunks(totals.len())
-        {
-            for (total, sum) in totals.iter_mut().zip(plane) {
-                *total = [total[0] + sum[0], total[1] + sum[1]];
-            }
-        }
-    }
-    totals
-}
-
-/// The planes that a rank finishes in a round, and those whose amplitudes the ranks hold at once,
-/// which are whole rounds.
-fn planes_at_a_time(shape: Shape, ranks: usize) -> (usize, usize) {
-    let ([nx, ny, nz], (few, most_passes)) = (shape.size(), PASSES);
-    let planes = nx / 2 + 1;
-    let batch = (AMPLITUDES_PER_ROUND / (ny * nz)).clamp(1, planes.div_ceil(ranks));
-    let passes = (planes * ny * nz).div_ceil(few * ranks).min(most_passes);
-    (
-        batch,
-        planes.div_ceil(passes).next_multiple_of(batch * ranks),
-    )
-}
-
-/// The amplitudes, of 16 bytes each, that a spectrum on so many ranks holds for each row.
-pub(crate) fn amplitudes_held(shape: Shape, ranks: usize) -> usize {
-    planes_at_a_time(shape, ranks)
-        .1
-        .min(shape.size()[0] / 2 + 1)
-}
-
-fn all_regions(world: &World, own: &Region) -> Vec<Region> {
-    let bounds = world.all_gather(&[own.y.start, own.y.end, own.z.start, own.z.end]);
-    bounds
-        .iter()
-        .map(|b| Region {
-            y: b[0]..b[1],
-            z: b[2]..b[3],
-        })
-        .collect()
-}
-
-/// Puts together the plane that comes `number`th in every rank's share.
-fn assemble(
-    shape: Shape,
-    regions: &[Region],
-    shares: &[Vec<Amplitude>],
-    number: usize,
-) -> Vec<Complex64> {
-    let [_, ny, nz] = shape.size();
-    let mut plane = vec![Complex64::ZERO; ny * nz];
-    for (region, share) in regions.iter().zip(shares) {
-        let lines = share[number * region.rows()..].chunks(region.y.len());
-        for (z, line) in region.z.clone().zip(lines) {
-            for (value, &[re, im]) in plane[z * ny + region.y.start..].iter_mut().zip(line) {
-                *value = Complex64::new(re, im);
-            }
-        }
-    }
-    plane
-}
-
 /// What the plane `kx` and its mirror image add to each shell's power and number of modes.
 fn bin_plane(shape: Shape, kx: usize, power: &[f64]) -> Vec<[f64; 2]> {
     /// Keeps a mode that lies exactly between two shells in the outer one despite rounding.
@@ -345,89 +191,22 @@ fn bin_plane(shape: Shape, kx: usize, power: &[f64]) -> Vec<[f64; 2]> {
     sums
 }
 
-/// The shortest of the wave vectors that alias to `mode`.
-fn wave_vector(shape: Shape, mode: [usize; 3]) -> Vector {
-    let aliases =
-        |axis: usize| [0, shape.size()[axis] as i64].map(|shift| mode[axis] as i64 - shift);
-    let shorter = |a: Vector, b: Vector| if b.dot(b) < a.dot(a) { b } else { a };
-    match shape.lattice() {
-        Lattice::Pfchc => shape.wave_vector(
-            [0, 1, 2]
-                .map(aliases)
-                .map(|[up, down]| if up <= -down { up } else { down }),
-        ),
-        Lattice::Triangular => {
-            let ([a, b], [c, d]) = (aliases(0), aliases(1));
-            let k = |m, n| shape.wave_vector([m, n, 0]);
-            shorter(shorter(k(a, c), k(a, d)), shorter(k(b, c), k(b, d)))
-        }
-    }
-}
-
 /// Each wave vector with 0 < |k| ≤ `limit`, and its s. Of a pair ±k, which have the same s, one may
 /// be left out.
 pub fn modes(field: &Field, limit: f64) -> Vec<(Vector, f64)> {
-    let mut modes = Vec::new();
-    for_each_mode(field, |Mode { k, s, .. }| {
-        modes.extend((k.norm() > 0.0 && k.norm() <= limit).then_some((k, s)));
-    });
-    modes
-}
-
-/// One wave of a field.
-pub(super) struct Mode {
-    /// Its number of periods along each side of the box.
-    pub numbers: [usize; 3],
-    pub k: Vector,
-    pub s: f64,
-    /// 2 if it also stands for the wave −k, and else 1.
-    pub copies: f64,
-}
-
-/// Visits the modes with up to nx/2 periods along x, of which the others are mirror images.
-pub(super) fn for_each_mode(field: &Field, mut visit: impl FnMut(Mode)) {
-    let shape = field.shape();
-    let [nx, ny, nz] = shape.size();
-    let Moments { sites, mean, .. } = Moments::of(&World::single(), field.values(), field.solid());
-    let rows = Rows {
-        width: nx,
-        values: field.values(),
-        solid: field.solid(),
-        filler: mean,
-    };
-    let (spectra, transform) = (
-        rows.transform(0..rows.planes()),
-        PlaneTransform::new(ny, nz),
-    );
-    for kx in 0..rows.planes() {
-        let mut plane = Vec::new();
-        spectra.append_plane(kx, &mut plane);
-        let plane = assemble(shape, &[Region::whole(&shape)], &[plane], 0);
-        for (index, power) in transform.power(plane).into_iter().enumerate() {
-            let numbers = [kx, index / nz, index % nz];
-            visit(Mode {
-                numbers,
-                k: wave_vector(shape, numbers),
-                s: power / sites,
-                copies: copies_of(kx, nx),
-            });
-        }
-    }
-}
-
-/// How many planes of constant k_x one that is kept stands for.
-fn copies_of(kx: usize, nx: usize) -> f64 {
-    if kx == 0 || 2 * kx == nx { 1.0 } else { 2.0 }
+    Transform::of_field(field).modes(limit)
 }
 
 #[cfg(test)]
 mod tests {
     use approx::assert_relative_eq;
+    use rustfft::num_complex::Complex64;
     use xxhash_rust::xxh3::xxh3_64;
 
     use super::super::field::site_at;
+    use super::super::transform::amplitudes_held;
     use super::*;
-    use crate::lattice::Site;
+    use crate::lattice::{Region, Site};
     use crate::parallel::Decomposition;
 
     fn noise(site: [usize; 3]) -> u64 {
@@ -566,7 +345,7 @@ mod tests {
             let block =
                 |region| Block::from_sites(shape, region, |at, _| Site(noise(at) & channels));
             let whole = Field::of_block(&block(Region::whole(&shape)), Quantity::Colour);
-            for ranks in [2, 5, 12] {
+            for ranks in [2, 5, 12, 26] {
                 let decomposition = Decomposition::new(shape, ranks).unwrap();
                 let spectra = World::on_threads(ranks, |world| {
                     let own = block(decomposition.region(world.rank()));

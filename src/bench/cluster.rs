@@ -13,7 +13,7 @@ use crate::kernel::KernelKind;
 use crate::lattice::Block;
 use crate::parallel::World;
 use crate::simulation::header_of;
-use crate::storage::{OutputDir, read_checkpoint, write_checkpoint, write_snapshot};
+use crate::storage::{FieldSet, OutputDir, read_checkpoint, write_checkpoint, write_snapshot};
 
 /// What [`files`] times.
 #[derive(Clone, Copy)]
@@ -113,7 +113,9 @@ pub fn files(world: &World, side: usize, folder: &Path) -> Result<Vec<f64>> {
             Operation::ReadCheckpoint => {
                 read = Some(read_checkpoint(world, &checkpoint, whole.shape)?)
             }
-            Operation::WriteSnapshot => write_snapshot(world, &out, "new", &header, block)?,
+            Operation::WriteSnapshot => {
+                write_snapshot(world, &out, "new", &header, (block, FieldSet::ALL))?
+            }
             Operation::Spectrum => drop(Spectrum::of_block(world, block, Quantity::Colour)),
         }
         let seconds = start.elapsed().as_secs_f64();

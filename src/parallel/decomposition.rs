@@ -8,12 +8,12 @@ use crate::kernel::{CutAxis, Halo, Side};
 use crate::lattice::{Region, Shape};
 
 /// Part `index` of `0..length` cut into `parts` that differ in length by at most one.
-fn split(length: usize, parts: usize, index: usize) -> Range<usize> {
+pub fn split(length: usize, parts: usize, index: usize) -> Range<usize> {
     length * index / parts..length * (index + 1) / parts
 }
 
 /// The part of a [`split`] that holds `position`.
-fn part_of(length: usize, parts: usize, position: usize) -> usize {
+pub fn part_of(length: usize, parts: usize, position: usize) -> usize {
     ((position + 1) * parts - 1) / length
 }
 

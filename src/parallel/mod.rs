@@ -27,7 +27,7 @@ mod sameness;
 mod state;
 mod world;
 
-pub use decomposition::Decomposition;
+pub use decomposition::{Decomposition, part_of, split};
 pub use groups::Groups;
 pub use launch::launch;
 pub use launcher::{assume_launcher, ignore_launcher, is_first_process};

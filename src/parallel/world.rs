@@ -81,6 +81,12 @@ impl World {
         })
     }
 
+    /// These very ranks.
+    pub fn same(&self) -> Self {
+        self.group(self.size)
+            .expect("every rank is in the group of all")
+    }
+
     /// A team of rank 0 and others, `size` in all and evenly spread, if this rank is in it.
     pub fn spread(&self, size: usize) -> Option<Self> {
         let apart = self.size / size;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Colour;
 use crate::analysis::Field;
-use crate::lattice::Vector;
+use crate::lattice::{Medium, Vector};
 
 /// The paints of the mineral that water wets best, and of the one that oil does.
 const SLATE: Colour = Colour([70, 78, 90]);
@@ -24,15 +24,12 @@ impl Minerals {
     pub const WORDS: &str =
         "The minerals go from slate, which water wets best, to sand, which oil does.";
 
-    /// Those of the sites at which `solid` is 1, unless they all have one colour charge.
-    pub fn of(solid: &Field, charges: &Field) -> Option<Self> {
-        let all = || solid.values().iter().zip(charges.values());
-        let kinds = BTreeSet::from_iter(all().filter(|own| *own.0 == 1).map(|own| *own.1));
+    /// Those of a box, unless all its solid sites have one colour charge.
+    pub fn of(media: &Field<Medium>) -> Option<Self> {
+        let kinds = BTreeSet::from_iter(media.values().iter().filter_map(|own| own.colour()));
         let kinds = Vec::from_iter(kinds);
-        let place =
-            |(&solid, charge)| Some(kinds.binary_search(charge).ok().filter(|_| solid == 1)? as u8);
-        let places =
-            (kinds.len() > 1).then(|| Field::new(solid.shape(), all().map(place).collect()))?;
+        let place = |medium: Medium| Some(kinds.binary_search(&medium.colour()?).ok()? as u8);
+        let places = (kinds.len() > 1).then(|| media.map(place))?;
         Some(Self { kinds, places })
     }
 
@@ -81,11 +78,13 @@ mod tests {
     #[test]
     fn each_mineral_has_its_own_paint_and_a_lone_one_has_none() {
         let shape = Shape::new(&[6, 2, 2]).unwrap();
-        let solid = Field::from_fn(shape, |[x, ..]| i8::from(x != 2 && x != 3));
-        let charges = Field::from_fn(shape, |[x, ..]| [-2, -2, 0, 0, 1, 1][x]);
-        let minerals = Minerals::of(&solid, &charges).unwrap();
+        let [a, b, pore] = [Medium::solid(-2), Medium::solid(1), Medium::FLUID];
+        let minerals = Minerals::of(&Field::from_fn(shape, |[x, ..]| {
+            [a, a, pore, pore, b, b][x]
+        }))
+        .unwrap();
         let near = |x| minerals.near(Vector::new(x, 1.0, 1.0));
         assert_eq!([2.2, 3.0, 3.8].map(near), [Some(SLATE), None, Some(SAND)]);
-        assert!(Minerals::of(&solid, &solid).is_none());
+        assert!(Minerals::of(&Field::from_fn(shape, |_| a)).is_none());
     }
 }

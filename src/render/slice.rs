@@ -3,7 +3,7 @@
 use super::drawing::{Anchor, Drawing, SheetPoint, Text, text_width};
 use super::{Colour, Image, Minerals, raster};
 use crate::analysis::Field;
-use crate::lattice::{Director, Lattice, Shape, Species, Vector};
+use crate::lattice::{Director, Lattice, Medium, Shape, Species, Vector};
 
 /// The length of the picture's longer side, without its labels, in the sheet's units.
 const LENGTH: f64 = 480.0;
@@ -17,6 +17,8 @@ const SPAN: usize = 12;
 #[derive(Clone, Debug)]
 pub struct Slice {
     shape: Shape,
+    /// The box whose sides its picture states, if this one is a coarser copy of that.
+    labelled: Shape,
     /// The axis that the plane is normal to.
     pub(super) normal: usize,
     /// The sites' coordinate on that axis.
@@ -36,6 +38,7 @@ impl Slice {
         let sites = shape.sites() as usize / shape.size()[normal];
         Self {
             shape,
+            labelled: shape,
             normal,
             at,
             amounts: vec![[0.0; 3]; sites],
@@ -43,6 +46,11 @@ impl Slice {
             solid: Vec::new(),
             solid_key: Vec::new(),
         }
+    }
+
+    /// The same slice, standing for one of a larger box.
+    pub fn labelled_as(self, labelled: Shape) -> Self {
+        Self { labelled, ..self }
     }
 
     /// Takes the amount of one species from its field.
@@ -58,9 +66,9 @@ impl Slice {
         self.directors = self.cut(|site| directors.at(site));
     }
 
-    /// Draws the sites at which this field is 1 as solid, in the paints of any `minerals`.
-    pub fn add_solids(&mut self, solid: &Field, minerals: Option<&Minerals>) {
-        let plain = |site| (solid.at(site) == 1).then_some(Colour::SOLID);
+    /// Draws the solid sites, in the paints of any `minerals`.
+    pub fn add_solids(&mut self, media: &Field<Medium>, minerals: Option<&Minerals>) {
+        let plain = |site| media.at(site).is_solid().then_some(Colour::SOLID);
         self.solid = self.cut(|site| minerals.map_or_else(|| plain(site), |own| own.at(site)));
         self.solid_key = minerals.map_or(vec![("solid".to_owned(), Colour::SOLID)], Minerals::key);
     }
@@ -185,7 +193,9 @@ impl Slice {
         drawing.stroke(&corners.map(|(u, v)| edge(u, v)), 1.0, Colour::INK);
 
         let [across, up] = self.axes().map(|axis| ["x", "y", "z"][axis]);
-        let (right, top) = (columns.to_string(), rows.to_string());
+        let [right, top] = self
+            .axes()
+            .map(|axis| self.labelled.size()[axis].to_string());
         for (along, below, beside) in [(0.0, "0", ""), (0.5, across, up), (1.0, &right, &top)] {
             let [x, y] = edge(along, 0.0);
             drawing.text(Text::new(below, [x, y + 18.0], Anchor::Middle, TEXT));

@@ -5,6 +5,7 @@ mod distributed;
 mod dynamics;
 mod half_step;
 mod slabs;
+mod source;
 
 pub(crate) use distributed::{
     SHEAR_WITHOUT_VISCOSITY, check_drivers, header_of, kernel_of, revive, solid_media, start_block,
@@ -23,7 +24,8 @@ use crate::lattice::{Block, Digest, Director, Region, Shape, Site, Totals};
 use crate::model::{Mixture, Model};
 use crate::parallel::World;
 use crate::storage::{
-    Header, OutputDir, checkpoint_shape, read_checkpoint, write_checkpoint, write_snapshot,
+    FieldSet, Header, OutputDir, checkpoint_shape, read_checkpoint, write_checkpoint,
+    write_snapshot,
 };
 
 /// A lattice gas in a periodic box, stepped on the threads of the current rayon pool.
@@ -140,7 +142,7 @@ impl Simulation {
             &folder,
             name,
             &header_of(&self.0),
-            &self.0.block,
+            (&self.0.block, FieldSet::ALL),
         )
     }
 

@@ -11,6 +11,7 @@ use super::disk::watchers::{once, watch, watch_with_faults};
 use super::disk::{Access, Arrival, Change, Writer};
 use super::piece_writer::PAGE;
 use super::*;
+use crate::analysis::{FieldSource, Quantity};
 use crate::error::Error;
 use crate::lattice::{Block, Region, Shape, Site, Species};
 use crate::model::Model;
@@ -56,7 +57,14 @@ fn write_both(folder: &Path, shape: Shape, ranks: usize) -> [Vec<u8>; 2] {
     World::on_threads(ranks, |world| {
         let (folder, block) = (OutputDir::at(folder), share(world, shape));
         write_checkpoint(world, &folder, "state.h5", &header(), &block).unwrap();
-        write_snapshot(world, &folder, "state.vtkhdf", &header(), &block).unwrap();
+        write_snapshot(
+            world,
+            &folder,
+            "state.vtkhdf",
+            &header(),
+            (&block, FieldSet::ALL),
+        )
+        .unwrap();
     });
     ["state.h5", "state.vtkhdf"].map(|name| fs::read(folder.join(name)).unwrap())
 }
@@ -85,11 +93,14 @@ fn a_snapshot_holds_each_sites_fields() {
     let scratch = tempfile::tempdir().unwrap();
     let shape = Shape::new(&[4, 3, 2]).unwrap();
     write_both(scratch.path(), shape, 2);
-    let snapshot = Snapshot::open(&scratch.path().join("state.vtkhdf")).unwrap();
+    let snapshot = Snapshot::open(&World::single(), &scratch.path().join("state.vtkhdf")).unwrap();
     assert_eq!((snapshot.shape(), snapshot.step()), (shape, 40));
-    assert_eq!(snapshot.counts(Species::Oil).unwrap(), [0, 1].repeat(12));
     assert_eq!(
-        snapshot.counts(Species::Surfactant).unwrap(),
+        snapshot.field(Quantity::Oil).unwrap().values(),
+        [0, 1].repeat(12)
+    );
+    assert_eq!(
+        snapshot.field(Quantity::Surfactant).unwrap().values(),
         [[1; 12], [0; 12]].concat()
     );
     // Channels 0 and 1 move along x, and channel 2 against it.
@@ -98,7 +109,7 @@ fn a_snapshot_holds_each_sites_fields() {
         [0, 5, 17].map(|site| momentum[site]),
         [-1.0, 1.0, 2.0].map(|p| [p, 0.0, 0.0])
     );
-    let directors = snapshot.directors().unwrap();
+    let directors = snapshot.director_field().unwrap().values().to_vec();
     assert_eq!([directors[0], directors[12]], [[1.0, 0.0, 0.0], [0.0; 3]]);
 }
 
@@ -318,7 +329,7 @@ fn assert_refused(
         check(error, exit_code);
     }
     check(inspect_checkpoint(&checkpoint).err(), exit_code);
-    check(Snapshot::open(&snapshot).err(), 1);
+    check(Snapshot::open(&World::single(), &snapshot).err(), 1);
 }
 
 #[test]

@@ -361,7 +361,8 @@ fn each_assumption_in_the_manual_is_broken_and_draws_its_caveat() {
         std::fs::read_to_string(source("docs/assumptions.md")).unwrap(),
         BTreeSet::new(),
     );
-    for row in page.lines().filter(|line| line.starts_with("| `")) {
+    let (_, table) = page.split_once("## The assumptions").unwrap();
+    for row in table.lines().filter(|line| line.starts_with("| `")) {
         let cells = Vec::from_iter(
             row.split('|')
                 .map(|cell| cell.split('`').skip(1).step_by(2)),

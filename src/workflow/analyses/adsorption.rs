@@ -7,6 +7,7 @@ use super::support::assumptions::NOTABLE;
 use super::support::{Analyse, Input, MAX_SMOOTHING, Reads, one, smoothing_words};
 use crate::analysis::Adsorption;
 use crate::error::Result;
+use crate::storage::{FieldSet, SnapshotField};
 use crate::workflow::findings::{Assumption, Chart, Dataset, Findings, TableLayout};
 
 pub const REVISION: u32 = 2;
@@ -38,7 +39,11 @@ fn two_sites() -> u32 {
 
 impl Analyse for AdsorptionKeys {
     fn reads(&self) -> Reads {
-        Reads::snapshots(20.0)
+        let fields = FieldSet::SPECIES.with(SnapshotField::Director, true);
+        Reads {
+            tile_bytes: 32.0,
+            ..Reads::snapshots(fields, self.smoothing + f64::from(self.reach) / 4.0)
+        }
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {

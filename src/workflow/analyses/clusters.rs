@@ -4,11 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{
-    Analyse, Input, MAX_SMOOTHING, check_level, checked_level, inside_words, smoothing_words,
+    Analyse, Input, MAX_SMOOTHING, Reads, check_level, checked_level, inside_words, smoothing_words,
 };
 use crate::analysis::{Cluster, ClusterCensus, Gyration, Quantity, Threshold};
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
+use crate::storage::FieldSet;
 use crate::workflow::findings::{
     Assumption, Chart, Dataset, Findings, NewRow, Plotted, TableLayout,
 };
@@ -67,6 +68,10 @@ const PERCOLATES: [&str; 3] = ["percolates_x", "percolates_y", "percolates_z"];
 impl Analyse for ClustersKeys {
     fn check(&mut self, shape: Shape) -> Checked<()> {
         check_level(&mut self.level, self.field, shape)
+    }
+
+    fn reads(&self) -> Reads {
+        Reads::snapshots(FieldSet::of(self.field), self.smoothing)
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {

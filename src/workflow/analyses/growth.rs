@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::support::assumptions::LARGE_BOX;
 use super::support::{Analyse, Input, PlannedRun, Reads, RunOutline, check_order};
 use crate::analysis::continuum::{FEWEST_POINTS, Growth, GrowthFit};
-use crate::analysis::{Quantity, Spectrum};
+use crate::analysis::{Quantity, Spectrum, Transform};
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::Shape;
 use crate::workflow::findings::{
@@ -96,7 +96,7 @@ impl Analyse for GrowthKeys {
     }
 
     fn reads(&self) -> Reads {
-        Reads::snapshots(10.0).and(Reads::table(OBSERVABLES))
+        Reads::transform(self.field).and(Reads::table(OBSERVABLES))
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
@@ -255,7 +255,7 @@ impl GrowthKeys {
             if !steps.contains(&fields.step()) {
                 return Ok(());
             }
-            let spectrum = Spectrum::of(&fields.field(self.field)?);
+            let spectrum = Spectrum::of_transform(&Transform::read(fields, self.field)?);
             for shell in spectrum.scaled(dimensions) {
                 (scaled.row(&[fields.step() as f64, shell.k]))
                     .with("scaled_k", shell.scaled_k)

@@ -4,11 +4,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{
-    Analyse, Input, MAX_SMOOTHING, check_level, checked_level, inside_words, one, smoothing_words,
+    Analyse, Input, MAX_SMOOTHING, Reads, check_level, checked_level, inside_words, one,
+    smoothing_words,
 };
 use crate::analysis::{Interface, Quantity, Threshold};
 use crate::error::{Checked, Result};
 use crate::lattice::Shape;
+use crate::storage::FieldSet;
 use crate::workflow::findings::{Assumption, Chart, Dataset, Findings, TableLayout};
 
 pub const REVISION: u32 = 2;
@@ -36,6 +38,10 @@ pub struct InterfaceKeys {
 impl Analyse for InterfaceKeys {
     fn check(&mut self, shape: Shape) -> Checked<()> {
         check_level(&mut self.level, self.field, shape)
+    }
+
+    fn reads(&self) -> Reads {
+        Reads::snapshots(FieldSet::of(self.field), self.smoothing)
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {

@@ -5,7 +5,7 @@
 //! Writing them, the means over replicas, the comparison across a sweep and the report all follow
 //! from that. The same code serves a run folder and states in memory.
 //!
-//! A rank reads whole fields, one snapshot at a time, and the ranks of a team share the snapshots.
+//! The ranks of a team share the snapshots of a small box, and the tiles of each snapshot of a large one.
 
 mod adsorption;
 mod advection;
@@ -193,6 +193,10 @@ impl Analysis {
             return Err(Problem::at("of", message));
         }
         run.check_steps(&self.steps)?;
+        for (key, keys) in self.each() {
+            run.check_fields(keys.reads().fields)
+                .map_err(|p| p.within(key))?;
+        }
         (self.each().into_iter())
             .try_for_each(|(key, keys)| keys.check_run(run).map_err(|p| p.within(key)))
     }

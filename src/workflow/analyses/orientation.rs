@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{Analyse, Input, Reads};
-use crate::analysis::{Orientation, Quantity};
+use crate::analysis::{Orientation, Quantity, Transform};
 use crate::error::Result;
 use crate::lattice::{Shape, Vector};
 use crate::render::ScatteringPatterns;
@@ -52,7 +52,7 @@ const PLANES: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 
 impl Analyse for OrientationKeys {
     fn reads(&self) -> Reads {
-        Reads::snapshots(12.0)
+        Reads::transform(self.field)
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
@@ -64,7 +64,7 @@ impl Analyse for OrientationKeys {
         let film = Film::new(FILM, caption, input.steps.clone());
         let mut history = Dataset::new(HISTORY);
         input.tabulate([&mut history], |fields, [history]| {
-            let found = Orientation::of(&fields.field(field)?, limit);
+            let found = Orientation::of_transform(&Transform::read(fields, field)?, limit);
             let of = |part: &dyn Fn(&Orientation) -> f64| found.as_ref().map(part);
             let mut row = history
                 .row(&[fields.step() as f64])

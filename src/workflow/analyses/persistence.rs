@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::assumptions::{AT_REST, NOTABLE, STOP_THE_FLUID};
-use super::support::{Analyse, Input};
-use crate::analysis::{Quantity, persistence, persistence_lost};
+use super::support::{Analyse, Input, Reads};
+use crate::analysis::{Quantity, Transform, persistence_between, persistence_lost};
 use crate::error::Result;
 use crate::workflow::findings::{Assumption, Chart, Dataset, Findings, TableLayout};
 
@@ -25,19 +25,23 @@ pub struct PersistenceKeys {
 }
 
 impl Analyse for PersistenceKeys {
+    fn reads(&self) -> Reads {
+        Reads::transform(self.field)
+    }
+
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut history = Dataset::new(HISTORY);
-        let first = input.first()?.field(self.field)?;
+        let first = input.first()?;
         input.tabulate([&mut history], |fields, [history]| {
-            let field = fields.field(self.field)?;
-            history
-                .row(&[fields.step() as f64])
-                .with("persistence", persistence(&first, &field));
+            history.row(&[fields.step() as f64]).with(
+                "persistence",
+                persistence_between([&*first, fields], self.field)?,
+            );
             Ok(())
         })?;
 
         if let Some(moved) = input.displacement()
-            && persistence_lost(&first, moved) > NOTABLE
+            && persistence_lost(&Transform::read(&*first, self.field)?, moved) > NOTABLE
         {
             let finding = format!(
                 "The fluid as a whole moves by {:.1} sites, so even an intact pattern loses its \

@@ -4,11 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::assumptions::{AT_REST, STOP_THE_FLUID};
-use super::support::{Analyse, Input};
-use crate::analysis::{Field, Profile, Quantity};
+use super::support::{Analyse, Input, Reads};
+use crate::analysis::{FieldSource, Layering, Profile, Quantity};
 use crate::error::{Checked, Problem, Result};
 use crate::initial::Centre;
 use crate::lattice::Shape;
+use crate::storage::FieldSet;
 use crate::workflow::findings::{
     Ambiguity, Assumption, Chart, Dataset, Findings, NewRow, Plotted, TableLayout,
 };
@@ -72,15 +73,22 @@ impl Analyse for ProfileKeys {
         }
     }
 
+    fn reads(&self) -> Reads {
+        Reads {
+            tile_bytes: 5.0,
+            ..Reads::snapshots(FieldSet::SPECIES, 0.0)
+        }
+    }
+
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut layers = Dataset::new(LAYERS);
         let mut history = Dataset::new(HISTORY);
-        let first_waves = (self.reduce(&input.first()?.field(self.field)?)).strongest();
+        let first_waves = self.reduce(&*input.first()?, self.field)?.strongest();
         input.tabulate([&mut layers, &mut history], |fields, [layers, history]| {
             let step = fields.step() as f64;
             let mut profiles = Vec::new();
             for quantity in QUANTITIES {
-                let profile = self.reduce(&fields.field(quantity)?);
+                let profile = self.reduce(fields, quantity)?;
                 if quantity == self.field {
                     let row = describe_peak(history.row(&[step]), &profile);
                     if self.along != Along::Radius {
@@ -119,13 +127,12 @@ impl Analyse for ProfileKeys {
 }
 
 impl ProfileKeys {
-    fn reduce(&self, field: &Field) -> Profile {
-        match &self.centre {
-            Some(centre) => {
-                Profile::radial(field, field.shape().lattice().embed(centre.coordinates()))
-            }
-            None => Profile::along(field, self.along as usize),
-        }
+    fn reduce(&self, state: &dyn FieldSource, quantity: Quantity) -> Result<Profile> {
+        let layers = match &self.centre {
+            Some(centre) => Layering::Around(state.shape().lattice().embed(centre.coordinates())),
+            None => Layering::Along(self.along as usize),
+        };
+        Profile::measure(state, quantity, layers)
     }
 
     fn present(&self, layers: Dataset, history: Dataset, findings: &mut Findings) {

@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 use super::support::assumptions::{DRIVEN, SLOW_FLOW, VISCOUS, slow_flow, viscous};
 use super::support::{Analyse, AnalysedRun, Input, PlannedRun, Reads, Steps, bare_tension};
 use crate::analysis::continuum::{RunConditions, predicted_viscosity};
-use crate::analysis::{Cluster, Flood, FloodPoint, trapped_drops};
+use crate::analysis::{Cluster, Flood, FloodPoint, Quantity, trapped_drops};
 use crate::error::{Checked, Error, Problem, Result};
 use crate::kernel::Inject;
 use crate::lattice::{Shape, Vector};
-use crate::storage::TypedTable;
+use crate::storage::{FieldSet, TypedTable};
 use crate::workflow::findings::{
     Assumption, Caveat, Chart, Dataset, Findings, Plotted, Relation, TableLayout,
 };
@@ -59,8 +59,9 @@ impl Analyse for RecoveryKeys {
     fn reads(&self) -> Reads {
         Reads {
             own_steps: vec![Steps::Last],
-            bytes_per_site: 10.0,
-            ..Reads::table(INJECTION)
+            uses_steps: false,
+            tables: vec![INJECTION],
+            ..Reads::snapshots(FieldSet::of(Quantity::Colour), 1.0)
         }
     }
 
@@ -88,8 +89,15 @@ impl Analyse for RecoveryKeys {
             .steps_of(&Steps::Last)
             .pop()
             .map(|step| input.state(step));
+        let start = size("core_start").unwrap_or(0.0) as usize;
         let drops = last
-            .map(|state| trapped_drops(&*state?, inject))
+            .map(|state| {
+                trapped_drops(
+                    &*state?,
+                    inject.along as usize,
+                    start..start + core[1] as usize,
+                )
+            })
             .transpose()?;
         let tension = match self.tension {
             None if pace.density > 0.0 => bare_tension(run.conditions, pace.density)?,

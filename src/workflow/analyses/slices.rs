@@ -3,15 +3,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::support::{
-    Analyse, Input, MAX_SMOOTHING, Reads, check_coordinate, minerals, smoothing_words,
-};
-use crate::analysis::FieldSource;
+use super::support::{Analyse, Input, MAX_SMOOTHING, Reads, check_coordinate, smoothing_words};
+use crate::analysis::{FieldSource, Reduction};
 use crate::error::{Checked, Problem, Result};
 use crate::initial::Axis;
 use crate::lattice::{Lattice, Shape, Species};
 use crate::render::{Image, Minerals, Slice};
-use crate::storage::Snapshot;
+use crate::storage::{FieldSet, Snapshot, SnapshotField};
 use crate::workflow::findings::{Assumption, Film, Findings, TableLayout};
 
 pub const REVISION: u32 = 2;
@@ -58,14 +56,21 @@ impl Analyse for SlicesKeys {
     }
 
     fn reads(&self) -> Reads {
-        Reads::snapshots(if self.arrows { 20.0 } else { 10.0 })
+        Reads::snapshots(
+            FieldSet::SPECIES.with(SnapshotField::Director, self.arrows),
+            self.smoothing,
+        )
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let caption = self.caption(input.shape, &*input.first()?)?;
+        let caption = self.caption(input.shape, &self.reduce(&*input.first()?)?);
         let film = Film::new("slice", caption, input.steps.clone());
         input.tabulate([], |fields, []| {
-            input.keep_frame(&film, fields.step(), self.image(fields)?.png());
+            let plane = self.reduce(fields)?;
+            let slice = self.slice(input.shape, &plane)?;
+            if plane.is_drawn_here() {
+                input.keep_frame(&film, fields.step(), slice.image().png());
+            }
             Ok(())
         })?;
         findings.films.push(film);
@@ -73,35 +78,41 @@ impl Analyse for SlicesKeys {
     }
 }
 
-/// The default slice of a snapshot and its caption, for a run that no analysis has drawn.
-pub fn preview(snapshot: Snapshot) -> Result<(Image, String)> {
-    let keys = SlicesKeys::default();
-    let shape = snapshot.shape();
-    let plane = snapshot.into_plane(keys.plane(shape).1)?;
-    Ok((keys.image(&plane)?, keys.caption(shape, &plane)?))
+/// The default slice of a snapshot and its caption, for a run that no analysis has drawn. There is
+/// none if the snapshot lacks a species.
+pub fn preview(snapshot: &Snapshot) -> Result<Option<(Image, String)>> {
+    if snapshot.fields().lacks(FieldSet::SPECIES).is_some() {
+        return Ok(None);
+    }
+    let (keys, shape) = (SlicesKeys::default(), snapshot.shape());
+    let plane = keys.reduce(snapshot)?;
+    Ok(Some((
+        keys.slice(shape, &plane)?.image(),
+        keys.caption(shape, &plane),
+    )))
 }
 
 impl SlicesKeys {
-    fn image(&self, fields: &dyn FieldSource) -> Result<Image> {
-        let shape = fields.shape();
-        let (axis, at) = self.plane(shape);
-        let mut slice = Slice::new(shape, axis as usize, at);
-        for species in Species::ALL {
-            slice.fill(
-                species,
-                &fields.field(species.into())?.smoothed(self.smoothing),
-            );
-        }
-        if let Some(solid) = fields.solid_field()? {
-            slice.add_solids(&solid, minerals(fields)?.as_ref());
-        }
-        if self.arrows {
-            slice.add_arrows(&fields.director_field()?);
-        }
-        Ok(slice.image())
+    fn reduce<'a>(&self, state: &'a dyn FieldSource) -> Result<Reduction<'a>> {
+        let (axis, at) = self.plane(state.shape());
+        Reduction::of_plane(state, axis as usize, at)
     }
 
-    fn caption(&self, shape: Shape, fields: &dyn FieldSource) -> Result<String> {
+    fn slice(&self, shape: Shape, plane: &Reduction) -> Result<Slice> {
+        let mut slice = Slice::new(plane.shape, self.plane(shape).0 as usize, 0).labelled_as(shape);
+        for species in Species::ALL {
+            slice.fill(species, &plane.smoothed(species.into(), self.smoothing)?);
+        }
+        if let Some(media) = &plane.media {
+            slice.add_solids(media, Minerals::of(media).as_ref());
+        }
+        if self.arrows {
+            slice.add_arrows(&plane.directors()?);
+        }
+        Ok(slice)
+    }
+
+    fn caption(&self, shape: Shape, plane: &Reduction) -> String {
         let (axis, at) = self.plane(shape);
         let place = match shape.lattice() {
             Lattice::Triangular => String::new(),
@@ -112,15 +123,19 @@ impl SlicesKeys {
         } else {
             ""
         };
-        let greys = match minerals(fields)? {
+        let greys = match plane.media.as_ref().and_then(Minerals::of) {
             Some(_) => &format!("pale grey. {}", Minerals::WORDS),
-            None if fields.has_solids() => "pale grey, and a solid one dark grey.",
+            None if plane.media.is_some() => "pale grey, and a solid one dark grey.",
             None => "grey.",
         };
-        Ok(format!(
+        let blocks = plane
+            .words()
+            .map(|words| format!(" {words}"))
+            .unwrap_or_default();
+        format!(
             "The composition of {place}the {shape} box ({}). A site's colour mixes those of its \
-             particles; an empty one is {greys}{arrows}",
+             particles; an empty one is {greys}{arrows}{blocks}",
             smoothing_words(self.smoothing)
-        ))
+        )
     }
 }

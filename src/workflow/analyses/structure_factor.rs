@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::assumptions::LARGE_BOX;
-use super::support::{Analyse, Input};
-use crate::analysis::{Quantity, Spectrum, TeubnerStrey, modes};
+use super::support::{Analyse, Input, Reads};
+use crate::analysis::{Quantity, Spectrum, TeubnerStrey, Transform};
 use crate::error::Result;
 use crate::workflow::findings::{
     Assumption, Caveat, Chart, Dataset, Findings, Plotted, TableLayout, TraceStyle,
@@ -152,6 +152,10 @@ fn report_fits(fits: Dataset, curves: Dataset, findings: &mut Findings) {
 }
 
 impl Analyse for StructureFactorKeys {
+    fn reads(&self) -> Reads {
+        Reads::transform(self.field)
+    }
+
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
         let mut shells = Dataset::new(SHELLS);
         let mut history = Dataset::new(HISTORY);
@@ -167,8 +171,8 @@ impl Analyse for StructureFactorKeys {
                 &mut curves,
             ],
             |fields, [shells, history, each_mode, fits, curves]| {
-                let (step, field) = (fields.step() as f64, fields.field(self.field)?);
-                let spectrum = Spectrum::of(&field);
+                let (step, field) = (fields.step() as f64, Transform::read(fields, self.field)?);
+                let spectrum = Spectrum::of_transform(&field);
                 for shell in &spectrum.shells {
                     shells
                         .row(&[step, shell.k])
@@ -192,7 +196,7 @@ impl Analyse for StructureFactorKeys {
                     .with("box_limited", f64::from(spectrum.peak_is_within(1)));
                 for (k, s) in self
                     .modes_up_to
-                    .map(|limit| modes(&field, limit))
+                    .map(|limit| field.modes(limit))
                     .unwrap_or_default()
                 {
                     each_mode.row(&[step, k.0[0], k.0[1], k.0[2]]).with("s", s);

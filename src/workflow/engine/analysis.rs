@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::analysis::Tiling;
 use crate::error::{Error, Result};
 use crate::lattice::Shape;
 use crate::parallel::World;
@@ -132,9 +133,12 @@ impl AnalysisTask {
         Ok(gaps)
     }
 
-    /// The most ranks that can share the snapshots, as far as this one can tell. Each needs the
-    /// memory for whole fields, which it takes from the shares of its idle neighbours.
+    /// The most ranks that can share the work, as far as this one can tell. All share the tiles of a
+    /// large box. For a small one each takes whole snapshots, with memory from its idle neighbours.
     fn largest_team(&self, job: &Job, (shape, held): (Shape, f64)) -> usize {
+        if !Tiling::of(shape).is_whole() {
+            return job.world.size();
+        }
         let spare = job
             .memory_per_rank
             .map_or(f64::INFINITY, |bytes| bytes / 2.0 - held);

@@ -87,10 +87,11 @@ impl StageOutcome {
     }
 
     /// Opens the snapshot of a step, unless the file of that name is of another step or run.
-    pub(crate) fn open_snapshot(&self, step: u64) -> Result<Snapshot> {
+    /// Some ranks that can all read it call this together.
+    pub(crate) fn open_snapshot(&self, world: &World, step: u64) -> Result<Snapshot> {
         let path = self.folder.join(SNAPSHOTS.name(step));
-        let snapshot = Snapshot::open(&path)?;
-        self.check(&path, step, snapshot.header(), snapshot.masses()?)?;
+        let snapshot = Snapshot::open(world, &path)?;
+        self.check(&path, step, snapshot.header(), snapshot.masses(world)?)?;
         Ok(snapshot)
     }
 
@@ -106,7 +107,7 @@ impl StageOutcome {
         };
         let path = self.folder.join(name);
         let found = inspect_checkpoint(&path)?;
-        self.check(&path, step, &found.header, found.totals.masses())?;
+        self.check(&path, step, &found.header, found.totals.masses().map(Some))?;
         match self.digest.as_ref().filter(|_| step == self.last_step) {
             Some(digest) if *digest != found.digest.to_string() => {
                 Err(foreign(&path, "another state"))
@@ -115,7 +116,13 @@ impl StageOutcome {
         }
     }
 
-    fn check(&self, path: &Path, step: u64, header: &Header, masses: [u64; 3]) -> Result<()> {
+    fn check(
+        &self,
+        path: &Path,
+        step: u64,
+        header: &Header,
+        masses: [Option<u64>; 3],
+    ) -> Result<()> {
         let counted = self
             .masses
             .get_or_init(|| Masses::read(&self.folder))
@@ -127,7 +134,9 @@ impl StageOutcome {
             format!("a state of seed {}", header.dynamics.seed)
         } else if header.dynamics.model != self.model && !has_ramp {
             "a state of another model".to_owned()
-        } else if counted.is_some_and(|counted| counted != masses) {
+        } else if (counted.into_iter().flatten().zip(masses))
+            .any(|(counted, own)| own.is_some_and(|own| own != counted))
+        {
             "other numbers of particles than the stage's table".to_owned()
         } else {
             return Ok(());

@@ -5,6 +5,7 @@ use std::num::NonZeroU64;
 use std::ops::RangeInclusive;
 
 use crate::analysis::continuum::Bins;
+use crate::storage::FieldSet;
 use crate::workflow::keys::{Cadence, Interval};
 
 /// The steps of a run stage, and what it writes at them.
@@ -14,6 +15,7 @@ pub struct Schedule {
     pub last: u64,
     pub observe_every: NonZeroU64,
     pub snapshot_every: Cadence,
+    pub snapshot_fields: FieldSet,
     pub checkpoint_every: Interval,
     /// The bins that are averaged, and the steps in a window of time.
     pub average: Option<(Bins, u64)>,
@@ -102,6 +104,7 @@ mod tests {
                 last,
                 observe_every: NonZeroU64::MIN,
                 snapshot_every: Cadence::Never,
+                snapshot_fields: FieldSet::ALL,
                 checkpoint_every: Interval::default(),
                 average: Some((bins, every)),
             };

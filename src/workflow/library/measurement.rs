@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 
 use super::keys::read_keys;
-use crate::analysis::{Field, FieldSource, Quantity, Sealed};
+use crate::analysis::FieldSource;
 use crate::error::Result;
-use crate::lattice::{Director, Shape};
 use crate::simulation::Simulation;
 use crate::storage::{Table, TypedTable};
 use crate::workflow::analyses::{Analysis, Held, RunHistory};
@@ -108,41 +107,5 @@ impl Simulation {
     /// [`record`](Self::record) the steps.
     pub fn analyse(&self, keys: &serde_json::Value) -> Result<Measurement> {
         Measurement::of_state(self, keys)
-    }
-}
-
-impl Sealed for Simulation {}
-
-impl FieldSource for Simulation {
-    fn shape(&self) -> Shape {
-        self.shape()
-    }
-
-    fn step(&self) -> u64 {
-        self.step()
-    }
-
-    fn has_solids(&self) -> bool {
-        self.field(Quantity::Oil).has_solids()
-    }
-
-    fn field(&self, quantity: Quantity) -> Result<Field> {
-        Ok(self.field(quantity))
-    }
-
-    fn director_field(&self) -> Result<Field<Director>> {
-        Ok(self.director_field())
-    }
-
-    fn wall_colours(&self) -> Result<Option<Field>> {
-        let media = &self.block().media;
-        let colours = media.iter().map(|medium| medium.colour().unwrap_or(0));
-        Ok((!media.is_empty()).then(|| Field::new(self.shape(), colours.collect())))
-    }
-
-    fn solid_field(&self) -> Result<Option<Field>> {
-        let field = self.field(Quantity::Oil);
-        let marks = || Field::from_fn(self.shape(), |site| i8::from(field.is_solid(site)));
-        Ok(field.has_solids().then(marks))
     }
 }

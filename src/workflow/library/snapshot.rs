@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::measurement::Measurement;
-use crate::analysis::{Field, FieldSource, Quantity, Sealed};
+use crate::analysis::{Field, FieldSource, Quantity, Sealed, Tile};
 use crate::error::{Error, Result};
-use crate::lattice::{Director, Shape};
+use crate::lattice::{Director, Medium, Shape};
 use crate::parallel::World;
 use crate::storage::Snapshot;
 use crate::workflow::folder::{CaseRecord, Record, StageOutcome};
@@ -13,13 +13,13 @@ use crate::workflow::folder::{CaseRecord, Record, StageOutcome};
 /// A verified snapshot, whose fields are read when they are asked for. They are those that the
 /// [`Simulation`](crate::Simulation) had.
 ///
-/// Each method fails if the file has become unreadable.
+/// Each method fails if the file has become unreadable, or lacks the field.
 pub struct StoredSnapshot(Snapshot);
 
 impl StoredSnapshot {
     /// Opens a file, after checking that it is as it was written.
     pub fn open(path: impl Into<PathBuf>) -> Result<Self> {
-        Ok(Self(Snapshot::open(&path.into())?))
+        Ok(Self(Snapshot::open(&World::single(), &path.into())?))
     }
 
     /// The box.
@@ -30,6 +30,11 @@ impl StoredSnapshot {
     /// The step at which it was taken.
     pub fn step(&self) -> u64 {
         self.0.step()
+    }
+
+    /// The names of the fields that its stage's `snapshot_fields` has kept.
+    pub fn field_names(&self) -> Vec<&'static str> {
+        self.0.fields().each().map(|field| field.name()).collect()
     }
 
     /// A quantity at each site.
@@ -74,11 +79,24 @@ impl StageOutcome {
     /// # Errors
     /// If the file is missing or damaged, or holds another step or run than its name says.
     pub fn snapshot(&self, step: u64) -> Result<StoredSnapshot> {
-        self.open_snapshot(step).map(StoredSnapshot)
+        self.open_snapshot(&World::single(), step)
+            .map(StoredSnapshot)
     }
 }
 
-impl Sealed for StoredSnapshot {}
+impl Sealed for StoredSnapshot {
+    fn field_in(&self, quantity: Quantity, tile: &Tile) -> Result<Field> {
+        self.0.field_in(quantity, tile)
+    }
+
+    fn directors_in(&self, tile: &Tile) -> Result<Field<Director>> {
+        self.0.directors_in(tile)
+    }
+
+    fn media_in(&self, tile: &Tile) -> Result<Option<Field<Medium>>> {
+        self.0.media_in(tile)
+    }
+}
 
 impl FieldSource for StoredSnapshot {
     fn shape(&self) -> Shape {
@@ -91,21 +109,5 @@ impl FieldSource for StoredSnapshot {
 
     fn has_solids(&self) -> bool {
         self.0.has_solids()
-    }
-
-    fn field(&self, quantity: Quantity) -> Result<Field> {
-        self.field(quantity)
-    }
-
-    fn director_field(&self) -> Result<Field<Director>> {
-        self.director_field()
-    }
-
-    fn wall_colours(&self) -> Result<Option<Field>> {
-        FieldSource::wall_colours(&self.0)
-    }
-
-    fn solid_field(&self) -> Result<Option<Field>> {
-        self.0.solid_field()
     }
 }

@@ -3,7 +3,7 @@
 //! The terms are counted from the code, and their sizes are rounded up from peak resident sets.
 //! `scripts/memory_survey.py` holds the sum against runs of many shapes.
 
-use crate::analysis::amplitudes_held;
+use crate::analysis::{Reduction, Tiling, amplitudes_held, smoothing_reach};
 use crate::kernel::{KernelKind, fast_buffer_bytes};
 use crate::lattice::{Lattice, Shape};
 use crate::model::DipoleField;
@@ -43,6 +43,18 @@ pub struct Footprint {
     /// Whether the ranks take a spectrum together.
     has_spectrum: bool,
     /// In all, on the first rank alone.
+    on_root: f64,
+    analysis: Analysing,
+}
+
+/// What an analysis adds.
+#[derive(Clone, Copy, Default)]
+struct Analysing {
+    /// A tile's fields, on every rank.
+    tile: f64,
+    /// Whether the ranks take a spectrum together.
+    transforms: bool,
+    /// On the first rank alone.
     on_root: f64,
 }
 
@@ -86,7 +98,7 @@ impl Footprint {
             buffers: (kernel == KernelKind::Fast)
                 .then_some((contents.amphiphiles > 0.0, dipole_field)),
             has_spectrum: true,
-            on_root: 0.0,
+            ..Self::default()
         }
     }
 
@@ -97,23 +109,51 @@ impl Footprint {
         }
     }
 
-    /// The bytes of the whole fields of the analysis that holds the most.
+    /// What a rank takes to analyse a box by itself.
     pub fn of_analysis(spec: &Analysis, shape: Shape, has_solids: bool) -> f64 {
-        let site = spec.reads().bytes_per_site + if has_solids { 8.0 } else { 2.0 };
-        site * shape.sites() as f64 + plane_of_modes(shape)
+        let alone = Self::default().with_analysis(spec, shape, has_solids);
+        alone.of(&Decomposition::whole(shape), &[0]) - PROCESS
     }
 
-    /// Adds those. Other ranks join in only with memory that is to spare.
-    pub fn with_analysis(self, spec: &Analysis, contents: Contents) -> Self {
-        self.with_root(Self::of_analysis(
-            spec,
-            contents.shape,
-            contents.wall_share.is_some(),
-        ))
+    /// Adds an analysis. Every rank takes the tiles of a large box. Of a small one, ranks after the
+    /// first take snapshots only with memory that is to spare.
+    pub fn with_analysis(self, spec: &Analysis, shape: Shape, has_solids: bool) -> Self {
+        let (reads, tiling, solids) =
+            (spec.reads(), Tiling::of(shape), 3.0 * f64::from(has_solids));
+        let reach = smoothing_reach(shape.lattice(), reads.smoothing) + 1;
+        let tile = tiling
+            .tiles(shape, reach)
+            .map(|own| own.shape.sites())
+            .max()
+            .unwrap_or(0);
+        let tile = (reads.tile_bytes + solids) * tile as f64;
+        let drawn = shape.sites() as f64 / (Reduction::factor_of(shape) as f64).powi(3);
+        let picture = reads.picture_bytes * (1.0 + solids / 6.0) * drawn;
+        let whole = Decomposition::whole(shape);
+        let analysis = match tiling.is_whole() {
+            true => {
+                let rows = whole.region(0).rows() as f64;
+                let transform = f64::from(reads.transforms) * spectrum(&whole, rows);
+                Analysing {
+                    on_root: tile.max(transform) + picture,
+                    ..Analysing::default()
+                }
+            }
+            false => Analysing {
+                tile,
+                transforms: reads.transforms,
+                on_root: picture,
+            },
+        };
+        Self { analysis, ..self }
     }
 
     pub fn without_state(self) -> Self {
-        Self::default().with_root(self.on_root)
+        Self {
+            analysis: self.analysis,
+            on_root: self.on_root,
+            ..Self::default()
+        }
     }
 
     /// The bytes of some `ranks` of a job together.
@@ -125,7 +165,8 @@ impl Footprint {
             let rows = block.rows() as f64;
             let ringed = (block.y.len() + 2 * cuts[0]) * (block.z.len() + 2 * cuts[1]);
             let ghosts = (ringed as f64 - rows) * f64::from(self.ghost > 0.0);
-            let spectrum = self.has_spectrum.then(|| spectrum(job, rows, rank));
+            let spectrum =
+                (self.has_spectrum || self.analysis.transforms).then(|| spectrum(job, rows));
             let size = [shape.size()[0], block.y.len(), block.z.len()];
             let buffers = |(amphiphiles, form)| {
                 fast_buffer_bytes(size, cuts.map(|cut| cut == 1), amphiphiles, form)
@@ -136,22 +177,27 @@ impl Footprint {
                 + ghosts * (self.ghost * nx + self.row)
                 + self.buffers.map_or(0.0, buffers)
                 + spectrum.unwrap_or(0.0)
-                + if rank == 0 { self.on_root } else { 0.0 }
+                + self.analysis.tile
+                + if rank == 0 {
+                    self.on_root + self.analysis.on_root
+                } else {
+                    0.0
+                }
         };
         ranks.iter().map(of_rank).sum()
     }
 }
 
 /// What a spectrum takes on a rank: its rows and their transforms, the rows in hand with the
-/// transform's table, and a plane of constant k_x if there is one for this rank.
-fn spectrum(job: &Decomposition, rows: f64, rank: usize) -> f64 {
+/// transform's table, and its share of a plane of constant k_x.
+fn spectrum(job: &Decomposition, rows: f64) -> f64 {
     let (shape, ranks) = (job.shape(), job.grid().iter().product());
     let (nx, planes) = (shape.size()[0] as f64, shape.size()[0] / 2 + 1);
     let in_hand = rows.min(32.0 * rayon::current_num_threads() as f64) + 2.0;
-    let plane = if rank < planes {
-        plane_of_modes(shape)
-    } else {
-        0.0
+    // A group of ranks shares a plane, and its first rank gets all the squares.
+    let plane = match ranks > planes {
+        true => plane_of_modes(shape) * (planes as f64 / ranks as f64 + 1.0 / 3.0),
+        false => plane_of_modes(shape),
     };
     rows * (nx + 16.0 * amplitudes_held(shape, ranks) as f64) + 16.0 * nx * in_hand + plane
 }

@@ -6,6 +6,7 @@ use crate::initial::{State, expected_amphiphiles};
 use crate::kernel::KernelKind;
 use crate::lattice::{Lattice, Shape};
 use crate::parallel::Decomposition;
+use crate::storage::{FieldSet, SnapshotField};
 use crate::workflow::keys::{Cadence, Interval};
 use crate::workflow::plan::Case;
 use crate::workflow::stages::{Action, Run, Stage};
@@ -23,12 +24,16 @@ impl Cost {
         site: 8.0,
         amphiphile: 12.0,
     };
-    /// A snapshot: three counts, the momentum, and the director if there is one.
-    fn snapshot(lattice: Lattice, has_amphiphiles: bool) -> Self {
-        let momentum = if lattice == Lattice::Pfchc { 6.0 } else { 12.0 };
-        let director = if has_amphiphiles { 12.0 } else { 0.0 };
+    /// A snapshot with these fields. The directors take no space without amphiphiles.
+    fn snapshot(lattice: Lattice, fields: FieldSet, has_amphiphiles: bool) -> Self {
+        let bytes = |field| match field {
+            SnapshotField::Momentum if lattice == Lattice::Pfchc => 6.0,
+            SnapshotField::Momentum => 12.0,
+            SnapshotField::Director => 12.0 * f64::from(has_amphiphiles),
+            _ => 2.0,
+        };
         Self {
-            site: 6.0 + momentum + director,
+            site: fields.each().map(bytes).sum(),
             amphiphile: 0.0,
         }
     }
@@ -101,7 +106,9 @@ impl Forecast {
                 }
                 Action::Checkpoint(_) => next.disk = Cost::STATE.of(shape, amphiphiles) + FILE,
                 Action::Analysis(spec) => {
-                    next.memory = next.memory.with_analysis(spec, contents);
+                    next.memory =
+                        next.memory
+                            .with_analysis(spec, shape, contents.wall_share.is_some());
                     next.disk = PICTURES;
                 }
                 Action::Quench(_) | Action::Restart(_) => {}
@@ -185,7 +192,7 @@ impl StageForecast {
                 1.0 + f64::from(seconds > span.as_secs_f64())
             }
         };
-        let snapshot = Cost::snapshot(shape.lattice(), self.amphiphiles > 0.0);
+        let snapshot = Cost::snapshot(shape.lattice(), run.fields(), self.amphiphiles > 0.0);
         count(run.snapshot_every) * (snapshot.of(shape, 0.0) + FILE)
             + checkpoints * (Cost::STATE.of(shape, self.amphiphiles) + FILE)
             + count(Cadence::Steps(run.observe_every)) * OBSERVATION

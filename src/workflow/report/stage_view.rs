@@ -9,6 +9,7 @@ use super::provenance::dynamics;
 use super::sweep::Sweep;
 use crate::analysis::evenly;
 use crate::error::Result;
+use crate::parallel::World;
 use crate::render::{Content, Frame, Section};
 use crate::workflow::analyses::{preview, time_for_a_snapshot};
 use crate::workflow::findings::{Dataset, Figure, Film};
@@ -226,9 +227,11 @@ fn previews(run: &StageOutcome, needed: Duration, stop: &Stop) -> Result<Option<
     let (mut caption, mut frames) = (String::new(), Vec::new());
     for (step, path) in evenly(&run.snapshots, MOST_PREVIEWS) {
         stop.check(needed, REPORT_IS_LEFT)?;
-        if path.exists() && stop.has_time_for(needed) {
-            let image;
-            (image, caption) = preview(run.open_snapshot(*step)?)?;
+        if path.exists()
+            && stop.has_time_for(needed)
+            && let Some((image, words)) = preview(&run.open_snapshot(&World::single(), *step)?)?
+        {
+            caption = words;
             frames.push(Frame::png(&format!("step {step}"), &image.png()));
         }
     }

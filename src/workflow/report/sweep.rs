@@ -1,5 +1,8 @@
 //! Tables and plots across the points of a sweep.
 
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+
 use super::convergence::{Convergence, Refinements};
 use super::point::PointResults;
 use crate::analysis::Estimate;
@@ -53,14 +56,23 @@ pub fn coordinates(point: &Point) -> Vec<(String, String)> {
         .collect()
 }
 
-fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = Vec::new();
-    for item in items {
-        if !seen.contains(&item) {
-            seen.push(item);
-        }
-    }
-    seen
+fn distinct<T: Eq + Hash + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = HashSet::new();
+    items
+        .into_iter()
+        .filter(|item| seen.insert(item.clone()))
+        .collect()
+}
+
+/// Each distinct label in the order of its first point, with all its points.
+fn groups(labels: &[String]) -> Vec<(&String, Vec<usize>)> {
+    let mut members = HashMap::<_, Vec<usize>>::new();
+    (labels.iter().enumerate())
+        .for_each(|(point, label)| members.entry(label).or_default().push(point));
+    labels
+        .iter()
+        .filter_map(|label| members.remove_entry(label))
+        .collect()
 }
 
 impl<'a> Sweep<'a> {
@@ -259,14 +271,13 @@ impl<'a> Sweep<'a> {
             let along = (self.dimensions.iter().position(|key| relation.follows(key)))
                 .or(by_case.then_some(0))?;
             let others = self.others(along);
-            let curve = |group: &String| {
+            let curve = |(group, members): (&String, Vec<usize>)| {
                 let [x, y] = &relation.columns;
                 let pair = |p| Some((comparison.last(p, x)?.value, comparison.last(p, y)?));
-                let members = (0..others.len()).filter(|&p| others[p] == *group);
-                let points = relation.shown(members.filter_map(pair).collect());
+                let points = relation.shown(members.into_iter().filter_map(pair).collect());
                 (!points.is_empty()).then(|| (group.clone(), points))
             };
-            let curves: Vec<_> = distinct(&others).into_iter().filter_map(curve).collect();
+            let curves: Vec<_> = groups(&others).into_iter().filter_map(curve).collect();
             (!curves.is_empty()).then_some((relation, curves))
         })
     }
@@ -293,9 +304,10 @@ impl<'a> Sweep<'a> {
         let measured = Vec::from_iter((0..self.points.len()).filter_map(measured));
         let millidarcy = |point| comparison.last(point, "permeability_millidarcy");
         let is_in_millidarcy = measured.iter().all(|own| millidarcy(own.0).is_some());
-        let rock = |label: &String| {
-            let members = Vec::from_iter(measured.iter().filter(|own| others[own.0] == *label));
-            let images = distinct(members.iter().map(|(_, mask, _)| (&mask.file, mask.crop)));
+        let labels = Vec::from_iter(measured.iter().map(|own| others[own.0].clone()));
+        let rock = |(label, members): (&String, Vec<usize>)| {
+            let members = Vec::from_iter(members.into_iter().map(|member| &measured[member]));
+            let images = Vec::from_iter(members.iter().map(|(_, mask, _)| (&mask.file, mask.crop)));
             let mut points = Vec::from_iter(members.iter().map(|&&(point, mask, in_sites)| {
                 let in_voxels = in_sites.times((mask.refinement() as f64).powi(-2));
                 let physical = millidarcy(point).filter(|_| is_in_millidarcy);
@@ -303,12 +315,12 @@ impl<'a> Sweep<'a> {
             }));
             points.sort_by_key(|(refine, _)| *refine);
             let is_series = points.len() > 1 && points.is_sorted_by(|a, b| a.0 < b.0);
-            (is_series && images.len() == 1).then(|| Refinements {
+            (is_series && images.iter().all(|own| *own == images[0])).then(|| Refinements {
                 label: label.clone(),
                 points,
             })
         };
-        let rocks: Vec<_> = distinct(&others).into_iter().filter_map(rock).collect();
+        let rocks: Vec<_> = groups(&labels).into_iter().filter_map(rock).collect();
         (!rocks.is_empty()).then_some(Convergence {
             is_in_millidarcy,
             rocks,
@@ -361,18 +373,22 @@ impl<'a> Sweep<'a> {
             Some(_) => {}
         }
         let others = self.others(along);
-        let groups = distinct(&others);
-        for (number, &group) in groups.iter().enumerate() {
-            let at = |(rank, name): (usize, &String)| {
-                let is_it = |&p: &usize| others[p] == *group && self.coordinates[p][along] == *name;
-                let estimate = values[(0..values.len()).find(is_it)?]?;
+        let (groups, ranks): (_, HashMap<_, _>) =
+            (groups(&others), names.iter().zip(0..).collect());
+        for (number, (group, members)) in groups.iter().enumerate() {
+            let mut ranked = Vec::from_iter(
+                members
+                    .iter()
+                    .map(|&p| (ranks[&self.coordinates[p][along]], p)),
+            );
+            ranked.sort_unstable();
+            let at = |(rank, point): (usize, usize)| {
                 let x = numbers
                     .as_ref()
                     .map_or(rank as f64, |numbers| numbers[rank]);
-                Some(((x, estimate.value), estimate.error.unwrap_or(0.0)))
+                values[point].map(|own| ((x, own.value), own.error.unwrap_or(0.0)))
             };
-            let (points, errors): (Vec<_>, Vec<_>) =
-                names.iter().enumerate().filter_map(at).unzip();
+            let (points, errors): (Vec<_>, Vec<_>) = ranked.into_iter().filter_map(at).unzip();
             let colour = Colour::among(number, groups.len());
             if numbers.is_some() {
                 plot = plot.with(Series::line("", points.clone()).colour(colour));
@@ -385,14 +401,11 @@ impl<'a> Sweep<'a> {
     /// The values over a sweep of two dimensions.
     fn map(&self, [x, y]: [&str; 2], label: &str, values: &[Option<Estimate>]) -> Drawing {
         let (columns, rows) = (self.values(0).0, self.values(1).0);
+        let places = self.coordinates.iter().map(|at| (&at[0], &at[1]));
+        let found: HashMap<_, _> = places.zip(values).collect();
         let value = |column: &String, row: &String| {
-            let point = self
-                .coordinates
-                .iter()
-                .position(|at| at[0] == *column && at[1] == *row);
-            point
-                .and_then(|point| values[point])
-                .map_or(f64::NAN, |estimate| estimate.value)
+            let estimate = found.get(&(column, row)).and_then(|own| **own);
+            estimate.map_or(f64::NAN, |estimate| estimate.value)
         };
         let cells = rows
             .iter()

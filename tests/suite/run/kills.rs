@@ -32,9 +32,9 @@ fn campaign(kills: usize, seed: u64) {
         "spectra, analysis: {structure_factor: {}, slices: {}}",
         "again, restart: {from: saved, seed: 9}",
         "warm, run: {steps: 12, observe_every: 5, checkpoint_every: 3, model: {beta: 0.2}}",
-        "flood, run: {steps: 40, observe_every: 4, checkpoint_every: 3, flux: {x: 2}, \
+        "flood, run: {steps: 40, observe_every: 4, checkpoint_every: 3, flux: {x: 0.4}, \
          inject: {water: {from: 1, to: 0.5}, surfactant: {from: 0, to: 0.5}}, \
-         until: {pore_volumes: 0.15}}",
+         until: {pore_volumes: 0.05}}",
     ];
     let scratch = Scratch::with_workflow(&(workflow("12, 9, 7", &stages) + "replicas: 2\n"));
     let start = Instant::now();

@@ -10,6 +10,7 @@ mod golden;
 mod identity;
 mod keeping;
 mod kills;
+mod large_boxes;
 mod masks;
 #[cfg(feature = "mpi")]
 mod mpi;

@@ -2,14 +2,13 @@
 
 use super::keys::{Arrows, Bounds, Cut, PictureKeys, Plane, SurfaceKeys, SurfaceStyle};
 use super::scene::paint;
-use crate::analysis::{FieldSource, Quantity};
-use crate::error::Result;
+use crate::analysis::{Quantity, Reduction};
+use crate::lattice::Shape;
 use crate::render::Minerals;
-use crate::workflow::analyses::support::{checked_level, inside_words, minerals, smoothing_words};
+use crate::workflow::analyses::support::{checked_level, inside_words, smoothing_words};
 
 impl PictureKeys {
-    pub fn full_caption(&self, state: &dyn FieldSource) -> Result<String> {
-        let shape = state.shape();
+    pub fn full_caption(&self, shape: Shape, fields: &Reduction) -> String {
         let mut sentences = Vec::from_iter(self.caption.clone());
         sentences.extend(self.surfaces.iter().map(surface_words));
         if !self.planes.is_empty() {
@@ -37,8 +36,8 @@ impl PictureKeys {
                 bounds_words(within.as_ref())
             ));
         }
-        if state.has_solids() {
-            let has_minerals = minerals(state)?.is_some();
+        if let Some(media) = &fields.media {
+            let has_minerals = Minerals::of(media).is_some();
             let look = match self.solids {
                 Some(0.0) => "hidden",
                 _ if has_minerals => "shown",
@@ -54,7 +53,8 @@ impl PictureKeys {
             Cut::Half => format!("The box is {shape}, with its nearer half cut away."),
             Cut::Corner => format!("The box is {shape}, with its nearest corner cut away."),
         });
-        Ok(sentences.join(" "))
+        sentences.extend(fields.words());
+        sentences.join(" ")
     }
 }
 

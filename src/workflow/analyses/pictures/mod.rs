@@ -8,8 +8,10 @@ use std::collections::HashSet;
 
 pub use self::keys::PictureKeys;
 use super::support::{Analyse, AnalysedRun, Input, Reads};
+use crate::analysis::Reduction;
 use crate::error::{Checked, Problem, Result};
 use crate::lattice::{Lattice, Shape};
+use crate::storage::{FieldSet, SnapshotField};
 use crate::workflow::findings::{Assumption, Film, Findings, TableLayout};
 use crate::workflow::keys::Name;
 
@@ -59,13 +61,21 @@ impl Analyse for Vec<PictureKeys> {
     }
 
     fn reads(&self) -> Reads {
-        let reads = |picture: &PictureKeys| Reads {
-            uses_steps: picture.steps.is_none(),
-            own_steps: Vec::from_iter(picture.steps.clone()),
-            tables: Vec::new(),
-            bytes_per_site: 12.0
-                + 4.0 * picture.surfaces.len() as f64
-                + 12.0 * f64::from(picture.arrows.is_some()),
+        let reads = |picture: &PictureKeys| {
+            let (surfaces, has_arrows) = (picture.surfaces.iter(), picture.arrows.is_some());
+            let planes = (!picture.planes.is_empty()).then_some(FieldSet::SPECIES);
+            let fields = (surfaces.clone().map(|own| FieldSet::of(own.field)))
+                .fold(planes.unwrap_or_default(), FieldSet::and)
+                .with(SnapshotField::Director, has_arrows);
+            Reads {
+                uses_steps: picture.steps.is_none(),
+                own_steps: Vec::from_iter(picture.steps.clone()),
+                picture_bytes: 12.0 + 4.0 * surfaces.len() as f64 + 28.0 * f64::from(has_arrows),
+                ..Reads::snapshots(
+                    fields,
+                    surfaces.map(|own| own.smoothing).fold(0.0, f64::max),
+                )
+            }
         };
         self.iter().map(reads).fold(Reads::default(), Reads::and)
     }
@@ -81,11 +91,18 @@ impl PictureKeys {
         let own = self.steps.as_ref().map(|choice| input.steps_of(choice));
         let steps = own.unwrap_or_else(|| input.steps.clone());
         let name = self.name.as_ref().expect("the check names every picture");
-        let caption = self.full_caption(&*input.state(steps[0])?)?;
+        let caption = self.full_caption(input.shape, &Reduction::of_box(&*input.state(steps[0])?)?);
         let film = Film::new(name.as_str(), caption, steps);
         input.tabulate_at(&film.steps, [], |fields, []| {
-            let image = self.scene(fields)?.image(self.view(), self.pixels);
-            input.keep_frame(&film, fields.step(), image.png());
+            let reduction = Reduction::of_box(fields)?;
+            let scene = self.scene(input.shape, &reduction)?;
+            if reduction.is_drawn_here() {
+                input.keep_frame(
+                    &film,
+                    fields.step(),
+                    scene.image(self.view(), self.pixels).png(),
+                );
+            }
             Ok(())
         })?;
         findings.films.push(film);

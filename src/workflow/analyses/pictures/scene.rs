@@ -1,13 +1,12 @@
 //! From a picture's keys and a snapshot to the scene that is drawn.
 
 use super::keys::{Arrows, Bounds, Cut, PictureKeys, Plane, SurfaceKeys, SurfaceStyle};
-use crate::analysis::{FieldSource, Quantity};
+use crate::analysis::{Quantity, Reduction};
 use crate::error::Result;
 use crate::lattice::{Shape, Species, Vector};
 use crate::render::{
     Arrow, Colour, Cuboid, Cutaway, Look, Minerals, Scene, Slice, SolidShape, Surface, View,
 };
-use crate::workflow::analyses::support::minerals;
 
 /// Amber, which stands out against all three species.
 const ARROW_COLOUR: Colour = Colour([245, 166, 35]);
@@ -20,31 +19,34 @@ impl PictureKeys {
         }
     }
 
-    pub fn scene(&self, fields: &dyn FieldSource) -> Result<Scene> {
-        let shape = fields.shape();
-        let solid = fields.solid_field()?;
-        let walls = solid.as_ref().map(SolidShape::new);
+    /// The scene of a box of this shape, from its `fields`.
+    pub fn scene(&self, of: Shape, fields: &Reduction) -> Result<Scene> {
+        let (shape, media) = (fields.shape, fields.media.as_ref());
+        let walls = media.map(|media| SolidShape::new(&media.map(|own| own.is_solid().into())));
         let surface = |spec: &SurfaceKeys| {
-            let field = fields.field(spec.field)?.smoothed(spec.smoothing);
+            let field = fields.smoothed(spec.field, spec.smoothing)?;
             let part = self.part(shape, spec.within.as_ref());
             let level = spec.threshold().least_inside();
             Ok(Surface::new(field, level, part, look(spec)).ending_at(walls.clone()))
         };
-        let mut planes: Vec<Slice> = (self.planes.iter())
-            .map(|plane| Slice::new(shape, plane.axis as usize, self.coordinate(plane, shape)))
-            .collect();
+        let slice = |plane: &Plane| {
+            let (axis, at) = (
+                plane.axis as usize,
+                self.coordinate(plane, of) / fields.factor,
+            );
+            Slice::new(shape, axis, at.min(shape.size()[axis] - 1))
+        };
+        let mut planes: Vec<Slice> = self.planes.iter().map(slice).collect();
         for species in Species::ALL.into_iter().filter(|_| !self.planes.is_empty()) {
-            let field = fields.field(species.into())?.smoothed(0.0);
+            let field = fields.smoothed(species.into(), 0.0)?;
             planes
                 .iter_mut()
                 .for_each(|plane| plane.fill(species, &field));
         }
         let mut surfaces: Vec<_> = self.surfaces.iter().map(surface).collect::<Result<_>>()?;
-        let minerals = minerals(fields)?;
-        if let Some(solid) = &solid {
-            planes
-                .iter_mut()
-                .for_each(|plane| plane.add_solids(solid, minerals.as_ref()));
+        let minerals = media.and_then(Minerals::of);
+        if let Some(media) = media {
+            (planes.iter_mut()).for_each(|plane| plane.add_solids(media, minerals.as_ref()));
         }
         surfaces.extend(walls.and_then(|walls| self.solids(walls, minerals, shape)));
         let arrows = self
@@ -75,8 +77,8 @@ impl PictureKeys {
         (look.opacity > 0.0).then(|| walls.surface(self.part(shape, None), look, minerals))
     }
 
-    fn arrows(&self, spec: &Arrows, fields: &dyn FieldSource) -> Result<Vec<Arrow>> {
-        let directors = fields.director_field()?;
+    fn arrows(&self, spec: &Arrows, fields: &Reduction) -> Result<Vec<Arrow>> {
+        let directors = fields.directors()?;
         let shape = directors.shape();
         let part = self.part(shape, spec.within.as_ref());
         let arrow = |(site, director)| {

@@ -38,9 +38,7 @@ pub trait Analyse {
     }
 
     /// What it reads, so that a missing file or a lack of memory is found before any work.
-    fn reads(&self) -> Reads {
-        Reads::snapshots(10.0)
-    }
+    fn reads(&self) -> Reads;
 
     /// Adds what it finds, with a caveat for each of its `ASSUMPTIONS` that fails. All ranks of the team call this, and find the same.
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()>;

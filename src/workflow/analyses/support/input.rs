@@ -7,8 +7,8 @@ use super::passes::{Passes, Still};
 use super::states::{OpenState, States};
 use super::steps::Steps;
 use super::windows::FittedSteps;
-use crate::analysis::FieldSource;
 use crate::analysis::continuum::Averages;
+use crate::analysis::{FieldSource, Quantity};
 use crate::error::{Error, Result};
 use crate::lattice::{Shape, Vector};
 use crate::workflow::findings::{Dataset, Film};
@@ -77,13 +77,14 @@ impl<'a> Input<'a> {
     }
 
     /// The last state among the steps of some averages, which shows the shapes that those hide.
-    /// There is none if the run has no such snapshot, or the box is too large to read for a check.
+    /// There is none if the run has no such snapshot of the colour, or the box is too large to read for a check.
     pub fn witness(&self, averages: &Averages) -> Result<Option<OpenState<'a>>> {
         let [from, to] = averages.steps();
         let mut steps = self.steps_of(&Steps::All).into_iter();
         let step = steps.rfind(|step| (from + 1..=to).contains(step));
         let step = step.filter(|_| self.shape.sites() <= LARGEST_WITNESS);
-        step.map(|step| self.state(step)).transpose()
+        let state = step.map(|step| self.state(step)).transpose()?;
+        Ok(state.filter(|state| state.has(Quantity::Colour)))
     }
 
     /// How far the fluid has moved as a whole between the first selected state and the last.

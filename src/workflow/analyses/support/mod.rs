@@ -28,6 +28,6 @@ pub use self::passes::{Passes, Still, time_for_a_snapshot};
 pub use self::planned::PlannedRun;
 pub use self::reads::Reads;
 pub use self::stage::AnalysisInput;
-pub use self::states::{Held, minerals};
+pub use self::states::Held;
 pub use self::steps::{AnalysedRun, Steps};
 pub use self::windows::{Averaging, FittedSteps, composition_chart, with_composition, with_steps};

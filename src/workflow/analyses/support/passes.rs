@@ -2,6 +2,8 @@
 //!
 //! Each analysis makes one pass, which adds rows to its tables or draws pictures. In each round of
 //! a pass every rank takes one snapshot. All then get all the rows, and rank 0 writes the pictures.
+//! A box of several tiles has one snapshot to a round, which all measure together. Only rank 0 is
+//! then sure to have the right rows, so no rank may decide from them what to read.
 //! A stop leaves a bookmark in the hidden folder of the unfinished results, with every pass's rows
 //! so far.
 
@@ -99,7 +101,9 @@ impl<'a> Passes<'a> {
 
         let (stop, team) = (self.stage.stop, self.stage.team);
         let (mut longest, mut stopped) = (None, None);
-        for round in steps[pass.snapshots_done.min(steps.len())..].chunks(team.size()) {
+        let together = self.stage.works_together();
+        let apart = if together { 1 } else { team.size() };
+        for round in steps[pass.snapshots_done.min(steps.len())..].chunks(apart) {
             self.agree(Ok(()))?;
             let needed = 2 * longest.unwrap_or(time_for_a_snapshot(self.stage.shape));
             if let Some(reason) = stop.reason(team, needed) {
@@ -112,8 +116,14 @@ impl<'a> Passes<'a> {
             let (start, mut own) = (Instant::now(), blank.clone());
             let mut frames = Vec::new();
             let look = |&step: &u64| visit(step, own.each_mut()).map(|drawn| frames = drawn);
-            self.agree(round.get(team.rank()).map_or(Ok(()), look))?;
-            for cells in team.all_gather_values(Vec::from_iter(own.iter().map(Dataset::cells))) {
+            self.agree(round.get(team.rank() % apart).map_or(Ok(()), look))?;
+            let cells = Vec::from_iter(own.iter().map(Dataset::cells));
+            frames.retain(|_| team.is_root() || !together);
+            for cells in if together {
+                vec![cells]
+            } else {
+                team.all_gather_values(cells)
+            } {
                 (tables.iter_mut().zip(&cells)).for_each(|(table, cells)| table.append(cells));
             }
             self.write_frames(frames)?;

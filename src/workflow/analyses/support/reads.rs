@@ -1,6 +1,8 @@
 //! What analyses read, so that a missing file or a lack of memory is found before any work.
 
 use super::steps::Steps;
+use crate::analysis::Quantity;
+use crate::storage::FieldSet;
 
 /// What some analyses read.
 #[derive(Debug, Default)]
@@ -11,17 +13,36 @@ pub struct Reads {
     pub own_steps: Vec<Steps>,
     /// The tables of the `run` stage.
     pub tables: Vec<&'static str>,
-    /// The most memory that their fields take together.
-    pub bytes_per_site: f64,
+    /// The fields of the snapshots.
+    pub fields: FieldSet,
+    /// The most memory for each site of a tile.
+    pub tile_bytes: f64,
+    /// The widest smoothing, which adds ghost layers to a tile.
+    pub smoothing: f64,
+    /// Whether they take a Fourier transform.
+    pub transforms: bool,
+    /// The most memory for each site of a picture's box, on rank 0.
+    pub picture_bytes: f64,
 }
 
 impl Reads {
-    /// The stage's snapshots, with fields of this size.
-    pub fn snapshots(bytes_per_site: f64) -> Self {
+    /// These fields of the stage's snapshots, with this smoothing.
+    pub fn snapshots(fields: FieldSet, smoothing: f64) -> Self {
         Self {
             uses_steps: true,
-            bytes_per_site,
+            fields,
+            tile_bytes: 16.0,
+            smoothing,
             ..Self::default()
+        }
+    }
+
+    /// The Fourier transform of a quantity in those snapshots.
+    pub fn transform(quantity: Quantity) -> Self {
+        Self {
+            transforms: true,
+            tile_bytes: 4.0,
+            ..Self::snapshots(FieldSet::of(quantity), 0.0)
         }
     }
 
@@ -38,7 +59,11 @@ impl Reads {
             uses_steps: self.uses_steps || other.uses_steps,
             own_steps: [self.own_steps, other.own_steps].concat(),
             tables: [self.tables, other.tables].concat(),
-            bytes_per_site: self.bytes_per_site.max(other.bytes_per_site),
+            fields: self.fields.and(other.fields),
+            tile_bytes: self.tile_bytes.max(other.tile_bytes),
+            smoothing: self.smoothing.max(other.smoothing),
+            transforms: self.transforms || other.transforms,
+            picture_bytes: self.picture_bytes.max(other.picture_bytes),
         }
     }
 

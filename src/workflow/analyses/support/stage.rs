@@ -2,9 +2,10 @@
 
 use super::gaps::chosen_steps;
 use super::history::{Course, Onsets, RunHistory, RunOutline};
-use super::states::{OpenState, States};
+use super::states::{OpenState, SharedSnapshot, States};
 use super::steps::Steps;
 use crate::analysis::continuum::{RunConditions, Window};
+use crate::analysis::{FieldSource, Tiling};
 use crate::error::Result;
 use crate::lattice::Shape;
 use crate::parallel::World;
@@ -38,6 +39,11 @@ pub struct AnalysisInput<'a> {
 }
 
 impl AnalysisInput<'_> {
+    /// Whether the team shares each snapshot's tiles. Otherwise each rank takes whole snapshots.
+    pub fn works_together(&self) -> bool {
+        !Tiling::of(self.shape).is_whole()
+    }
+
     /// The steps of the snapshots that are on the disk, rising.
     pub fn stored_steps(&self) -> Vec<u64> {
         let all = self.of.iter().flat_map(|(stage, _)| &stage.snapshots);
@@ -60,6 +66,10 @@ impl States for AnalysisInput<'_> {
     }
 
     fn at(&self, step: u64) -> Result<OpenState<'_>> {
+        let team = match self.works_together() {
+            true => self.team.same(),
+            false => World::single(),
+        };
         let has_it = |stage: &&StageOutcome| {
             stage
                 .snapshots
@@ -72,12 +82,12 @@ impl States for AnalysisInput<'_> {
             .map(|own| &own.0)
             .find(has_it)
             .unwrap_or(&self.of[0].0);
-        let snapshot = stage.open_snapshot(step)?;
+        let snapshot = stage.open_snapshot(&team, step)?;
         if snapshot.shape() != self.shape {
             let path = stage.folder.join(SNAPSHOTS.name(step));
             return Err(foreign(&path, &format!("a {} lattice", snapshot.shape())));
         }
-        Ok(OpenState::Stored(snapshot.into()))
+        Ok(OpenState::Stored(SharedSnapshot { snapshot, team }.into()))
     }
 }
 

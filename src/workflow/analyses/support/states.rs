@@ -3,10 +3,10 @@
 use std::ops::Deref;
 
 use super::steps::Steps;
-use crate::analysis::{Field, FieldSource, Quantity, Sealed};
+use crate::analysis::{Field, FieldSource, Quantity, Sealed, Tile};
 use crate::error::Result;
-use crate::lattice::{Director, Shape, Species};
-use crate::render::Minerals;
+use crate::lattice::{Director, Medium, Shape};
+use crate::parallel::World;
 use crate::storage::Snapshot;
 
 /// One box at several steps.
@@ -24,7 +24,7 @@ pub trait States {
 /// The source of one state's fields.
 pub enum OpenState<'a> {
     Held(&'a dyn FieldSource),
-    Stored(Box<Snapshot>),
+    Stored(Box<SharedSnapshot>),
 }
 
 impl<'a> Deref for OpenState<'a> {
@@ -67,47 +67,44 @@ impl States for Held<'_> {
     }
 }
 
-/// The minerals of a state, if it has several.
-pub fn minerals(state: &dyn FieldSource) -> Result<Option<Minerals>> {
-    let fields = state.solid_field()?.zip(state.wall_colours()?);
-    Ok(fields.and_then(|(solid, charges)| Minerals::of(&solid, &charges)))
+/// A snapshot that some ranks measure together.
+pub struct SharedSnapshot {
+    pub snapshot: Snapshot,
+    pub team: World,
 }
 
-impl Sealed for Snapshot {}
+impl Sealed for SharedSnapshot {
+    fn field_in(&self, quantity: Quantity, tile: &Tile) -> Result<Field> {
+        self.snapshot.field_in(quantity, tile)
+    }
 
-impl FieldSource for Snapshot {
+    fn directors_in(&self, tile: &Tile) -> Result<Field<Director>> {
+        self.snapshot.directors_in(tile)
+    }
+
+    fn media_in(&self, tile: &Tile) -> Result<Option<Field<Medium>>> {
+        self.snapshot.media_in(tile)
+    }
+
+    fn has(&self, quantity: Quantity) -> bool {
+        self.snapshot.has(quantity)
+    }
+
+    fn team(&self) -> World {
+        self.team.same()
+    }
+}
+
+impl FieldSource for SharedSnapshot {
     fn shape(&self) -> Shape {
-        self.shape()
+        self.snapshot.shape()
     }
 
     fn step(&self) -> u64 {
-        self.step()
+        self.snapshot.step()
     }
 
     fn has_solids(&self) -> bool {
-        self.has_solids()
-    }
-
-    fn field(&self, quantity: Quantity) -> Result<Field> {
-        if let Some(species) = quantity.species() {
-            return self.in_fluid(bytemuck::cast_vec(self.counts(species)?));
-        }
-        let (oil, water) = (self.counts(Species::Oil)?, self.counts(Species::Water)?);
-        let colour = (oil.into_iter().zip(water)).map(|(oil, water)| oil as i8 - water as i8);
-        self.in_fluid(colour.collect())
-    }
-
-    fn director_field(&self) -> Result<Field<Director>> {
-        Ok(Field::new(self.shape(), self.directors()?))
-    }
-
-    fn wall_colours(&self) -> Result<Option<Field>> {
-        Ok(self
-            .wall_colours()?
-            .map(|colours| Field::new(self.shape(), colours)))
-    }
-
-    fn solid_field(&self) -> Result<Option<Field>> {
-        Ok(self.solid()?.map(|solid| Field::new(self.shape(), solid)))
+        self.snapshot.has_solids()
     }
 }

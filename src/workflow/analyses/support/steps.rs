@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Checked, Problem};
 use crate::lattice::Shape;
+use crate::storage::FieldSet;
 use crate::workflow::folder::Schedule;
 use crate::workflow::keys::Cadence;
 
@@ -59,6 +60,23 @@ impl AnalysedRun {
             has_known_start: true,
             may_inject: true,
         }
+    }
+
+    /// Checks that the snapshots have some fields.
+    pub fn check_fields(&self, wanted: FieldSet) -> Checked<()> {
+        let mut writing = self
+            .stages
+            .iter()
+            .filter(|own| own.snapshot_every != Cadence::Never);
+        let Some(field) = writing.find_map(|own| own.snapshot_fields.lacks(wanted)) else {
+            return Ok(());
+        };
+        let message = format!(
+            "this reads `{}`, which the snapshots of `{}` leave out; add it to their `snapshot_fields`",
+            field.name(),
+            self.name
+        );
+        Err(Problem::at("", message))
     }
 
     /// Checks the key `steps`.

@@ -15,6 +15,7 @@ use crate::lattice::{Block, Lattice, Shape, Species};
 use crate::model::ModelChange;
 use crate::parallel::World;
 use crate::simulation::check_drivers;
+use crate::storage::{FieldSet, SnapshotField};
 use crate::workflow::folder::{Schedule, StageRecord};
 use crate::workflow::keys::{Cadence, Interval, drivers_can_be_off};
 use crate::workflow::stages::StageKeys;
@@ -38,6 +39,10 @@ pub struct Run {
     /// two alone; or `never`.
     #[serde(default)]
     pub snapshot_every: Cadence,
+    /// The fields that snapshots have, if not all. Those of the solids are always kept.
+    #[schemars(length(min = 1))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub snapshot_fields: Option<Vec<SnapshotField>>,
     /// The steps, or the elapsed time such as `30m`, between the checkpoints that a stopped run
     /// resumes from.
     #[serde(default)]
@@ -144,6 +149,10 @@ impl Run {
         if let Some(average) = &mut self.average {
             average.check(shape).map_err(|p| p.within("average"))?;
         }
+        self.snapshot_fields = self
+            .snapshot_fields
+            .is_some()
+            .then(|| self.fields().each().collect());
         let observations = self.steps / self.observe_every + 1;
         (self.until.iter_mut()).try_for_each(|until| {
             until
@@ -176,6 +185,11 @@ impl Run {
             .map_err(|problem| problem.within("until"))
     }
 
+    /// The fields of its snapshots.
+    pub fn fields(&self) -> FieldSet {
+        (self.snapshot_fields.as_ref()).map_or(FieldSet::ALL, |own| own.iter().copied().collect())
+    }
+
     /// What a stage that has begun writes when. Once it is finished, its record has its last step.
     pub fn recorded_schedule(&self, record: &StageRecord, shape: Shape) -> Schedule {
         let planned = self.schedule(record.first_step, shape);
@@ -196,6 +210,7 @@ impl Run {
             last: first.saturating_add(self.steps),
             observe_every: self.observe_every,
             snapshot_every: self.snapshot_every,
+            snapshot_fields: self.fields(),
             checkpoint_every: self.checkpoint_every,
             average: self
                 .average

@@ -280,7 +280,13 @@ impl<'a> RunStage<'a> {
             if steps.len() > 1 {
                 let named: Vec<_> = steps.iter().map(|&s| (s, SNAPSHOTS.name(s))).collect();
                 let has_solids = !simulation.block.media.is_empty();
-                write_series(self.folder, SERIES, &self.shape, has_solids, &named)?;
+                write_series(
+                    self.folder,
+                    SERIES,
+                    &self.shape,
+                    (self.schedule.snapshot_fields, has_solids),
+                    &named,
+                )?;
             } else if is_over && self.folder.names().contains(SERIES) {
                 self.folder.remove(SERIES)?;
             }
@@ -322,7 +328,7 @@ impl<'a> RunStage<'a> {
                 self.folder,
                 &SNAPSHOTS.name(step),
                 &header,
-                &simulation.block,
+                (&simulation.block, self.schedule.snapshot_fields),
             )?;
         }
         Ok(())
