@@ -61,9 +61,15 @@ impl Streams {
     /// The generator of the site with this global index. No two sites get the same state.
     #[inline(always)]
     pub fn at(self, site: u64) -> Stream {
-        let high = mix(site ^ (self.key >> 64) as u64);
-        let low = mix(high ^ self.key as u64) | 1;
+        let [high, low] = self.state_at(site);
         Stream::new(u128::from(high) << 64 | u128::from(low))
+    }
+
+    /// The upper and the lower half of its first state.
+    #[inline(always)]
+    pub fn state_at(self, site: u64) -> [u64; 2] {
+        let high = mix(site ^ (self.key >> 64) as u64);
+        [high, mix(high ^ self.key as u64) | 1]
     }
 }
 

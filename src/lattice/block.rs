@@ -27,9 +27,10 @@ impl Row {
     }
 
     /// The capacity for this many directors. It comes in eight sizes to a doubling, so that the
-    /// memory which one row outgrows fits another exactly, and the heap keeps no holes.
+    /// memory which one row outgrows fits another exactly, and the heap keeps no holes. It is a
+    /// multiple of eight, so that a dilute row need not move at every step.
     pub fn room_for(directors: usize) -> usize {
-        directors.next_multiple_of((directors.next_power_of_two() / 16).max(1))
+        directors.next_multiple_of((directors.next_power_of_two() / 16).max(8))
     }
 
     /// A row of `width` empty sites.
@@ -185,9 +186,10 @@ mod tests {
 
     #[test]
     fn a_row_has_at_most_an_eighth_of_its_room_to_spare() {
-        assert_eq!([0, 16, 17, 600].map(Row::room_for), [0, 16, 18, 640]);
+        assert_eq!([0, 16, 17, 600].map(Row::room_for), [0, 16, 24, 640]);
         assert!(
-            (0..10_000).all(|count| (count..=count + count / 8).contains(&Row::room_for(count)))
+            (0..10_000)
+                .all(|count| (count..=count + (count / 8).max(7)).contains(&Row::room_for(count)))
         );
     }
 }

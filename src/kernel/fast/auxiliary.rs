@@ -19,7 +19,7 @@ pub trait Dipoles: Zeroable {
     type Source<'a>;
 
     /// Copies those at some places of a stretch into consecutive lanes, from `first` on.
-    fn gather(&mut self, source: &Self::Source<'_>, places: u64, first: usize);
+    fn gather(&mut self, isa: Isa, source: &Self::Source<'_>, places: u64, first: usize);
 
     /// Writes a bound above 1 and above every κ, for each of the first `count` sites.
     fn bound(&self, lattice: Lattice, count: usize, bounds: &mut Lanes<f64>);
@@ -57,7 +57,7 @@ impl Dipoles for NoDipoles {
     type Source<'a> = ();
 
     #[inline(always)]
-    fn gather(&mut self, (): &(), _: u64, _: usize) {}
+    fn gather(&mut self, _: Isa, (): &(), _: u64, _: usize) {}
 
     fn bound(&self, _: Lattice, _: usize, _: &mut Lanes<f64>) {}
 

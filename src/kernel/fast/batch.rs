@@ -12,6 +12,7 @@ use super::effective::EffectiveFields;
 use super::estimates::Estimates;
 use super::exact_sampler::ExactSampler;
 use super::orbits::FamilyTables;
+use super::packing::pack;
 use super::round::Round;
 use super::single_precision_sampler::SinglePrecisionSampler;
 use super::words::Generators;
@@ -68,7 +69,7 @@ impl Default for Workspace {
         Self {
             auxiliary: Zeroable::zeroed(),
             estimates: Zeroable::zeroed(),
-            generators: Generators::default(),
+            generators: Zeroable::zeroed(),
             round: Zeroable::zeroed(),
             chosen_orbits: Zeroable::zeroed(),
             sampler: SinglePrecisionSampler::default(),
@@ -80,18 +81,20 @@ impl Default for Workspace {
 impl<A: Dipoles> Batch<A> {
     /// Takes the sites at some places of a stretch until it is full, and returns the places left.
     #[inline(always)]
-    fn gather(&mut self, stretch: &Stretch, dipoles: &A::Source<'_>, places: u64) -> u64 {
+    fn gather(&mut self, isa: Isa, stretch: &Stretch, dipoles: &A::Source<'_>, places: u64) -> u64 {
         let (mut left, mut n) = (places, self.count);
         while left != 0 && n < BATCH {
             let place = left.trailing_zeros() as usize;
             (self.sites[n], self.indices[n]) = (stretch.sites[place], stretch.index + place as u64);
             self.homes[n] = [stretch.home[0], stretch.home[1] + place as u32];
-            for (to, from) in self.effective.on_colour.iter_mut().zip(stretch.on_colour) {
-                to[n] = from[place];
-            }
             (left, n) = (left & (left - 1), n + 1);
         }
-        (self.effective.on_dipoles).gather(dipoles, places ^ left, self.count);
+        let EffectiveFields {
+            on_colour,
+            on_dipoles,
+        } = &mut self.effective;
+        pack(isa, stretch.on_colour, places ^ left, on_colour, self.count);
+        on_dipoles.gather(isa, dipoles, places ^ left, self.count);
         self.count = n;
         left
     }
@@ -107,7 +110,7 @@ impl<A: Dipoles> Batch<A> {
         while places != 0 {
             places = context.collider.isa.run(
                 #[inline(always)]
-                || self.gather(stretch, dipoles, places),
+                || self.gather(context.collider.isa, stretch, dipoles, places),
             );
             if places != 0 {
                 self.collide(context);
@@ -132,7 +135,7 @@ impl<A: Dipoles> Batch<A> {
             #[inline(always)]
             || {
                 work.generators
-                    .start(streams.populations, self.places(), |place| {
+                    .start(isa, streams.populations, self.places(), |place| {
                         self.indices[place]
                     })
             },
@@ -170,14 +173,14 @@ impl<A: Dipoles> Batch<A> {
             #[inline(always)]
             || {
                 tables.arrange(&mut self.sites);
-                round.draw_orders(generators, tables.sets);
+                round.draw_orders(isa, generators, tables.sets);
             },
         );
         for number in 0..tables.sets {
             isa.run(
                 #[inline(always)]
                 || {
-                    generators.next_words(&mut round.draws);
+                    generators.next_words(isa, &mut round.draws);
                     round.begin(number, &self.sites);
                 },
             );
@@ -216,8 +219,8 @@ impl<A: Dipoles> Batch<A> {
             || {
                 let index = |place: usize| self.indices[place];
                 work.generators
-                    .start(streams.directors, self.places(), index);
-                work.generators.next_words(&mut keys);
+                    .start(isa, streams.directors, self.places(), index);
+                work.generators.next_words(isa, &mut keys);
             },
         );
         work.amphiphiles

@@ -13,7 +13,7 @@ use super::batch::{Batch, Context, Stretch, Workspace};
 use super::collider::Collider;
 use super::effective::{EffectiveFields, Wanted};
 use super::expansion::Expansion;
-use super::plain::is_plain;
+use super::plain::{Room, is_plain};
 use super::vector_table::{VectorRow, VectorTable};
 use super::words::Generators;
 use super::{BATCH, Lanes, inlined};
@@ -32,7 +32,7 @@ struct Scratch {
     generators: Generators,
     /// For its plain sites.
     words: Lanes<u64>,
-    room: Lanes<u64>,
+    room: Room,
     coloured: Batch<NoDipoles>,
     expanded: Batch<Expansion>,
     tabulated: Box<Batch<VectorTable>>,
@@ -43,7 +43,7 @@ impl Default for Scratch {
     fn default() -> Self {
         Self {
             effective: Zeroable::zeroed(),
-            generators: Generators::default(),
+            generators: Zeroable::zeroed(),
             words: Zeroable::zeroed(),
             room: Zeroable::zeroed(),
             coloured: Zeroable::zeroed(),
@@ -189,12 +189,12 @@ impl Collisions<'_> {
         }
         isa.run(
             #[inline(always)]
-            || generators.start(streams, plain, |place| index + place as u64),
+            || generators.start(isa, streams, plain, |place| index + place as u64),
         );
         for tables in &self.collider.families {
             isa.run(
                 #[inline(always)]
-                || generators.next_words(words),
+                || generators.next_words(isa, words),
             );
             isa.run(
                 #[inline(always)]

@@ -1,10 +1,11 @@
 //! The A_i of eq. (30), which are linear in the velocity. Four vectors give all of a site's.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, cast_mut, cast_ref};
 
 use super::auxiliary::{Dipoles, Scaled, SiteVectors, magnitude};
 use super::orbits::{VELOCITIES, distinct_hops};
-use super::{Lanes, bits, lattice_of, whole_vectors};
+use super::packing::pack;
+use super::{Lanes, lattice_of, whole_vectors};
 use crate::kernel::isa::Isa;
 use crate::lattice::{Hop, Lattice, Vector};
 
@@ -50,12 +51,9 @@ impl Dipoles for Expansion {
     type Source<'a> = Self;
 
     #[inline(always)]
-    fn gather(&mut self, source: &Self, places: u64, first: usize) {
-        for (n, place) in (first..).zip(bits(places)) {
-            for (to, from) in (self.0.as_flattened_mut().iter_mut()).zip(source.0.as_flattened()) {
-                to[n] = from[place];
-            }
-        }
+    fn gather(&mut self, isa: Isa, source: &Self, places: u64, first: usize) {
+        let (from, to): (&[Lanes<f64>; 12], _) = (cast_ref(&source.0), cast_mut(&mut self.0));
+        pack(isa, from, places, to, first);
     }
 
     #[inline(always)]

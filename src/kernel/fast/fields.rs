@@ -176,23 +176,41 @@ fn groups_with(places: u64) -> impl Iterator<Item = usize> {
 
 /// The rows from which one row's fields follow.
 pub struct Neighbourhood<'a, const D: usize> {
-    charges: Around<&'a [i8]>,
+    arrived: Around<&'a Arrived>,
     primary: Around<&'a Primary>,
-    /// S, unless no amphiphile is near.
-    scalar_director: Option<Around<&'a [f64]>>,
+    zeros: &'a [f64],
 }
 
 impl<'a, const D: usize> Neighbourhood<'a, D> {
     /// `zeros` is as long as a padded line.
     #[inline(always)]
-    pub fn new(rows: Around<&'a Arrived>, primary: Around<&'a Primary>, zeros: &'a [f64]) -> Self {
-        let has_dipoles = primary.any(|row| !row.is_blank());
+    pub fn new(
+        arrived: Around<&'a Arrived>,
+        primary: Around<&'a Primary>,
+        zeros: &'a [f64],
+    ) -> Self {
         Self {
-            charges: rows.map(|row| row.charge.padded()),
+            arrived,
             primary,
-            scalar_director: has_dipoles
-                .then(|| primary.map(|row| or_zeros(&row.scalar_director, zeros))),
+            zeros,
         }
+    }
+
+    #[inline(always)]
+    fn charges(&self) -> Around<&'a [i8]> {
+        self.arrived.map(
+            #[inline(always)]
+            |row| row.charge.padded(),
+        )
+    }
+
+    /// S.
+    #[inline(always)]
+    fn scalar_director(&self) -> Around<&'a [f64]> {
+        self.primary.map(
+            #[inline(always)]
+            |row| &or_zeros(&row.scalar_director, self.zeros)[..self.zeros.len()],
+        )
     }
 
     /// Computes the effective fields at some sites, each at its place.
@@ -203,20 +221,20 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
         wanted: Wanted,
         effective: &mut EffectiveFields,
     ) {
-        let Some(s) = &self.scalar_director else {
+        if !self.primary.any(|row| !row.is_blank()) {
             return isa.run(
                 #[inline(always)]
                 || self.without_dipoles(model, wanted, effective),
             );
-        };
+        }
         isa.run(
             #[inline(always)]
-            || self.vectors(model, s, wanted, effective),
+            || self.vectors(model, &self.scalar_director(), wanted, effective),
         );
         if wanted.on_dipoles != 0 {
             isa.run(
                 #[inline(always)]
-                || self.tensors(model, s, wanted, effective),
+                || self.tensors(model, &self.scalar_director(), wanted, effective),
             );
         }
     }
@@ -226,7 +244,7 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
     fn colour_field(&self, x: usize) -> Vectors {
         let known = &self.primary.at(0, 0).colour_field;
         let e = match known[0].is_blank() {
-            true => colour_field::<D>(&self.charges, x),
+            true => colour_field::<D>(&self.charges(), x),
             false => each_axis(
                 #[inline(always)]
                 |a| {
@@ -247,9 +265,13 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
     /// `on_colour` where P is zero.
     #[inline(always)]
     fn without_dipoles(&self, model: &Model, wanted: Wanted, effective: &mut EffectiveFields) {
-        let (beta, alpha) = (model.exponent_factor(), model.alpha);
+        let (beta, alpha, charges) = (model.exponent_factor(), model.alpha, self.charges());
         for place in groups_with(wanted.on_colour) {
-            let e = project_axial::<D>(self.colour_field(wanted.start + place));
+            let e = colour_field::<D>(&charges, wanted.start + place);
+            let e = project_axial::<D>(each_axis(
+                #[inline(always)]
+                |a| e[a].widened(),
+            ));
             store_vectors(
                 &mut effective.on_colour,
                 place,
@@ -317,7 +339,7 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
     /// Writes that along a whole row, which must have an amphiphile within one row.
     #[inline(always)]
     pub fn field_on_dipoles(&self, model: &Model, width: usize, [xs, ys, zs]: [&mut [f64]; 3]) {
-        let s = (self.scalar_director.as_ref()).expect("an amphiphile is near");
+        let s = &self.scalar_director();
         for x in (0..width).step_by(GROUP) {
             let s = Stencil::new(s, x);
             let minus_p = each_axis(

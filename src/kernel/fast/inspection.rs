@@ -73,7 +73,7 @@ impl Collider {
         let mut site_fields = effective.at(self.lattice, 0);
         if let Some(row) = self.uniform_row(drives, 1, &mut VectorLines::default()) {
             let mut table = zeroed_box::<VectorTable>();
-            table.gather(&(&row, 0), 1, 0);
+            table.gather(self.isa, &(&row, 0), 1, 0);
             site_fields.on_dipoles = table.at(self.lattice, 0);
         }
         self.outcomes_under(family, set, site, &site_fields)

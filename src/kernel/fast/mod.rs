@@ -36,6 +36,7 @@ mod halves;
 mod inspection;
 mod maths;
 mod orbits;
+mod packing;
 mod pairs;
 mod passes;
 mod plain;
@@ -95,15 +96,14 @@ fn advance_in<const D: usize>(
         Coverage::Needed,
         |first, rows, propagated| {
             collider.collide_rows(rows, step.streams, |collisions, n| {
-                let (row, mut around) = (first + n, None);
+                let row = first + n;
                 collisions.add(
                     n,
                     propagated.sites(row),
                     region.first_site(&shape, row),
                     propagated.vectors(row).as_ref(),
                     |wanted, effective| {
-                        let around = around.get_or_insert_with(|| propagated.around(row));
-                        around.effective(isa, step.model, wanted, effective);
+                        (propagated.around(row)).effective(isa, step.model, wanted, effective)
                     },
                 );
             });

@@ -6,10 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use bytemuck::{Zeroable, cast_slice_mut, zeroed_box};
+use bytemuck::{Zeroable, cast_ref, zeroed_box};
 
+use super::round::SETS_BY_ORDER;
 use super::words::choose;
-use super::{Lanes, bits};
+use super::{BATCH, Lanes, bits};
 use crate::lattice::{Hop, Site, Species};
 use crate::model::classes::Class;
 use crate::model::collision::ORDERS;
@@ -20,12 +21,10 @@ type Table<T> = [T; 1 << 16];
 /// The classes of one set's occupancies.
 #[derive(Zeroable)]
 pub struct PlainTable {
-    /// For each occupancy, where its class starts in `members`, and its size. The index has the
-    /// moving channels [`folded`] in its low byte, and the two at rest above.
-    classes: Table<[u16; 2]>,
-    /// The states that hold only oil, class after class: the moving channels, and those at rest
-    /// as in an index.
-    members: Table<[u16; 2]>,
+    /// For each [`occupancy`], where its class starts in `members`, and above that its size.
+    classes: Table<u16>,
+    /// The occupancies, class after class.
+    members: Table<u16>,
     /// As many orbits, each once for each of its states, in the order of the exact sampler.
     orbits: [u32; 1 << 10],
 }
@@ -36,17 +35,47 @@ pub fn is_plain(site: Site) -> bool {
     (site.0 & Site::LOW_BITS == 0) | (site.0 & !Site::LOW_BITS == 0)
 }
 
-/// The occupied channels in each 16 bits, with the upper four folded in between the lower four.
+/// For fewer places than this, a loop over them beats one over all of a stretch.
+const FEWEST_FOR_ALL: u32 = 24;
+
+/// The bits of a class's entry that say where it starts.
+const START_BITS: u32 = 10;
+
 #[inline(always)]
-fn folded(site: Site) -> u64 {
-    (site.occupied() | site.occupied() >> 7) & 0x00ff_00ff_00ff_00ff
+fn start_and_size(class: u16) -> [u16; 2] {
+    [class % (1 << START_BITS), class >> START_BITS]
 }
 
-/// The index of a set's state.
+/// Which of eight channels are occupied, with the upper four folded in between the lower four.
 #[inline(always)]
-fn index_of(state: u32) -> usize {
-    let folded = folded(Site(state.into()));
-    usize::from((folded & 0xff | folded >> 16 << 8) as u16)
+fn folded(channels: u16) -> u16 {
+    let occupied = (channels | channels >> 1) & 0x5555;
+    (occupied | occupied >> 7) & 0xff
+}
+
+/// The eight channels, with oil in the occupied ones.
+#[inline(always)]
+fn unfolded(occupancy: u16) -> u16 {
+    occupancy & 0x55 | (occupancy & 0xaa) << 7
+}
+
+/// The *occupancy* of a set: its moving channels [`folded`] in the low byte, and those at rest above.
+/// It is less than 1024.
+#[inline(always)]
+fn occupancy_of(state: u32) -> u16 {
+    folded(state as u16) | folded_rest((state >> 16) as u16) << 8
+}
+
+/// Which of the two channels at rest are occupied.
+#[inline(always)]
+fn folded_rest(channels: u16) -> u16 {
+    (folded(channels) | folded(channels) >> 1) & 3
+}
+
+/// Those two channels, with oil in the occupied ones.
+#[inline(always)]
+fn unfolded_rest(occupancy: u16) -> u16 {
+    (occupancy | occupancy << 1) & 0b101
 }
 
 /// By how many bits oil is shifted to become what a plain site holds.
@@ -68,9 +97,10 @@ impl PlainTable {
         let (mut table, mut start) = (zeroed_box::<Self>(), 0);
         for members in sorted.into_values() {
             for (place, &member) in (start..).zip(&members) {
-                table.members[place] = [member as u16, (member >> 16 << 8) as u16];
+                table.members[place] = occupancy_of(member);
                 table.orbits[place] = representative(member);
-                table.classes[index_of(member)] = [start as u16, members.len() as u16];
+                let class = u16::try_from(members.len() << START_BITS | start);
+                table.classes[usize::from(occupancy_of(member))] = class.expect("a class is small");
             }
             table.orbits[start..][..members.len()].sort_by(|a, b| b.cmp(a));
             start += members.len();
@@ -78,68 +108,169 @@ impl PlainTable {
         table
     }
 
+    /// Where a state's class starts, and its size.
+    #[inline(always)]
+    fn class(&self, state: u32) -> [usize; 2] {
+        start_and_size(self.classes[usize::from(occupancy_of(state))]).map(usize::from)
+    }
+
     /// The equally likely outcomes of a state.
     pub fn outcomes(&self, state: u32) -> impl ExactSizeIterator<Item = u32> {
-        let [start, size] = self.classes[index_of(state)].map(usize::from);
+        let [start, size] = self.class(state);
         let members = self.members[start..][..size].iter();
-        let oil = members.map(|&[moving, at_rest]| u32::from(moving) | u32::from(at_rest) << 8);
+        let oil = members.map(|&member| {
+            u32::from(unfolded(member)) | u32::from(unfolded_rest(member >> 8)) << 16
+        });
         oil.map(move |oil| oil << colour_shift(Site(state.into())))
     }
 
     /// The orbit that the exact sampler picks by a word for a plain set of a mixed site.
     #[inline(always)]
     pub fn orbit(&self, state: u32, mut word: u64) -> u32 {
-        let [start, size] = self.classes[index_of(state)];
-        let number = usize::from(start) + choose(&mut word, size.into()) as usize;
+        let [start, size] = self.class(state);
+        let number = start + choose(&mut word, size as u64) as usize;
         self.orbits[number % self.orbits.len()] << colour_shift(Site(state.into()))
     }
 
     /// Collides a family's sets at the places in the mask `plain` of some arranged sites, each by
     /// its word. The other sites are lost. `room` is overwritten.
+    ///
+    /// A site's look-ups depend on each other. So all sites take each one in turn, and the arithmetic
+    /// between them runs on whole vectors.
     #[inline(always)]
     pub fn collide(
         &self,
         sets: usize,
         sites: &mut [Site],
-        (words, room): (&Lanes<u64>, &mut Lanes<u64>),
+        (words, room): (&Lanes<u64>, &mut Room),
         plain: u64,
     ) {
-        for (quarters, &site) in room.iter_mut().zip(&*sites) {
-            *quarters = folded(site) & !(0xff << 48) | folded(site) >> 48 << 56;
+        let Room {
+            whole,
+            occupancies,
+            draws,
+            orders,
+            indices,
+            found,
+        } = room;
+        whole
+            .iter_mut()
+            .zip(&*sites)
+            .for_each(|(whole, site)| *whole = site.0);
+        split(whole, occupancies);
+        let [moving @ .., at_rest] = occupancies;
+        change(moving.as_flattened_mut(), folded);
+        change(at_rest, folded_rest);
+        split(words, draws);
+        for (x, order) in orders.iter_mut().enumerate() {
+            *order = if sets == 1 {
+                0
+            } else {
+                choose_by_quarters(draws, x, ORDERS.len() as u16)
+            };
         }
-        let quarters: &mut Lanes<[u16; 4]> = cast_slice_mut(room).try_into().expect("sizes agree");
-        if sets == 1 {
-            for place in bits(plain) {
-                self.collide_sets(&mut quarters[place], &[0], words[place]);
+        for &sets_by_order in &SETS_BY_ORDER[..sets] {
+            // All ones at the sites where a set has its turn. A branch would not become vector code.
+            let turn = |set: usize, x: usize| {
+                let own = sets_by_order as u16 >> (2 * (orders[x] % 8)) & 3;
+                ((own ^ set as u16).wrapping_sub(1) as i16 >> 15) as u16
+            };
+            for x in 0..BATCH {
+                indices[x] = (0..3).fold(at_rest[x] << 8, |index, set| {
+                    index | moving[set][x] & turn(set, x)
+                });
             }
-        } else {
-            for place in bits(plain) {
-                let mut word = words[place];
-                let order = &ORDERS[choose(&mut word, ORDERS.len() as u64) as usize];
-                self.collide_sets(&mut quarters[place], order, word);
+            look_up(&self.classes, indices, plain, found);
+            for x in 0..BATCH {
+                let [start, size] = start_and_size(found[x]);
+                indices[x] = start + choose_by_quarters(draws, x, size);
+            }
+            look_up(&self.members, indices, plain, found);
+            for x in 0..BATCH {
+                for (set, moving) in moving.iter_mut().enumerate() {
+                    moving[x] ^= (moving[x] ^ found[x]) & turn(set, x) & 0xff;
+                }
+                at_rest[x] = found[x] >> 8;
             }
         }
-        for (site, &oil) in sites.iter_mut().zip(&*room) {
-            site.0 = (oil & !(0xffff << 48) | oil >> 56 << 48) << colour_shift(*site);
+        change(moving.as_flattened_mut(), unfolded);
+        change(at_rest, unfolded_rest);
+        for (x, site) in (0..BATCH).zip(sites) {
+            let oil = (0..4).fold(0, |oil, n| oil | u64::from(occupancies[n][x]) << (16 * n));
+            site.0 = oil << colour_shift(*site);
         }
     }
+}
 
-    /// Collides a site's sets in some order. Its `quarters` have the parts of an index, and get
-    /// those of a member.
-    #[inline(always)]
-    fn collide_sets(&self, quarters: &mut [u16; 4], order: &[usize], mut word: u64) {
-        const {
-            assert!(
-                cfg!(target_endian = "little"),
-                "a site's first quarter is its lowest"
-            )
-        };
-        let mut at_rest = quarters[3];
-        for &set in order {
-            let class = &self.classes[usize::from(quarters[set % 4] | at_rest)];
-            let member = class[0].wrapping_add(choose(&mut word, class[1].into()) as u16);
-            [quarters[set % 4], at_rest] = self.members[usize::from(member)];
+/// The working arrays for the plain sites of a stretch.
+#[derive(Zeroable)]
+#[repr(C, align(64))]
+pub struct Room {
+    whole: Lanes<u64>,
+    /// Each set's moving channels, and then those at rest, [`folded`].
+    occupancies: Quarters,
+    /// What is left of each site's word.
+    draws: Quarters,
+    orders: Lanes<u16>,
+    indices: Lanes<u16>,
+    found: Lanes<u16>,
+}
+
+/// A word for each site, as its four 16-bit quarters, the lowest first.
+type Quarters = [Lanes<u16>; 4];
+
+#[inline(always)]
+fn change(quarters: &mut [u16], to: impl Fn(u16) -> u16) {
+    quarters
+        .iter_mut()
+        .for_each(|quarter| *quarter = to(*quarter));
+}
+
+#[inline(always)]
+fn split(words: &Lanes<u64>, quarters: &mut Quarters) {
+    const {
+        assert!(
+            cfg!(target_endian = "little"),
+            "a word's first quarter is its lowest"
+        )
+    };
+    let words: &Lanes<[u16; 4]> = cast_ref(words);
+    for (x, word) in words.iter().enumerate() {
+        for n in 0..4 {
+            quarters[n][x] = word[n];
         }
-        quarters[3] = at_rest;
+    }
+}
+
+/// [`choose`] by the word at x, as a long multiplication of its quarters.
+#[inline(always)]
+fn choose_by_quarters(draws: &mut Quarters, x: usize, count: u16) -> u16 {
+    let mut carry = 0;
+    for quarter in draws {
+        let high = ((u32::from(quarter[x]) * u32::from(count)) >> 16) as u16;
+        quarter[x] = quarter[x].wrapping_mul(count).wrapping_add(carry);
+        carry = high + u16::from(quarter[x] < carry);
+    }
+    carry
+}
+
+/// The entries of a table at some places. Each other place gets its entry too, or else 0.
+#[inline(always)]
+fn look_up(table: &Table<u16>, indices: &Lanes<u16>, places: u64, found: &mut Lanes<u16>) {
+    if places.count_ones() < FEWEST_FOR_ALL {
+        found.fill(0);
+        return bits(places).for_each(|x| found[x] = table[usize::from(indices[x])]);
+    }
+    for (found, indices) in found
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .zip(indices.as_chunks::<8>().0)
+    {
+        for (found, &index) in found.iter_mut().zip(indices) {
+            // Keeps the loop scalar: vector gathers take three times as long on many processors.
+            std::hint::black_box(());
+            *found = table[usize::from(index)];
+        }
     }
 }

@@ -2,14 +2,14 @@
 
 use bytemuck::Zeroable;
 
-use super::Lanes;
 use super::orbits::{FamilyTables, set_state, with_set_state};
 use super::words::{Generators, choose};
+use super::{Isa, Lanes};
 use crate::lattice::Site;
 use crate::model::collision::ORDERS;
 
 /// For each round, its set in each of the six orders, at two bits each.
-const SETS_BY_ORDER: [u64; 3] = {
+pub const SETS_BY_ORDER: [u64; 3] = {
     let (mut sets, mut n) = ([0; 3], 0);
     while n < 3 * ORDERS.len() {
         let (order, round) = (n / 3, n % 3);
@@ -38,11 +38,11 @@ pub struct Round {
 impl Round {
     /// Picks each site's order for a family with this many sets. A lone set needs no word.
     #[inline(always)]
-    pub fn draw_orders(&mut self, generators: &mut Generators, sets: usize) {
+    pub fn draw_orders(&mut self, isa: Isa, generators: &mut Generators, sets: usize) {
         if sets == 1 {
             return self.orders.fill(0);
         }
-        generators.next_words(&mut self.draws);
+        generators.next_words(isa, &mut self.draws);
         for (order, &word) in self.orders.iter_mut().zip(&self.draws) {
             *order = choose(&mut { word }, ORDERS.len() as u64);
         }

@@ -67,7 +67,10 @@ impl<const D: usize> Propagated<'_, D> {
     /// The sites that have arrived in the row with this number, and the count of their amphiphiles.
     #[inline(always)]
     pub fn sites(&self, row: usize) -> (&[Site], usize) {
-        let arrived = &self.buffers.arrived[row];
+        let (arrived, own) = (&self.buffers.arrived[row], &self.buffers.primary);
+        if !own[row].is_blank() {
+            own.coming(row).into_iter().for_each(|n| own[n].prefetch());
+        }
         prefetch_all(&self.buffers.arrived[self.buffers.arrived.coming(row)[1]].sites);
         (&arrived.sites, arrived.amphiphiles)
     }
@@ -79,9 +82,6 @@ impl<const D: usize> Propagated<'_, D> {
             arrived, primary, ..
         } = self.ghosts;
         let (slots, own) = (arrived.slots_around(row), &self.buffers.primary);
-        if !own[row].is_blank() {
-            own.coming(row).into_iter().for_each(|n| own[n].prefetch());
-        }
         Neighbourhood::new(
             arrived.in_slots(&self.buffers.arrived, &slots),
             primary.in_slots(own, &slots),

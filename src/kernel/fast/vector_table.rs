@@ -95,7 +95,7 @@ impl Dipoles for VectorTable {
     type Source<'a> = (&'a VectorRow<'a>, usize);
 
     #[inline(always)]
-    fn gather(&mut self, &(row, start): &Self::Source<'_>, places: u64, first: usize) {
+    fn gather(&mut self, _: Isa, &(row, start): &Self::Source<'_>, places: u64, first: usize) {
         let (velocities, mut left, mut lane) = (distinct_hops(row.lattice).len(), places, first);
         while left != 0 {
             // The lanes after a short run of sites get values that the next run overwrites.

@@ -1,81 +1,15 @@
-//! Two jobs written with AVX-512 instructions that no compiler derives from plain code.
-//!
-//! Each has a portable twin, and leads to the same outcomes.
-
-// These loops earn their `unsafe`: see the rates for each instruction set in
-// `docs/performance.md`.
-#![allow(unsafe_code)]
+//! The scores of sixteen orbits at once, looked up in registers.
 
 use std::arch::x86_64::*;
 
-use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
+use bytemuck::{Zeroable, cast, cast_slice, pod_read_unaligned};
 
-use super::candidates::Candidates;
-use super::codes::{ChannelCodes, Codes};
-use super::orbits::{Chunk, LARGEST_CLASS};
-use super::scoring::{PendingCollision, ScoringInput};
-use super::{BATCH, Lanes, VECTOR, bits};
-use crate::lattice::{Site, Species};
-
-/// Proof that the processor has the features which [`Isa`](crate::kernel::Isa) requires for AVX-512.
-#[derive(Clone, Copy)]
-pub struct Avx512(());
-
-impl Avx512 {
-    /// # Safety
-    /// The processor must have those features.
-    pub(super) unsafe fn new_unchecked() -> Self {
-        Self(())
-    }
-
-    /// See [`codes::list_amphiphiles`](super::codes::list_amphiphiles).
-    pub fn list_amphiphiles(
-        self,
-        channels: &ChannelCodes,
-        sites: &[Site],
-        codes: &mut Codes,
-    ) -> usize {
-        // SAFETY: `self` proves the features.
-        unsafe { list_amphiphiles(channels, sites, codes) }
-    }
-
-    /// See [`score_orbits`](super::single_precision_sampler::SinglePrecisionSampler::score_orbits).
-    /// It takes several short loops, because in one long loop each operation would wait for the one
-    /// before.
-    pub fn score_orbits<const TWINS: bool>(
-        self,
-        input: ScoringInput,
-        scoring: &mut Scores,
-        candidates: &mut Candidates,
-        chosen_orbits: &mut Lanes<u32>,
-    ) {
-        // SAFETY: `self` proves the features.
-        unsafe {
-            let chunks = scoring.score::<TWINS>(input);
-            scoring.mark_candidates(input.collisions.len(), chunks);
-            let close = scoring.name_leaders(input, chosen_orbits);
-            scoring.list_candidates(input, close, candidates);
-        }
-    }
-}
-
-#[target_feature(enable = "avx512f,bmi2,popcnt")]
-fn list_amphiphiles(channels: &ChannelCodes, sites: &[Site], codes: &mut Codes) -> usize {
-    let mut halves = [load(channels), load(&channels[VECTOR..])];
-    let mut count = 0;
-    for site in sites {
-        let amphiphiles = _pext_u64(site.mask(Species::Surfactant), 0x5555_5555_5555_5555);
-        for (half, chosen) in halves.iter_mut().zip([amphiphiles, amphiphiles >> VECTOR]) {
-            store(
-                &mut codes[count..],
-                _mm512_maskz_compress_epi32(chosen as u16, *half),
-            );
-            count += (chosen as u16).count_ones() as usize;
-            *half = _mm512_add_epi32(*half, _mm512_set1_epi32(1));
-        }
-    }
-    count
-}
+use super::{load, store};
+use crate::kernel::fast::candidates::Candidates;
+use crate::kernel::fast::orbits::{Chunk, LARGEST_CLASS};
+use crate::kernel::fast::scoring::{PendingCollision, ScoringInput};
+use crate::kernel::fast::{BATCH, Lanes, VECTOR, bits};
+use crate::lattice::Species;
 
 /// The most chunks of a round, as a power of two.
 const CHUNKS: usize = (BATCH * LARGEST_CLASS.div_ceil(VECTOR)).next_power_of_two();
@@ -99,7 +33,23 @@ pub struct Scores {
 }
 
 impl Scores {
+    /// It takes several short loops, because in one long loop each operation would wait for the one
+    /// before.
+    #[target_feature(enable = "avx512f,avx512dq,bmi1,bmi2,popcnt")]
+    pub(super) fn score_orbits<const TWINS: bool>(
+        &mut self,
+        input: ScoringInput,
+        candidates: &mut Candidates,
+        chosen_orbits: &mut Lanes<u32>,
+    ) {
+        let chunks = self.score::<TWINS>(input);
+        self.mark_candidates(input.collisions.len(), chunks);
+        let close = self.name_leaders(input, chosen_orbits);
+        self.list_candidates(input, close, candidates);
+    }
+
     /// Scores all collisions' orbits, and returns the number of their chunks.
+    #[inline(never)]
     #[target_feature(enable = "avx512f,avx512dq,bmi2")]
     fn score<const TWINS: bool>(&mut self, input: ScoringInput) -> usize {
         let mut count = 0;
@@ -246,24 +196,12 @@ fn look_up([a, b, c, d]: [__m512; 4], orbits: __m512i, lanes: u16) -> __m512 {
 #[target_feature(enable = "avx512f")]
 fn largest_of_each(mut vectors: [__m512; VECTOR]) -> __m512 {
     let evens = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-    let probabilities = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
+    let odds = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
     for left in [8, 4, 2, 1] {
         for n in 0..left {
             let half = |lanes| _mm512_permutex2var_ps(vectors[2 * n], lanes, vectors[2 * n + 1]);
-            vectors[n] = _mm512_max_ps(half(evens), half(probabilities));
+            vectors[n] = _mm512_max_ps(half(evens), half(odds));
         }
     }
     vectors[0]
-}
-
-/// The first 64 bytes of a slice.
-#[inline(always)]
-fn load<T: Pod>(values: &[T]) -> __m512i {
-    pod_read_unaligned(&cast_slice(values)[..64])
-}
-
-/// Overwrites the first 64 bytes of a slice.
-#[inline(always)]
-fn store<T: Pod>(values: &mut [T], vector: __m512i) {
-    cast_slice_mut(values)[..64].copy_from_slice(bytemuck::bytes_of(&vector));
 }
