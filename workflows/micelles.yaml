@@ -19,7 +19,8 @@ stages:
   - name: pictures
     analysis:
       structure_factor: {field: surfactant}
-      clusters: {field: surfactant}
+      micelles: {follow: false}
+      phase: {}
       pictures:
         - steps: last
           surfaces: [{field: surfactant, level: 5}]

@@ -30,7 +30,8 @@ pub struct ClusterCensus {
     pub saturation: Option<f64>,
     /// The share of the species' particles that lie in them, unless the field is the colour.
     pub particle_share: Option<f64>,
-    /// The mean number of those particles in a cluster: the aggregation number.
+    /// The mean number of those particles in a cluster. It depends on the threshold;
+    /// [`Micelles`](super::Micelles) gives the aggregation number.
     pub mean_particles: Option<f64>,
     /// The histogram of their sizes. Its bins depend on the box alone.
     pub sizes: Vec<SizeClass>,
@@ -62,11 +63,7 @@ impl ClusterCensus {
             Ok((inside, field))
         })?;
         clusters.retain(|cluster| cluster.sites >= min_sites);
-        let totals = tiles::sums(source, 0, |tile| {
-            let field = source.field_in(threshold.field, tile)?;
-            let sum: i64 = field.values().iter().map(|&count| i64::from(count)).sum();
-            Ok(vec![sum as f64, field.fluid_sites() as f64])
-        })?;
+        let totals = tiles::total_of(source, threshold.field)?;
 
         let (sites, box_sites, fluid_sites) = (sites_of(&clusters), shape.sites(), totals[1]);
         let particles = clusters.iter().map(|c| c.particles).sum::<i64>() as f64;

@@ -1,6 +1,6 @@
 //! The connected parts of a set of sites, followed across the periodic boundaries.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::f64::consts::TAU;
 
 use bytemuck::{Pod, Zeroable};
@@ -22,6 +22,8 @@ pub struct Cluster {
     pub percolates: [bool; 3],
     /// A cluster that percolates is infinite, and has no centre or shape.
     pub gyration: Option<Gyration>,
+    /// Its first site in the box.
+    pub(super) first: [usize; 3],
 }
 
 /// The centre and the second moments of a finite cluster, with each site filling its own cell.
@@ -59,7 +61,9 @@ impl Gyration {
 pub fn clusters(inside: &Field<bool>, counts: &Field) -> Vec<Cluster> {
     let whole = Tile::whole(inside.shape());
     let inside = inside.map_fluid(|site| inside.at(site));
-    let pieces = Search::pieces(&whole, &inside, counts).0.into_iter();
+    let pieces = Search::pieces(&whole, &inside, counts, &mut Probes::new())
+        .0
+        .into_iter();
     largest_first(pieces.map(|piece| piece.cluster(&whole.of)).collect())
 }
 
@@ -88,6 +92,7 @@ impl Piece {
             particles: self.particles,
             percolates: self.percolates.map(|own| own > 0),
             gyration: (self.percolates == [0; 3]).then(|| self.sums.gyration(shape, self.first)),
+            first: self.first,
         }
     }
 }
@@ -105,12 +110,16 @@ pub(super) struct Mark {
 /// The first and the last layer of a tile along y, and then along z. An axis that is not cut has none.
 pub(super) type Faces = [[Vec<Mark>; 2]; 2];
 
+/// Some sites of a tile, by their index there, each with the [mark](Mark::piece) of its piece.
+pub(super) type Probes = HashMap<usize, u64>;
+
 /// A flood fill of the infinite periodic lattice that enters each site of a tile once, and stops
 /// where the tile is cut off.
-pub(super) struct Search<'a> {
+pub(super) struct Search<'a, T> {
     tile: &'a Tile,
     is_cut: [bool; 3],
-    counts: &'a Field,
+    counts: &'a Field<T>,
+    probes: &'a mut Probes,
     inside: &'a Field<bool>,
     unseen: Vec<bool>,
     /// The periodic image of the box in which each site was reached. Reaching it again in another
@@ -119,12 +128,14 @@ pub(super) struct Search<'a> {
     faces: Faces,
 }
 
-impl<'a> Search<'a> {
+impl<'a, T: Copy + Send + Sync + Into<i64>> Search<'a, T> {
     /// The pieces in a tile without ghost layers, in the order of their first sites, and its faces.
+    /// It marks the `probes`.
     pub fn pieces(
         tile: &'a Tile,
         inside: &'a Field<bool>,
-        counts: &'a Field,
+        counts: &'a Field<T>,
+        probes: &'a mut Probes,
     ) -> (Vec<Piece>, Faces) {
         let (size, sites) = (tile.shape.size(), inside.values().len());
         let is_cut = [0, 1, 2].map(|axis| size[axis] < tile.of.size()[axis]);
@@ -134,6 +145,7 @@ impl<'a> Search<'a> {
             tile,
             is_cut,
             counts,
+            probes,
             inside,
             unseen: inside.values().to_vec(),
             images: vec![[0; 3]; sites],
@@ -161,7 +173,7 @@ impl<'a> Search<'a> {
         let mut frontier = VecDeque::from([(origin, [0; 3])]);
         while let Some((site, offset)) = frontier.pop_front() {
             piece.sums.add(shape.lattice().embed(offset.map(f64::from)));
-            piece.particles += i64::from(self.counts.at(site));
+            piece.particles += self.counts.at(site).into();
             let own = self.images[shape.index(site) as usize];
             self.mark(site, number, own);
             for &hop in &hops {
@@ -186,8 +198,11 @@ impl<'a> Search<'a> {
         piece
     }
 
-    /// Notes a site's piece on the faces that it lies in.
+    /// Notes a site's piece on the faces that it lies in, and on its probe.
     fn mark(&mut self, site: [usize; 3], number: usize, [x, y, z]: [i16; 3]) {
+        if let Some(mark) = self.probes.get_mut(&(self.tile.shape.index(site) as usize)) {
+            *mark = number as u64 + 1;
+        }
         let size = self.tile.shape.size();
         for axis in (1..3).filter(|&axis| self.is_cut[axis]) {
             for (face, layer) in self.faces[axis - 1].iter_mut().zip([0, size[axis] - 1]) {

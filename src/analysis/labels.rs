@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use bytemuck::{cast_slice, pod_collect_to_vec};
 
-use super::clusters::{Cluster, Mark, Piece, Search, crossing, largest_first};
+use super::clusters::{Cluster, Mark, Piece, Probes, Search, crossing, largest_first};
 use super::field::{Field, axes};
 use super::source::FieldSource;
 use super::tiles::{Tile, tiles_of, visit};
@@ -17,18 +17,55 @@ use crate::lattice::Shape;
 
 /// The clusters of a source, the largest first, on rank 0 of its team. For a tile with ghost layers
 /// of this `reach`, `select` gives the sites that are inside, and what is counted there.
-pub fn clusters_of(
+pub fn clusters_of<T: Copy + Send + Sync + Into<i64>>(
     source: &dyn FieldSource,
     reach: usize,
-    select: impl Fn(&Tile) -> Result<(Field<bool>, Field)>,
+    select: impl Fn(&Tile) -> Result<(Field<bool>, Field<T>)>,
 ) -> Result<Vec<Cluster>> {
-    // A tile's message has the lengths of its five parts, and then those.
+    Ok(forest_of(source, reach, select, &[])?.0.clusters())
+}
+
+/// A number for each of some `sites` that are inside, on rank 0. Those of one cluster get the same.
+/// Every rank needs all the sites.
+pub fn labels_at(
+    source: &dyn FieldSource,
+    reach: usize,
+    inside: impl Fn(&Tile) -> Result<Field<bool>>,
+    sites: &[[usize; 3]],
+) -> Result<Vec<usize>> {
+    let select = |tile: &Tile| inside(tile).map(|inside| (inside.clone(), inside));
+    let (mut forest, pieces) = forest_of(source, reach, select, sites)?;
+    Ok(pieces
+        .into_iter()
+        .flatten()
+        .map(|piece| forest.root(piece).0)
+        .collect())
+}
+
+/// All pieces, and the number of the one that holds each of some `sites`.
+fn forest_of<T: Copy + Send + Sync + Into<i64>>(
+    source: &dyn FieldSource,
+    reach: usize,
+    select: impl Fn(&Tile) -> Result<(Field<bool>, Field<T>)>,
+    sites: &[[usize; 3]],
+) -> Result<(Forest, Vec<Option<usize>>)> {
+    // A tile's message has the lengths of its six parts, and then those.
     let search = |tile: &Tile| {
         let (inside, counts) = select(tile)?;
         let inside = tile.crop(&inside.map_fluid(|site| inside.at(site)));
         let bare = Tile::new(tile.of, tile.own.clone(), 0);
-        let (pieces, faces) = Search::pieces(&bare, &inside, &tile.crop(&counts));
-        let mut parts: Vec<&[u64]> = vec![cast_slice(&pieces)];
+        let own = Vec::from_iter(
+            (0..)
+                .zip(sites)
+                .filter_map(|(number, &site)| Some((number, bare.index_of(site)?))),
+        );
+        let mut probes = Probes::from_iter(own.iter().map(|&(_, index)| (index, 0)));
+        let (pieces, faces) = Search::pieces(&bare, &inside, &tile.crop(&counts), &mut probes);
+        let found = Vec::from_iter(
+            own.iter()
+                .flat_map(|(number, index)| [*number, probes[index]]),
+        );
+        let mut parts: Vec<&[u64]> = vec![&found, cast_slice(&pieces)];
         parts.extend(
             faces
                 .as_flattened()
@@ -41,16 +78,19 @@ pub fn clusters_of(
         ]
         .concat())
     };
-    let mut forest = Forest::new(source.shape());
+    let (mut forest, mut holders) = (Forest::new(source.shape()), vec![None; sites.len()]);
     visit(source, &tiles_of(source, reach), search, |tile, message| {
-        let (lengths, mut left) = message.split_at(5);
+        let (lengths, mut left) = message.split_at(6);
         let mut parts = lengths
             .iter()
             .map(|&length| left.split_off(..length as usize).unwrap_or_default());
+        for &[number, mark] in parts.next().unwrap_or_default().as_chunks().0 {
+            holders[number as usize] = (mark > 0).then(|| forest.pieces.len() + mark as usize - 1);
+        }
         let pieces = pod_collect_to_vec(parts.next().unwrap_or_default());
         forest.add(tile, pieces, parts.map(pod_collect_to_vec));
     })?;
-    Ok(forest.clusters())
+    Ok((forest, holders))
 }
 
 type Image = [i32; 3];

@@ -1,4 +1,4 @@
-//! Fields in, numbers out: structure factors, clusters, interfaces and profiles.
+//! Fields in, numbers out: structure factors, clusters, interfaces, profiles, micelles and phases.
 //!
 //! An analysis takes a [`Field`], or with `measure` a [`FieldSource`]: a simulation or a snapshot.
 //! A workflow's `analysis` stage calls these same functions. Nothing here knows of files or draws.
@@ -23,14 +23,20 @@ mod census;
 mod clusters;
 pub mod continuum;
 mod core_flood;
+mod critical;
 mod estimate;
 mod field;
 mod fourier;
 mod interface;
 mod labels;
 mod least_squares;
+mod lineage;
+#[cfg(test)]
+mod made_up;
+mod micelles;
 mod observation;
 mod orientation;
+mod phase;
 mod pores;
 mod profile;
 mod recovery;
@@ -50,12 +56,16 @@ pub use adsorption::Adsorption;
 pub use census::{ClusterCensus, SizeClass};
 pub use clusters::{Cluster, Gyration, clusters};
 pub(crate) use core_flood::FloodGauge;
+pub use critical::CriticalConcentration;
 pub use estimate::Estimate;
 pub use field::{Field, Quantity};
 pub use interface::Interface;
 pub(crate) use least_squares::{Fit, least_squares};
+pub use lineage::{Kinship, Lineage, MicelleEvents};
+pub use micelles::{MicelleMethod, Micelles};
 pub(crate) use observation::Observation;
 pub use orientation::Orientation;
+pub use phase::{Morphology, Phase, SpeciesPattern, Verdict, growth_exponent};
 pub(crate) use pores::has_path_along;
 pub(crate) use profile::{Layering, persistence_between, persistence_lost};
 pub use profile::{Profile, persistence};
@@ -68,5 +78,5 @@ pub(crate) use source::Sealed;
 pub use source::{FieldSource, Threshold};
 pub use spectrum::{ScaledShell, Shell, Spectrum, modes};
 pub use teubner_strey::TeubnerStrey;
-pub(crate) use tiles::{Tile, Tiling};
+pub(crate) use tiles::{Tile, Tiling, total_of};
 pub(crate) use transform::{Transform, amplitudes_held};

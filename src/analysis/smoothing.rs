@@ -38,6 +38,16 @@ pub fn smoothing_reach(lattice: Lattice, width: f64) -> usize {
     passes * (pass_weights(lattice, width).len() / 2)
 }
 
+/// The variance that is left of a species' counts after smoothing, if each channel holds it
+/// independently and a site has it `mean` times. The `width` must be near 1 or more.
+pub fn random_variance(lattice: Lattice, mean: f64, width: f64) -> f64 {
+    let volume = libm::pow(
+        2.0 * width * std::f64::consts::PI.sqrt(),
+        lattice.dimensions() as f64,
+    );
+    mean * (1.0 - mean / lattice.channels() as f64) * (lattice.cell_volume() / volume).min(1.0)
+}
+
 fn pass_weights(lattice: Lattice, width: f64) -> Vec<f32> {
     let share = lattice.dimensions() as f64 / axes(lattice).len() as f64;
     gaussian_weights(width * width * share)

@@ -7,7 +7,7 @@
 
 use bytemuck::Pod;
 
-use super::field::Field;
+use super::field::{Field, Quantity};
 use super::source::FieldSource;
 use crate::error::Result;
 use crate::lattice::{Region, Shape};
@@ -87,6 +87,15 @@ impl Tile {
             wrap(y, self.own.y.start, 1),
             wrap(z, self.own.z.start, 2),
         ]
+    }
+
+    /// Where its fields have a site of the box, if that is one of its own.
+    pub fn index_of(&self, [x, y, z]: [usize; 3]) -> Option<usize> {
+        let (Region { y: ys, z: zs }, [before_y, before_z]) = (&self.own, self.ghosts);
+        (ys.contains(&y) && zs.contains(&z)).then(|| {
+            self.shape
+                .index([x, y - ys.start + before_y, z - zs.start + before_z]) as usize
+        })
     }
 
     /// The box's (y, z) of each of its rows.
@@ -192,4 +201,14 @@ pub fn sums(
             .for_each(|(sum, term)| *sum += term);
     })?;
     Ok(source.team().broadcast(sums))
+}
+
+/// The sum of a quantity over the box, and the number of its fluid sites.
+pub fn total_of(source: &dyn FieldSource, quantity: Quantity) -> Result<[f64; 2]> {
+    let totals = sums(source, 0, |tile| {
+        let field = source.field_in(quantity, tile)?;
+        let sum: i64 = field.values().iter().map(|&count| i64::from(count)).sum();
+        Ok(vec![sum as f64, field.fluid_sites() as f64])
+    })?;
+    Ok([totals[0], totals[1]])
 }

@@ -19,6 +19,6 @@ pub use drawing::Drawing;
 pub use image::Image;
 pub use minerals::Minerals;
 pub use page::{Badge, Content, Frame, Page, Section};
-pub use plot::{HeatMap, Plot, ScatteringPatterns, Series};
+pub use plot::{Ground, HeatMap, Plot, PointMap, ScatteringPatterns, Series, Token};
 pub use scene::{Arrow, Cuboid, Cutaway, Look, Scene, SolidShape, Surface, View};
 pub use slice::Slice;

@@ -6,3 +6,12 @@ for (const slider of document.querySelectorAll("figure input[type=range]")) {
     figure.querySelector("output").textContent = frames[slider.valueAsNumber].dataset.label;
   });
 }
+for (const chooser of document.querySelectorAll(".chooser")) {
+  const buttons = chooser.querySelectorAll("button");
+  const pictures = chooser.lastElementChild.children;
+  const show = (chosen) => buttons.forEach((button, index) => {
+    button.ariaPressed = index === chosen;
+    pictures[index].hidden = index !== chosen;
+  });
+  buttons.forEach((button, index) => button.addEventListener("click", () => show(index)));
+}

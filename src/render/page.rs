@@ -52,6 +52,15 @@ pub enum Content {
         caption: String,
         frames: Vec<Frame>,
     },
+    /// A map beside one of several pictures. A click on a spot of the map shows that spot's picture.
+    Chooser {
+        caption: String,
+        map: Frame,
+        /// The width of a spot, as a share of the map's.
+        width: f64,
+        /// Where each lies, as shares of the map's sides from its top left, and its picture.
+        spots: Vec<([f64; 2], Frame)>,
+    },
     /// Preformatted text.
     Code(String),
     /// Content that is hidden until the reader clicks on its summary.
@@ -81,6 +90,14 @@ impl Frame {
     /// An SVG file's text, with the label that the slider shows for it.
     pub fn svg(label: &str, file: &str) -> Self {
         Self::new(label, "svg+xml", file.as_bytes())
+    }
+
+    /// The same, with a sentence after its label.
+    pub fn explained(self, words: &str) -> Self {
+        Self {
+            label: format!("{}. {words}", self.label),
+            ..self
+        }
     }
 
     fn new(label: &str, format: &str, file: &[u8]) -> Self {
@@ -178,6 +195,12 @@ fn element(content: &Content) -> String {
                 .collect::<String>(),
         ),
         Content::Figure { caption, frames } => figure(caption, frames),
+        Content::Chooser {
+            caption,
+            map,
+            width,
+            spots,
+        } => chooser(caption, map, *width, spots),
         Content::Folded(summary, content) => {
             format!(
                 "<details>{}\n{}</details>",
@@ -205,6 +228,27 @@ fn figure(caption: &str, frames: &[Frame]) -> String {
         );
     }
     format!("<figure>\n{html}<figcaption>{caption}</figcaption></figure>")
+}
+
+fn chooser(caption: &str, map: &Frame, width: f64, spots: &[([f64; 2], Frame)]) -> String {
+    let (mut buttons, mut pictures) = (String::new(), String::new());
+    for (index, ([x, y], Frame { label, address })) in spots.iter().enumerate() {
+        let (label, is_chosen) = (escape(label), index == spots.len() / 2);
+        let [x, y, width] = [x, y, &width].map(|share| 100.0 * share);
+        buttons += &format!(
+            "<button style='left:{x:.2}%;top:{y:.2}%;width:{width:.2}%' title='{label}' aria-pressed='{is_chosen}'></button>\n"
+        );
+        let hidden = if is_chosen { "" } else { " hidden" };
+        pictures += &format!(
+            "<figure{hidden}><img alt='{label}' src='{address}'><figcaption>{label}</figcaption></figure>\n"
+        );
+    }
+    format!(
+        "<div class='figures chooser'>\n<figure><div class='map'><img alt='{caption}' src='{}'>\n{buttons}</div>\
+         <figcaption>{caption}</figcaption></figure>\n<div>\n{pictures}</div></div>",
+        map.address,
+        caption = escape(caption),
+    )
 }
 
 fn badge(verdict: &Badge) -> String {
@@ -242,6 +286,12 @@ mod tests {
             Content::Figure {
                 caption: text(),
                 frames: vec![Frame::svg(&text(), &text()); 2],
+            },
+            Content::Chooser {
+                caption: text(),
+                map: Frame::svg(&text(), &text()),
+                width: 0.1,
+                spots: vec![([0.5; 2], Frame::svg(&text(), &text()))],
             },
             Content::Folded(text(), vec![Content::Code(text())]),
         ];

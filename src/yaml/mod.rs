@@ -19,7 +19,7 @@ mod words;
 
 pub use fault::{Fault, Place};
 pub use node::{Entry, Node, NodeValue};
-pub use number::{comma, is_digits, with_fractions};
+pub use number::{are_nearly_equal, comma, for_display, is_digits, with_fractions};
 pub use parse::{parse, parse_flags};
 pub use reader::{LANGUAGE, Reader};
 pub use schema::Schema;

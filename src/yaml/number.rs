@@ -133,9 +133,47 @@ pub fn with_fractions(text: &str) -> String {
         .collect()
 }
 
+/// The same for a label, which need not be read back. A decimal such as `0.30000000000000004`, which
+/// rounding has made of a short one, becomes that.
+pub fn for_display(text: &str) -> String {
+    let is_in_number = |c: char| c.is_ascii_digit() || c == '.';
+    let shortened = |piece: &str| {
+        let digits = piece.trim_end_matches(|c| !is_in_number(c));
+        let value: f64 = digits
+            .parse()
+            .ok()
+            .filter(|_| digits.len() > 12 && digits.contains('.'))?;
+        let short: f64 = format!("{value:.8e}").parse().ok()?;
+        are_nearly_equal(short, value).then(|| format!("{short}{}", &piece[digits.len()..]))
+    };
+    let text = with_fractions(text);
+    let pieces = text.split_inclusive(|c| !is_in_number(c));
+    pieces
+        .map(|piece| shortened(piece).unwrap_or_else(|| piece.to_owned()))
+        .collect()
+}
+
+/// Whether two numbers differ by no more than the rounding errors of a script.
+pub fn are_nearly_equal(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_label_shows_no_rounding_error() {
+        let text = format!(
+            "beta={}, mu={}, zeta=0.123456789012, seed=12345678901234567",
+            0.1 + 0.2,
+            1.0 / 3.0
+        );
+        assert_eq!(
+            for_display(&text),
+            "beta=0.3, mu=1/3, zeta=0.123456789012, seed=12345678901234567"
+        );
+    }
 
     #[test]
     fn only_exact_fractions_replace_decimals() {

@@ -68,15 +68,9 @@ impl Scratch {
     /// A column of a CSV file that has no quoted cells.
     #[track_caller]
     pub fn column(&self, name: &str, column: &str) -> Vec<String> {
-        let text = self.read(name);
-        let mut rows = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
-        let index = rows
-            .next()
-            .unwrap()
-            .iter()
-            .position(|name| *name == column)
-            .unwrap();
-        rows.map(|row| row[index].to_owned()).collect()
+        let table = amphigas::Table::read(&self.path(name)).unwrap();
+        let index = table.columns.iter().position(|own| own == column).unwrap();
+        table.rows.iter().map(|row| row[index].clone()).collect()
     }
 
     /// The sorted names in a folder that start with `prefix`.

@@ -18,6 +18,8 @@ pub struct SurfaceTension {
     pub tension: Option<Estimate>,
     /// The amphiphiles on a unit of interface, beyond those of the bulk.
     pub coverage: Option<Estimate>,
+    /// The reduced density of the surfactant away from the interfaces.
+    pub bulk_concentration: Option<Estimate>,
     /// |colour| over density, away from the interfaces.
     pub order: Option<Estimate>,
     /// The mean number of interfaces.
@@ -82,6 +84,7 @@ impl SurfaceTension {
         Ok(Self {
             tension: mean(|slabs| slabs.tension),
             coverage: mean(|slabs| slabs.coverage),
+            bulk_concentration: mean(|slabs| slabs.bulk_concentration),
             order: mean(|slabs| slabs.order),
             interfaces: mean(|slabs| slabs.interfaces as f64).map(|mean| mean.value),
             is_steady: (slabs.iter()).all(|window| window.interfaces == slabs[0].interfaces),

@@ -30,6 +30,8 @@ pub struct Slabs {
     pub order: f64,
     /// The amphiphiles on a unit of interface, beyond those of the bulk.
     pub coverage: f64,
+    /// The reduced density of the surfactant in the bulk, which is the mean of the two liquids'.
+    pub bulk_concentration: f64,
 }
 
 impl Slabs {
@@ -51,11 +53,13 @@ impl Slabs {
         fluid.sort_by_key(|&layer| places.iter().map(|&place| apart(layer, place)).min());
         let bulk = fluid[fluid.len() / 2..].iter().map(|&layer| &bins[layer]);
         let colour: f64 = bulk.clone().map(|means| means.colour().abs()).sum();
-        let excess = all.densities[2] - Means::over(bulk.clone()).densities[2];
+        let in_bulk = Means::over(bulk.clone()).densities[2];
+        let excess = all.densities[2] - in_bulk;
         Self {
             interfaces: places.len(),
             tension: thickness * (normal - tangential),
             order: colour / bulk.map(Means::density).sum::<f64>(),
+            bulk_concentration: in_bulk / lattice.channels() as f64,
             coverage: thickness * excess / lattice.cell_volume(),
         }
     }

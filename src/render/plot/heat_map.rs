@@ -123,7 +123,7 @@ pub(super) fn draw_colour_bar(
     drawing.text(Text::new(label, at, Anchor::Middle, LABEL_TEXT).upright());
 }
 
-fn three_figures(value: f64) -> String {
+pub(super) fn three_figures(value: f64) -> String {
     match value.abs().log10().floor() {
         _ if value == 0.0 => "0".to_owned(),
         exponent @ -3.0..6.0 => format!("{value:.*}", (2.0 - exponent).max(0.0) as usize),

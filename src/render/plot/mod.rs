@@ -3,6 +3,7 @@
 mod axis;
 mod frame;
 mod heat_map;
+mod point_map;
 mod scattering;
 mod series;
 
@@ -11,6 +12,7 @@ use super::drawing::{Anchor, Drawing, SheetPoint, Text};
 use axis::PlotAxis;
 use frame::{FRAME, Labels, PlotArea, TICK_TEXT, far_corner, widest};
 pub use heat_map::HeatMap;
+pub use point_map::{Ground, PointMap, Token};
 pub use scattering::ScatteringPatterns;
 pub use series::Series;
 
@@ -68,6 +70,9 @@ impl Plot {
     pub fn drawing(&self) -> Drawing {
         let mut extent: Vec<SheetPoint> = self.series.iter().flat_map(Series::extent).collect();
         extent.retain(|point| (0..2).all(|axis| point[axis] > 0.0 || !self.logarithmic[axis]));
+        if let Some(&[_, y]) = extent.first() {
+            extent.extend(self.borders.iter().map(|&(_, x)| [x, y]));
+        }
         let mut axes = [0, 1].map(|axis| {
             PlotAxis::holding(
                 extent.iter().map(|point| point[axis]),

@@ -15,8 +15,10 @@ mod flow;
 mod growth;
 mod interface;
 mod laplace;
+mod micelles;
 mod orientation;
 mod persistence;
+mod phase;
 mod pictures;
 mod profile;
 mod recovery;
@@ -36,6 +38,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use self::phase::{PHASE, PHASE_TABLE};
 pub use self::pictures::PictureKeys;
 pub use self::slices::preview;
 use self::support::assumptions::constant_dynamics;
@@ -44,7 +47,7 @@ pub use self::support::{
     AnalysedRun, AnalysisInput, Course, Gaps, Held, Onsets, PlannedRun, RunHistory, RunOutline,
     Steps, StoredStage, list_files, time_for_a_snapshot,
 };
-use crate::error::{Checked, Problem, Result};
+use crate::error::{Checked, Error, Problem, Result};
 use crate::lattice::Shape;
 use crate::workflow::findings::{Assumption, Caveat, Findings, TableLayout};
 use crate::workflow::keys::{Analysed, Cadence, Name, Origin};
@@ -61,7 +64,7 @@ macro_rules! analyses {
             /// another run. By default it is the last one before this stage. A list of consecutive
             /// stages is one history.
             pub of: Option<Analysed>,
-            /// The snapshots to use: `all`, `ends`, `last`, or a list of steps.
+            /// The snapshots to use: `all`, `ends`, `last`, a list of steps, or a range such as `{from: 1000}`.
             #[serde(default)]
             pub steps: Steps,
             $(
@@ -122,6 +125,8 @@ analyses! {
     rheology: Option<RheologyKeys>,
     orientation: Option<OrientationKeys>,
     recovery: Option<RecoveryKeys>,
+    micelles: Option<MicellesKeys>,
+    phase: Option<PhaseKeys>,
 }
 
 fn is_absent<T: Default + PartialEq>(keys: &T) -> bool {
@@ -287,6 +292,11 @@ impl Analysis {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
+        if input.steps.is_empty() && self.reads().uses_steps {
+            return Err(Error::Input(
+                "the run has no snapshot among the analysis's `steps`; choose others".to_owned(),
+            ));
+        }
         findings.revisions = self.revisions();
         for (key, keys) in self.each() {
             let run = input.history().ok().map(RunHistory::outline);

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::support::{Analyse, Input, MAX_SMOOTHING, Reads, check_coordinate, smoothing_words};
-use crate::analysis::{FieldSource, Reduction};
+use crate::analysis::{FieldSource, Quantity, Reduction, total_of};
 use crate::error::{Checked, Problem, Result};
 use crate::initial::Axis;
 use crate::lattice::{Lattice, Shape, Species};
@@ -12,7 +12,7 @@ use crate::render::{Image, Minerals, Slice};
 use crate::storage::{FieldSet, Snapshot, SnapshotField};
 use crate::workflow::findings::{Assumption, Film, Findings, TableLayout};
 
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 pub const TABLES: &[TableLayout] = &[];
 pub const ASSUMPTIONS: &[Assumption] = &[];
 
@@ -63,11 +63,13 @@ impl Analyse for SlicesKeys {
     }
 
     fn analyse(&self, input: &Input, findings: &mut Findings) -> Result<()> {
-        let caption = self.caption(input.shape, &self.reduce(&*input.first()?)?);
+        let first = input.first()?;
+        let weight = surfactant_weight(&*first)?;
+        let caption = self.caption(input.shape, &self.reduce(&*first)?, weight);
         let film = Film::new("slice", caption, input.steps.clone());
         input.tabulate([], |fields, []| {
             let plane = self.reduce(fields)?;
-            let slice = self.slice(input.shape, &plane)?;
+            let slice = self.slice(input.shape, &plane, weight)?;
             if plane.is_drawn_here() {
                 input.keep_frame(&film, fields.step(), slice.image().png());
             }
@@ -78,6 +80,21 @@ impl Analyse for SlicesKeys {
     }
 }
 
+/// How many particles an amphiphile counts as. One among a site's thirteen would not show, so where fewer than
+/// one channel in fifty has one, it counts as half of a usual site.
+fn surfactant_weight(state: &dyn FieldSource) -> Result<f32> {
+    let ([amphiphiles, sites], channels) = (
+        total_of(state, Quantity::Surfactant)?,
+        state.shape().lattice().channels(),
+    );
+    let is_dilute = amphiphiles > 0.0 && 50.0 * amphiphiles < sites * channels as f64;
+    Ok(if is_dilute {
+        channels.div_ceil(4) as f32
+    } else {
+        1.0
+    })
+}
+
 /// The default slice of a snapshot and its caption, for a run that no analysis has drawn. There is
 /// none if the snapshot lacks a species.
 pub fn preview(snapshot: &Snapshot) -> Result<Option<(Image, String)>> {
@@ -85,10 +102,10 @@ pub fn preview(snapshot: &Snapshot) -> Result<Option<(Image, String)>> {
         return Ok(None);
     }
     let (keys, shape) = (SlicesKeys::default(), snapshot.shape());
-    let plane = keys.reduce(snapshot)?;
+    let (plane, weight) = (keys.reduce(snapshot)?, surfactant_weight(snapshot)?);
     Ok(Some((
-        keys.slice(shape, &plane)?.image(),
-        keys.caption(shape, &plane),
+        keys.slice(shape, &plane, weight)?.image(),
+        keys.caption(shape, &plane, weight),
     )))
 }
 
@@ -98,10 +115,20 @@ impl SlicesKeys {
         Reduction::of_plane(state, axis as usize, at)
     }
 
-    fn slice(&self, shape: Shape, plane: &Reduction) -> Result<Slice> {
+    fn slice(&self, shape: Shape, plane: &Reduction, weight: f32) -> Result<Slice> {
         let mut slice = Slice::new(plane.shape, self.plane(shape).0 as usize, 0).labelled_as(shape);
         for species in Species::ALL {
-            slice.fill(species, &plane.smoothed(species.into(), self.smoothing)?);
+            let weight = if species == Species::Surfactant {
+                weight
+            } else {
+                1.0
+            };
+            slice.fill(
+                species,
+                &plane
+                    .smoothed(species.into(), self.smoothing)?
+                    .map(|count| weight * count),
+            );
         }
         if let Some(media) = &plane.media {
             slice.add_solids(media, Minerals::of(media).as_ref());
@@ -112,7 +139,7 @@ impl SlicesKeys {
         Ok(slice)
     }
 
-    fn caption(&self, shape: Shape, plane: &Reduction) -> String {
+    fn caption(&self, shape: Shape, plane: &Reduction, weight: f32) -> String {
         let (axis, at) = self.plane(shape);
         let place = match shape.lattice() {
             Lattice::Triangular => String::new(),
@@ -132,9 +159,13 @@ impl SlicesKeys {
             .words()
             .map(|words| format!(" {words}"))
             .unwrap_or_default();
+        let dilute = match weight > 1.0 {
+            true => format!(" The surfactant is dilute, so each amphiphile counts {weight} times."),
+            false => String::new(),
+        };
         format!(
             "The composition of {place}the {shape} box ({}). A site's colour mixes those of its \
-             particles; an empty one is {greys}{arrows}{blocks}",
+             particles; an empty one is {greys}{dilute}{arrows}{blocks}",
             smoothing_words(self.smoothing)
         )
     }

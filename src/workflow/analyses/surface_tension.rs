@@ -15,7 +15,7 @@ use crate::workflow::findings::{
 };
 use crate::workflow::folder::AVERAGES;
 
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 pub const TABLES: &[TableLayout] = &[PROFILE, RESULT];
 pub const ASSUMPTIONS: &[Assumption] = &[LAYERS, NO_SOLIDS, STEADY, FLAT];
 
@@ -78,17 +78,29 @@ impl Analyse for SurfaceTensionKeys {
             .with_estimate("coverage", found.coverage)
             .with_estimate("order", found.order)
             .with("interfaces", found.interfaces);
-        with_steps(row, &averages);
-        let isotherm = Relation::new(
-            "tension_against_coverage",
-            &["monolayers", "surfactant"],
-            Plotted::new("coverage", "coverage (amphiphiles on a unit of interface)"),
-            Plotted::new("tension", "surface tension σ"),
+        with_steps(row, &averages).with_estimate("bulk_concentration", found.bulk_concentration);
+        let causes = ["monolayers", "surfactant"];
+        let coverage = Plotted::new("coverage", "coverage (amphiphiles on a unit of interface)");
+        let tension = Plotted::new("tension", "surface tension σ");
+        let bulk = Plotted::new(
+            "bulk_concentration",
+            "surfactant in the bulk (reduced density)",
         );
         findings.add(
             result
                 .headline("tension", "surface tension σ")
-                .relation(isotherm),
+                .relation(Relation::new(
+                    "tension_against_coverage",
+                    &causes,
+                    coverage,
+                    tension,
+                ))
+                .relation(Relation::new(
+                    "adsorption_isotherm",
+                    &causes,
+                    bulk,
+                    coverage,
+                )),
         );
         Ok(())
     }

@@ -50,6 +50,9 @@ pub struct Dataset {
 pub struct SavedRows {
     columns: Vec<String>,
     bits: Vec<u64>,
+    /// The cells of the columns of words, row by row.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    words: Vec<String>,
 }
 
 /// The row that is being added to a dataset.
@@ -63,15 +66,29 @@ impl NewRow<'_> {
     /// Gives the row its next value. The first row names the columns, and the others follow it.
     /// `None`, NaN and infinity leave the cell empty.
     pub fn with(mut self, column: &str, value: impl Into<Option<f64>>) -> Self {
+        self.next(column).push(value.into());
+        self
+    }
+
+    /// The same for a column of words.
+    pub fn with_words(mut self, column: &str, words: &str) -> Self {
+        match self.next(column) {
+            Values::Text(all) => all.push(words.to_owned()),
+            // A pooled dataset has no layout to say which columns have words.
+            first => *first = Values::Text(vec![words.to_owned()]),
+        }
+        self
+    }
+
+    fn next(&mut self, column: &str) -> &mut Values {
         if self.filled == self.dataset.table.columns.len() {
             assert!(self.dataset.len() <= 1, "every row has the same columns");
             self.dataset.add_column(column);
         }
         let own = &mut self.dataset.table.columns[self.filled];
         assert_eq!(own.name, column, "every row has the same columns");
-        own.values.push(value.into());
         self.filled += 1;
-        self
+        &mut own.values
     }
 
     /// Gives the row a value and its standard error.
@@ -185,11 +202,26 @@ impl Dataset {
         self.keys().all(|key| key == "step")
     }
 
-    /// The columns that are neither keys, nor another column's errors or count of replicas.
+    /// The columns of words.
+    pub fn texts(&self) -> impl Iterator<Item = &String> {
+        self.names()
+            .filter(|column| self.words(0, column).is_some())
+    }
+
+    /// A cell of one of those.
+    pub fn words(&self, row: usize, column: &str) -> Option<&str> {
+        match self.table.column(column)? {
+            Values::Text(all) => all.get(row).map(String::as_str),
+            _ => None,
+        }
+    }
+
+    /// The columns of numbers that are neither keys, nor another column's errors or count of replicas.
     pub fn measures(&self) -> impl Iterator<Item = &String> {
         let is_own_count = |column: &str| counts_replicas(column) && column != REPLICAS;
         (self.names().skip(self.keys))
             .filter(move |column| !column.ends_with(ERROR) && !is_own_count(column))
+            .filter(|column| self.words(0, column).is_none())
     }
 
     /// A row's numbers, with NaN for each empty cell.
@@ -215,6 +247,11 @@ impl Dataset {
         self.get(self.len().checked_sub(1)?, column)
     }
 
+    /// The same for a column of words.
+    pub fn last_words(&self, column: &str) -> Option<&str> {
+        self.words(self.len().checked_sub(1)?, column)
+    }
+
     /// The keys of a row.
     pub(super) fn keys_of(&self, row: usize) -> impl Iterator<Item = f64> {
         self.numbers(row).take(self.keys)
@@ -230,7 +267,12 @@ impl Dataset {
 
     pub fn cells(&self) -> SavedRows {
         let numbers = (0..self.len()).flat_map(|row| self.numbers(row));
+        let words = (0..self.len()).flat_map(|row| {
+            self.names()
+                .filter_map(move |column| self.words(row, column))
+        });
         SavedRows {
+            words: words.map(str::to_owned).collect(),
             columns: self.names().cloned().collect(),
             bits: numbers.map(f64::to_bits).collect(),
         }
@@ -243,9 +285,13 @@ impl Dataset {
         }
         let new = cells.columns.iter().skip(self.table.columns.len());
         new.for_each(|name| self.add_column(name));
+        let mut words = cells.words.iter().cloned();
         for row in cells.bits.chunks(cells.columns.len()) {
             for (column, &bits) in self.table.columns.iter_mut().zip(row) {
-                column.values.push(Some(f64::from_bits(bits)));
+                match &mut column.values {
+                    Values::Text(all) => all.push(words.next().unwrap_or_default()),
+                    numbers => numbers.push(Some(f64::from_bits(bits))),
+                }
             }
         }
     }

@@ -55,7 +55,7 @@ impl TableLayout {
         Self::INJECTION,
         Self::AVERAGES,
     ];
-    /// An `analysis` stage's `caveats.csv`, the one table of words.
+    /// An `analysis` stage's `caveats.csv`.
     pub const CAVEATS: Self = Self {
         texts: &["analysis", "assumption", "finding", "remedy"],
         ..Self::new("caveats", &["analysis", "assumption"])
@@ -78,6 +78,10 @@ impl TableLayout {
 
     pub const fn whole(self, whole: &'static [&'static str]) -> Self {
         Self { whole, ..self }
+    }
+
+    pub const fn with_texts(self, texts: &'static [&'static str]) -> Self {
+        Self { texts, ..self }
     }
 
     /// The columns that hold words.

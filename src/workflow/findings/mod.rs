@@ -3,6 +3,7 @@
 mod alignment;
 mod caveat;
 mod chart;
+mod critical;
 mod dataset;
 mod figure;
 mod layout;
@@ -22,7 +23,7 @@ pub use self::dataset::{Dataset, NewRow, SavedRows};
 pub use self::figure::Figure;
 pub use self::layout::{REPLICAS, TableLayout};
 pub use self::plotting::replica_words;
-pub use self::pooling::Ambiguity;
+pub use self::pooling::{AGREEMENT, Ambiguity};
 pub use self::relation::{Curve, Relation};
 use crate::error::{Error, Result};
 use crate::storage::{OutputDir, Table};

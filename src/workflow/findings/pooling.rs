@@ -9,6 +9,9 @@ use super::dataset::Dataset;
 use super::layout::REPLICAS;
 use crate::analysis::Estimate;
 
+/// A column `x_agreement` holds the share of the replicas that have the commonest words in the column `x`.
+pub const AGREEMENT: &str = "_agreement";
+
 /// Replicas agree on an axis if each is within this cosine of the first's, which is 45°.
 const SAME_AXIS: f64 = std::f64::consts::FRAC_1_SQRT_2;
 
@@ -69,6 +72,23 @@ fn values(group: &Group, column: &str) -> Vec<f64> {
     group.iter().filter_map(value).collect()
 }
 
+/// The words that more than half of the replicas have in a column, if any, and the commonest words' share.
+fn majority<'a>(group: &Group<'a>, column: &str) -> (&'a str, f64) {
+    let all = Vec::from_iter(
+        group
+            .iter()
+            .filter_map(|&(replica, row)| replica.words(row, column)),
+    );
+    let counted = all
+        .iter()
+        .map(|words| (all.iter().filter(|own| *own == words).count(), *words));
+    let (count, words) = counted.max().unwrap_or_default();
+    (
+        if 2 * count > group.len() { words } else { "" },
+        count as f64 / group.len() as f64,
+    )
+}
+
 impl Dataset {
     /// The means and standard errors of several replicas' versions of a dataset. A replica whose
     /// cell is empty is left out of that mean, and the column then gets a count of its own.
@@ -98,6 +118,12 @@ impl Dataset {
         let mut pooled = first.without_rows();
         for group in &groups {
             let mut row = pooled.row(&Vec::from_iter(group[0].0.keys_of(group[0].1)));
+            for column in first.texts() {
+                let (words, share) = majority(group, column);
+                row = row
+                    .with_words(column, words)
+                    .with(&format!("{column}{AGREEMENT}"), share);
+            }
             for column in first.measures() {
                 row = row.with_estimate(column, Estimate::mean_of(&samples(group, column)));
             }

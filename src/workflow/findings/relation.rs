@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::chart::Plotted;
+use super::critical;
 use super::figure::Figure;
 use super::layout::TableLayout;
 use crate::analysis::Estimate;
@@ -28,6 +29,9 @@ pub struct Relation {
     /// Whether x spans decades, so that its axis is logarithmic and lines join the points.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     over_decades: bool,
+    /// If these are the free and the total amphiphiles: the paper's critical concentration.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    critical: Option<f64>,
 }
 
 /// Points that differ only in the cause, with a label for what they share.
@@ -48,6 +52,15 @@ impl Relation {
             slope: None,
             reference: None,
             over_decades: false,
+            critical: None,
+        }
+    }
+
+    /// Adds the fit of a critical concentration, beside the paper's.
+    pub fn critical(self, papers: f64) -> Self {
+        Self {
+            critical: Some(papers),
+            ..self
         }
     }
 
@@ -107,6 +120,9 @@ impl Relation {
 
     /// The values that are shown, or the slope of each curve if lines are fitted.
     pub fn table(&self, curves: &[Curve]) -> Option<Table> {
+        if let Some(papers) = self.critical {
+            return Some(critical::table(curves, papers));
+        }
         if self.slope.is_none() && (self.reference.is_some() || self.over_decades) {
             let y = self.reference.map_or(&self.columns[1], |_| &self.name);
             let mut table = Table::new([Self::CURVE, &self.columns[0], y, &format!("{y}_error")]);
@@ -164,6 +180,9 @@ impl Relation {
                     .errors(errors)
                     .colour(colour),
             );
+        }
+        if let Some(papers) = self.critical {
+            plot = critical::with_fits(plot, curves, papers, &mut caption);
         }
         Figure {
             name: self.name.clone(),

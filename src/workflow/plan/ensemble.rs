@@ -1,4 +1,4 @@
-//! `replicas`, `sweep` and `cases`: one workflow as many simulations.
+//! `replicas`, `sweep`, `cases` and `compositions`: one workflow as many simulations.
 //!
 //! A case's folder and seed depend only on its own values and its replica number, so a later run
 //! can add values or replicas and keep the cases that are done. [`Naming`] sees to the exceptions.
@@ -11,6 +11,7 @@ use serde_yaml::{Mapping, Value};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Case;
+use super::compositions::{self, CompositionKeys};
 use super::naming::Naming;
 use super::point::Point;
 use super::setting::Setting;
@@ -34,6 +35,8 @@ pub struct Ensemble {
     named: Vec<Point>,
     /// For each swept key, a point with one setting for each value.
     swept: Vec<Vec<Point>>,
+    /// The keys of `compositions`, and its points.
+    triangle: (Option<CompositionKeys>, Vec<Point>),
 }
 
 impl Ensemble {
@@ -44,7 +47,10 @@ impl Ensemble {
             tree.remove("cases")?,
             tree.remove("sweep")?,
         );
-        let place = [&sweep, &cases, &replicas]
+        let triangle = tree
+            .remove(compositions::KEY)?
+            .filter(|entry| !entry.value.is_empty());
+        let place = [&triangle, &sweep, &cases, &replicas]
             .into_iter()
             .flatten()
             .next()
@@ -64,7 +70,15 @@ impl Ensemble {
             sweep,
             "a list for each dotted key, such as `model.beta: [0.5, 1]`",
         )?);
-        check_size(place, tree, replicas, &cases, &axes)?;
+        let keys = triangle
+            .map(|entry| CompositionKeys::read(&entry, tree, schema, reader))
+            .transpose()?;
+        let repeats = replicas as usize * keys.as_ref().map_or(1, CompositionKeys::count);
+        check_size(place, tree, repeats, &cases, &axes)?;
+        let points = keys
+            .as_ref()
+            .map(|keys| keys.points(place, schema, reader))
+            .transpose()?;
 
         let named = named_cases(&cases, schema, reader).map_err(|fault| fault.within("cases"))?;
         let swept = swept_values(&axes, schema, reader).map_err(|fault| fault.within("sweep"))?;
@@ -72,6 +86,7 @@ impl Ensemble {
             replicas,
             named,
             swept,
+            triangle: (keys, points.unwrap_or_default()),
         };
         ensemble.check_overlaps()?;
         Ok(ensemble)
@@ -86,7 +101,14 @@ impl Ensemble {
             &self.named
         } {
             let swept = self.swept.iter().map(|axis| &axis[0].settings[0]);
-            let settings: Vec<&Setting> = case.settings.iter().chain(swept).collect();
+            let densities = self
+                .triangle
+                .1
+                .iter()
+                .take(1)
+                .flat_map(|point| &point.settings);
+            let settings: Vec<&Setting> =
+                case.settings.iter().chain(swept).chain(densities).collect();
             for (index, setting) in settings.iter().enumerate() {
                 if let Some(earlier) = settings[..index]
                     .iter()
@@ -106,6 +128,18 @@ impl Ensemble {
 
     /// Refuses a `--set` that would have no effect on some case.
     pub fn check_flags(&self, flags: &[Setting]) -> Result<(), Fault> {
+        let mut densities = self
+            .triangle
+            .1
+            .iter()
+            .take(1)
+            .flat_map(|point| &point.settings);
+        if let Some(flag) = densities.find_map(|own| flags.iter().find(|flag| own.undoes(flag))) {
+            return Err(Fault::new(
+                flag.node.place,
+                "`compositions` replaces this value; change its `total` or its `divisions`",
+            ));
+        }
         for point in self.named.iter().chain(self.swept.iter().flatten()) {
             for setting in &point.settings {
                 if let Some(flag) = flags.iter().find(|flag| setting.undoes(flag)) {
@@ -129,10 +163,11 @@ impl Ensemble {
         naming.impose(&mut self.swept)
     }
 
-    /// Every combination, with the last swept key varying fastest.
+    /// Every combination, with the composition varying fastest, and then the last swept key.
     pub fn points(&self) -> Vec<Point> {
         let axes = std::iter::once(&self.named)
             .chain(&self.swept)
+            .chain([&self.triangle.1])
             .filter(|axis| !axis.is_empty());
         axes.fold(vec![Point::default()], |points, axis| {
             points
@@ -203,6 +238,10 @@ impl Ensemble {
             (axis[0].settings[0].key.as_str().into(), values.collect())
         };
         workflow["replicas"] = self.replicas.into();
+        if let Some(keys) = &self.triangle.0 {
+            workflow[compositions::KEY] =
+                serde_yaml::to_value(keys).expect("the keys are plain data");
+        }
         let sections: [(_, Mapping); 2] = [
             ("cases", self.named.iter().map(case).collect()),
             ("sweep", self.swept.iter().map(axis).collect()),
@@ -233,18 +272,18 @@ fn entries(section: Option<Entry>, expected: &str) -> Result<Vec<Entry>, Fault> 
     }
 }
 
-/// Refuses too large an ensemble before any of it is built.
+/// Refuses too large an ensemble before any of it is built. Each case and swept value has so many `repeats`.
 fn check_size(
     place: Place,
     tree: &Node,
-    replicas: u32,
+    repeats: usize,
     cases: &[Entry],
     axes: &[Entry],
 ) -> Result<(), Fault> {
     let factors = axes
         .iter()
         .map(|axis| values(axis).len())
-        .chain([cases.len(), replicas as usize]);
+        .chain([cases.len(), repeats]);
     let count: f64 = factors.map(|factor| factor.max(1) as f64).product();
     let largest = |nodes: &mut dyn Iterator<Item = &Node>| nodes.map(Node::size).max().unwrap_or(0);
     let swept: usize = axes
@@ -303,6 +342,7 @@ fn named_cases(cases: &[Entry], schema: &Schema, reader: Reader) -> Result<Vec<P
             label: name.to_string(),
             name: Some(name),
             settings,
+            shares: None,
         });
     }
     Ok(points)

@@ -2,6 +2,7 @@
 
 mod addition;
 mod archive;
+mod compositions;
 mod ensemble;
 mod naming;
 mod point;

@@ -1,6 +1,6 @@
 //! One combination of the values that vary between a workflow's cases.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::setting::Setting;
 use crate::error::Result;
@@ -18,6 +18,8 @@ pub struct Point {
     pub name: Option<Name>,
     /// What the named case sets, then what the sweep sets.
     pub settings: Vec<Setting>,
+    /// Under `compositions`, its shares of oil and of surfactant. Its last three settings are then the densities.
+    pub shares: Option<[f64; 2]>,
 }
 
 impl Point {
@@ -30,6 +32,12 @@ impl Point {
         Ok(tree)
     }
 
+    /// The settings that each have a level of its folder: all but those of its named case.
+    pub fn varied(&self) -> &[Setting] {
+        let levels = self.folder.iter().count() - usize::from(self.name.is_some());
+        &self.settings[self.settings.len() - levels..]
+    }
+
     /// `fault`, saying in which case it arose.
     pub fn blame(&self, fault: Fault) -> Fault {
         if self.label.is_empty() {
@@ -39,13 +47,18 @@ impl Point {
         }
     }
 
-    /// This point, one step further down the folders.
+    /// This point, further down the folders by another, or by one level that has a label alone.
     pub fn with(&self, step: &Self) -> Self {
         let separator = if self.label.is_empty() { "" } else { ", " };
         Self {
-            folder: self.folder.join(&step.label),
+            folder: self.folder.join(if step.folder == Path::new("") {
+                Path::new(&step.label)
+            } else {
+                &step.folder
+            }),
             label: format!("{}{separator}{}", self.label, step.label),
             name: self.name.clone().or(step.name.clone()),
+            shares: self.shares.or(step.shares),
             settings: [&self.settings[..], &step.settings].concat(),
         }
     }

@@ -45,7 +45,15 @@ impl Setting {
             .next()
             .and_then(|word| schema.key(word));
         match first.filter(|key| {
-            ["replicas", "sweep", "cases", "title", "description"].contains(&key.name.as_str())
+            [
+                "replicas",
+                "sweep",
+                "cases",
+                "compositions",
+                "title",
+                "description",
+            ]
+            .contains(&key.name.as_str())
         }) {
             Some(key) => Err(Fault::new(
                 entry.place,

@@ -1,10 +1,12 @@
 //! The top of a workflow.
 
+use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::json;
 
+use super::compositions::{self, CompositionKeys};
 use crate::error::{Checked, Problem, Result};
 use crate::kernel::Dynamics;
 use crate::lattice::Shape;
@@ -56,6 +58,11 @@ fn add_ensemble_keys(schema: &mut Schema) {
         "description": "Dotted keys, each with a list of values. Every combination becomes a case.",
         "type": "object",
     });
+    let inline = SchemaSettings::draft07().with(|own| own.inline_subschemas = true);
+    properties[compositions::KEY] = inline
+        .into_generator()
+        .subschema_for::<CompositionKeys>()
+        .to_value();
     properties["cases"] = json!({
         "description": "Named cases, each with values for some dotted keys.",
         "type": "object", "additionalProperties": {"type": ["object", "null"]},

@@ -120,7 +120,7 @@ impl Footprint {
     pub fn with_analysis(self, spec: &Analysis, shape: Shape, has_solids: bool) -> Self {
         let (reads, tiling, solids) =
             (spec.reads(), Tiling::of(shape), 3.0 * f64::from(has_solids));
-        let reach = smoothing_reach(shape.lattice(), reads.smoothing) + 1;
+        let reach = smoothing_reach(shape.lattice(), reads.smoothing) + reads.layers.max(1);
         let tile = tiling
             .tiles(shape, reach)
             .map(|own| own.shape.sites())

@@ -1,6 +1,6 @@
 //! Settings and files that are valid, and will not do what a user may expect of them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use super::bytes;
@@ -14,6 +14,7 @@ use crate::lattice::Species;
 use crate::workflow::analyses::Steps;
 use crate::workflow::plan::Plan;
 use crate::workflow::stages::Action;
+use crate::yaml::are_nearly_equal;
 
 /// Chunks that take more memory than this while they are read are worth storing otherwise.
 const LARGE_CACHE: u64 = 256 << 20;
@@ -23,6 +24,7 @@ pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     let mut all = shear_warnings(plan, inputs);
     all.extend(slab_warnings(plan, inputs));
     all.extend(inputs.warnings().cloned());
+    all.extend(nearly_equal_values(plan));
     for case in &plan.cases {
         all.extend(setting_warnings(plan, case, inputs));
         for (stage, resolved) in case.stages.iter().zip(&*inputs.resolve(case)) {
@@ -49,6 +51,28 @@ pub fn plan_warnings(plan: &Plan, inputs: &Inputs) -> Vec<String> {
     let mut seen = HashSet::new();
     all.retain(|warning| seen.insert(warning.clone()));
     all
+}
+
+/// A warning for each swept key that has two values which only rounding tells apart.
+fn nearly_equal_values(plan: &Plan) -> Vec<String> {
+    let mut values = BTreeMap::<&str, Vec<f64>>::new();
+    let swept = plan.points.iter().flat_map(|point| point.varied());
+    for setting in swept.filter(|own| own.value.is_f64()) {
+        values
+            .entry(&setting.key)
+            .or_default()
+            .extend(setting.value.as_f64());
+    }
+    let warning = |(key, mut values): (&str, Vec<f64>)| {
+        values.sort_by(f64::total_cmp);
+        let &[a, b] = values
+            .array_windows()
+            .find(|&&[a, b]| a != b && are_nearly_equal(a, b))?;
+        Some(format!(
+            "`sweep.{key}` has both {a} and {b}, which are nearly equal, and makes a case of each; remove one"
+        ))
+    };
+    values.into_iter().filter_map(warning).collect()
 }
 
 /// The warnings of a quench whose keys are under `place`, and of the `file` that it has read.

@@ -6,7 +6,7 @@ use crate::render::Content;
 use crate::storage::Table;
 use crate::workflow::findings::Caveat;
 use crate::workflow::stages::{Action, Stage};
-use crate::yaml::with_fractions;
+use crate::yaml::for_display;
 
 /// Each analysis stage, once.
 pub fn analysis_stages<'a>(points: &[PointResults<'a>]) -> Vec<&'a Stage> {
@@ -51,7 +51,7 @@ pub fn warnings(points: &[PointResults]) -> Vec<Content> {
             }
         }
         warnings.extend(groups.into_iter().map(|(first, caveat, count)| {
-            let label = with_fractions(&first.point.label);
+            let label = for_display(&first.point.label);
             let place = match count {
                 _ if label.is_empty() => String::new(),
                 1 => format!(" at {label}"),

@@ -3,7 +3,7 @@
 use super::point::PointResults;
 use crate::workflow::findings::{Chart, Dataset, Figure, REPLICAS, TableLayout};
 use crate::workflow::stages::Action;
-use crate::yaml::with_fractions;
+use crate::yaml::for_display;
 
 /// The columns that may be shown, with their labels. The first that has values is.
 const COLUMNS: [(&str, &str); 2] = [
@@ -53,9 +53,7 @@ pub fn history_figure(points: &[PointResults]) -> Option<Figure> {
     let is_shared = |start: &&(&str, f64)| histories.iter().all(|own| own.starts.contains(start));
     let borders = Vec::from_iter(starts.iter().skip(1).filter(is_shared).copied());
     let names = Vec::from_iter(starts.iter().map(|(name, _)| format!("“{name}”"))).join(", ");
-    let labels = points
-        .iter()
-        .map(|point| with_fractions(&point.point.label));
+    let labels = points.iter().map(|point| for_display(&point.point.label));
     let labelled = Vec::from_iter(labels.zip(histories.iter().map(|own| &own.rows)));
     COLUMNS.into_iter().find_map(|(column, label)| {
         let chart = Chart::over_time("history", &format!("{label} (per lattice spacing)"))

@@ -3,13 +3,16 @@
 mod caveats;
 mod convergence;
 mod ensemble;
+mod gallery;
 mod history;
 mod numbers;
 mod observables;
 mod outcome;
+mod phase_diagram;
 mod point;
 mod provenance;
 mod revisions;
+mod sheet;
 mod stage_view;
 mod sweep;
 
@@ -30,9 +33,9 @@ use crate::storage::OutputDir;
 use crate::workflow::findings::Figure;
 use crate::workflow::folder::REPORT;
 use crate::workflow::job::Stop;
-use crate::yaml::with_fractions;
+use crate::yaml::for_display;
 
-/// In a larger sweep, the points are compared but get no pictures or sections of their own.
+/// In a larger sweep, the points are compared and share one gallery. They get no sections of their own.
 const MOST_POINTS: usize = 12;
 /// The most plots that stand beside the opening pictures.
 const MOST_LEADING_PLOTS: usize = 2;
@@ -49,7 +52,7 @@ pub fn write_report(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Resu
     let mut points = Vec::new();
     for point in (results.points.iter()).filter(|_| results.points.len() <= MOST_POINTS) {
         points.push((
-            with_fractions(&point.point.label),
+            for_display(&point.point.label),
             StageView::of_point(point, stop)?,
         ));
     }
@@ -59,6 +62,9 @@ pub fn write_report(outcome: &RunOutcome, root: &OutputDir, stop: &Stop) -> Resu
     let warnings = (outcome.warnings.iter().chain(&results.warnings)).chain(&of_sweep);
     opening.extend(warnings.map(|warning| Content::Paragraph(format!("Warning: {warning}."))));
     opening.extend(caveats::warnings(&results.points));
+    if let Some(sweep) = results.sweep() {
+        opening.extend(gallery::gallery(&sweep, !points.is_empty(), stop)?);
+    }
     opening.extend(
         points
             .iter_mut()

@@ -4,7 +4,7 @@ use super::sweep::{AcrossSweep, Sweep};
 use crate::analysis::evenly;
 use crate::render::Content;
 use crate::workflow::findings::Dataset;
-use crate::yaml::with_fractions;
+use crate::yaml::for_display;
 
 /// A longer table shows only this many of its rows.
 const MOST_ROWS: usize = 41;
@@ -12,9 +12,9 @@ const MOST_ROWS: usize = 41;
 /// A dataset, folded away unless it is a single row of results.
 pub fn rounded_table(dataset: &Dataset) -> Content {
     let text = |row: usize, column: &str| {
-        dataset
-            .get(row, column)
-            .map(|found| found.to_string())
+        let number = || dataset.get(row, column).map(|found| found.to_string());
+        (dataset.words(row, column).map(str::to_owned))
+            .or_else(number)
             .unwrap_or_default()
     };
     let all: Vec<usize> = (0..dataset.len()).collect();
@@ -26,9 +26,10 @@ pub fn rounded_table(dataset: &Dataset) -> Content {
                 .collect(),
         );
     }
-    let has_values = |column: &&String| all.iter().any(|&row| dataset.get(row, column).is_some());
+    let has_values = |column: &&String| all.iter().any(|&row| !text(row, column).is_empty());
     let header: Vec<String> = dataset
         .keys()
+        .chain(dataset.texts())
         .chain(dataset.measures())
         .filter(has_values)
         .cloned()
@@ -47,8 +48,24 @@ pub fn rounded_table(dataset: &Dataset) -> Content {
 /// The last value of each headline of one stage at each point of a sweep, if it has any.
 pub fn headlines(sweep: &Sweep, stage: &[AcrossSweep]) -> Option<Content> {
     let (mut header, mut rows) = (sweep.dimensions.clone(), sweep.coordinates.clone());
-    (rows.iter_mut().flatten()).for_each(|cell| *cell = with_fractions(cell));
+    (rows.iter_mut().flatten()).for_each(|cell| *cell = for_display(cell));
     for comparison in stage {
+        if let Some(column) = comparison
+            .first
+            .texts()
+            .next()
+            .filter(|_| comparison.first.is_summary())
+        {
+            header.push(column.clone());
+            for (version, row) in comparison.versions.iter().zip(&mut rows) {
+                row.push(
+                    version
+                        .and_then(|own| own.last_words(column))
+                        .unwrap_or_default()
+                        .to_owned(),
+                );
+            }
+        }
         for (column, label) in &comparison.first.headlines {
             if (0..rows.len()).any(|point| comparison.last(point, column).is_some()) {
                 header.push(label.clone());

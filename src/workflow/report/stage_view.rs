@@ -237,3 +237,35 @@ fn previews(run: &StageOutcome, needed: Duration, stop: &Stop) -> Result<Option<
     }
     Ok((!frames.is_empty()).then_some(Content::Figure { caption, frames }))
 }
+
+/// The caption and the PNG file of a point's last picture, or else of a slice of its last snapshot.
+pub fn last_picture(point: &PointResults, stop: &Stop) -> Result<Option<(String, Vec<u8>)>> {
+    let (case, first_replica) = point.cases[0];
+    let needed = time_for_a_snapshot(case.shape);
+    for ((_, findings), outcome) in point.stages.iter().zip(&first_replica.stages).rev() {
+        stop.check(Duration::ZERO, REPORT_IS_LEFT)?;
+        let film = findings
+            .films
+            .iter()
+            .min_by_key(|film| film.name == "slice");
+        let read = |film: &Film| {
+            let step = *film.steps.last()?;
+            Some((
+                step,
+                film.caption.clone(),
+                std::fs::read(outcome.folder.join(film.file_name(step))).ok()?,
+            ))
+        };
+        let found = match (film.and_then(read), outcome.snapshots.last()) {
+            (None, Some(&(step, _))) if stop.has_time_for(needed) => {
+                preview(&outcome.open_snapshot(&World::single(), step)?)?
+                    .map(|(image, words)| (step, words, image.png()))
+            }
+            (found, _) => found,
+        };
+        if let Some((step, caption, file)) = found {
+            return Ok(Some((format!("{caption} Step {step}."), file)));
+        }
+    }
+    Ok(None)
+}

@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::convergence::{Convergence, Refinements};
+use super::phase_diagram::PhaseDiagram;
 use super::point::PointResults;
+use super::sheet::Sheet;
 use crate::analysis::Estimate;
 use crate::error::Result;
 use crate::render::{Colour, Drawing, HeatMap, Plot, Series};
@@ -12,7 +14,7 @@ use crate::storage::{OutputDir, Table, cell};
 use crate::workflow::findings::{Curve, Dataset, Figure, REPLICAS, Relation, replica_words};
 use crate::workflow::plan::{Point, brief};
 use crate::workflow::stages::{Stage, quench_of};
-use crate::yaml::with_fractions;
+use crate::yaml::for_display;
 
 /// The most points whose curves are drawn over each other.
 pub const MOST_CURVES: usize = 16;
@@ -20,7 +22,7 @@ pub const MOST_CURVES: usize = 16;
 const LOGARITHMIC_RANGE: f64 = 30.0;
 
 pub struct Sweep<'a> {
-    points: &'a [PointResults<'a>],
+    pub points: &'a [PointResults<'a>],
     /// What varies: `case` if there are named cases, then each swept key.
     pub dimensions: Vec<String>,
     /// Each point's value in each dimension.
@@ -44,15 +46,17 @@ impl AcrossSweep<'_> {
 
 /// A point's value in each dimension, with the dimension's name.
 pub fn coordinates(point: &Point) -> Vec<(String, String)> {
-    // The folder has one level for the named case and one for each swept key.
-    let swept = point.folder.iter().count() - usize::from(point.name.is_some());
     let named = point
         .name
         .iter()
         .map(|name| ("case".to_owned(), name.to_string()));
-    let settings = &point.settings[point.settings.len() - swept..];
     named
-        .chain(settings.iter().map(|s| (s.key.clone(), brief(&s.value))))
+        .chain(
+            point
+                .varied()
+                .iter()
+                .map(|s| (s.key.clone(), brief(&s.value))),
+        )
         .collect()
 }
 
@@ -65,7 +69,7 @@ fn distinct<T: Eq + Hash + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> 
 }
 
 /// Each distinct label in the order of its first point, with all its points.
-fn groups(labels: &[String]) -> Vec<(&String, Vec<usize>)> {
+pub fn groups(labels: &[String]) -> Vec<(&String, Vec<usize>)> {
     let mut members = HashMap::<_, Vec<usize>>::new();
     (labels.iter().enumerate())
         .for_each(|(point, label)| members.entry(label).or_default().push(point));
@@ -87,6 +91,11 @@ impl<'a> Sweep<'a> {
                 .collect(),
             coordinates: points.iter().map(values).collect(),
         }
+    }
+
+    /// Whether its last three dimensions are the densities of `compositions`.
+    pub fn has_compositions(&self) -> bool {
+        self.points[0].point.shares.is_some()
     }
 
     pub fn comparisons(&self) -> Vec<AcrossSweep<'a>> {
@@ -138,6 +147,9 @@ impl<'a> Sweep<'a> {
                 }
             }
         }
+        if let Some(diagram) = PhaseDiagram::of(self, &comparisons) {
+            diagram.write(out)?;
+        }
         (self.warnings().iter()).for_each(|warning| log::warn!("{warning}"));
         out.write("sweep.csv", &self.last_values(&comparisons).to_csv())
     }
@@ -185,6 +197,20 @@ impl<'a> Sweep<'a> {
                 .iter()
                 .flatten()
                 .flat_map(|set| set.measures());
+            for column in comparison.first.texts() {
+                table.columns.push(format!(
+                    "{}.{}.{column}",
+                    comparison.stage.name, comparison.first.name
+                ));
+                for (version, row) in comparison.versions.iter().zip(&mut table.rows) {
+                    row.push(
+                        version
+                            .and_then(|own| own.last_words(column))
+                            .unwrap_or_default()
+                            .to_owned(),
+                    );
+                }
+            }
             for column in distinct(measures)
                 .into_iter()
                 .filter(|&column| column != REPLICAS)
@@ -212,9 +238,7 @@ impl<'a> Sweep<'a> {
         figures.extend(relations.map(|(relation, curves)| relation.figure(&curves)));
         if self.points.len() <= MOST_CURVES {
             let labelled: Vec<_> = (self.points.iter().zip(&comparison.versions))
-                .filter_map(|(point, version)| {
-                    Some((with_fractions(&point.point.label), (*version)?))
-                })
+                .filter_map(|(point, version)| Some((for_display(&point.point.label), (*version)?)))
                 .collect();
             figures.extend(
                 comparison
@@ -238,6 +262,19 @@ impl<'a> Sweep<'a> {
                 ", at the last step"
             };
             let caption = format!("Across the sweep: {label}{when}.");
+            if self.has_compositions() {
+                let numbers = |sheet: &Sheet| {
+                    Vec::from_iter(sheet.points.iter().map(|&point| Some(values[point]?.value)))
+                };
+                figures.extend(Sheet::all(self).iter().map(|sheet| {
+                    sheet.figure(
+                        &format!("map_{column}"),
+                        &caption,
+                        sheet.map.of_values(label, &numbers(sheet)),
+                    )
+                }));
+                continue;
+            }
             if let [x, y] = &self.dimensions[..] {
                 let drawing = self.map([x, y], label, &values);
                 figures.push(Figure {
@@ -264,7 +301,12 @@ impl<'a> Sweep<'a> {
         &self,
         comparison: &'c AcrossSweep,
     ) -> impl Iterator<Item = (&'c Relation, Vec<Curve>)> {
-        comparison.first.relations.iter().filter_map(|relation| {
+        let relations = comparison
+            .first
+            .relations
+            .iter()
+            .filter(|_| !self.has_compositions());
+        relations.filter_map(|relation| {
             let mut settings = self.points.iter().flat_map(|point| &point.point.settings);
             let by_case = settings.any(|setting| relation.follows(&setting.key))
                 && self.dimensions[0] == "case";
@@ -337,13 +379,13 @@ impl<'a> Sweep<'a> {
                 .map(|part| part.to_string_lossy())
                 .collect();
             parts.remove(along);
-            with_fractions(&parts.join(", "))
+            for_display(&parts.join(", "))
         };
         self.points.iter().map(label).collect()
     }
 
     /// The values of one dimension: in rising order if they are numbers, and else as listed.
-    fn values(&self, dimension: usize) -> (Vec<String>, Option<Vec<f64>>) {
+    pub fn values(&self, dimension: usize) -> (Vec<String>, Option<Vec<f64>>) {
         let mut names = distinct(
             self.coordinates
                 .iter()
@@ -412,7 +454,7 @@ impl<'a> Sweep<'a> {
             .flat_map(|row| columns.iter().map(|column| value(column, row)));
         let cells = cells.collect();
         let [columns, rows] =
-            [columns, rows].map(|all| all.iter().map(|v| with_fractions(v)).collect());
+            [columns, rows].map(|all| all.iter().map(|v| for_display(v)).collect());
         HeatMap::new((x, columns), (y, rows), (label, cells)).drawing()
     }
 }

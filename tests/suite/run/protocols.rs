@@ -68,7 +68,7 @@ fn a_steady_state_ends_a_stage_at_one_step_however_it_is_cut() {
         "on, run: {steps: 3}",
         "look, analysis: {of: settle, steps: last, interface: {}}",
     ];
-    let scratch = Scratch::with_workflow(&workflow("16, 12", &stages));
+    let scratch = Scratch::with_workflow(&workflow("20, 12", &stages));
     scratch.amphigas("run w.yaml --out whole").exits(0);
 
     // The first observation at which the last two quarters agree.
@@ -89,16 +89,12 @@ fn a_steady_state_ends_a_stage_at_one_step_however_it_is_cut() {
     assert_eq!(scratch.last("whole/look/interface.csv", "step"), end);
 
     for &ranks in ALONE_AND_UNDER_MPI {
-        scratch.write("first.yaml", workflow("16, 12", &[settle]));
+        scratch.write("first.yaml", workflow("20, 12", &[settle]));
         let short = format!(
             "run first.yaml --out out --fresh --set stages.settle.run.steps={}",
-            (end - 11.0).max(38.0)
+            end - 11.0
         );
-        let ended = scratch.start(ranks, &short).wait().exits(0);
-        assert_eq!(
-            ended.stderr.contains("has taken all its steps before"),
-            end > 38.0
-        );
+        (scratch.start(ranks, &short).wait().exits(0)).says("has taken all its steps before");
         scratch.start(ranks, RUN).wait().exits(0);
         for folder in ["out", "whole"] {
             let older = scratch.list(&format!("{folder}/settle"), "checkpoint-");

@@ -154,7 +154,7 @@ fn largest_distance<const D: usize>(simulation: &LocalSimulation, model: &Model)
                 around.effective(isa, model, wanted, &mut effective);
                 let mut site_fields = effective.at(lattice, place);
                 if let Some(row) = &vectors {
-                    table.gather(&(row, start), 1 << place, 0);
+                    table.gather(Isa::default(), &(row, start), 1 << place, 0);
                     site_fields.on_dipoles = table.at(lattice, 0);
                 }
                 for family in families(lattice, model.collision) {
@@ -334,7 +334,7 @@ fn a_table_takes_any_places_of_a_stretch() {
     };
     for places in [u64::MAX, 1 << 63, 0x8000_3ffc_0155_01ff, u64::MAX << 9] {
         let (mut table, first) = (zeroed_box::<VectorTable>(), places.count_zeros() as usize);
-        table.gather(&(&row, BATCH), places, first);
+        table.gather(Isa::default(), &(&row, BATCH), places, first);
         for (lane, place) in (first..).zip(super::bits(places)) {
             let expected = |v: usize| lines.each_ref().map(|lines| lines[v][BATCH + place]);
             assert_eq!(

@@ -31,6 +31,11 @@ pub fn chosen_steps(choice: &Steps, stages: &[Schedule]) -> Vec<u64> {
         Steps::Ends => first.into_iter().chain(last).collect(),
         Steps::Last => Vec::from_iter(last),
         Steps::At(steps) => steps.clone(),
+        Steps::Between(range) => stages
+            .iter()
+            .flat_map(|own| own.snapshot_steps())
+            .filter(|&step| range.contains(step))
+            .collect(),
     };
     steps.sort_unstable();
     steps.dedup();
@@ -68,7 +73,7 @@ impl Gaps {
                 .filter(is_gone)
                 .map(|&step| SNAPSHOTS.name(step));
             let gone: Vec<String> = gone.collect();
-            if *choice == Steps::All && gone.len() < steps.len() {
+            if matches!(choice, Steps::All | Steps::Between(_)) && gone.len() < steps.len() {
                 gaps.thinned = gone;
             } else {
                 gaps.needed.extend(gone);

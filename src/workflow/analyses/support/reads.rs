@@ -19,6 +19,8 @@ pub struct Reads {
     pub tile_bytes: f64,
     /// The widest smoothing, which adds ghost layers to a tile.
     pub smoothing: f64,
+    /// The ghost layers that they need beyond that.
+    pub layers: usize,
     /// Whether they take a Fourier transform.
     pub transforms: bool,
     /// The most memory for each site of a picture's box, on rank 0.
@@ -62,6 +64,7 @@ impl Reads {
             fields: self.fields.and(other.fields),
             tile_bytes: self.tile_bytes.max(other.tile_bytes),
             smoothing: self.smoothing.max(other.smoothing),
+            layers: self.layers.max(other.layers),
             transforms: self.transforms || other.transforms,
             picture_bytes: self.picture_bytes.max(other.picture_bytes),
         }

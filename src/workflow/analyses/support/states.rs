@@ -57,6 +57,7 @@ impl States for Held<'_> {
             Steps::Ends => [first, last].contains(&Some(step)),
             Steps::Last => last == Some(step),
             Steps::At(chosen) => chosen.contains(&step),
+            Steps::Between(range) => range.contains(step),
         });
         steps
     }

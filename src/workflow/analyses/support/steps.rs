@@ -23,6 +23,25 @@ pub enum Steps {
     /// Those at these steps.
     #[serde(untagged)]
     At(Vec<u64>),
+    /// Those in a range of steps.
+    #[serde(untagged)]
+    Between(StepRange),
+}
+
+/// The steps from one to another, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct StepRange {
+    /// The first step; by default the run's.
+    pub from: Option<u64>,
+    /// The last step; by default the run's.
+    pub to: Option<u64>,
+}
+
+impl StepRange {
+    pub fn contains(&self, step: u64) -> bool {
+        (self.from.unwrap_or(0)..=self.to.unwrap_or(u64::MAX)).contains(&step)
+    }
 }
 
 /// The consecutive `run` stages that are analysed, as the checks see them.
@@ -79,10 +98,26 @@ impl AnalysedRun {
         Err(Problem::at("", message))
     }
 
+    fn check_range(&self, range: &StepRange) -> Checked<()> {
+        let mut written = self.stages.iter().flat_map(|own| own.snapshot_steps());
+        if !self.has_known_start || written.any(|step| range.contains(step)) {
+            return Ok(());
+        }
+        let Schedule { first, last, .. } = self.schedule;
+        let message = format!(
+            "`{}` goes from step {first} to {last}, and writes no snapshot in this range; widen it, \
+             or change that stage's `snapshot_every`",
+            self.name
+        );
+        Err(Problem::at("steps", message))
+    }
+
     /// Checks the key `steps`.
     pub fn check_steps(&self, steps: &Steps) -> Checked<()> {
-        let Steps::At(steps) = steps else {
-            return Ok(());
+        let steps = match steps {
+            Steps::At(steps) => steps,
+            Steps::Between(range) => return self.check_range(range),
+            _ => return Ok(()),
         };
         if steps.is_empty() {
             return Err(Problem::at(
