@@ -49,4 +49,4 @@ cases:                            # each control goes on with water alone
   oil-wet-control: {stages.fill.quench.solids.colour: 4, stages.chase.run.inject: {width: 6, water: 1}}
 
 sweep:
-  stages.water.run.flux.x: [0.1, 0.2, 0.4, 0.8]
+  stages.water.run.flux.x: [0.1, 0.2, 0.4, 0.6]
