@@ -12,7 +12,7 @@
 # Each first installs the system packages that it lacks, so a machine needs only Rust.
 
 BUILD_PACKAGES := build-essential pkg-config libhdf5-dev libopenmpi-dev openmpi-bin libclang-dev
-TEST_PACKAGES := $(BUILD_PACKAGES) python3-venv chromium
+TEST_PACKAGES := $(BUILD_PACKAGES) python3-venv chromium ffmpeg poppler-utils
 
 AMPHIGAS := target/release/amphigas
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)

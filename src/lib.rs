@@ -47,6 +47,7 @@ mod render;
 mod simulation;
 mod storage;
 mod validation;
+mod version;
 mod workflow;
 mod yaml;
 
@@ -60,11 +61,14 @@ pub use simulation::{DriveArrays, FieldArrays, HalfStep, Simulation};
 pub use storage::is_hdf5_in_use;
 pub use storage::{Column, Role, Table, TypedTable, Values};
 pub use validation::{Explanation, JudgedPart, Judgement, KeyEstimate, test_vectors};
+pub use version::PROGRAM;
 pub use workflow::engine::RunState;
 pub use workflow::findings::Caveat;
 pub use workflow::folder::{CaseOutcome, StageOutcome};
 pub use workflow::job::Interrupt;
 pub use workflow::library::{
     Measurement, Outcome, Picture, Ranks, Recording, RunOptions, StoredCase, StoredRun,
-    StoredSnapshot, Workflow, launch,
+    StoredSnapshot, Workflow, launch, verify, verify_on,
 };
+pub use workflow::publish::{BundleOptions, ExportOptions, bundle, export};
+pub use workflow::verify::{Discrepancy, Rerun, Verification, VerifyOptions};

@@ -11,6 +11,7 @@ from ._checking import Judgement, judge, vectors
 from ._halves import Drives, Outcomes, SiteFields
 from ._native import Stopped
 from ._pictures import Picture
+from ._publishing import Verification, bundle, export, verify
 from ._recording import Recording
 from ._runs import Case, Run, Snapshot, Snapshots, Stage, open
 from ._simulation import Simulation
@@ -34,11 +35,15 @@ __all__ = [
     "Stage",
     "Stopped",
     "Table",
+    "Verification",
+    "bundle",
+    "export",
     "judge",
     "open",
     "run",
     "set_threads",
     "vectors",
+    "verify",
 ]
 
 _os.register_at_fork(

@@ -60,7 +60,7 @@ class Fields(ABC):
         """The tables that an `analysis` stage with these keys would write for this state.
 
         The analyses of one state are `structure_factor`, `orientation`, `clusters`, `interface`,
-        `adsorption` and `profile`. Give each a dict of its keys, or True. For example,
+        `adsorption`, `profile`, `micelles` and `phase`. Give each a dict of its keys, or True, as in
         `fluid.analyse(clusters={"level": 1})["cluster_list"]`. The others need `record`.
         """
         return tables_of(self._source(), analyses)

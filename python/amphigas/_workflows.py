@@ -5,14 +5,17 @@ import functools
 import numbers
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from . import _keys, _messages, _native
 from ._keys import Keys, PathLike
 from ._runs import Run
+
+Found = TypeVar("Found")
 
 SECONDS_BETWEEN_MESSAGES = 0.1
 # Those on which the command saves its work, besides Ctrl-C.
@@ -53,7 +56,7 @@ def run(
     job = _native.Job(name, fresh, not progress, _seconds(wall_time))
     folder = Path(_keys.path_text(out)).absolute()
     with _saving_on_signals(job):
-        _attend(job, plan, str(folder))
+        attend(lambda: job.run(plan, str(folder)), job.stop)
     return Run(folder)
 
 
@@ -98,17 +101,17 @@ def _saving_on_signals(job: _native.Job) -> Iterator[None]:
             signal.raise_signal(received[0])
 
 
-def _attend(job: _native.Job, plan: _native.Workflow, out: str) -> None:
-    """Runs the job on another thread, so that this one can show its messages and see signals."""
+def attend(work: Callable[[], Found], stop: Callable[[], None]) -> Found:
+    """Runs a job on another thread, so that this one can show its messages and see signals."""
     try:
         with ThreadPoolExecutor(max_workers=1) as executor:
             try:
-                working = executor.submit(job.run, plan, out)
+                working = executor.submit(work)
                 while not wait([working], timeout=SECONDS_BETWEEN_MESSAGES).done:
                     _messages.show(_native.take_messages())
             finally:
                 # If an exception has ended the waiting, the job saves its work and ends too.
-                job.stop()
+                stop()
     finally:
         _messages.show(_native.take_messages())
-    working.result()
+    return working.result()

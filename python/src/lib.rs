@@ -8,6 +8,7 @@ mod fields;
 mod forks;
 mod halves;
 mod messages;
+mod publishing;
 mod recording;
 mod run;
 mod simulation;
@@ -51,6 +52,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("Stopped", module.py().get_type::<Stopped>())?;
     module.add_class::<fields::Snapshot>()?;
+    module.add_class::<publishing::Verifier>()?;
     module.add_class::<recording::Recording>()?;
     module.add_class::<run::Job>()?;
     module.add_class::<run::Run>()?;
@@ -60,6 +62,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(checking::judge, module)?)?;
     module.add_function(wrap_pyfunction!(checking::vectors, module)?)?;
+    module.add_function(wrap_pyfunction!(publishing::bundle, module)?)?;
+    module.add_function(wrap_pyfunction!(publishing::export, module)?)?;
     module.add_function(wrap_pyfunction!(halves::arrived, module)?)?;
     module.add_function(wrap_pyfunction!(halves::channels, module)?)?;
     module.add_function(wrap_pyfunction!(halves::collide, module)?)?;

@@ -11,9 +11,9 @@ use crate::workflow::preflight::{Outline, rehearse};
 pub struct Args {
     #[command(flatten)]
     workflow: WorkflowArgs,
-    /// The kernel whose memory to estimate
-    #[arg(long, value_enum, ignore_case = true, default_value_t)]
-    kernel: KernelKind,
+    /// The kernel whose memory to estimate [default: the workflow's, or fast]
+    #[arg(long, value_enum, ignore_case = true)]
+    kernel: Option<KernelKind>,
     /// The number of MPI ranks whose memory to estimate, all together
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1 << 20))]
     ranks: u32,
@@ -24,16 +24,12 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<()> {
     let plan = args.workflow.load()?;
-    let (inputs, warnings) = rehearse(&plan, args.kernel)?;
+    let kernel = args.kernel.or(plan.kernel()).unwrap_or_default();
+    let (inputs, warnings) = rehearse(&plan, kernel)?;
     if args.yaml {
         super::print(plan.to_yaml().trim_end())?;
     } else {
-        super::print(Outline::new(
-            &plan,
-            &inputs,
-            args.kernel,
-            args.ranks as usize,
-        )?)?;
+        super::print(Outline::new(&plan, &inputs, kernel, args.ranks as usize)?)?;
     }
     if crate::parallel::is_first_process() {
         warnings

@@ -3,8 +3,10 @@
 //! Results go to standard output, and progress and messages to standard error.
 
 mod bench;
+mod bundle;
 mod check;
 mod completions;
+mod export;
 mod inspect;
 mod judge;
 mod logger;
@@ -16,6 +18,7 @@ mod schema;
 mod status;
 mod validate;
 mod vectors;
+mod verify;
 mod version;
 
 use std::ffi::OsString;
@@ -37,7 +40,7 @@ use crate::workflow::plan::Plan;
     name = "amphigas",
     version,
     after_help = "Start with `amphigas new first`, then `amphigas run first.yaml --out first`.\n\
-                  Exit codes: 0 done, 1 failed while working, 2 bad input, 75 stopped early and resumable."
+                  Exit codes: 0 done, 1 failed while working or not verified, 2 bad input, 75 stopped early and resumable."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -56,6 +59,9 @@ enum Command {
     Check(check::Args),
     Status(status::Args),
     Inspect(inspect::Args),
+    Verify(verify::Args),
+    Bundle(bundle::Args),
+    Export(export::Args),
     Probe(probe::Args),
     Bench(bench::Args),
     Paper(paper::Args),
@@ -74,6 +80,9 @@ impl Command {
             Self::Check(args) => check::execute(args),
             Self::Status(args) => status::execute(args),
             Self::Inspect(args) => inspect::execute(args),
+            Self::Verify(args) => verify::execute(args),
+            Self::Bundle(args) => bundle::execute(args),
+            Self::Export(args) => export::execute(args),
             Self::Probe(args) => probe::execute(args),
             Self::Bench(args) => bench::execute(args),
             Self::Paper(args) => paper::execute(args),

@@ -40,7 +40,7 @@ pub(super) struct JobArgs {
     /// Ranks, or threads of a lone process, that work on one case [default: chosen from the boxes]
     #[arg(long, value_name = "N")]
     group_size: Option<NonZeroUsize>,
-    /// The kernel [default: the one that the run began with, or fast]
+    /// The kernel [default: the workflow's, the one that the run began with, or fast]
     #[arg(long)]
     kernel: Option<KernelKind>,
     /// Save and exit 75 before this much time has passed, such as 11h30m or 11:30:00

@@ -66,7 +66,11 @@ fn validate(args: &Args, world: &World) -> Result<()> {
 
     world.note(format!("Running {} checks", suite.count()));
     let progress = ProgressBar::new(suite.count() as u64);
+    // Some checks go beyond an analysis's range on purpose, and their table says what comes of that.
+    let level = log::max_level();
+    log::set_max_level(log::LevelFilter::Error);
     let report = suite.run(args.seed, || progress.inc(1));
+    log::set_max_level(level);
     progress.finish_and_clear();
     let report = report?;
 

@@ -3,7 +3,7 @@
 use crate::kernel::KernelKind;
 use crate::{parallel, storage};
 
-/// The program's version, its features, its libraries and its kernels' revisions.
+/// The program's version and commit, its features, its libraries and its kernels' revisions.
 pub fn describe() -> String {
     let features = [
         ("mpi", cfg!(feature = "mpi")),
@@ -16,8 +16,9 @@ pub fn describe() -> String {
     let kernels =
         KernelKind::ALL.map(|kernel| format!("{kernel} (revision {})", kernel.revision()));
     format!(
-        "amphigas {}\nfeatures: {}\nHDF5: {}\nMPI: {}\nkernels: {}",
+        "amphigas {}\nsource: {}\nfeatures: {}\nHDF5: {}\nMPI: {}\nkernels: {}",
         env!("CARGO_PKG_VERSION"),
+        env!("AMPHIGAS_COMMIT"),
         if features.is_empty() {
             "none".to_owned()
         } else {

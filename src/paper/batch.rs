@@ -71,7 +71,7 @@ impl PlannedRun {
     /// Whether an earlier job has finished exactly this workflow.
     fn is_finished(&self) -> bool {
         let mut cases = self.plan.cases.iter();
-        recorded_plan(&self.folder).is_some_and(|recorded| recorded.cases == self.plan.cases)
+        recorded_plan(&self.folder).is_some_and(|recorded| recorded.has_cases_of(&self.plan))
             && cases.all(|case| steps_left(case, Some(&self.folder)) == 0)
     }
 

@@ -11,6 +11,7 @@ mod figures;
 mod graphs;
 mod judgement;
 mod pace;
+mod published;
 mod readings;
 mod remarks;
 mod report;

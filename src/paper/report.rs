@@ -7,6 +7,7 @@ use super::experiment::Size;
 use super::figures::{FIGURES, PanelContent, PaperFigure, Pictures};
 use super::graphs::Graph;
 use super::judgement::{Condition, Measurement};
+use super::published;
 use super::remarks::remark;
 use super::samples::{ExperimentRun, Runs};
 use super::verdicts::{Score, Verdicts};
@@ -14,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::model::Reading;
 use crate::render::{self, Content, Frame, Page, Section};
 use crate::storage::{OutputDir, Table};
+use crate::version::PROGRAM;
 use crate::workflow::findings::Findings;
 use crate::workflow::folder::REPORT;
 use crate::workflow::job::{Stop, span};
@@ -36,15 +38,32 @@ pub fn write(
     let files = OutputDir::at(out.path().join(FIGURE_FILES));
     if out.path().join(CLAIMS_FILE).exists() && files.path().is_dir() {
         files.adopt(|name| name.starts_with("figure-"))?;
-        out.adopt(|name| [FIGURE_FILES, CLAIMS_FILE, VERDICTS_FILE, REPORT].contains(&name))?;
+        out.adopt(|name| {
+            [
+                FIGURE_FILES,
+                CLAIMS_FILE,
+                VERDICTS_FILE,
+                published::FILE,
+                REPORT,
+            ]
+            .contains(&name)
+        })?;
     }
     let title = match size {
         Size::Full => "The paper's figures and claims",
         Size::Medium | Size::Quick => "The paper's figures and claims: a quick run",
         Size::Tiny => "The paper's figures and claims: a tiny run",
     };
-    let mut page = Page::new(title, introduction(repeats, &verdicts.overview(), size));
-    let runs = &repeats[0];
+    let (runs, mut opening) = (
+        &repeats[0],
+        introduction(repeats, &verdicts.overview(), size),
+    );
+    let states = published::compare(runs, size)?;
+    opening.insert(
+        usize::from(size != Size::Full),
+        Content::Paragraph(states.clone()),
+    );
+    let mut page = Page::new(title, opening);
     out.replace(FIGURE_FILES, |files| {
         for figure in FIGURES.iter().filter(|figure| runs.has(figure.workflows)) {
             stop.check(Duration::ZERO, "up to the figures")?;
@@ -54,10 +73,11 @@ pub fn write(
     })?;
     out.write(CLAIMS_FILE, &verdicts.measurements().to_csv())?;
     out.write(VERDICTS_FILE, &verdicts.counts().to_csv())?;
+    out.write(published::FILE, &published::digests(runs, size).to_csv())?;
     out.write(REPORT, page.html().as_bytes())?;
 
     let caveat = caveat(size).map(str::to_owned);
-    Ok(Vec::from_iter(caveat.into_iter().chain(verdicts.lines())).join("\n"))
+    Ok(Vec::from_iter(caveat.into_iter().chain(verdicts.lines()).chain([states])).join("\n"))
 }
 
 fn caveat(size: Size) -> Option<&'static str> {
@@ -110,10 +130,8 @@ fn introduction(repeats: &[Runs], verdicts: &Table, size: Size) -> Vec<Content> 
     );
     let runs = repeats.iter().flat_map(|runs| &runs.0);
     let program = format!(
-        "amphigas {}, {} kernel revision {}",
-        env!("CARGO_PKG_VERSION"),
-        first.outcome.kernel,
-        first.outcome.kernel_revision
+        "{PROGRAM}, {} kernel revision {}",
+        first.outcome.kernel, first.outcome.kernel_revision
     );
     let mut content = Vec::from_iter(warning(size));
     content.push(Content::Paragraph(
@@ -237,13 +255,12 @@ fn plot(
     stem: &str,
     files: &OutputDir,
 ) -> Result<Content> {
-    let svg = drawing.svg();
-    files.write(&format!("{stem}.svg"), svg.as_bytes())?;
+    files.write(&format!("{stem}.svg"), drawing.svg_file().as_bytes())?;
     files.write(&format!("{stem}.png"), &drawing.png())?;
     files.write(&format!("{stem}.csv"), &table.to_csv())?;
     Ok(Content::Figure {
         caption,
-        frames: vec![Frame::svg("", &svg)],
+        frames: vec![Frame::svg("", &drawing.svg())],
     })
 }
 

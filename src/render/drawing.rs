@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef};
 
-use super::Colour;
+use super::{Colour, Plot};
 
 /// A position on the sheet, in CSS pixels from the top left.
 pub(super) type SheetPoint = [f64; 2];
@@ -23,6 +23,8 @@ static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
 pub struct Drawing {
     pub(super) size: [f64; 2],
     pub(super) marks: Vec<Mark>,
+    /// What it shows, if it is a plot of y against x.
+    pub(super) plot: Option<Box<Plot>>,
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +108,7 @@ impl Drawing {
         Self {
             size: size.map(f64::ceil),
             marks: Vec::new(),
+            plot: None,
         }
     }
 

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::Colour;
+use crate::version::PROGRAM;
 
 /// An opaque picture, stored row by row from the top left.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +54,28 @@ impl Image {
         self.pixels[y * self.width + x]
     }
 
+    /// The picture in a PNG file that [`png`](Self::png) has written.
+    pub fn from_png(file: &[u8]) -> Option<Self> {
+        let mut reader = png::Decoder::new(std::io::Cursor::new(file))
+            .read_info()
+            .ok()?;
+        let is_ours = reader.output_color_type() == (png::ColorType::Rgb, png::BitDepth::Eight);
+        let (width, height) = (reader.info().width as usize, reader.info().height as usize);
+        (is_ours && width * height <= 1 << 28).then_some(())?;
+        let mut pixels = vec![0; reader.output_buffer_size()?];
+        reader.next_frame(&mut pixels).ok()?;
+        Some(Self {
+            width,
+            height,
+            pixels: bytemuck::cast_vec(pixels),
+        })
+    }
+
+    /// Red, green and blue of each pixel.
+    pub fn bytes(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.pixels)
+    }
+
     /// The bytes of a PNG file.
     pub fn png(&self) -> Vec<u8> {
         let mut file = Vec::new();
@@ -61,8 +84,9 @@ impl Image {
         encoder.set_deflate_compression(png::DeflateCompression::Level(3));
         encoder.set_filter(png::Filter::Up);
         encoder
-            .write_header()
-            .and_then(|mut writer| writer.write_image_data(bytemuck::cast_slice(&self.pixels)))
+            .add_text_chunk("Software".to_owned(), PROGRAM.to_owned())
+            .and_then(|()| encoder.write_header())
+            .and_then(|mut writer| writer.write_image_data(self.bytes()))
             .expect("a picture has pixels, and writing to memory cannot fail");
         file
     }
@@ -71,18 +95,12 @@ impl Image {
 /// A JPEG copy of a PNG file that [`Image::png`] has written.
 pub(super) fn jpeg_from_png(file: &[u8]) -> Option<Vec<u8>> {
     const QUALITY: u8 = 85;
-    let mut reader = png::Decoder::new(std::io::Cursor::new(file))
-        .read_info()
-        .ok()?;
-    let mut pixels = vec![0; reader.output_buffer_size()?];
-    let frame = reader.next_frame(&mut pixels).ok()?;
-    ((frame.color_type, frame.bit_depth) == (png::ColorType::Rgb, png::BitDepth::Eight))
-        .then_some(())?;
-    let (width, height) = (frame.width.try_into().ok()?, frame.height.try_into().ok()?);
+    let image = Image::from_png(file)?;
+    let (width, height) = (image.width.try_into().ok()?, image.height.try_into().ok()?);
     let mut copy = Vec::new();
     let encoder = jpeg_encoder::Encoder::new(&mut copy, QUALITY);
     encoder
-        .encode(&pixels, width, height, jpeg_encoder::ColorType::Rgb)
+        .encode(image.bytes(), width, height, jpeg_encoder::ColorType::Rgb)
         .ok()?;
     Some(copy)
 }

@@ -28,18 +28,18 @@ impl Drawing {
     }
 }
 
-/// `image` with `drawing` painted over it, at `scale` pixels to the drawing's unit.
-pub(super) fn draw(mut image: Image, drawing: &Drawing, scale: f64) -> Image {
+/// An SVG text as shapes, with its letters in the embedded font.
+pub(super) fn shapes(svg: &str) -> Option<usvg::Tree> {
     let resolvers = usvg::Resolvers {
         font: &*FONTS,
         ..usvg::Resolvers::default()
     };
-    let tree = usvg::Tree::from_str(
-        &svg::overlay(drawing),
-        &usvg::Options::default(),
-        &resolvers,
-    )
-    .expect("a drawing is valid SVG");
+    usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).ok()
+}
+
+/// `image` with `drawing` painted over it, at `scale` pixels to the drawing's unit.
+pub(super) fn draw(mut image: Image, drawing: &Drawing, scale: f64) -> Image {
+    let tree = shapes(&svg::overlay(drawing)).expect("a drawing is valid SVG");
     let mut layer =
         Pixmap::new(image.width as u32, image.height as u32).expect("a picture has pixels");
     let magnify = Transform::from_scale(scale as f32, scale as f32);

@@ -1,9 +1,11 @@
 //! A drawing as SVG.
 
+use super::Plot;
 use super::drawing::{Anchor, Drawing, Mark, SheetPoint, Text};
+use crate::version::PROGRAM;
 
 /// `text` as it must be written to stay text in XML or HTML, attribute values included.
-pub(super) fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -12,11 +14,46 @@ pub(super) fn escape(text: &str) -> String {
 }
 
 impl Drawing {
-    /// The text of an SVG file, which has the drawing on a white sheet.
+    /// The drawing on a white sheet, for a page.
     pub fn svg(&self) -> String {
+        with_background(self, &self.sheet())
+    }
+
+    /// The same as a file, which also names the program and holds a plot's data, so that it can be drawn again.
+    pub fn svg_file(&self) -> String {
+        // JSON's own escapes keep the data out of the markup.
+        let json = self.plot.as_ref().map(|plot| {
+            serde_json::json!(plot)
+                .to_string()
+                .replace('<', "\\u003c")
+                .replace('>', "\\u003e")
+                .replace('&', "\\u0026")
+        });
+        let data = json
+            .map(|json| format!("<metadata>{json}</metadata>\n"))
+            .unwrap_or_default();
+        with_background(
+            self,
+            &format!("<desc>{PROGRAM}</desc>\n{data}{}", self.sheet()),
+        )
+    }
+
+    fn sheet(&self) -> String {
         let [width, height] = self.size;
-        let sheet = format!("<rect width='{width}' height='{height}' fill='white'/>\n");
-        with_background(self, &sheet)
+        format!("<rect width='{width}' height='{height}' fill='white'/>\n")
+    }
+}
+
+impl Plot {
+    /// The plot that an [SVG file](Drawing::svg_file) holds, if it has one.
+    pub fn from_svg(file: &str) -> Option<Self> {
+        serde_json::from_str(
+            file.split_once("<metadata>")?
+                .1
+                .split_once("</metadata>")?
+                .0,
+        )
+        .ok()
     }
 }
 

@@ -105,6 +105,14 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     Draft::create(path)?.write(bytes)
 }
 
+/// The same for a file that a library or another program writes, given the path of its draft.
+pub fn write_by_path(path: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+    let draft = Draft::create(path)?;
+    draft.lay_out(write)?;
+    draft.sync()?;
+    draft.publish()
+}
+
 /// Calls `write`, which returns whether `path` has read back as it was written. If it has not, this
 /// warns and tries once more.
 pub(super) fn write_verified(path: &Path, write: impl Fn() -> io::Result<bool>) -> Result<()> {

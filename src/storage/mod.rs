@@ -13,6 +13,7 @@ mod fence;
 mod fingerprint;
 mod foreign;
 mod h5;
+mod hash;
 mod header;
 mod holder;
 mod input;
@@ -40,8 +41,9 @@ mod table;
 mod tests;
 mod typed_table;
 mod vtk;
+mod zip_file;
 
-pub use atomic::write_atomically;
+pub use atomic::{write_atomically, write_by_path};
 pub use checkpoint::{
     Inspection, check_lattice, checkpoint_shape, checkpoint_version, inspect_checkpoint,
     read_checkpoint, write_checkpoint,
@@ -50,9 +52,10 @@ pub use checkpoint::{
 pub use disk::watchers;
 pub use fence::{Claim, Fence};
 pub use fingerprint::{fingerprint, is_shared};
+pub use hash::{Depth, hash_of_bytes, hash_of_file};
 pub use header::Header;
 pub use holder::host_name;
-pub use mask::{inspect_mask, read_mask};
+pub use mask::{files_of_mask, inspect_mask, read_mask};
 pub use output::{OutputDir, remove_file};
 pub use parts::{Occupancy, Part, RunLock};
 pub use probe::{FileSystem, Flock};
@@ -67,6 +70,7 @@ pub use state_file::{UNIT_TOLERANCE, inspect_state_file, read_state_file};
 pub use survey::ReaderId;
 pub use table::{Table, cell};
 pub use typed_table::{Column, Kind, Role, TypedTable, Values};
+pub use zip_file::{Packed, ZipFile, stays_inside, write_zip};
 
 /// Whether a thread is inside the HDF5 library. In a forked child that thread is gone, and any use of
 /// a checkpoint or a snapshot would wait for it for ever.

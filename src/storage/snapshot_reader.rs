@@ -10,7 +10,7 @@ use super::read_error::ReadError;
 use super::snapshot::FORMAT;
 use super::snapshot_fields::{FieldSet, SnapshotField};
 use super::{Header, h5, media, vtk};
-use crate::analysis::{Field, FieldSource, Quantity, Sealed, Tile};
+use crate::analysis::{Field, FieldSource, Quantity, Sealed, Tile, Tiling};
 use crate::error::{Error, Result};
 use crate::lattice::{Director, Medium, Shape, Species};
 use crate::parallel::{World, cast, split};
@@ -94,6 +94,28 @@ impl Snapshot {
             stored.iter().map(|name| name.map_or(Ok(0), mass)).collect();
         let sums = world.sum(&world.agree(own.map_err(|error| unreadable(&self.path, &error)))?);
         Ok([0, 1, 2].map(|species| stored[species].map(|_| sums[species] as u64)))
+    }
+
+    /// The first field in which another snapshot differs. Their bytes may differ with the build.
+    pub fn first_difference(&self, other: &Self) -> Result<Option<&'static str>> {
+        for tile in Tiling::of(self.shape).tiles(self.shape, 0) {
+            for field in self.fields().each() {
+                let read = |own: &Self| {
+                    own.read::<f32>(
+                        field.name(),
+                        if field.species().is_some() { 1 } else { 3 },
+                        &tile,
+                    )
+                };
+                if self.shape != other.shape
+                    || !other.has_dataset(field.name())
+                    || read(self)? != read(other)?
+                {
+                    return Ok(Some(field.name()));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// The Cartesian momentum at each site.

@@ -12,5 +12,7 @@ pub mod keys;
 pub mod library;
 pub mod plan;
 pub mod preflight;
+pub mod publish;
 pub mod report;
 pub mod stages;
+pub mod verify;

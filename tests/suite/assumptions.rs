@@ -48,6 +48,38 @@ const WAVES: &str = "viscosity: {}, sound: {}, advection: {}";
 const FAULTY: &[(Study, &str)] = &[
     (
         [
+            "lattice: {size: [12, 12, 12]}, quench: {water: 0.3, surfactant: 0.2}",
+            "steps: 0",
+            "micelles: {}, phase: {}",
+        ],
+        "micelles:finite-micelles phase:large-box",
+    ),
+    (
+        [
+            "lattice: {size: [64, 64]}, model: {beta: 0}, quench: {water: 0.4, surfactant: 0.1}",
+            "steps: 20",
+            "micelles: {}",
+        ],
+        "micelles:above-chance micelles:followed",
+    ),
+    (
+        [
+            "lattice: {size: [32, 16, 16]}, quench: {lamellae: {width: 4}}",
+            "steps: 0",
+            "phase: {}",
+        ],
+        "phase:known-growth",
+    ),
+    (
+        [
+            "lattice: {size: [16, 16]}, quench: {water: 0.5, solids: {slit: {}}}",
+            "steps: 0",
+            "phase: {}",
+        ],
+        "phase:no-solids",
+    ),
+    (
+        [
             "lattice: {size: [48, 48, 8]}, quench: {lamellae: {width: 12}}",
             "steps: 0",
             "structure_factor: {teubner_strey: {}}, orientation: {field: surfactant}, adsorption: {reach: 8}",

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::support::{Running, Scratch};
 
-/// Moves every slider to its start, then writes what the page shows into its title.
+/// Moves every slider to its start and clicks on every point of a map, then writes what the page shows into its title.
 const PROBE: &str = "<script>addEventListener('load', () => {
   const shown = () => [...document.querySelectorAll('figure:has(input) img')]
     .filter(image => image.offsetWidth > 0).map(image => image.dataset.label);
@@ -15,7 +15,13 @@ const PROBE: &str = "<script>addEventListener('load', () => {
     slider.value = 0;
     slider.dispatchEvent(new Event('input'));
   }
+  const chosen = [...document.querySelectorAll('.chooser button')].map(button => {
+    button.click();
+    const images = button.closest('.chooser').lastElementChild.querySelectorAll('img');
+    return [...images].filter(image => image.offsetWidth > 0).map(image => image.alt).join();
+  });
   document.title = JSON.stringify({
+    chosen,
     before, after: shown(),
     labels: [...document.querySelectorAll('output')].map(output => output.textContent),
     plots: document.querySelectorAll('img[src*=\"image/svg\"]').length,

@@ -12,12 +12,12 @@ use crate::support::source;
 const LAYERS: [(&str, &str); 3] = [
     (
         "",
-        "error random lattice model initial kernel parallel analysis storage render simulation \
+        "version error random lattice model initial kernel parallel analysis storage render simulation \
          drivers yaml workflow validation|paper|bench cli",
     ),
     (
         "workflow",
-        "keys folder job findings analyses stages plan preflight report engine library examples",
+        "keys folder job findings analyses stages plan preflight report engine verify publish library examples",
     ),
     (
         "kernel",

@@ -17,9 +17,16 @@ fn every_workflow_runs_and_gives_the_same_tables_on_two_ranks() {
     let ended = scratch.amphigas("paper --tiny --out one").exits(0);
     let verdicts = ended.says("The simulations will take about").stdout;
     assert!(verdicts.starts_with("Tiny run"), "{verdicts}");
-    assert_eq!(verdicts.lines().count(), 1 + 13 + 1, "{verdicts}");
+    assert_eq!(verdicts.lines().count(), 1 + 13 + 2, "{verdicts}");
+    assert!(
+        verdicts.contains("are exactly the published ones"),
+        "{verdicts}"
+    );
 
-    let workflows = source("workflows/paper").read_dir().unwrap().count();
+    let files = source("workflows/paper").read_dir().unwrap().flatten();
+    let workflows = files
+        .filter(|file| file.path().extension().unwrap() == "yaml")
+        .count();
     let runs = scratch.list("one/runs", "");
     assert_eq!(
         runs.iter().filter(|name| !name.starts_with('.')).count(),

@@ -66,12 +66,17 @@ impl PlotAxis {
 
     /// Where `value` lies, from 0 to 1. What is off the axis goes to the nearer end.
     pub fn position(&self, value: f64) -> f64 {
+        self.share(value).clamp(0.0, 1.0)
+    }
+
+    /// The same, and beyond those for what is off the axis.
+    pub fn share(&self, value: f64) -> f64 {
         let value = if self.logarithmic {
             value.max(0.0).log10()
         } else {
             value
         };
-        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+        (value - self.low) / (self.high - self.low)
     }
 
     pub fn ticks(&self) -> Vec<Tick> {

@@ -31,15 +31,25 @@ impl Labels {
 
     /// A sheet with these labels on it, and `beside` more room to the right of the frame.
     pub fn sheet(&self, corner: SheetPoint, beside: f64) -> Drawing {
-        let [right, bottom] = far_corner(corner);
-        let [x, y] = [right - FRAME[0] / 2.0, bottom - FRAME[1] / 2.0];
+        self.around(corner, FRAME, beside)
+    }
+
+    /// The same for a frame of any size.
+    pub fn around(
+        &self,
+        [left, top]: SheetPoint,
+        [width, height]: [f64; 2],
+        beside: f64,
+    ) -> Drawing {
+        let [right, bottom] = [left + width, top + height];
+        let [x, y] = [right - width / 2.0, bottom - height / 2.0];
         let fitted = |text: &str, at: SheetPoint, room: f64| {
             let size = LABEL_TEXT * (room / text_width(text, LABEL_TEXT)).min(1.0);
             Text::new(text, at, Anchor::Middle, size)
         };
         let mut drawing = Drawing::new([right + beside + 24.0, bottom + 54.0]);
-        drawing.text(fitted(&self.x, [x, bottom + 43.0], FRAME[0]));
-        drawing.text(fitted(&self.y, [22.0, y], FRAME[1]).upright());
+        drawing.text(fitted(&self.x, [x, bottom + 43.0], width));
+        drawing.text(fitted(&self.y, [22.0, y], height).upright());
         drawing
     }
 }
@@ -57,28 +67,67 @@ pub(super) fn widest<'a>(labels: impl Iterator<Item = &'a String>) -> f64 {
 /// The map from data to the sheet.
 pub(super) struct PlotArea {
     pub corner: SheetPoint,
+    pub size: [f64; 2],
     pub axes: [PlotAxis; 2],
 }
 
 impl PlotArea {
+    pub fn far_corner(&self) -> SheetPoint {
+        [0, 1].map(|axis| self.corner[axis] + self.size[axis])
+    }
+
+    /// Whether a point lies within the frame.
+    pub fn holds(&self, point: SheetPoint) -> bool {
+        (0..2).all(|axis| (-1e-9..=1.0 + 1e-9).contains(&self.axes[axis].share(point[axis])))
+    }
+
+    /// The parts of a line through some points that lie within the frame, on the sheet.
+    pub fn clipped(&self, points: &[SheetPoint]) -> Vec<Vec<SheetPoint>> {
+        let mut parts = Vec::<Vec<_>>::new();
+        for pair in points.windows(2) {
+            let [from, to] = [pair[0], pair[1]]
+                .map(|point| [0, 1].map(|axis| self.axes[axis].share(point[axis])));
+            let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+            for axis in 0..2 {
+                let [a, b] = [0.0, 1.0].map(|side| (side - from[axis]) / (to[axis] - from[axis]));
+                if !a.is_nan() && !b.is_nan() {
+                    (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+                }
+            }
+            let at = |along: f64| {
+                self.on_sheet([0, 1].map(|axis| (1.0 - along) * from[axis] + along * to[axis]))
+            };
+            match parts.last_mut() {
+                _ if enters > leaves => {}
+                Some(part) if part.last() == Some(&at(enters)) => part.push(at(leaves)),
+                _ => parts.push(vec![at(enters), at(leaves)]),
+            }
+        }
+        parts
+    }
+
+    fn on_sheet(&self, [across, up]: [f64; 2]) -> SheetPoint {
+        [
+            self.corner[0] + self.size[0] * across,
+            self.corner[1] + self.size[1] * (1.0 - up),
+        ]
+    }
+
     pub fn shows(&self, [x, y]: SheetPoint) -> bool {
         self.axes[0].shows(x) && self.axes[1].shows(y)
     }
 
     pub fn place(&self, [x, y]: SheetPoint) -> SheetPoint {
-        [
-            self.corner[0] + FRAME[0] * self.axes[0].position(x),
-            self.corner[1] + FRAME[1] * (1.0 - self.axes[1].position(y)),
-        ]
+        self.on_sheet([self.axes[0].position(x), self.axes[1].position(y)])
     }
 
     pub fn draw_border(&self, drawing: &mut Drawing, name: &str, x: f64) {
-        if self.axes[0].shows(x) {
+        if (0.0..=1.0).contains(&self.axes[0].share(x)) {
             let ([x, _], top) = (self.place([x, 1.0]), self.corner[1]);
-            drawing.stroke(&[[x, top], [x, top + FRAME[1]]], 1.0, Colour::SOLID);
+            drawing.stroke(&[[x, top], [x, top + self.size[1]]], 1.0, Colour::SOLID);
             let label = Text::new(
                 name,
-                [x + TICK_TEXT, top + FRAME[1] - 10.0],
+                [x + TICK_TEXT, top + self.size[1] - 10.0],
                 Anchor::Start,
                 TICK_TEXT,
             );
@@ -87,7 +136,7 @@ impl PlotArea {
     }
 
     pub fn draw_ticks(&self, drawing: &mut Drawing) {
-        let ([left, top], [right, bottom]) = (self.corner, far_corner(self.corner));
+        let ([left, top], [right, bottom]) = (self.corner, self.far_corner());
         for (index, axis) in self.axes.iter().enumerate() {
             let ticks = axis.ticks();
             let labels = || {
@@ -98,7 +147,7 @@ impl PlotArea {
             };
             let needed = (widest(labels()) + 8.0) * labels().count() as f64;
             let size = if index == 0 {
-                TICK_TEXT * (FRAME[0] / needed).min(1.0)
+                TICK_TEXT * (self.size[0] / needed).min(1.0)
             } else {
                 TICK_TEXT
             };

@@ -4,15 +4,19 @@ mod axis;
 mod frame;
 mod heat_map;
 mod point_map;
+mod restyling;
 mod scattering;
 mod series;
+
+use serde::{Deserialize, Serialize};
 
 use super::Colour;
 use super::drawing::{Anchor, Drawing, SheetPoint, Text};
 use axis::PlotAxis;
-use frame::{FRAME, Labels, PlotArea, TICK_TEXT, far_corner, widest};
+use frame::{FRAME, Labels, PlotArea, TICK_TEXT, widest};
 pub use heat_map::HeatMap;
 pub use point_map::{Ground, PointMap, Token};
+pub use restyling::Restyling;
 pub use scattering::ScatteringPatterns;
 pub use series::Series;
 
@@ -21,10 +25,12 @@ const LEGEND_LINE: f64 = 20.0;
 const LEGEND_ENTRIES: usize = 16;
 
 /// Series on common axes, with a legend beside them where it can hide no data.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plot {
-    labels: Labels,
+    labels: [String; 2],
     logarithmic: [bool; 2],
+    #[serde(skip)]
+    limits: [Option<[f64; 2]>; 2],
     categories: Vec<String>,
     series: Vec<Series>,
     borders: Vec<(String, f64)>,
@@ -33,7 +39,8 @@ pub struct Plot {
 impl Plot {
     pub fn new(x_label: &str, y_label: &str) -> Self {
         Self {
-            labels: Labels::new(x_label, y_label),
+            labels: [x_label, y_label].map(str::to_owned),
+            limits: [None; 2],
             logarithmic: [false; 2],
             categories: Vec::new(),
             series: Vec::new(),
@@ -67,62 +74,117 @@ impl Plot {
         self
     }
 
+    /// The plot for a screen, with its legend beside the frame.
     pub fn drawing(&self) -> Drawing {
+        let (frame, legend) = (self.area(FRAME), self.legend());
+        let room = widest(legend.iter().map(|(series, _)| &series.label));
+        let mut drawing = self.draw(&frame, if legend.is_empty() { 0.0 } else { room + 28.0 });
+        for (line, entry) in (0..).zip(legend) {
+            draw_entry(
+                &mut drawing,
+                [
+                    frame.far_corner()[0] + 24.0,
+                    frame.corner[1] + 10.0 + LEGEND_LINE * f64::from(line),
+                ],
+                entry,
+            );
+        }
+        drawing.plot = Some(self.clone().into());
+        drawing
+    }
+
+    /// The plot for a column of this width, with its legend in rows above the frame.
+    pub fn drawing_within(&self, width: f64) -> Drawing {
+        let left = self.area(FRAME).corner[0];
+        let across = (width - left - 24.0).max(100.0);
+        let (mut frame, legend) = (
+            self.area([across, across.min(1.5 * FRAME[0]) * 0.7]),
+            self.legend(),
+        );
+        let column = widest(legend.iter().map(|(series, _)| &series.label)) + 38.0;
+        let columns = ((across / column) as usize).max(1);
+        frame.corner[1] += LEGEND_LINE * legend.len().div_ceil(columns) as f64;
+        let mut drawing = self.draw(&frame, 0.0);
+        for (number, entry) in legend.into_iter().enumerate() {
+            draw_entry(
+                &mut drawing,
+                [
+                    left + 9.0 + column * (number % columns) as f64,
+                    14.0 + LEGEND_LINE * (number / columns) as f64,
+                ],
+                entry,
+            );
+        }
+        drawing
+    }
+
+    /// A frame of this size, with axes that hold all data within their limits.
+    fn area(&self, size: [f64; 2]) -> PlotArea {
         let mut extent: Vec<SheetPoint> = self.series.iter().flat_map(Series::extent).collect();
-        extent.retain(|point| (0..2).all(|axis| point[axis] > 0.0 || !self.logarithmic[axis]));
+        let is_shown = |point: &SheetPoint, axis: usize| {
+            (point[axis] > 0.0 || !self.logarithmic[axis])
+                && self.limits[axis].is_none_or(|[low, high]| (low..=high).contains(&point[axis]))
+        };
+        extent.retain(|point| is_shown(point, 0) && is_shown(point, 1));
         if let Some(&[_, y]) = extent.first() {
             extent.extend(self.borders.iter().map(|&(_, x)| [x, y]));
         }
-        let mut axes = [0, 1].map(|axis| {
-            PlotAxis::holding(
+        let mut axes = [0, 1].map(|axis| match self.limits[axis] {
+            Some(limits) => PlotAxis::holding(limits.into_iter(), self.logarithmic[axis], 0.0),
+            None => PlotAxis::holding(
                 extent.iter().map(|point| point[axis]),
                 self.logarithmic[axis],
                 0.04,
-            )
+            ),
         });
         if !self.categories.is_empty() {
             axes[0] = PlotAxis::of_categories(self.categories.clone());
         }
-        let tick_width = widest(axes[1].ticks().iter().map(|tick| &tick.label));
-        let frame = PlotArea {
-            corner: Labels::corner(tick_width),
-            axes,
-        };
+        let corner = Labels::corner(widest(axes[1].ticks().iter().map(|tick| &tick.label)));
+        PlotArea { corner, size, axes }
+    }
 
-        let mut unused_colours = (0..).map(Colour::series);
-        let coloured: Vec<(&Series, Colour)> = (self.series.iter())
-            .filter_map(|series| Some((series, series.colour.or_else(|| unused_colours.next())?)))
-            .collect();
-        let mut legend = coloured.clone();
-        legend.retain(|(series, _)| !series.label.is_empty());
-        let legend_width = match widest(legend.iter().map(|(series, _)| &series.label)) {
-            0.0 => 0.0,
-            width => width + 28.0,
-        };
+    fn coloured(&self) -> impl Iterator<Item = (&Series, Colour)> {
+        let mut unused = (0..).map(Colour::series);
+        (self.series.iter())
+            .filter_map(move |series| Some((series, series.colour.or_else(|| unused.next())?)))
+    }
 
-        let mut drawing = self.labels.sheet(frame.corner, legend_width);
+    /// The series that have labels, or evenly spaced ones among too many.
+    fn legend(&self) -> Vec<(&Series, Colour)> {
+        let all = Vec::from_iter(
+            self.coloured()
+                .filter(|(series, _)| !series.label.is_empty()),
+        );
+        all.iter()
+            .copied()
+            .step_by(all.len().div_ceil(LEGEND_ENTRIES).max(1))
+            .collect()
+    }
+
+    /// All but the legend, on a sheet that has `beside` more room to the right.
+    fn draw(&self, frame: &PlotArea, beside: f64) -> Drawing {
+        let mut drawing =
+            Labels::new(&self.labels[0], &self.labels[1]).around(frame.corner, frame.size, beside);
         frame.draw_ticks(&mut drawing);
         for (name, x) in &self.borders {
             frame.draw_border(&mut drawing, name, *x);
         }
-        for (series, colour) in coloured {
-            series.draw(&mut drawing, &frame, colour);
-        }
-        drawing.outline(frame.corner, far_corner(frame.corner));
-        let stride = legend.len().div_ceil(LEGEND_ENTRIES).max(1);
-        for (line, (series, colour)) in legend.into_iter().step_by(stride).enumerate() {
-            let x = frame.corner[0] + FRAME[0] + 24.0;
-            let y = frame.corner[1] + 10.0 + LEGEND_LINE * line as f64;
-            series.draw_key(&mut drawing, [x, y], colour);
-            drawing.text(Text::new(
-                &series.label,
-                [x + 16.0, y + 4.5],
-                Anchor::Start,
-                TICK_TEXT,
-            ));
-        }
+        self.coloured()
+            .for_each(|(series, colour)| series.draw(&mut drawing, frame, colour));
+        drawing.outline(frame.corner, frame.far_corner());
         drawing
     }
+}
+
+fn draw_entry(drawing: &mut Drawing, [x, y]: SheetPoint, (series, colour): (&Series, Colour)) {
+    series.draw_key(drawing, [x, y], colour);
+    drawing.text(Text::new(
+        &series.label,
+        [x + 16.0, y + 4.5],
+        Anchor::Start,
+        TICK_TEXT,
+    ));
 }
 
 #[cfg(test)]
@@ -174,6 +236,31 @@ mod tests {
         assert_eq!(lines_of(&plot, Colour::series(0)).len(), 2);
         assert!(!plot.drawing().svg().contains("NaN"));
         assert!(plot.drawing().png().starts_with(b"\x89PNG"));
+    }
+
+    #[test]
+    fn a_plot_comes_back_from_its_file_and_a_line_ends_at_the_limits() {
+        let points = [(0.0, 0.0), (4.0, 8.0), (5.0, f64::NAN)];
+        let plot =
+            Plot::new("</metadata>", "y").with(Series::line("", points).errors([f64::NAN; 3]));
+        let back = Plot::from_svg(&plot.drawing().svg_file()).unwrap();
+        assert_eq!(back.drawing().svg(), plot.drawing().svg());
+
+        // The line y = 2x crosses this frame from the middle of its left side to the middle of its top.
+        let limits = [Some([1.0, 3.0]), Some([0.0, 4.0])];
+        let cut = back
+            .restyled(&Restyling {
+                labels: &[None, None],
+                limits,
+                logarithmic: [None; 2],
+                renamed: &[],
+            })
+            .unwrap();
+        let [left, top] = cut.area(FRAME).corner;
+        assert_eq!(
+            lines_of(&cut, Colour::series(0)),
+            [[[left, top + FRAME[1] / 2.0], [left + FRAME[0] / 2.0, top]]]
+        );
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! One set of data in a plot, and how it is drawn.
 
+use serde::{Deserialize, Deserializer, Serialize};
+
 use super::frame::PlotArea;
 use crate::render::Colour;
 use crate::render::drawing::{Drawing, SheetPoint};
@@ -10,16 +12,26 @@ const BAND_OPACITY: f64 = 0.22;
 const BAR_OPACITY: f64 = 0.45;
 
 /// Data to plot. Points that an axis cannot show, such as NaN, leave a gap.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Series {
     pub(super) label: String,
     pub(super) colour: Option<Colour>,
     style: Marking,
+    #[serde(deserialize_with = "with_gaps")]
     points: Vec<SheetPoint>,
     errors: Vec<f64>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// JSON has `null` for a number that is not finite.
+fn with_gaps<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<SheetPoint>, D::Error> {
+    let points = Vec::<[Option<f64>; 2]>::deserialize(from)?;
+    Ok(points
+        .into_iter()
+        .map(|point| point.map(|own| own.unwrap_or(f64::NAN)))
+        .collect())
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Marking {
     Line,
     Points,
@@ -74,7 +86,10 @@ impl Series {
     /// Adds an error in y to each point: a band around a line, and error bars otherwise.
     pub fn errors(self, errors: impl IntoIterator<Item = f64>) -> Self {
         Self {
-            errors: errors.into_iter().collect(),
+            errors: errors
+                .into_iter()
+                .map(|error| if error.is_finite() { error } else { 0.0 })
+                .collect(),
             ..self
         }
     }
@@ -88,11 +103,7 @@ impl Series {
     }
 
     fn error(&self, index: usize) -> f64 {
-        self.errors
-            .get(index)
-            .copied()
-            .filter(|error| error.is_finite())
-            .unwrap_or(0.0)
+        self.errors.get(index).copied().unwrap_or(0.0)
     }
 
     /// The points that the axes must hold.
@@ -121,7 +132,11 @@ impl Series {
                         let band = edge(1.0).chain(edge(-1.0).rev()).collect();
                         drawing.polygon(band, colour, BAND_OPACITY);
                     }
-                    drawing.stroke(&edge(0.0).collect::<Vec<_>>(), self.line_width(), colour);
+                    for part in
+                        frame.clipped(&Vec::from_iter(run.iter().map(|&index| self.points[index])))
+                    {
+                        drawing.stroke(&part, self.line_width(), colour);
+                    }
                 }
                 Marking::Bars { end } => {
                     for &index in run {
@@ -134,7 +149,7 @@ impl Series {
                     }
                 }
                 _ => {
-                    for &index in run {
+                    for &index in run.iter().filter(|&&index| frame.holds(self.points[index])) {
                         let centre = place(index, 0.0);
                         let ends = [-1.0, 1.0].map(|side| place(index, side)[1]);
                         error_bar(drawing, centre[0], ends, colour);

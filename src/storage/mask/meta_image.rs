@@ -43,6 +43,16 @@ pub fn open(mask: &Mask) -> Verified<Image> {
         .remarking(geometry))
 }
 
+/// The names of the other files that a header points to.
+pub fn data_files(mask: &Mask) -> Verified<Vec<String>> {
+    let header = Header::read(&mask.file, mask.revision)?;
+    let name = header.require("ElementDataFile")?;
+    match mask.file.with_file_name("").join(name).is_file() {
+        true => Ok(vec![name.to_owned()]),
+        false => Ok(header.slices(header.size()?[2])?.unwrap_or_default()),
+    }
+}
+
 /// The part of the image that the file with this name holds.
 fn data_file(header: &Header, mask: &Mask, name: &str, size: [usize; 3]) -> Verified<Image> {
     let is_local = name.eq_ignore_ascii_case("local");

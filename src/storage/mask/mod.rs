@@ -69,6 +69,25 @@ pub fn read_mask(world: &World, mask: &Mask, shape: Shape, colour: i8) -> Result
     world.agree(own)
 }
 
+/// The files that a mask is made of, by their paths from the folder in which it lies.
+pub fn files_of_mask(mask: &Mask) -> Vec<String> {
+    let name = mask.file.file_name().unwrap_or_default().to_string_lossy();
+    if mask.file.is_dir() {
+        let slices = super::OutputDir::at(&mask.file).listing().into_iter();
+        let slices = slices.filter(|own| !own.starts_with('.') && mask.file.join(own).is_file());
+        return slices.map(|own| format!("{name}/{own}")).collect();
+    }
+    let is_header = [".mhd", ".mha"]
+        .iter()
+        .any(|ending| name.to_lowercase().ends_with(ending));
+    let data = is_header
+        .then(|| meta_image::data_files(mask).ok())
+        .flatten();
+    std::iter::once(name.into_owned())
+        .chain(data.into_iter().flatten())
+        .collect()
+}
+
 /// Checks a mask without holding it.
 ///
 /// # Errors

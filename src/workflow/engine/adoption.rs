@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::storage::OutputDir;
 use crate::workflow::findings::Findings;
 use crate::workflow::folder::{
-    CHECKPOINT, CaseRecord, OBSERVABLES, REPORT, Record, SUMMARY, WORKFLOW, is_run_file,
+    CHECKPOINT, CaseRecord, HASHES, InputRecord, OBSERVABLES, REPORT, Record, SUMMARY, WORKFLOW,
+    is_run_file,
 };
 use crate::workflow::job::Heartbeat;
 
@@ -17,7 +18,15 @@ pub fn adopt(root: &OutputDir, cases: &BTreeSet<PathBuf>) -> Result<()> {
     let mut tables = BTreeSet::from([OBSERVABLES.to_owned(), "sweep.csv".to_owned()]);
     let summary = root.path().join(SUMMARY);
     let needs_tables = summary.is_dir() && !OutputDir::at(&summary).has_journal();
-    let top = [RunRecord::FILE, Heartbeat::FILE, WORKFLOW, REPORT, SUMMARY];
+    let top = [
+        RunRecord::FILE,
+        Heartbeat::FILE,
+        WORKFLOW,
+        REPORT,
+        SUMMARY,
+        HASHES,
+        InputRecord::FILE,
+    ];
     for case in cases {
         let folder = OutputDir::at(root.path().join(case));
         let Ok(Some(record)) = CaseRecord::load(folder.path()) else {
@@ -31,7 +40,7 @@ pub fn adopt(root: &OutputDir, cases: &BTreeSet<PathBuf>) -> Result<()> {
                 "analysis" if needs_tables || !files.has_journal() => {
                     let names = Findings::file_names(files.path()).unwrap_or_default();
                     let names = BTreeSet::from_iter(names);
-                    files.adopt(|name| names.contains(name))?;
+                    files.adopt(|name| names.contains(name) || name == HASHES)?;
                     tables.extend(names.into_iter().filter(|name| name.ends_with(".csv")));
                 }
                 _ => {}

@@ -15,7 +15,9 @@ use crate::initial::count_solids;
 use crate::kernel::{DynamicsChange, LocalSimulation};
 use crate::lattice::Digest;
 use crate::storage::{OutputDir, Replacement};
-use crate::workflow::folder::{CHECKPOINT, CaseRecord, Recipe, StageRecord, WORKFLOW, foreign};
+use crate::workflow::folder::{
+    CHECKPOINT, CaseRecord, HASHES, Hashes, Recipe, StageRecord, WORKFLOW, foreign,
+};
 use crate::workflow::job::{Heartbeat, Job};
 use crate::workflow::plan::Case;
 use crate::workflow::preflight::Inputs;
@@ -251,7 +253,9 @@ impl Runner<'_> {
             let (task, gaps, own) = begun.expect("rank 0 has begun the results");
             let unchanged = || self.inputs.check_unchanged(&case.stages[index], case.shape);
             let found = found.and_then(|found| unchanged().map(|()| found));
-            match found.and_then(|found| task.write(found.unwrap_or_default(), &gaps, &draft)) {
+            let written =
+                found.and_then(|found| task.write(found.unwrap_or_default(), &gaps, &draft));
+            match written.and_then(|()| Hashes::record(&draft)) {
                 Ok(()) => replacement = Some(own),
                 Err(stop @ Error::Stopped(_)) => return Err(stop),
                 Err(error) => return own.discard().and(Err(error)),
@@ -264,6 +268,8 @@ impl Runner<'_> {
             recipe: self.recipes[index].clone(),
             finished: false,
             digest: None,
+            other_checkpoints: Vec::new(),
+            edited: Vec::new(),
             snapshots_missing: (missing > 0).then_some(missing),
             ..source
         };
@@ -318,6 +324,23 @@ impl Runner<'_> {
             .unwrap_or(self.entry(index, &simulation));
         if !(record.finished && stage.is_over(&simulation)) {
             self.stage_folder(index)?;
+            for name in self
+                .job
+                .world
+                .on_root(|| Ok(Hashes::changed_in(folder.path())))?
+            {
+                let file = folder.path().join(&name);
+                (self.job.world).warn(format_args!(
+                    "{} has changed since it was written, and the run goes on from it",
+                    file.display()
+                ));
+                record
+                    .edited
+                    .extend((!record.edited.contains(&name)).then_some(name));
+            }
+            record
+                .other_checkpoints
+                .retain(|own| own.0 < simulation.step);
             record = StageRecord {
                 finished: false,
                 step: simulation.step,
@@ -328,6 +351,13 @@ impl Runner<'_> {
                 ..record
             };
             self.save(record.clone())?;
+            // The files are about to change, and a kill must not leave them looking edited.
+            self.job
+                .world
+                .on_root(|| match folder.names().contains(HASHES) {
+                    true => folder.remove(HASHES),
+                    false => folder.check_writable(HASHES),
+                })?;
             self.job.progress.begin_stage(self.name(index));
             let mut clock = Instant::now();
             stage.begin(&simulation, record.checkpoint_seconds)?;
@@ -335,6 +365,13 @@ impl Runner<'_> {
                 let (digest, stop) = stage.advance_to_checkpoint(&mut simulation)?;
                 record.finished = stage.is_over(&simulation) && stop.is_none();
                 record.checkpoint_seconds = stage.checkpoint_seconds().filter(|_| !record.finished);
+                if record.step < simulation.step && !stage.has_digest(record.step) {
+                    (record.other_checkpoints)
+                        .extend(record.digest.take().map(|own| (record.step, own)));
+                }
+                if record.finished || stop.is_some() {
+                    self.job.world.on_root(|| Hashes::record(&folder))?;
+                }
                 record.step = simulation.step;
                 record.last_dynamics =
                     (!spec.ramps.is_empty()).then(|| simulation.dynamics.clone());
@@ -375,6 +412,8 @@ impl Runner<'_> {
             last_dynamics: None,
             condition_met: None,
             digest: None,
+            other_checkpoints: Vec::new(),
+            edited: Vec::new(),
             seconds: 0.0,
             outdated: false,
             porosity: None,

@@ -14,6 +14,7 @@ use super::adoption::adopt;
 use super::case_survey::{CaseSurvey, check_not_lost, check_same_inputs, conflict, holds};
 use super::nesting::{borrowed_links, check_not_inside, check_own};
 use super::reconcile::recipes;
+use super::records::{record_inputs, record_run};
 use super::run_record::{CaseEntry, RunRecord};
 use super::wording::Wording;
 use crate::error::{Error, Result};
@@ -21,8 +22,9 @@ use crate::kernel::KernelKind;
 use crate::parallel::World;
 use crate::simulation::kernel_of;
 use crate::storage::{Claim, OutputDir, Part, RunLock, inspect_checkpoint, remove_file};
+use crate::version::PROGRAM;
 use crate::workflow::folder::{
-    CHECKPOINTS, CaseRecord, FORMAT_VERSION, REPORT, Recipe, Record, SUMMARY, WORKFLOW,
+    CHECKPOINTS, CaseRecord, FORMAT_VERSION, HASHES, REPORT, Recipe, Record, SUMMARY, WORKFLOW,
 };
 use crate::workflow::plan::{Case, Naming, Plan};
 use crate::workflow::preflight::{
@@ -47,6 +49,7 @@ pub struct RunFolder {
 pub struct Opening {
     pub kernel: KernelKind,
     pub kernel_revision: u32,
+    pub programs: Vec<String>,
     /// The cases with work to do.
     pub pending: Vec<Pending>,
     /// Whether the folder already held everything, the report included.
@@ -96,7 +99,7 @@ impl RunFolder {
         }
         let root = OutputDir::create(out)?;
         if root.has_journal() || !matches!(RunRecord::load(out), Ok(Some(_))) {
-            for name in [RunRecord::FILE, WORKFLOW, REPORT] {
+            for name in [RunRecord::FILE, WORKFLOW, REPORT, HASHES] {
                 root.check_writable(name)?;
             }
         }
@@ -117,7 +120,7 @@ impl RunFolder {
             check_not_lost::<RunRecord>(&root)?;
         }
         let copied = || (old.is_none() && !fresh).then(|| kernel_of_copied_case(out))?;
-        let kernel = options.kernel.or_else(copied);
+        let kernel = options.kernel.or(plan.kernel()).or_else(copied);
         let mut record = run_record(plan, out, old, kernel, inputs)?;
         let (mut surveys, is_own) = (Vec::new(), cases_of(plan, part));
         for (index, (case, entry)) in plan.cases.iter().zip(&mut record.cases).enumerate() {
@@ -172,6 +175,7 @@ impl RunFolder {
         let opening = Opening {
             kernel: record.kernel,
             kernel_revision: record.kernel_revision,
+            programs: record.programs.clone(),
             pending,
             was_done: record.finished,
             warnings: record.warnings.clone(),
@@ -209,6 +213,7 @@ impl RunFolder {
         }
         // The workflow comes last, since later parts take it to mean that every case agrees with it.
         if is_alone {
+            record_inputs(plan, inputs, root)?;
             root.write(WORKFLOW, plan.to_yaml().as_bytes())?;
             Wording::remember(plan, root)?;
             inputs.remember(root.path());
@@ -247,8 +252,9 @@ impl RunFolder {
     }
 
     /// Records that every stage and the report are done.
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn finish(&mut self, plan: &Plan) -> Result<()> {
         self.record.finished = true;
+        record_run(plan, &self.record, &self.root)?;
         self.record.save(&self.root)
     }
 }
@@ -324,6 +330,28 @@ fn check_new_run(plan: &Plan, out: &Path, inputs: &Inputs, fresh: bool) -> Resul
     Ok(())
 }
 
+/// The kernel of a new run that is given none.
+fn unasked_kernel(inputs: &Inputs) -> KernelKind {
+    (inputs
+        .checkpoints
+        .first()
+        .and_then(|(_, header)| kernel_of(header)))
+    .unwrap_or_default()
+}
+
+/// The kernel that the workflow in `out` must name, if it would not repeat the run otherwise.
+pub fn kernel_to_name(
+    plan: &Plan,
+    inputs: &Inputs,
+    out: &Path,
+    options: &JobOptions,
+) -> Option<KernelKind> {
+    let begun = || Some(RunRecord::load(out).ok()??.kernel).filter(|_| !options.fresh);
+    let kernel = options.kernel.or(plan.kernel()).or_else(begun)?;
+    let is_implied = kernel == KernelKind::default() && kernel == unasked_kernel(inputs);
+    (plan.kernel().is_some() || !is_implied).then_some(kernel)
+}
+
 /// The record of the run that this job begins or continues.
 fn run_record(
     plan: &Plan,
@@ -339,14 +367,11 @@ fn run_record(
     let cases: Vec<CaseEntry> = plan.cases.iter().map(entry).collect();
     let (sweep, mut warnings) = (plan.naming().clone(), plan_warnings(plan, inputs));
     let Some(old) = old else {
-        let inherited = inputs
-            .checkpoints
-            .first()
-            .and_then(|(_, header)| kernel_of(header));
-        let kernel = asked.or(inherited).unwrap_or_default();
+        let kernel = asked.unwrap_or(unasked_kernel(inputs));
         return Ok(RunRecord {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
+            programs: vec![PROGRAM.to_owned()],
             language: Some(plan.language()),
             kernel,
             kernel_revision: kernel.revision(),
@@ -375,8 +400,21 @@ fn run_record(
         let known = old.warnings.iter().filter(|old| !warnings.contains(old));
         warnings.extend(known.cloned().collect::<Vec<_>>());
     }
+    let mut programs = old.programs.clone();
+    programs.extend(
+        programs
+            .is_empty()
+            .then(|| format!("amphigas {}, commit unknown", old.version)),
+    );
+    programs.extend(
+        programs
+            .last()
+            .is_none_or(|last| last != PROGRAM)
+            .then(|| PROGRAM.to_owned()),
+    );
     Ok(RunRecord {
         format_version: FORMAT_VERSION,
+        programs,
         cases,
         sweep,
         warnings,

@@ -14,6 +14,7 @@ mod needs;
 mod nesting;
 mod open_run;
 mod reconcile;
+pub mod records;
 mod run_record;
 mod schedule;
 mod status;
@@ -26,6 +27,7 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use self::open_run::{OpenRun, check_one_job};
+pub use self::run_record::RunRecord;
 pub use self::status::{RunState, Status, is_done, steps_left, stored_plan};
 use self::workers::Workload;
 use crate::error::Result;
@@ -40,7 +42,7 @@ use crate::workflow::report::RunOutcome;
 /// How to run a plan.
 #[derive(Clone, Debug, Default)]
 pub struct JobOptions {
-    /// The kernel. By default a run goes on with the kernel of its folder or of the checkpoint file
+    /// The kernel. By default it is the workflow's. Otherwise a run goes on with the kernel of its folder or of the checkpoint file
     /// that it restarts from, and a new one takes the fast kernel.
     pub kernel: Option<KernelKind>,
     /// Whether to remove the folder's earlier results first.

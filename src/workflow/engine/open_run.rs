@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::JobOptions;
-use super::folder::{Opening, RunFolder, naming_of};
+use super::folder::{Opening, RunFolder, kernel_to_name, naming_of};
+use super::records::edits;
 use super::run_record::RunRecord;
 use super::wording::Wording;
 use crate::error::{Error, Result};
@@ -59,12 +60,15 @@ impl<'a> OpenRun<'a> {
             plan = plan.read_as(&begun)?;
         }
         let is_new = world.on_root(|| Ok(RunFolder::starts_anew(out, options)))?;
-        let kernel = options.kernel.unwrap_or_default();
+        let kernel = options.kernel.or(plan.kernel()).unwrap_or_default();
         let check_new =
             |inputs: &Inputs| memory.check((&plan, inputs, kernel), &|_, _| is_new, widest);
         check_new(&Inputs::default())?;
         let inputs = world.on_root(|| Inputs::survey(&plan, (!is_new).then_some(out)))?;
         check_new(&inputs)?;
+        if let Some(kernel) = world.on_root(|| Ok(kernel_to_name(&plan, &inputs, out, options)))? {
+            plan.name_kernel(kernel);
+        }
 
         let mut folder = None;
         let opening = world.on_root(|| {
@@ -113,12 +117,17 @@ impl<'a> OpenRun<'a> {
 
     /// Writes the summary and the report of a run whose stages are all done.
     pub fn conclude(&mut self, world: &World) -> Result<RunOutcome> {
-        let (outcome, stop) = (self.outcome(world)?, &self.options.stop);
+        let (mut outcome, stop) = (self.outcome(world)?, &self.options.stop);
+        let edits = world.on_root(|| edits(&self.plan, self.root.path()))?;
+        edits.iter().for_each(|warning| world.warn(warning));
+        outcome.warnings.extend(edits);
         if !outcome.was_done {
             world.on_root(|| {
                 summarise(&outcome, &self.root, stop)?;
                 write_report(&outcome, &self.root, stop)?;
-                self.folder.as_mut().map_or(Ok(()), RunFolder::finish)
+                self.folder
+                    .as_mut()
+                    .map_or(Ok(()), |folder| folder.finish(&self.plan))
             })?;
         }
         Ok(outcome)
@@ -159,6 +168,7 @@ impl<'a> OpenRun<'a> {
             folder: root.path().to_owned(),
             plan: plan.clone(),
             warnings: opening.warnings.clone(),
+            programs: opening.programs.clone(),
             kernel: opening.kernel,
             kernel_revision: opening.kernel_revision,
             ranks: world.size(),

@@ -16,6 +16,9 @@ pub struct RunRecord {
     pub format_version: u32,
     /// The version of the program that began the run.
     pub version: String,
+    /// Each program that has worked on it, with its commit. A release before 0.2.0 has noted none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub programs: Vec<String>,
     /// The revision of the language in which its workflow is read. A record of the first lacks it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub language: Option<u32>,

@@ -53,7 +53,7 @@ impl Wording {
         let (known, spelled) = Self::load(out)?;
         let is_other = || {
             plan.read_as(&spelled)
-                .is_ok_and(|begun| begun.cases != plan.cases)
+                .is_ok_and(|begun| !begun.has_cases_of(plan))
         };
         (known == Self::of(plan, &spelled) && spelled != plan.to_yaml() && is_other())
             .then_some(spelled)

@@ -17,7 +17,10 @@ pub struct Figure {
 
 impl Figure {
     pub fn write(&self, out: &OutputDir) -> Result<()> {
-        out.write(&format!("{}.svg", self.name), self.drawing.svg().as_bytes())?;
+        out.write(
+            &format!("{}.svg", self.name),
+            self.drawing.svg_file().as_bytes(),
+        )?;
         out.write(&format!("{}.png", self.name), &self.drawing.png())
     }
 }

@@ -55,6 +55,8 @@ impl TableLayout {
         Self::INJECTION,
         Self::AVERAGES,
     ];
+    /// Its `digests.csv`.
+    pub const DIGESTS: Self = Self::new("digests", &["step"]).with_texts(&["digest"]);
     /// An `analysis` stage's `caveats.csv`.
     pub const CAVEATS: Self = Self {
         texts: &["analysis", "assumption", "finding", "remedy"],

@@ -2,6 +2,9 @@
 
 mod averages;
 mod case_record;
+mod digests;
+mod hashes;
+mod inputs;
 mod masses;
 mod names;
 mod outcome;
@@ -11,10 +14,13 @@ mod stage_record;
 
 pub use self::averages::{average_columns, push_window, read_averages};
 pub use self::case_record::CaseRecord;
+pub use self::digests::Digests;
+pub use self::hashes::{Hashes, Mismatch};
+pub use self::inputs::{InputRecord, RecordedInput, way_between};
 pub use self::masses::Masses;
 pub use self::names::{
-    ACCOUNT, AVERAGES, CHECKPOINT, CHECKPOINTS, INJECTION, OBSERVABLES, REPORT, SERIES,
-    SLAB_COLUMNS, SNAPSHOTS, SUMMARY, WORKFLOW, is_run_file,
+    ACCOUNT, AVERAGES, CHECKPOINT, CHECKPOINTS, DIGESTS, HASHES, INJECTION, OBSERVABLES, REPORT,
+    SERIES, SLAB_COLUMNS, SNAPSHOTS, SUMMARY, WORKFLOW, is_large_file, is_run_file,
 };
 pub use self::outcome::{CaseOutcome, StageOutcome, foreign};
 pub use self::record::{FORMAT_VERSION, Record, check_version};

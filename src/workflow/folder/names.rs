@@ -7,6 +7,8 @@ use crate::storage::OutputDir;
 pub const WORKFLOW: &str = "workflow.yaml";
 /// The report of a run.
 pub const REPORT: &str = "report.html";
+/// The hashes of the files of a stage, or of the run as a whole.
+pub const HASHES: &str = "hashes.txt";
 /// The folder of the means over replicas and the comparisons across a sweep.
 pub const SUMMARY: &str = "summary";
 /// The file of a `checkpoint` stage.
@@ -21,12 +23,33 @@ pub const SLAB_COLUMNS: [&str; 2] = ["to_first_slab", "from_second_slab"];
 pub const INJECTION: &str = "injection.csv";
 /// Its table of averages.
 pub const AVERAGES: &str = "averages.csv";
+/// Its table of the state's digests.
+pub const DIGESTS: &str = "digests.csv";
 /// The file that presents its snapshots as a time series.
 pub const SERIES: &str = "snapshots.hdf";
 
 /// Whether a run stage gives this name to a file.
 pub fn is_run_file(name: &str) -> bool {
-    [OBSERVABLES, ACCOUNT, INJECTION, AVERAGES, SERIES].contains(&name)
+    [
+        OBSERVABLES,
+        ACCOUNT,
+        INJECTION,
+        AVERAGES,
+        DIGESTS,
+        SERIES,
+        HASHES,
+    ]
+    .contains(&name)
+        || SNAPSHOTS
+            .step_of(name)
+            .or(CHECKPOINTS.step_of(name))
+            .is_some()
+}
+
+/// Whether a file holds a state or its fields, and so grows with the box. Users may delete those.
+pub fn is_large_file(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or(path);
+    [CHECKPOINT, SERIES].contains(&name)
         || SNAPSHOTS
             .step_of(name)
             .or(CHECKPOINTS.step_of(name))

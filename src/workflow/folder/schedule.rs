@@ -82,6 +82,11 @@ impl Schedule {
             .any(|own| steps.contains(&own.start) && steps.contains(&own.end))
     }
 
+    /// Whether `digests.csv` has this step.
+    pub fn digests(&self, step: u64) -> bool {
+        step == self.first || self.snapshots(step) || self.checkpoints(step)
+    }
+
     /// Whether a checkpoint is due whatever the clock says.
     pub fn checkpoints(&self, step: u64) -> bool {
         step == self.last

@@ -27,6 +27,12 @@ pub struct StageRecord {
     pub condition_met: Option<bool>,
     /// The digest of the state at `step`.
     pub digest: Option<String>,
+    /// Of a run: the steps and digests of its earlier checkpoints that the clock or a stop has asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_checkpoints: Vec<(u64, String)>,
+    /// Of a run: its files that had been edited when a job went on from them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edited: Vec<String>,
     /// The time spent on it, over all jobs.
     pub seconds: f64,
     /// Whether the workflow now asks for something else. Its results stay until they are replaced.

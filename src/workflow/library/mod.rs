@@ -30,6 +30,7 @@ use crate::workflow::plan::{Addition, Plan};
 use crate::workflow::preflight::{Inputs, Memory, rehearse};
 use crate::workflow::report::RunOutcome;
 use crate::workflow::stages::Action;
+use crate::workflow::verify::{Verification, VerifyOptions};
 use crate::yaml::Source;
 
 /// A checked workflow.
@@ -55,7 +56,7 @@ pub struct Workflow(Plan);
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RunOptions {
-    /// The kernel; by default the one that the run began with, or the fast one.
+    /// The kernel; by default the workflow's, the one that the run began with, or the fast one.
     pub kernel: Option<KernelKind>,
     /// Whether to remove the folder's earlier results first.
     pub fresh: bool,
@@ -89,6 +90,26 @@ pub struct Outcome(RunOutcome);
 /// once and ends every process with its exit code.
 pub fn launch(threads: Option<usize>, job: impl FnOnce(Ranks) -> Result<()>) -> Result<()> {
     crate::parallel::launch(threads, |world| job(Ranks(world)))
+}
+
+/// Checks a run folder or a bundle against its records, as `amphigas verify` does. It writes nothing there.
+///
+/// # Errors
+/// If `path` is neither, or a rerun cannot be done. What has changed is no error, but is in the result.
+pub fn verify(path: impl AsRef<Path>, options: &VerifyOptions) -> Result<Verification> {
+    verify_on(Ranks(&World::single()), path, options)
+}
+
+/// The same on all the ranks of a job, each of which must call this.
+///
+/// # Errors
+/// As for [`verify`], on every rank.
+pub fn verify_on(
+    ranks: Ranks,
+    path: impl AsRef<Path>,
+    options: &VerifyOptions,
+) -> Result<Verification> {
+    Verification::of(path.as_ref(), options, ranks.0)
 }
 
 impl Ranks<'_> {
@@ -133,7 +154,7 @@ impl Workflow {
     /// # Errors
     /// If it needs more memory than there is, or one of its input files cannot serve.
     pub fn check(&self) -> Result<Vec<String>> {
-        let (kernel, world) = (KernelKind::default(), World::single());
+        let (kernel, world) = (self.0.kernel().unwrap_or_default(), World::single());
         Memory::of(&world)?.check(
             (&self.0, &Inputs::default(), kernel),
             &|_, _| true,
@@ -153,6 +174,7 @@ impl Workflow {
             return Err(self.0.error(case, Problem::at("stages.0", message)));
         };
         let mut simulation = Simulation::start(case.shape, quench, case.seed)?;
+        simulation.set_kernel(case.kernel.unwrap_or_default());
         simulation.set_model(case.model).map(|()| simulation)
     }
 

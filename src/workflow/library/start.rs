@@ -124,6 +124,7 @@ fn check_memory(shape: Shape, quench: &Quench, model: Model, kernel: KernelKind)
         point: 0,
         replica: 0,
         seed: 0,
+        kernel: None,
         shape,
         model,
         stages: actions.map(stage).into(),

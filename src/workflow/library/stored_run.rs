@@ -133,7 +133,7 @@ impl StoredRun {
         let file = file.strip_suffix(".csv").unwrap_or(file);
         let layout = (TableLayout::OF_A_RUN
             .into_iter()
-            .chain([TableLayout::CAVEATS])
+            .chain([TableLayout::CAVEATS, TableLayout::DIGESTS])
             .find(|layout| layout.name == file))
         .or(Analysis::maker_of(file).map(|(_, layout)| layout))
         .unwrap_or(Relation::LAYOUT);

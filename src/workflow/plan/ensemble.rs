@@ -214,6 +214,7 @@ impl Ensemble {
                 point: index,
                 replica,
                 seed,
+                kernel: workflow.kernel,
                 shape: workflow.shape,
                 model: workflow.model,
                 stages,

@@ -5,6 +5,7 @@ mod archive;
 mod compositions;
 mod ensemble;
 mod naming;
+mod paths;
 mod point;
 mod refinement;
 mod setting;
@@ -25,6 +26,7 @@ pub use self::addition::Addition;
 pub use self::archive::Archive;
 use self::ensemble::Ensemble;
 pub use self::naming::Naming;
+pub use self::paths::with_paths;
 pub use self::point::Point;
 use self::refinement::fit_lattice;
 use self::setting::apply_flags;
@@ -38,7 +40,7 @@ use self::workflow::CaseWorkflow;
 pub use self::workflow::WorkflowSpec;
 use crate::error::{Error, Problem, Result};
 use crate::initial::Quench;
-use crate::kernel::Dynamics;
+use crate::kernel::{Dynamics, KernelKind};
 use crate::lattice::Shape;
 use crate::model::Model;
 use crate::storage::Header;
@@ -95,6 +97,8 @@ pub struct Case {
     pub replica: u32,
     /// Its own seed.
     pub seed: u64,
+    /// The kernel, if the workflow names one.
+    pub kernel: Option<KernelKind>,
     /// The box.
     pub shape: Shape,
     /// The model until a stage changes it.
@@ -108,10 +112,11 @@ pub struct Case {
 impl Plan {
     /// Reads the workflow at `path`, changed by `sets` of the form `KEY=VALUE`.
     pub fn load(path: &Path, sets: &[String]) -> Result<Self> {
-        Self::new(
-            Source::open(path, sets)?,
-            path.parent().unwrap_or(Path::new("")),
-        )
+        let source = match paths::with_moved_inputs(path) {
+            Some(text) => Source::decode(&path.display().to_string(), text.as_bytes(), sets)?,
+            None => Source::open(path, sets)?,
+        };
+        Self::new(source, path.parent().unwrap_or(Path::new("")))
     }
 
     /// Reads a workflow that messages call `name`, and whose relative paths start at `folder`.
@@ -283,6 +288,32 @@ impl Plan {
         self.spelled["seed"].as_u64().unwrap_or(self.cases[0].seed)
     }
 
+    /// The kernel, if the workflow names one.
+    pub fn kernel(&self) -> Option<KernelKind> {
+        self.cases[0].kernel
+    }
+
+    /// Names the kernel that a job has chosen, so that the spelled workflow repeats the run.
+    pub fn name_kernel(&mut self, kernel: KernelKind) {
+        self.spelled["kernel"] = spell(&kernel);
+        self.cases
+            .iter_mut()
+            .for_each(|case| case.kernel = Some(kernel));
+    }
+
+    /// Whether another plan has the same simulations, whatever its kernel.
+    pub fn has_cases_of(&self, other: &Self) -> bool {
+        let with_ours = |case: &Case| Case {
+            kernel: self.kernel(),
+            ..case.clone()
+        };
+        other
+            .cases
+            .iter()
+            .map(with_ours)
+            .eq(self.cases.iter().cloned())
+    }
+
     /// Whether `case` has its reading by name, and not by default.
     pub fn names_reading(&self, case: &Case) -> bool {
         !self.given(case).keys["model"]["reading"].is_null()
@@ -418,6 +449,7 @@ impl Case {
             title: None,
             description: None,
             seed: self.seed,
+            kernel: self.kernel,
             shape: self.shape,
             model: self.model,
             stages: self.stages.clone(),

@@ -104,6 +104,15 @@ impl Naming {
         Some(self)
     }
 
+    /// These names, for files that have moved to the relative places which `change` gives.
+    pub fn moved(mut self, change: impl Fn(&Path) -> PathBuf) -> Self {
+        for named in self.0.iter_mut().flat_map(|axis| &mut axis.values) {
+            named.paths.iter_mut().for_each(|path| *path = change(path));
+            named.within = named.within.take().map(|_| PathBuf::new());
+        }
+        self
+    }
+
     /// Orders and labels the points of a sweep over the same keys as these names do. Returns the
     /// names with the new values added.
     pub fn impose(&self, swept: &mut [Vec<Point>]) -> Self {

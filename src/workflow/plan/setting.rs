@@ -50,6 +50,7 @@ impl Setting {
                 "sweep",
                 "cases",
                 "compositions",
+                "kernel",
                 "title",
                 "description",
             ]

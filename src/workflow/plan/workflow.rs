@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::compositions::{self, CompositionKeys};
 use crate::error::{Checked, Problem, Result};
-use crate::kernel::Dynamics;
+use crate::kernel::{Dynamics, KernelKind};
 use crate::lattice::Shape;
 use crate::model::{Model, ModelChange};
 use crate::workflow::stages::{Context, Resolver, Stage, StageSpec};
@@ -28,6 +28,8 @@ pub struct WorkflowSpec {
     /// Decides every random number: the same seed gives the same run.
     #[serde(default)]
     seed: u64,
+    /// The kernel; by default the one that the run began with, or the fast one. `--kernel` overrides it.
+    kernel: Option<KernelKind>,
     /// The periodic box, such as `{size: [32, 32, 32]}`.
     lattice: LatticeSpec,
     /// The model's parameters, where they differ from the paper's canonical ones.
@@ -78,6 +80,9 @@ pub struct CaseWorkflow {
     pub description: Option<String>,
     /// The seed of each quench and of the steps after it.
     pub seed: u64,
+    /// The kernel, if it is named.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kernel: Option<KernelKind>,
     /// The box.
     #[serde(rename = "lattice", serialize_with = "as_lattice")]
     pub shape: Shape,
@@ -115,6 +120,7 @@ impl WorkflowSpec {
             title: self.title,
             description: self.description,
             seed: self.seed,
+            kernel: self.kernel,
             shape,
             model,
             stages,

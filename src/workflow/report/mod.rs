@@ -21,6 +21,7 @@ use std::time::Duration;
 
 pub use self::ensemble::{Results, summarise};
 use self::history::history_figure;
+pub use self::observables::read_observables;
 pub use self::outcome::RunOutcome;
 use self::provenance::facts;
 pub use self::provenance::{SUMMED_TIME, details};

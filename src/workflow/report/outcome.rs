@@ -15,6 +15,8 @@ pub struct RunOutcome {
     pub plan: Plan,
     /// What the user must know of settings and files that do not act as they seem to.
     pub warnings: Vec<String>,
+    /// Each program that has worked on it, in order.
+    pub programs: Vec<String>,
     /// The kernel of every step.
     pub kernel: KernelKind,
     /// That kernel's revision when the run began.

@@ -45,8 +45,8 @@ pub fn facts(plan: &Plan, outcome: &RunOutcome) -> Content {
         (
             "Program",
             format!(
-                "amphigas {}, {} kernel revision {}; last job on {} × {}",
-                env!("CARGO_PKG_VERSION"),
+                "{}, {} kernel revision {}; last job on {} × {}",
+                outcome.programs.join(", then "),
                 brief(&spell(&outcome.kernel)),
                 outcome.kernel_revision,
                 counted(outcome.ranks, "rank"),

@@ -27,7 +27,7 @@ impl Sheet {
             false => Ground::Grid(axes.each_ref().map(|(dimension, names)| {
                 (
                     sweep.dimensions[*dimension].clone(),
-                    names.iter().map(|name| for_display(name)).collect(),
+                    sweep.shown(*dimension, names),
                 )
             })),
         };

@@ -399,6 +399,31 @@ impl<'a> Sweep<'a> {
         (names, numbers)
     }
 
+    /// Some values of a dimension as a figure shows them. One with a path goes by the name of its folder.
+    pub fn shown(&self, dimension: usize, values: &[String]) -> Vec<String> {
+        let folder = |value: &String| {
+            let point = self
+                .coordinates
+                .iter()
+                .position(|own| own[dimension] == *value)?;
+            let name = self.points[point]
+                .point
+                .folder
+                .iter()
+                .nth(dimension)?
+                .to_str()?;
+            Some(name.split_once('=')?.1.to_owned())
+        };
+        let shown = |value: &String| {
+            value
+                .contains('/')
+                .then(|| folder(value))
+                .flatten()
+                .unwrap_or_else(|| for_display(value))
+        };
+        values.iter().map(shown).collect()
+    }
+
     /// The values against the first dimension that has numbers, with a line for each combination
     /// of the others.
     fn plot(&self, label: &str, values: &[Option<Estimate>]) -> Drawing {
@@ -408,7 +433,7 @@ impl<'a> Sweep<'a> {
         let (names, numbers) = self.values(along);
         let mut plot = Plot::new(&self.dimensions[along], label);
         match numbers.as_deref() {
-            None => plot = plot.categories(names.clone()),
+            None => plot = plot.categories(self.shown(along, &names)),
             Some([least, .., most]) if *least > 0.0 && most / least >= LOGARITHMIC_RANGE => {
                 plot = plot.log_x();
             }
@@ -453,8 +478,7 @@ impl<'a> Sweep<'a> {
             .iter()
             .flat_map(|row| columns.iter().map(|column| value(column, row)));
         let cells = cells.collect();
-        let [columns, rows] =
-            [columns, rows].map(|all| all.iter().map(|v| for_display(v)).collect());
+        let (columns, rows) = (self.shown(0, &columns), self.shown(1, &rows));
         HeatMap::new((x, columns), (y, rows), (label, cells)).drawing()
     }
 }

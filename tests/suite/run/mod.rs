@@ -19,9 +19,11 @@ mod parts;
 mod probe;
 mod protocols;
 mod provenance;
+mod publishing;
 mod refinement;
 mod resuming;
 mod revisions;
+mod self_assembly;
 mod sequences;
 mod settings;
 mod shear;
@@ -30,6 +32,7 @@ mod silence;
 mod solids;
 mod stages;
 mod stopping;
+mod verifying;
 
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -82,8 +85,8 @@ impl Scratch {
         job
     }
 
-    /// A run folder's files, without what tells of time: the report, the journals' order, the command's wording, and the
-    /// seconds in the records.
+    /// A run folder's files, without what tells of time: the report, the journals' order, the command's wording, the
+    /// seconds and the stops in the records, and the list of those files' hashes.
     fn results(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let mut files = self.files(folder);
         files.retain(|name, _| {
@@ -93,12 +96,13 @@ impl Scratch {
         });
         for (name, bytes) in &mut files {
             if name.ends_with("stages.json") {
-                let lines = str::from_utf8(bytes).unwrap().lines();
-                *bytes = lines
-                    .filter(|line| !line.contains("\"seconds\""))
-                    .collect::<String>()
-                    .into();
-            } else if name.ends_with("report.html") {
+                let mut record: serde_json::Value = serde_json::from_slice(bytes).unwrap();
+                for stage in record["stages"].as_array_mut().unwrap() {
+                    let keys = stage.as_object_mut().unwrap();
+                    keys.retain(|key, _| key != "seconds" && key != "other_checkpoints");
+                }
+                *bytes = record.to_string().into();
+            } else if name.ends_with("report.html") || name == "hashes.txt" {
                 bytes.clear();
             }
         }

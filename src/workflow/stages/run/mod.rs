@@ -34,7 +34,7 @@ use crate::storage::{
     write_series, write_snapshot,
 };
 use crate::workflow::folder::{
-    CHECKPOINTS, Masses, OBSERVABLES, SERIES, SNAPSHOTS, Schedule, StageRecord,
+    CHECKPOINTS, Digests, Masses, OBSERVABLES, SERIES, SNAPSHOTS, Schedule, StageRecord,
 };
 use crate::workflow::job::{Job, Reason};
 
@@ -53,6 +53,7 @@ pub struct RunStage<'a> {
     folder: &'a OutputDir,
     shape: Shape,
     tables: Tables<'a>,
+    digests: Digests,
     /// The totals at the stage's first step.
     first_totals: Totals,
     /// The step of the newest sound checkpoint.
@@ -84,6 +85,7 @@ impl<'a> RunStage<'a> {
             folder,
             shape,
             tables: Tables::new(job.world, spec, schedule, shape),
+            digests: Digests::default(),
             first_totals: Totals::default(),
             saved: None,
             tabulated: 0,
@@ -97,6 +99,11 @@ impl<'a> RunStage<'a> {
     /// Whether the simulation is at the stage's last step.
     pub fn is_over(&self, simulation: &LocalSimulation) -> bool {
         simulation.step == self.schedule.last
+    }
+
+    /// Whether its table of digests has a step.
+    pub fn has_digest(&self, step: u64) -> bool {
+        self.schedule.digests(step)
     }
 
     /// Whether its `until` has been met, if it has one.
@@ -193,6 +200,12 @@ impl<'a> RunStage<'a> {
         };
         self.tabulated =
             world.on_root(|| Ok(earlier.last_written().unwrap_or(0).min(self.schedule.last)))?;
+        if world.is_root() {
+            self.digests = Digests::read(self.folder.path());
+            (self.digests.0).retain(|&step, _| {
+                (self.schedule.first..now).contains(&step) && self.schedule.digests(step)
+            });
+        }
         let ledgers = self
             .ledgers
             .insert(Ledgers::new(world, self.spec, simulation));
@@ -321,6 +334,9 @@ impl<'a> RunStage<'a> {
         if step == self.schedule.last {
             self.tables.close(step);
         }
+        if self.schedule.digests(step) {
+            (self.digests.0).insert(step, world.digest(&simulation.block).to_string());
+        }
         if self.schedule.snapshots(step) {
             let header = header_of(simulation);
             write_snapshot(
@@ -344,7 +360,11 @@ impl<'a> RunStage<'a> {
             self.clock.table_written = Instant::now();
             return Ok(());
         }
-        self.job.world.on_root(|| self.tables.write(self.folder))?;
+        self.job.world.on_root(|| {
+            self.tables
+                .write(self.folder)
+                .and_then(|()| self.digests.write(self.folder))
+        })?;
         self.clock.table_written = Instant::now();
         Ok(())
     }
