@@ -62,7 +62,7 @@ class ShanChen:
                 compressible=True,
                 zero_centered=False,
                 force=-REPULSION * density[own].center * gradient,
-                force_model=lbmpy.ForceModel.GUO,
+                force_model=lbmpy.ForceModel.SIMPLE,
             )
             fields = lbmpy.LBMOptimisation(
                 symbolic_field=old[own],

@@ -15,7 +15,7 @@ stages:
 
   - name: spectra
     analysis:
-      structure_factor: {field: colour}
+      structure_factor: {field: colour}   # by the last step some domains fill this small box, and draw a caveat
 
 replicas: 4                 # raise it later, and only the new replicas run
 

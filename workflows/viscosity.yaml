@@ -34,7 +34,7 @@ cases:
     lattice.size: [90, 90, 2]
     stages.wave.quench.wave: {along: [1, 1, 0], flow: {x: 0.07, y: -0.07}}
     stages.decay.run.average.along: [1, 1, 0]
-  3d-groups:
+  3d-groups:                              # it has no viscosity, as its caveat says
     model.collision: groups
   2d-axis:                                # the flow is along a velocity of the lattice
     lattice.size: [256, 64]

@@ -159,7 +159,13 @@ class Simulation(Halves):
         `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`, and `inject` such as
         `{"width": 3, "water": 1}`. False ends a driver, and None leaves it as it is.
         """
-        keys = dict(model=model, shear=shear, inject=inject, seed=seed, kernel=kernel)
+        keys = {
+            "model": model,
+            "shear": shear,
+            "inject": inject,
+            "seed": seed,
+            "kernel": kernel,
+        }
         keys |= {"force": _keys.components("force", force), **drivers}
         keys |= {"flux": _keys.components("flux", flux)}
         self._state.set_keys(_keys.to_json(keys))

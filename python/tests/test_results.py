@@ -87,7 +87,7 @@ def test_every_analysis_is_had_without_a_file_and_is_that_of_a_run(
 
 def test_a_caveat_is_a_warning_with_its_fields_and_a_row_of_a_table():
     fluid = Simulation.quench((8, 8), water=0.5)
-    keys = dict(force={"x": 0.001}, average={"every": 10}, analysis={"flow": {}})
+    keys = {"force": {"x": 0.001}, "average": {"every": 10}, "analysis": {"flow": {}}}
     with pytest.warns(amphigas.Caveat, match="no solids") as caught:
         table = fluid.record(100, **keys).table("analysis/caveats")
     caveat = caught[0].message
