@@ -120,20 +120,21 @@ impl Series {
 
     pub(super) fn draw(&self, drawing: &mut Drawing, frame: &PlotArea, colour: Colour) {
         let indices: Vec<usize> = (0..self.points.len()).collect();
-        let place = |index: usize, side: f64| {
+        let shifted = |index: usize, side: f64| {
             let [x, y] = self.points[index];
-            frame.place([x, y + side * self.error(index)])
+            [x, y + side * self.error(index)]
         };
+        let place = |index: usize, side: f64| frame.place(shifted(index, side));
         for run in indices.split(|&index| !frame.shows(self.points[index])) {
-            let edge = |side: f64| run.iter().map(move |&index| place(index, side));
+            let edge = |side: f64| run.iter().map(move |&index| shifted(index, side));
             match self.style {
                 Marking::Line | Marking::Fit if run.len() > 1 => {
                     if !self.errors.is_empty() {
-                        let band = edge(1.0).chain(edge(-1.0).rev()).collect();
+                        let band = frame.clipped_area(edge(1.0).chain(edge(-1.0).rev()));
                         drawing.polygon(band, colour, BAND_OPACITY);
                     }
                     for part in
-                        frame.clipped(&Vec::from_iter(run.iter().map(|&index| self.points[index])))
+                        frame.clipped(&Vec::from_iter(edge(0.0)))
                     {
                         drawing.stroke(&part, self.line_width(), colour);
                     }

@@ -106,10 +106,10 @@ fn not_found(folder: &Path, kind: &str, name: &str, names: BTreeSet<&str>) -> Er
         }
         names => suggestion(name, &names),
     };
-    Error::Input(format!(
-        "{} has no {kind} `{name}`; {remedy}",
-        folder.display()
-    ))
+    Error::Input(match name {
+        "" => format!("{} is a folder, so add a {kind}'s name to it; {remedy}", folder.display()),
+        _ => format!("{} has no {kind} `{name}`; {remedy}", folder.display()),
+    })
 }
 
 fn pdf(folder: &Path, name: &str, options: &ExportOptions) -> Result<Vec<u8>> {
