@@ -240,7 +240,7 @@ fn the_report_works_offline_in_chromium() {
     let expected = serde_json::json!({
         "before": ["step 4"], "after": ["step 0"], "labels": ["step 0"],
         "plots": 3, "broken": 0, "fetched": 0,
-        "heading": "&lt;b&gt;Oil &amp; water&lt;/b&gt;", "injected": 0,
+        "heading": "&lt;b&gt;Oil &amp; water&lt;/b&gt;", "injected": 0, "chosen": [],
     });
     assert_eq!(browse(&scratch, "out/report.html"), expected);
 }

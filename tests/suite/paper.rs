@@ -104,7 +104,12 @@ fn a_folder_of_the_first_release_resumes_under_its_own_reading() {
             .amphigas(&format!("paper --tiny --figure 5 {command}"))
             .exits(0);
     }
-    assert!(tables(&scratch, "old") == tables(&scratch, "new"));
+    // That release has recorded no digests of its snapshots.
+    let [old, new] = ["old", "new"].map(|folder| {
+        let tables = tables(&scratch, folder).into_iter();
+        Vec::from_iter(tables.filter(|(name, _)| !name.ends_with("/digests.csv")))
+    });
+    assert!(old == new);
     assert!(scratch.read("old/report.html").contains(">baseline<"));
 }
 

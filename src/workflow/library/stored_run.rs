@@ -10,7 +10,7 @@ use crate::storage::{Kind, OutputDir, Role, Table, TypedTable};
 use crate::workflow::analyses::{Analysis, list_files};
 use crate::workflow::engine::{RunState, Status, is_done, stored_plan};
 use crate::workflow::findings::{Relation, TableLayout};
-use crate::workflow::folder::{CaseRecord, Record, SUMMARY, StageOutcome};
+use crate::workflow::folder::{CaseRecord, DIGESTS, Record, SUMMARY, StageOutcome};
 use crate::workflow::plan::{Case, Plan};
 use crate::yaml::{quote, suggestion};
 
@@ -89,7 +89,7 @@ impl StoredRun {
         })
     }
 
-    /// The names that [`table`](Self::table) takes, apart from those of single cases.
+    /// The names that [`table`](Self::table) takes, apart from those of single cases and of the digests.
     ///
     /// # Errors
     /// If its workflow cannot be read.
@@ -97,7 +97,8 @@ impl StoredRun {
         let (plan, mut names) = (stored_plan(&self.folder)?, BTreeSet::new());
         let mut add = |within: &Path, stage: &str| {
             let files = OutputDir::at(self.folder.join(within).join(stage)).listing();
-            let tables = files.iter().filter_map(|file| file.strip_suffix(".csv"));
+            let results = files.iter().filter(|file| *file != DIGESTS);
+            let tables = results.filter_map(|file| file.strip_suffix(".csv"));
             names.extend(tables.map(|table| format!("{stage}/{table}")));
         };
         add(Path::new(""), SUMMARY);

@@ -200,6 +200,7 @@ fn a_write_that_fails_part_way_leaves_no_file() {
             [
                 ".amphigas-files",
                 "checkpoint-00000001.h5",
+                "digests.csv",
                 "observables.csv"
             ]
         );
