@@ -14,11 +14,8 @@ stages:
   - name: mix
     quench: {}
 
-  - name: nucleate
-    run: {steps: 100}
-
   - name: grow
-    run: {steps: 900, snapshot_every: 3, snapshot_fields: [surfactant]}   # often enough to follow them
+    run: {steps: 600, snapshot_every: 3, snapshot_fields: [surfactant]}   # often enough to follow them
 
   - name: follow
     analysis:
@@ -26,4 +23,6 @@ stages:
 
 cases:
   spheres: {stages.mix.quench: {water: 0.492, surfactant: 0.008}}
-  worms: {stages.mix.quench: {water: 0.4, surfactant: 0.1}}
+  worms:
+    stages.mix.quench: {water: 0.4, surfactant: 0.1}
+    stages.follow.analysis.steps: {from: 100}    # so dense a mixture must first break up

@@ -5,6 +5,9 @@ use super::Estimate;
 /// A concentration counts as above the critical one once this share of the amphiphiles is bound.
 const CLEARLY_BOUND: f64 = 0.25;
 
+/// It has its first micelles once this share is.
+const FIRST_BOUND: f64 = 0.05;
+
 /// Where the line of the free monomers in micellar solutions meets that of a solution without micelles,
 /// in which all are free.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,8 +19,8 @@ pub struct CriticalConcentration {
     pub slope: f64,
     /// The number of points that it is fitted to.
     pub points: usize,
-    /// The highest total below those points, if there is one, and the lowest among them. Micelles
-    /// set in between the two. They need a nucleus, so that may be well above the critical concentration.
+    /// The totals between which micelles set in: the last without any, if there is one, and the first with some.
+    /// They need a nucleus, so that may be well above the critical concentration.
     pub onset: (Option<f64>, f64),
 }
 
@@ -29,7 +32,8 @@ impl CriticalConcentration {
         let above = Vec::from_iter(points.iter().filter(is_micellar).copied());
         let line = Line::through(&above).filter(|line| above.len() >= 3 && line.slope < 1.0)?;
         let value = line.at(0.0) / (1.0 - line.slope);
-        let lowest = above.iter().map(|own| own.0).reduce(f64::min)?;
+        let with_micelles = points.iter().filter(|&&(total, free)| free < (1.0 - FIRST_BOUND) * total);
+        let lowest = with_micelles.map(|own| own.0).reduce(f64::min)?;
         let below = points
             .iter()
             .map(|own| own.0)

@@ -235,21 +235,17 @@ fn column(table: &Dataset, name: &str) -> Vec<f64> {
 
 /// `lost` is the share that could be followed, if that is too small.
 fn caveats(history: &Dataset, lost: Option<f64>) -> impl Iterator<Item = Caveat> {
-    let percolates = history
-        .last("percolating")
-        .is_some_and(|own| own.value > 0.0);
-    let clearance = history
-        .last("clearance")
-        .filter(|own| own.value < LEAST_CLEARANCE);
+    let percolates = column(history, "percolating").iter().any(|&cores| cores > 0.0);
+    let clearance = column(history, "clearance").into_iter().reduce(f64::min).filter(|&least| least < LEAST_CLEARANCE);
     let finite = percolates.then(|| {
         FINITE.fails(
-            "An aggregate spans the box, so the sizes are not those of micelles.",
-            "Use less surfactant or a larger box, or describe the state with `phase` and `clusters`.",
+            "An aggregate spans the box in some snapshot, so the sizes are not those of micelles.",
+            "Choose later `steps`, use less surfactant, or describe the state with `phase` and `clusters`.",
         )
     });
-    let chance = clearance.map(|own| {
+    let chance = clearance.map(|least| {
         ABOVE_CHANCE.fails(
-            format!("A core's level is only {:.1} standard deviations above the free monomers, so chance alone makes some cores.", own.value),
+            format!("A core's level is only {least:.1} standard deviations above the free monomers, so chance alone makes some cores."),
             "Raise the `level` or the `smoothing`.",
         )
     });
