@@ -42,7 +42,7 @@ def test_the_wheel_repeats_a_bundle_of_three_ranks_without_the_authors_files(
     shutil.rmtree("author")
 
     found = amphigas.verify(bundle, rerun=True, progress=False)
-    assert found and "16 states have the same digests" in str(found)
+    assert found and "same digests: 16." in str(found)
     crate = ROCrate(bundle)
     assert crate.name == "A rock"
     files = {entity["name"]: entity for entity in crate.data_entities}

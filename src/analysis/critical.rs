@@ -32,7 +32,9 @@ impl CriticalConcentration {
         let above = Vec::from_iter(points.iter().filter(is_micellar).copied());
         let line = Line::through(&above).filter(|line| above.len() >= 3 && line.slope < 1.0)?;
         let value = line.at(0.0) / (1.0 - line.slope);
-        let with_micelles = points.iter().filter(|&&(total, free)| free < (1.0 - FIRST_BOUND) * total);
+        let with_micelles = points
+            .iter()
+            .filter(|&&(total, free)| free < (1.0 - FIRST_BOUND) * total);
         let lowest = with_micelles.map(|own| own.0).reduce(f64::min)?;
         let below = points
             .iter()

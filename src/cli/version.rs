@@ -16,9 +16,8 @@ pub fn describe() -> String {
     let kernels =
         KernelKind::ALL.map(|kernel| format!("{kernel} (revision {})", kernel.revision()));
     format!(
-        "amphigas {}\nsource: {}\nfeatures: {}\nHDF5: {}\nMPI: {}\nkernels: {}",
+        "amphigas {}\nfeatures: {}\nHDF5: {}\nMPI: {}\nkernels: {}\nsource: {}",
         env!("CARGO_PKG_VERSION"),
-        env!("AMPHIGAS_COMMIT"),
         if features.is_empty() {
             "none".to_owned()
         } else {
@@ -27,5 +26,6 @@ pub fn describe() -> String {
         storage::library_version(),
         parallel::library_version().as_deref().unwrap_or("none"),
         kernels.join(", "),
+        env!("AMPHIGAS_COMMIT"),
     )
 }

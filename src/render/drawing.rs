@@ -96,6 +96,12 @@ impl Text {
     }
 }
 
+/// The first character of a text that the font cannot show.
+pub(super) fn missing_letter(text: &str) -> Option<char> {
+    text.chars()
+        .find(|&letter| !letter.is_control() && FONT.glyph_id(letter).0 == 0)
+}
+
 /// The length of `text` set at `size`.
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
     let advance = |c| f64::from(FONT.h_advance_unscaled(FONT.glyph_id(c)));

@@ -5,6 +5,7 @@ use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, TextStr};
 use resvg::usvg::tiny_skia_path::{PathSegment, Point};
 use resvg::usvg::{self, Group, Node, Paint};
 
+use super::drawing::missing_letter;
 use super::plot::{Plot, Restyling};
 use super::raster::shapes;
 use super::svg::escape;
@@ -36,6 +37,11 @@ pub fn pdf(svg: &str, restyling: &Restyling, width: f64) -> Result<Vec<u8>, Stri
                     .ok_or_else(|| format!("it has no text {old:?} to rename"))
             })?,
     };
+    if let Some(letter) = missing_letter(&svg) {
+        return Err(format!(
+            "the font DejaVu Sans has no {letter:?}; give a text without it"
+        ));
+    }
     let tree = shapes(&svg).ok_or("this is no SVG file that can be read")?;
     let scale = width as f32 / tree.size().width();
     let (height, mut page) = (

@@ -109,17 +109,25 @@ impl PlotArea {
     /// The part of a polygon that lies within the frame, on the sheet. Each side of the frame cuts it in turn.
     pub fn clipped_area(&self, corners: impl Iterator<Item = SheetPoint>) -> Vec<SheetPoint> {
         // A band may reach below 0, which a logarithmic axis puts infinitely far down.
-        let mut corners = Vec::from_iter(corners.map(|point| [0, 1].map(|axis| self.axes[axis].share(point[axis]).max(-1e3))));
+        let mut corners = Vec::from_iter(
+            corners.map(|point| [0, 1].map(|axis| self.axes[axis].share(point[axis]).max(-1e3))),
+        );
         for (axis, side, inward) in [(0, 0.0, 1.0), (0, 1.0, -1.0), (1, 0.0, 1.0), (1, 1.0, -1.0)] {
             let mut kept = Vec::new();
             for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
                 let [a, b] = [from, to].map(|point| inward * (point[axis] - side));
                 kept.extend((a >= 0.0).then_some(from));
-                kept.extend((a * b < 0.0).then(|| [0, 1].map(|own| from[own] + a / (a - b) * (to[own] - from[own]))));
+                kept.extend(
+                    (a * b < 0.0)
+                        .then(|| [0, 1].map(|own| from[own] + a / (a - b) * (to[own] - from[own]))),
+                );
             }
             corners = kept;
         }
-        corners.into_iter().map(|corner| self.on_sheet(corner)).collect()
+        corners
+            .into_iter()
+            .map(|corner| self.on_sheet(corner))
+            .collect()
     }
 
     fn on_sheet(&self, [across, up]: [f64; 2]) -> SheetPoint {

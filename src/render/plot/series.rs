@@ -133,9 +133,7 @@ impl Series {
                         let band = frame.clipped_area(edge(1.0).chain(edge(-1.0).rev()));
                         drawing.polygon(band, colour, BAND_OPACITY);
                     }
-                    for part in
-                        frame.clipped(&Vec::from_iter(edge(0.0)))
-                    {
+                    for part in frame.clipped(&Vec::from_iter(edge(0.0))) {
                         drawing.stroke(&part, self.line_width(), colour);
                     }
                 }

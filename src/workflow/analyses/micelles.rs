@@ -235,8 +235,13 @@ fn column(table: &Dataset, name: &str) -> Vec<f64> {
 
 /// `lost` is the share that could be followed, if that is too small.
 fn caveats(history: &Dataset, lost: Option<f64>) -> impl Iterator<Item = Caveat> {
-    let percolates = column(history, "percolating").iter().any(|&cores| cores > 0.0);
-    let clearance = column(history, "clearance").into_iter().reduce(f64::min).filter(|&least| least < LEAST_CLEARANCE);
+    let percolates = column(history, "percolating")
+        .iter()
+        .any(|&cores| cores > 0.0);
+    let clearance = column(history, "clearance")
+        .into_iter()
+        .reduce(f64::min)
+        .filter(|&least| least < LEAST_CLEARANCE);
     let finite = percolates.then(|| {
         FINITE.fails(
             "An aggregate spans the box in some snapshot, so the sizes are not those of micelles.",

@@ -384,7 +384,7 @@ fn run_record(
     if let Some(asked) = asked.filter(|&asked| asked != old.kernel) {
         return Err(conflict(
             out,
-            &[format!("--kernel: {} → {asked}", old.kernel)],
+            &[format!("kernel or --kernel: {} → {asked}", old.kernel)],
         ));
     }
     if !old

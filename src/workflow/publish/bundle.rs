@@ -44,7 +44,7 @@ pub fn bundle(
             out.display()
         )));
     }
-    let run = check(root)?;
+    let run = check(root, options)?;
     let plan = stored_plan(root)?;
     let mut bundle = Bundle {
         root,
@@ -88,7 +88,7 @@ pub fn bundle(
 }
 
 /// Refuses a run that is unfinished or fails its records, since a bundle has hashes of its own. Large files may be gone.
-fn check(root: &Path) -> Result<RunRecord> {
+fn check(root: &Path, options: &BundleOptions) -> Result<RunRecord> {
     let found = Verification::of_records(root)?.discrepancies;
     if let Some(first) = found
         .iter()
@@ -100,11 +100,17 @@ fn check(root: &Path) -> Result<RunRecord> {
             first.finding
         )));
     }
+    if let Some(first) = found.first().filter(|_| options.large) {
+        log::warn!(
+            "the bundle lacks the large files that have been deleted, such as {}",
+            first.file.display()
+        );
+    }
     RunRecord::load(root)?
         .filter(|run| run.finished)
         .ok_or_else(|| {
             Error::Input(format!(
-                "the run in {} is unfinished; give its command again first",
+                "the run in {} is unfinished; give its command again first, without --part",
                 root.display()
             ))
         })

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::render::{self, Plot, Restyling};
 use crate::storage::{OutputDir, write_atomically, write_by_path};
 use crate::workflow::findings::Findings;
+use crate::workflow::folder::{HASHES, Hashes};
 use crate::workflow::report::read_observables;
 use crate::yaml::suggestion;
 
@@ -56,9 +57,10 @@ pub fn export(
             name,
         ),
     };
-    let of_movie = ExportOptions {
-        rate: options.rate,
-        ..ExportOptions::default()
+    warn_of_edits(folder);
+    let of_plot = ExportOptions {
+        rate: None,
+        ..options.clone()
     };
     let refuse = |words: &str| Err(Error::Input(format!("{}: {words}", out.display())));
     match &*out
@@ -69,7 +71,7 @@ pub fn export(
     {
         "pdf" if options.rate.is_some() => refuse("a PDF has no rate of frames; leave that out"),
         "pdf" => write_atomically(out, &pdf(folder, name, options)?),
-        "gif" | "mp4" if *options != of_movie => {
+        "gif" | "mp4" if of_plot != ExportOptions::default() => {
             refuse("a movie takes no width, labels or axes; leave those out")
         }
         ending @ ("gif" | "mp4") => {
@@ -85,6 +87,20 @@ pub fn export(
             write_by_path(out, |draft| write(&frames, rate, draft))
         }
         _ => refuse("end the name with .pdf for a plot, or with .gif or .mp4 for a movie"),
+    }
+}
+
+/// Warns of the changed files in a folder. A summary's are in the list of the run.
+fn warn_of_edits(folder: &Path) {
+    let folder = folder.canonicalize().unwrap_or_default();
+    let Some(listed) = folder.ancestors().find(|own| own.join(HASHES).exists()) else {
+        return;
+    };
+    let changed = Hashes::changed_in(listed)
+        .into_iter()
+        .map(|name| listed.join(name));
+    for file in changed.filter(|file| file.starts_with(&folder)) {
+        log::warn!("{} has been changed since it was written", file.display());
     }
 }
 
@@ -107,7 +123,10 @@ fn not_found(folder: &Path, kind: &str, name: &str, names: BTreeSet<&str>) -> Er
         names => suggestion(name, &names),
     };
     Error::Input(match name {
-        "" => format!("{} is a folder, so add a {kind}'s name to it; {remedy}", folder.display()),
+        "" => format!(
+            "{} is a folder, so add a {kind}'s name to it; {remedy}",
+            folder.display()
+        ),
         _ => format!("{} has no {kind} `{name}`; {remedy}", folder.display()),
     })
 }

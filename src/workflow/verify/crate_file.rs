@@ -73,26 +73,30 @@ pub fn metadata(
 pub fn unpack(bundle: &Path, folder: &OutputDir) -> Result<PathBuf> {
     let mut zip = ZipFile::open(bundle)?;
     let text = zip.read(METADATA, LARGEST_METADATA)?;
-    let metadata: Value = serde_json::from_slice(&text).map_err(|cause| {
+    let mut sizes = stated_sizes(&text).map_err(|cause| {
         Error::Input(format!(
             "{}: its {METADATA} is damaged: {cause}. Fetch it again",
             bundle.display()
         ))
     })?;
+    sizes.insert(METADATA.to_owned(), text.len() as u64);
+    zip.unpack(&sizes, folder.path())
+        .map(|()| folder.path().to_owned())
+}
+
+/// The files that some metadata states, with their sizes.
+pub fn stated_sizes(text: &[u8]) -> serde_json::Result<BTreeMap<String, u64>> {
+    let metadata: Value = serde_json::from_slice(text)?;
     let size = |entity: &Value| {
         Some((
             entity["name"].as_str()?.to_owned(),
             entity["contentSize"].as_str()?.parse().ok()?,
         ))
     };
-    let mut sizes = BTreeMap::from_iter(
-        metadata["@graph"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .filter_map(size),
-    );
-    sizes.insert(METADATA.to_owned(), text.len() as u64);
-    zip.unpack(&sizes, folder.path())
-        .map(|()| folder.path().to_owned())
+    Ok(metadata["@graph"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(size)
+        .collect())
 }

@@ -96,6 +96,12 @@ impl Verification {
         }
         let mut scratch = None;
         let (work, folder, mut found) = world.on_root(|| {
+            if !path.exists() {
+                return Err(Error::Input(format!(
+                    "there is no {}; give a run folder or a bundle",
+                    path.display()
+                )));
+            }
             let needs_room = !path.is_dir() || options.rerun == Rerun::Whole;
             scratch = needs_room
                 .then(|| scratch_folder(path, options, world))

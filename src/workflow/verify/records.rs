@@ -1,8 +1,9 @@
 //! Holding a run folder's files to their hashes, and its checkpoints to their digests.
 
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::crate_file::METADATA;
+use super::crate_file::{METADATA, stated_sizes};
 use super::{Discrepancy, Verification};
 use crate::error::{Error, Result};
 use crate::storage::{Depth, OutputDir, hash_of_file, inspect_checkpoint};
@@ -16,10 +17,12 @@ use crate::workflow::folder::{
 struct Audit<'a> {
     root: &'a Path,
     found: Verification,
-    /// The list of a bundle, which has every file that was packed.
-    packed: Option<Hashes>,
-    /// The counts of the files that were held to a hash, of the checkpoints, and of the files that a bundle leaves out.
-    hashed: usize,
+    /// Of a bundle: every file that was packed, with its size.
+    packed: Option<BTreeMap<String, u64>>,
+    /// The files that were held to a hash, and those that have been named.
+    hashed: HashSet<PathBuf>,
+    named: HashSet<PathBuf>,
+    /// The counts of the checkpoints, and of the files that a bundle leaves out.
     checkpoints: usize,
     left_out: usize,
     /// The stages that have no hashes.
@@ -30,21 +33,21 @@ impl Verification {
     /// Checks the files of a run folder, and computes nothing again.
     pub(crate) fn of_records(root: &Path) -> Result<Self> {
         let (run, list) = (RunRecord::load(root), Hashes::load(root));
-        if let (Ok(None), Err(Mismatch::Missing)) = (&run, &list) {
+        let is_of_a_run = |list: &Hashes| list.0.contains_key(RunRecord::FILE);
+        if matches!(run, Ok(None)) && !list.as_ref().is_ok_and(is_of_a_run) {
             return Err(Error::Input(format!(
                 "{} holds no run; give the folder that a run had as --out, or a bundle",
                 root.display()
             )));
         }
-        let packed = list
-            .clone()
-            .ok()
-            .filter(|list| list.0.contains_key(METADATA));
+        let metadata = Some(root.join(METADATA)).filter(|path| path.is_file());
+        let packed = metadata.and_then(|path| stated_sizes(&std::fs::read(path).ok()?).ok());
         let mut audit = Audit {
             root,
             found: Self::default(),
             packed,
-            hashed: 0,
+            hashed: HashSet::new(),
+            named: HashSet::new(),
             checkpoints: 0,
             left_out: 0,
             unlisted: Vec::new(),
@@ -82,12 +85,10 @@ impl Audit<'_> {
             && self
                 .packed
                 .as_ref()
-                .is_some_and(|list| !list.0.contains_key(&*name))
+                .is_some_and(|list| !list.contains_key(&*name))
         {
             self.left_out += 1;
-        } else if is_missing && self.packed.is_none()
-            || self.found.discrepancies.iter().all(|own| own.file != file)
-        {
+        } else if self.named.insert(file.clone()) {
             self.found.discrepancies.push(Discrepancy {
                 finding: mismatch.to_string(),
                 file,
@@ -97,11 +98,9 @@ impl Audit<'_> {
     }
 
     fn check_list(&mut self, list: &Hashes, folder: &Path) {
-        let is_new = |name: &&String| {
-            let place = folder.join(name).to_string_lossy().into_owned();
-            folder == Path::new("") || self.packed.is_none() && self.root.join(place).exists()
-        };
-        self.hashed += list.0.keys().filter(is_new).count();
+        let files = list.0.keys().map(|name| folder.join(name));
+        self.hashed
+            .extend(files.filter(|file| self.root.join(file).exists()));
         for (name, mismatch) in list.mismatches(&self.root.join(folder), Depth::Whole) {
             self.mismatch(folder.join(name), &mismatch);
         }
@@ -165,7 +164,8 @@ impl Audit<'_> {
             _ if !["run", "analysis"].contains(&kind) => {}
             Ok(list) => self.check_list(&list, folder),
             Err(Mismatch::Missing) => {
-                self.unlisted.push(folder.to_owned());
+                self.unlisted
+                    .extend(files.path().exists().then(|| folder.to_owned()));
                 for name in SNAPSHOTS
                     .steps(&files)
                     .into_iter()
@@ -215,18 +215,19 @@ impl Audit<'_> {
 
     fn conclude(mut self) -> Verification {
         self.note(format!(
-            "{} files were held to their hashes, and {} checkpoints to their digests.",
-            self.hashed, self.checkpoints
+            "Files held to their hashes: {}. Checkpoints held to their digests: {}.",
+            self.hashed.len(),
+            self.checkpoints
         ));
         if self.left_out > 0 {
             self.note(format!(
-                "The bundle leaves out {} snapshots and checkpoints.",
+                "Snapshots and checkpoints that the bundle leaves out: {}.",
                 self.left_out
             ));
         }
         if let Some(first) = self.unlisted.first() {
             self.note(format!(
-                "{} stages, such as {}, have no hashes: an older release has made them, or they are under way. Their snapshots were \
+                "Stages without hashes: {}, such as {}. An older release has made them, or they are under way. Their snapshots were \
                  held to their own checksums, and only --rerun can check their tables.",
                 self.unlisted.len(),
                 first.display()

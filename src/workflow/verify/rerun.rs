@@ -58,7 +58,8 @@ fn compare(
         Verification::default(),
         Comparison::new(folders, tolerance, is_same_version),
     );
-    let (mut states, mut revised) = (0, Vec::<PathBuf>::new());
+    // A method that has been revised gives other numbers, and that is no fault of the folder.
+    let (mut states, mut revised) = (0, None::<Verification>);
     for case in &plan.cases {
         let [old, new] = folders
             .map(|root| CaseRecord::load(&root.join(&case.folder)).map(Option::unwrap_or_default));
@@ -77,34 +78,33 @@ fn compare(
                     break;
                 }
             }
-            if old.recipe.kind == "analysis"
-                && (old.recipe.revised(&new.recipe.revisions).is_some()
-                    || old.snapshots_missing.is_some())
-            {
-                revised.push(place);
+            let is_revised = old.recipe.revised(&new.recipe.revisions).is_some()
+                || old.snapshots_missing.is_some();
+            let findings = if is_revised {
+                revised.get_or_insert_default()
             } else {
-                comparison.add(written_below(folders[1], &place), &mut found);
-            }
+                &mut found
+            };
+            comparison.add(written_below(folders[1], &place), findings);
         }
     }
-    if found.passed() && revised.is_empty() {
-        comparison.add(written_below(folders[1], Path::new(SUMMARY)), &mut found);
+    if found.passed() {
+        comparison.add(
+            written_below(folders[1], Path::new(SUMMARY)),
+            revised.as_mut().unwrap_or(&mut found),
+        );
     }
     found.notes.push(format!(
-        "Computed again by {PROGRAM}. {states} states have the same digests, and {} other files agree, with a relative tolerance of \
-         {tolerance:e} in tables. The report holds times, and is not compared.",
+        "Computed again by {PROGRAM}. States with the same digests: {states}. Other files that agree, with a relative tolerance of \
+         {tolerance:e} in tables: {}. The report holds times, and is not compared.",
         comparison.agreeing
     ));
     if !is_same_version {
         found.notes.push("Another version has made the run, so pictures and plots are not compared, and only the columns that both have.".to_owned());
     }
-    found.notes.extend(revised.first().map(|first| {
-        format!(
-            "{} analyses, such as {}, were made by an older revision or without some snapshots. Neither they nor the summary are compared.",
-            revised.len(),
-            first.display()
-        )
-    }));
+    for own in revised.unwrap_or_default().discrepancies {
+        found.notes.push(format!("Unconfirmed, since it comes from an older revision of an analysis or from fewer snapshots: {}: {}", own.file.display(), own.finding));
+    }
     Ok(found)
 }
 

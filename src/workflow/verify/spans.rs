@@ -68,8 +68,13 @@ pub fn rerun(
     }
     if found == Verification::default() {
         return Err(Error::Input(format!(
-            "no `run` stage in {} keeps a checkpoint before its last step; leave out --span to compute the whole run again",
-            root.join(within).display()
+            "--span: the run has no `run` stage{} that keeps a checkpoint before its last step, and a bundle has them only with \
+             --large; leave out --span to compute the whole run again",
+            if within == Path::new("") {
+                String::new()
+            } else {
+                format!(" in {}", within.display())
+            }
         )));
     }
     Ok(found)

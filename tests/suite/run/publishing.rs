@@ -6,7 +6,7 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use super::verifying::rocks;
-use crate::support::{Running, Scratch};
+use crate::support::{Running, Scratch, source};
 
 fn unzipped(scratch: &Scratch, name: &str) -> Vec<(String, Vec<u8>)> {
     let mut zip = ZipArchive::new(std::fs::File::open(scratch.path(name)).unwrap()).unwrap();
@@ -60,13 +60,38 @@ fn a_bundle_has_no_path_of_its_author_and_repeats_the_run_without_them() {
             .amphigas("verify small.zip --rerun")
             .exits(0)
             .stdout
-            .contains("leaves out 12 snapshots")
+            .contains("leaves out: 12.")
     );
+    for (name, bytes) in unzipped(&scratch, "small.zip") {
+        std::fs::create_dir_all(scratch.path("reader").join(&name).parent().unwrap()).unwrap();
+        scratch.write(&format!("reader/{name}"), bytes);
+    }
+    scratch
+        .amphigas("run reader/workflow.yaml --out reader")
+        .exits(0);
+    scratch.amphigas("verify reader").exits(0);
     scratch.amphigas("verify large.zip --span").exits(0);
     scratch
         .amphigas("verify small.zip --span")
         .exits(2)
         .says("keeps a checkpoint");
+}
+
+/// Never regenerate `golden/bundle-1.zip`: a new format gets a file beside it.
+#[test]
+fn a_stored_bundle_is_verified() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "b.zip",
+        std::fs::read(source("golden/bundle-1.zip")).unwrap(),
+    );
+    assert!(
+        scratch
+            .amphigas("verify b.zip --rerun")
+            .exits(0)
+            .stdout
+            .contains("same digests: 3.")
+    );
 }
 
 #[test]
@@ -174,6 +199,10 @@ fn a_plot_becomes_a_pdf_of_a_columns_width_and_pictures_a_movie() {
             "summary/go/mean_k_colour --out x.pdf --y-limits 2:1",
             "the lower first",
         ),
+        (
+            "summary/go/mean_k_colour --out x.pdf --x-label 漢",
+            "has no '漢'",
+        ),
         ("summary/go/mean_k_colour --out x.gif", "has no picture"),
         (
             "file=thin.raw/look/slice --out x.gif --width 100",
@@ -184,4 +213,10 @@ fn a_plot_becomes_a_pdf_of_a_columns_width_and_pictures_a_movie() {
         export(arguments).exits(2).says(words);
     }
     assert!(scratch.list("", "x.").is_empty());
+    scratch.damage("author/out/summary/go/mean_k_colour.svg", |bytes| {
+        bytes.push(b'\n')
+    });
+    export("summary/go/mean_k_colour --out x.pdf")
+        .exits(0)
+        .says("has been changed");
 }

@@ -68,7 +68,12 @@ fn survives(name: &str, before: &Files, after: &Files, whole: &Files) -> bool {
     };
     match after.get(name) {
         Some(now) if *now == before[name] => true,
-        Some(now) if ["observables.csv", "digests.csv"].contains(&file) && now.starts_with(&before[name]) => true,
+        Some(now)
+            if ["observables.csv", "digests.csv"].contains(&file)
+                && now.starts_with(&before[name]) =>
+        {
+            true
+        }
         None if file.starts_with("checkpoint-") => beside(after)
             .keys()
             .any(|other| other.contains("/checkpoint-") && **other > *name),

@@ -221,7 +221,16 @@ fn a_stopped_run_and_an_older_one_are_verified_as_far_as_their_records_go() {
         .amphigas("verify out --rerun")
         .exits(2)
         .says("--span");
-    scratch.amphigas("verify .").exits(2).says("holds no run");
+    for folder in [".", "out/go"] {
+        scratch
+            .amphigas(&format!("verify {folder}"))
+            .exits(2)
+            .says("holds no run");
+    }
+    scratch
+        .amphigas("verify absent")
+        .exits(2)
+        .says("there is no absent");
     for version in 1..=3 {
         scratch.copy(
             &source(&format!("golden/format-{version}")),
@@ -233,7 +242,7 @@ fn a_stopped_run_and_an_older_one_are_verified_as_far_as_their_records_go() {
             .stdout;
         assert!(
             found.contains("An older release has made the run")
-                && found.contains("3 states have the same digests"),
+                && found.contains("same digests: 3."),
             "{found}"
         );
     }
