@@ -20,6 +20,6 @@ stages:
     analysis:
       steps: last
       phase: {}                   # summary/phase_diagram.png, and in the report a picture of each point
-      slices: {}
+      pictures: {name: walls, planes: [{axis: x}, {axis: y}, {axis: z}], pixels: 450}
 
 compositions: {stage: fill, total: 0.5, divisions: 8}

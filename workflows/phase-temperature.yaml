@@ -20,7 +20,7 @@ stages:
     analysis:
       steps: last
       phase: {}                   # summary/phase_diagram.png
-      slices: {}
+      pictures: {name: walls, planes: [{axis: x}, {axis: y}, {axis: z}], pixels: 450}
 
 cases:                            # the total density stays at 0.5
   surfactant-0: {stages.fill.quench: {oil: 0.25, water: 0.25}}
