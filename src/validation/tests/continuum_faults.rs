@@ -170,11 +170,31 @@ fn every_continuum_check_has_a_fault() {
     }
 }
 
-#[test]
-#[ignore = "takes minutes; `make campaigns` runs it"]
-fn every_continuum_check_catches_its_fault_at_length() {
-    let checks = continuum_checks();
+/// Whether a check is one of the three of a flood.
+fn is_of_a_flood(check: &Check) -> bool {
+    let names = [
+        "recovery less pore volumes",
+        "entry pressure",
+        "steered flux",
+    ];
+    names.iter().any(|part| check.question.name.contains(part))
+}
+
+fn assert_all_catch_their_faults(is_chosen: impl Fn(&Check) -> bool) {
+    let checks = Vec::from_iter(continuum_checks().into_iter().filter(is_chosen));
     let missed = checks.par_iter().filter(|check| !catches_its_fault(check));
     let missed: Vec<_> = missed.map(|check| &check.question.name).collect();
-    assert!(missed.is_empty(), "{missed:?}");
+    assert!(!checks.is_empty() && missed.is_empty(), "{missed:?}");
+}
+
+#[test]
+#[ignore = "takes minutes; `make campaigns` runs it"]
+fn every_check_of_a_flood_catches_its_fault_at_length() {
+    assert_all_catch_their_faults(is_of_a_flood);
+}
+
+#[test]
+#[ignore = "takes minutes; `make campaigns` runs it"]
+fn every_other_continuum_check_catches_its_fault_at_length() {
+    assert_all_catch_their_faults(|check| !is_of_a_flood(check));
 }
