@@ -45,17 +45,7 @@ impl Table {
     /// The table as a file's content. Text that a spreadsheet would run as a formula gets a
     /// leading apostrophe.
     pub fn to_csv(&self) -> Vec<u8> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        for row in std::iter::once(&self.columns).chain(&self.rows) {
-            let cells = row.iter().map(|cell| match is_formula(cell) {
-                true => format!("'{cell}"),
-                false => cell.clone(),
-            });
-            writer
-                .write_record(cells)
-                .expect("rows have one length, and memory takes them");
-        }
-        writer.into_inner().expect("memory takes them")
+        csv_of(std::iter::once(&self.columns).chain(&self.rows).cloned())
     }
 
     /// Reads a table from a CSV file.
@@ -70,6 +60,21 @@ impl Table {
         };
         read().map_err(|cause| Error::Failed(format!("cannot read {}: {cause}", path.display())))
     }
+}
+
+/// The content of a file with these rows, of which the first is the header.
+pub(super) fn csv_of(rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        let cells = row.into_iter().map(|cell| match is_formula(&cell) {
+            true => format!("'{cell}"),
+            false => cell,
+        });
+        writer
+            .write_record(cells)
+            .expect("rows have one length, and memory takes them");
+    }
+    writer.into_inner().expect("memory takes them")
 }
 
 fn is_formula(cell: &str) -> bool {

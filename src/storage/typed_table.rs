@@ -1,6 +1,6 @@
 //! A table whose columns have types. [`Table`] is its text.
 
-use super::table::{Table, cell};
+use super::table::{Table, cell, csv_of};
 
 /// Named columns of one length. A column's type follows from what it measures, and not from the
 /// values that it happens to hold.
@@ -68,11 +68,23 @@ impl TypedTable {
 
     /// The table as the text of its file.
     pub fn text(&self) -> Table {
-        let mut table = Table::new(self.columns.iter().map(|column| &column.name));
-        for row in 0..self.rows() {
-            table.push(self.columns.iter().map(|column| column.values.text(row)));
-        }
+        let mut table = Table::new(self.header());
+        (0..self.rows()).for_each(|row| table.push(self.cells(row)));
         table
+    }
+
+    /// The content of its file. It is made row by row, since a list may have millions of cells.
+    pub(crate) fn to_csv(&self) -> Vec<u8> {
+        let rows = (0..self.rows()).map(|row| self.cells(row));
+        csv_of(std::iter::once(self.header()).chain(rows))
+    }
+
+    fn header(&self) -> Vec<String> {
+        Vec::from_iter(self.columns.iter().map(|column| column.name.clone()))
+    }
+
+    fn cells(&self, row: usize) -> Vec<String> {
+        Vec::from_iter(self.columns.iter().map(|column| column.values.text(row)))
     }
 
     /// Reads a text, in which `describe` says what each column is.
@@ -174,5 +186,6 @@ mod tests {
         ];
         assert!(typed.columns.iter().map(|c| &c.values).eq(&expected));
         assert_eq!(typed.text(), table);
+        assert_eq!(typed.to_csv(), table.to_csv());
     }
 }

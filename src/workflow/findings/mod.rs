@@ -105,7 +105,7 @@ impl Findings {
     /// Writes each dataset as CSV, and each chart as SVG and PNG.
     pub fn write_tables_and_plots(&self, out: &OutputDir) -> Result<()> {
         for dataset in &self.datasets {
-            out.write(&dataset.file_name(), &dataset.table().text().to_csv())?;
+            out.write(&dataset.file_name(), &dataset.table().to_csv())?;
         }
         self.figures().try_for_each(|figure| figure.write(out))
     }

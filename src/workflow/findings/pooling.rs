@@ -168,7 +168,7 @@ mod tests {
 
     fn csv(replicas: &[Dataset]) -> String {
         let pooled = Dataset::pooled(&Vec::from_iter(replicas));
-        String::from_utf8(pooled.table().text().to_csv()).unwrap()
+        String::from_utf8(pooled.table().to_csv()).unwrap()
     }
 
     #[test]
