@@ -21,11 +21,16 @@ use crate::parallel::{Decomposition, World, part_of, split};
 const AMPLITUDES_PER_ROUND: usize = 1 << 15;
 
 /// A rank holds all its rows' amplitudes if they are no more than this. Otherwise it transforms the
-/// rows again and again, up to so many times, and holds a part of the amplitudes each time.
-const PASSES: (usize, usize) = (1 << 20, 6);
+/// rows in several passes, and holds a part of the amplitudes each time.
+const AMPLITUDES_IN_ONE_PASS: usize = 1 << 20;
+
+/// The most passes over a field in memory, where a run waits for them, and over one that is read
+/// from a source, where the amplitudes are most of the memory.
+const PASSES_IN_MEMORY: usize = 6;
+const PASSES_OF_A_SOURCE: usize = 10;
 
 /// The sites that are read from a source at once.
-const BAND: usize = 1 << 21;
+const BAND: usize = 1 << 19;
 
 /// One rank's rows of a field. It takes a byte for each of their sites, or two with solids. All ranks
 /// call each method together, and get the same result.
@@ -37,6 +42,7 @@ pub struct Transform<'a> {
     values: Cow<'a, [i8]>,
     solid: Cow<'a, [bool]>,
     pub(super) moments: Moments,
+    most_passes: usize,
 }
 
 /// The number of fluid sites, and a field's mean and variance over them.
@@ -95,12 +101,10 @@ impl<'a> Transform<'a> {
             Ok(())
         };
         world.agree(read())?;
-        Ok(Self::new(
-            world,
-            shape,
-            region,
-            (values.into(), solid.into()),
-        ))
+        Ok(Self {
+            most_passes: PASSES_OF_A_SOURCE,
+            ..Self::new(world, shape, region, (values.into(), solid.into()))
+        })
     }
 
     /// The moments come from exact integer sums.
@@ -131,6 +135,7 @@ impl<'a> Transform<'a> {
             values,
             solid,
             moments,
+            most_passes: PASSES_IN_MEMORY,
         }
     }
 
@@ -233,7 +238,7 @@ impl<'a> Transform<'a> {
             return publish(Vec::from_iter(own.map(|(kx, power)| digest(kx, &power))));
         }
         let ((batch, at_once), mut spectra) = (
-            planes_at_a_time(self.shape, world.size()),
+            planes_at_a_time(self.shape, world.size(), self.most_passes),
             RowSpectra::default(),
         );
         for first in (0..planes).step_by(batch * world.size()) {
@@ -351,20 +356,22 @@ fn assemble<'a>(
 
 /// The planes that a rank finishes in a round, and those whose amplitudes the ranks hold at once,
 /// which are whole rounds.
-fn planes_at_a_time(shape: Shape, ranks: usize) -> (usize, usize) {
-    let ([nx, ny, nz], (few, most_passes)) = (shape.size(), PASSES);
+fn planes_at_a_time(shape: Shape, ranks: usize, most_passes: usize) -> (usize, usize) {
+    let [nx, ny, nz] = shape.size();
     let planes = nx / 2 + 1;
     let batch = (AMPLITUDES_PER_ROUND / (ny * nz)).clamp(1, planes.div_ceil(ranks));
-    let passes = (planes * ny * nz).div_ceil(few * ranks).min(most_passes);
+    let passes = (planes * ny * nz)
+        .div_ceil(AMPLITUDES_IN_ONE_PASS * ranks)
+        .min(most_passes);
     (
         batch,
         planes.div_ceil(passes).next_multiple_of(batch * ranks),
     )
 }
 
-/// The amplitudes, of 16 bytes each, that a spectrum on so many ranks holds for each row.
+/// The amplitudes, of 16 bytes each, that a spectrum on so many ranks holds for each row, at most.
 pub(crate) fn amplitudes_held(shape: Shape, ranks: usize) -> usize {
-    planes_at_a_time(shape, ranks)
+    planes_at_a_time(shape, ranks, PASSES_IN_MEMORY)
         .1
         .min(shape.size()[0] / 2 + 1)
 }
