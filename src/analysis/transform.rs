@@ -20,14 +20,33 @@ use crate::parallel::{Decomposition, World, part_of, split};
 /// The amplitudes that a rank receives at once, unless one plane has more.
 const AMPLITUDES_PER_ROUND: usize = 1 << 15;
 
-/// A rank holds all its rows' amplitudes if they are no more than this. Otherwise it transforms the
-/// rows in several passes, and holds a part of the amplitudes each time.
-const AMPLITUDES_IN_ONE_PASS: usize = 1 << 20;
+/// A rank holds all its rows' amplitudes if they are few. Otherwise it transforms the rows in several
+/// passes, and holds a part of the amplitudes each time.
+#[derive(Clone, Copy)]
+struct Budget {
+    few: usize,
+    most_passes: usize,
+}
 
-/// The most passes over a field in memory, where a run waits for them, and over one that is read
-/// from a source, where the amplitudes are most of the memory.
-const PASSES_IN_MEMORY: usize = 6;
-const PASSES_OF_A_SOURCE: usize = 10;
+impl Budget {
+    /// For a run's observations, and for one process.
+    const QUICK: Self = Self {
+        few: 1 << 20,
+        most_passes: 6,
+    };
+
+    /// Ranks that read a snapshot hold little but the amplitudes. The first four spend the time that
+    /// they gain on more passes.
+    fn of_readers(ranks: usize) -> Self {
+        match ranks {
+            1 => Self::QUICK,
+            _ => Self {
+                few: 1 << 18,
+                most_passes: 7 * ranks.min(4),
+            },
+        }
+    }
+}
 
 /// The sites that are read from a source at once.
 const BAND: usize = 1 << 19;
@@ -42,7 +61,7 @@ pub struct Transform<'a> {
     values: Cow<'a, [i8]>,
     solid: Cow<'a, [bool]>,
     pub(super) moments: Moments,
-    most_passes: usize,
+    budget: Budget,
 }
 
 /// The number of fluid sites, and a field's mean and variance over them.
@@ -102,7 +121,7 @@ impl<'a> Transform<'a> {
         };
         world.agree(read())?;
         Ok(Self {
-            most_passes: PASSES_OF_A_SOURCE,
+            budget: Budget::of_readers(world.size()),
             ..Self::new(world, shape, region, (values.into(), solid.into()))
         })
     }
@@ -135,7 +154,7 @@ impl<'a> Transform<'a> {
             values,
             solid,
             moments,
-            most_passes: PASSES_IN_MEMORY,
+            budget: Budget::QUICK,
         }
     }
 
@@ -238,7 +257,7 @@ impl<'a> Transform<'a> {
             return publish(Vec::from_iter(own.map(|(kx, power)| digest(kx, &power))));
         }
         let ((batch, at_once), mut spectra) = (
-            planes_at_a_time(self.shape, world.size(), self.most_passes),
+            planes_at_a_time(self.shape, world.size(), self.budget),
             RowSpectra::default(),
         );
         for first in (0..planes).step_by(batch * world.size()) {
@@ -356,13 +375,13 @@ fn assemble<'a>(
 
 /// The planes that a rank finishes in a round, and those whose amplitudes the ranks hold at once,
 /// which are whole rounds.
-fn planes_at_a_time(shape: Shape, ranks: usize, most_passes: usize) -> (usize, usize) {
+fn planes_at_a_time(shape: Shape, ranks: usize, budget: Budget) -> (usize, usize) {
     let [nx, ny, nz] = shape.size();
     let planes = nx / 2 + 1;
     let batch = (AMPLITUDES_PER_ROUND / (ny * nz)).clamp(1, planes.div_ceil(ranks));
     let passes = (planes * ny * nz)
-        .div_ceil(AMPLITUDES_IN_ONE_PASS * ranks)
-        .min(most_passes);
+        .div_ceil(budget.few * ranks)
+        .min(budget.most_passes);
     (
         batch,
         planes.div_ceil(passes).next_multiple_of(batch * ranks),
@@ -371,7 +390,7 @@ fn planes_at_a_time(shape: Shape, ranks: usize, most_passes: usize) -> (usize, u
 
 /// The amplitudes, of 16 bytes each, that a spectrum on so many ranks holds for each row, at most.
 pub(crate) fn amplitudes_held(shape: Shape, ranks: usize) -> usize {
-    planes_at_a_time(shape, ranks, PASSES_IN_MEMORY)
+    planes_at_a_time(shape, ranks, Budget::QUICK)
         .1
         .min(shape.size()[0] / 2 + 1)
 }
