@@ -16,7 +16,8 @@ use super::row::DrivenRow;
 use super::tallies::{Exchange, Tallies};
 use crate::error::{Checked, Problem};
 use crate::initial::{Axis, Direction};
-use crate::lattice::{Lattice, Layers, Shape, Site, Species};
+use crate::kernel::Isa;
+use crate::lattice::{Headings, Lattice, Layers, Shape, Site, Species};
 use crate::random::{Purpose, Stream};
 
 /// Shares such as three times 0.3333333 still add up to 1.
@@ -134,7 +135,7 @@ impl DriverKeys for Inject {
         Err(Problem::at("", message))
     }
 
-    fn driver(&self, _: Shape) -> Arc<dyn Driver> {
+    fn driver(&self, shape: Shape) -> Arc<dyn Driver> {
         let sum: f64 = self.shares().iter().sum();
         let limit = |share: f64| (share / sum * 2.0_f64.powi(32)).round() as u64;
         let mut species = Species::ALL.into_iter().zip(self.shares());
@@ -142,6 +143,8 @@ impl DriverKeys for Inject {
             keys: *self,
             only: species.find(|&(_, share)| share == sum).map(|own| own.0),
             limits: [self.oil, self.oil + self.water].map(limit),
+            headings: Headings::of(shape.lattice()),
+            isa: Isa::default(),
         })
     }
 
@@ -157,10 +160,14 @@ struct Slab {
     only: Option<Species>,
     /// A random word below the first of these makes oil, and one below the second water.
     limits: [u64; 2],
+    headings: Headings,
+    /// Counting bits is most of the work, and the newer sets have an instruction for it.
+    isa: Isa,
 }
 
 impl Slab {
     /// A site with the same channels occupied, by particles of the mixture.
+    #[inline(always)]
     fn recoloured(&self, site: Site, stream: &mut Stream) -> Site {
         if let Some(species) = self.only {
             return Site(site.occupied() * species as u64);
@@ -192,7 +199,17 @@ impl Driver for Slab {
             Axis::Z if view.z() < width => view.sites().len(),
             Axis::Y | Axis::Z => return,
         };
-        row.recolour(sites, |site, stream| self.recoloured(site, stream));
+        self.isa.run(
+            #[inline(always)]
+            || {
+                row.recolour(
+                    sites,
+                    &self.headings,
+                    #[inline(always)]
+                    |site, stream| self.recoloured(site, stream),
+                )
+            },
+        );
     }
 
     fn tallies(&self) -> Vec<String> {

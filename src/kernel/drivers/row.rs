@@ -1,6 +1,7 @@
 //! One row of sites, as observers and drivers see it.
 
 use super::tallies::Exchange;
+use crate::kernel::isa::prefetch_all;
 use crate::lattice::{Director, Headings, Medium, Row, Shape, Site, Species, amphiphiles};
 use crate::model::directors::sample_isotropic_director;
 use crate::random::{Stream, Streams, uniform};
@@ -174,10 +175,18 @@ impl<'a> DrivenRow<'a> {
     /// Gives the particles of the first `sites` other species, in the channels that they have. What
     /// is made counts in the driver's first tally, and what is taken in its second. The momentum of
     /// those sites leaves by the second, and returns by the first.
-    pub(super) fn recolour(&mut self, sites: usize, new_of: impl Fn(Site, &mut Stream) -> Site) {
+    #[inline(always)]
+    pub(super) fn recolour(
+        &mut self,
+        sites: usize,
+        headings: &Headings,
+        new_of: impl Fn(Site, &mut Stream) -> Site,
+    ) {
         let lattice = self.occasion.shape.lattice();
         let mut stream = self.stream().clone();
         let (mut directors, mut read) = (Vec::new(), 0);
+        // The later directors will have to move, and can be fetched meanwhile.
+        prefetch_all(&self.row.directors);
         let (mut made, mut taken) = (Exchange::default(), Exchange::default());
         for site in &mut self.row.sites[..sites] {
             let (old, new) = (*site, new_of(*site, &mut stream));
@@ -186,19 +195,24 @@ impl<'a> DrivenRow<'a> {
                 made.masses[index] += i64::from((has & !had).count_ones());
                 taken.masses[index] += i64::from((had & !has).count_ones());
             }
-            let director = |channel| match old.get(channel) {
-                Some(Species::Surfactant) => self.row.directors[read + old.director_rank(channel)],
-                _ => sample_isotropic_director(lattice, &mut stream).to_f32(),
-            };
-            directors.extend(new.channels_of(Species::Surfactant).map(director));
+            if new.count(Species::Surfactant) > 0 {
+                directors.reserve(lattice.channels());
+            }
+            for channel in new.channels_of(Species::Surfactant) {
+                directors.push(match old.get(channel) {
+                    Some(Species::Surfactant) => {
+                        self.row.directors[read + old.director_rank(channel)]
+                    }
+                    _ => sample_isotropic_director(lattice, &mut stream).to_f32(),
+                });
+            }
             read += old.count(Species::Surfactant) as usize;
             *site = new;
         }
         if read + directors.len() > 0 {
             self.row.directors.splice(..read, directors);
         }
-        made.momentum =
-            Headings::of(lattice).total_momentum(self.row.sites[..sites].iter().copied());
+        made.momentum = headings.total_momentum(self.row.sites[..sites].iter().copied());
         taken.momentum = made.momentum;
         (self.gains[0], self.gains[1]) = (self.gains[0] + made, self.gains[1] + -taken);
         self.stream = Some(stream);
