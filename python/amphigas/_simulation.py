@@ -159,7 +159,7 @@ class Simulation(Halves):
         `shear` is such as `{"along": "y", "flow": "x", "stress": 0.02}`, and `inject` such as
         `{"width": 3, "water": 1}`. False ends a driver, and None leaves it as it is.
         """
-        keys = {
+        keys: dict[str, object] = {
             "model": model,
             "shear": shear,
             "inject": inject,
