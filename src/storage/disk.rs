@@ -171,6 +171,17 @@ pub(super) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Writer::open(path, Access::Replace)?.write_at(bytes, 0)
 }
 
+/// Opens a file into which a library streams its bytes. All that counts as one change.
+pub(super) fn open_stream(path: &Path, access: Access) -> io::Result<File> {
+    Ok(Writer::open(path, access)?.file)
+}
+
+/// The bytes that a user may still write in a folder, if its file system says.
+pub(super) fn free_bytes(folder: &Path) -> Option<u64> {
+    let disk = rustix::fs::statvfs(folder).ok()?;
+    Some(disk.f_bavail.saturating_mul(disk.f_frsize))
+}
+
 /// Moves a file over whatever is at `to`, in one step.
 pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
     if admit(to, Change::Rename)? == Arrival::WHOLE {

@@ -1,7 +1,7 @@
 //! Writing a zip file, and unpacking one that cannot be trusted.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
@@ -9,6 +9,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::atomic::write_by_path;
+use super::disk::{self, Access};
 use super::input::{open_regular, refusal};
 use crate::error::{Error, Result};
 
@@ -30,7 +31,8 @@ impl Packed {
 /// Writes these files under their names, atomically. No time goes into the zip.
 pub fn write_zip(path: &Path, files: &BTreeMap<String, Packed>) -> Result<()> {
     write_by_path(path, |draft| {
-        let mut zip = ZipWriter::new(BufWriter::new(File::create(draft)?));
+        let file = disk::open_stream(draft, Access::Replace)?;
+        let mut zip = ZipWriter::new(BufWriter::new(file));
         for (name, content) in files {
             let options = (SimpleFileOptions::default()
                 .compression_method(CompressionMethod::Deflated))
@@ -114,8 +116,7 @@ impl ZipFile {
         let needed = files
             .iter()
             .fold(0_u64, |sum, (.., size)| sum.saturating_add(*size));
-        let free = rustix::fs::statvfs(folder)
-            .map_or(u64::MAX, |disk| disk.f_bavail.saturating_mul(disk.f_frsize));
+        let free = disk::free_bytes(folder).unwrap_or(u64::MAX);
         if needed > free {
             let fault = format!(
                 "it takes {needed} bytes, and {} has {free}; give another --scratch",
@@ -126,10 +127,10 @@ impl ZipFile {
         for (index, name, size) in files {
             let target = folder.join(&name);
             let mut unpack = || {
-                fs::create_dir_all(target.with_file_name(""))?;
+                disk::create_folders(&target.with_file_name(""))?;
                 copy_exactly(
                     self.archive.by_index(index)?,
-                    &mut File::create_new(&target)?,
+                    &mut disk::open_stream(&target, Access::Exclusive)?,
                     size,
                 )
             };
