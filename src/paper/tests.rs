@@ -62,7 +62,9 @@ fn every_workflow_is_embedded_used_and_valid_at_every_size() {
     let files: BTreeSet<_> = folder
         .read_dir()
         .unwrap()
-        .map(|file| stem(file.unwrap().path()))
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|kind| kind == "yaml"))
+        .map(stem)
         .collect();
     let embedded: BTreeSet<_> = EXPERIMENTS.iter().map(|own| own.name.to_owned()).collect();
     let used = FIGURES.iter().flat_map(|figure| figure.workflows);
