@@ -21,7 +21,7 @@ type Table<T> = [T; 1 << 16];
 /// The classes of one set's occupancies.
 #[derive(Zeroable)]
 pub struct PlainTable {
-    /// For each [`occupancy`], where its class starts in `members`, and above that its size.
+    /// For each occupancy, where its class starts in `members`, and above that its size.
     classes: Table<u16>,
     /// The occupancies, class after class.
     members: Table<u16>,

@@ -139,7 +139,7 @@ impl Scores {
     }
 }
 
-/// The tables of [`Pairs`](super::pairs::Pairs), in a register each.
+/// The tables of [`Pairs`](crate::kernel::fast::pairs::Pairs), in a register each.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn pair_tables<const TWINS: bool>(
