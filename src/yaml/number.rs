@@ -115,41 +115,35 @@ fn plain(text: &str) -> Result<String, String> {
 /// `text` for people, with each long decimal that is exactly a simple fraction written as one. A
 /// workflow reads the result as the same number.
 pub fn with_fractions(text: &str) -> String {
-    let is_in_number = |c: char| c.is_ascii_digit() || c == '.';
-    let simplified = |piece: &str| {
-        let digits = piece.trim_end_matches(|c| !is_in_number(c));
-        let value: f64 = digits
-            .parse()
-            .ok()
-            .filter(|_| digits.len() > 12 && digits.contains('.'))?;
+    replace_long_decimals(text, |value, rest| {
         let is_exact = |&under: &f64| (value * under).round() / under == value;
         let under = (2..=1000).map(f64::from).find(is_exact)?;
-        let rest = Some(&piece[digits.len()..]).filter(|&rest| rest != "e")?;
-        Some(format!("{}/{under}{rest}", (value * under).round()))
-    };
-    let pieces = text.split_inclusive(|c| !is_in_number(c));
-    pieces
-        .map(|piece| simplified(piece).unwrap_or_else(|| piece.to_owned()))
-        .collect()
+        (rest != "e").then(|| format!("{}/{under}{rest}", (value * under).round()))
+    })
 }
 
 /// The same for a label, which need not be read back. A decimal such as `0.30000000000000004`, which
 /// rounding has made of a short one, becomes that.
 pub fn for_display(text: &str) -> String {
-    let is_in_number = |c: char| c.is_ascii_digit() || c == '.';
-    let shortened = |piece: &str| {
-        let digits = piece.trim_end_matches(|c| !is_in_number(c));
-        let value: f64 = digits
-            .parse()
-            .ok()
-            .filter(|_| digits.len() > 12 && digits.contains('.'))?;
+    replace_long_decimals(&with_fractions(text), |value, rest| {
         let short: f64 = format!("{value:.8e}").parse().ok()?;
-        are_nearly_equal(short, value).then(|| format!("{short}{}", &piece[digits.len()..]))
+        are_nearly_equal(short, value).then(|| format!("{short}{rest}"))
+    })
+}
+
+/// Offers `replace` each decimal of over 12 characters, with the character that follows it. What it
+/// returns takes the place of both.
+fn replace_long_decimals(text: &str, replace: impl Fn(f64, &str) -> Option<String>) -> String {
+    let is_in_number = |c: char| c.is_ascii_digit() || c == '.';
+    let replaced = |piece: &str| {
+        let digits = piece.trim_end_matches(|c| !is_in_number(c));
+        let is_long = digits.len() > 12 && digits.contains('.');
+        let value = digits.parse().ok().filter(|_| is_long)?;
+        replace(value, &piece[digits.len()..])
     };
-    let text = with_fractions(text);
     let pieces = text.split_inclusive(|c| !is_in_number(c));
     pieces
-        .map(|piece| shortened(piece).unwrap_or_else(|| piece.to_owned()))
+        .map(|piece| replaced(piece).unwrap_or_else(|| piece.to_owned()))
         .collect()
 }
 
