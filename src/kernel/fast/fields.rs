@@ -1,11 +1,14 @@
 //! The fields of eqs. (23)–(26), a group of sites at a time.
 
+use super::colour_field::{charges, colour_field, without_dipoles, write_colour_field};
 use super::effective::{EffectiveFields, Wanted};
-use super::stencil::{Group, Stencil, Vectors, each_axis, embed, project_axial};
+use super::inlined;
+use super::stencil::{
+    Group, Stencil, Vectors, each_axis, embed, groups_with, project_axial, store, store_vectors,
+};
 use super::transport::Arrived;
-use super::{Lanes, bits, inlined};
 use crate::kernel::ghosts::{Around, Face, HaloPayload};
-use crate::kernel::isa::{Isa, prefetch_all};
+use crate::kernel::isa::Isa;
 use crate::kernel::line::{GROUP, Line};
 use crate::model::{DipoleSource, Model};
 
@@ -48,15 +51,6 @@ impl Primary {
         self.scalar_director.is_blank()
     }
 
-    /// Asks for the lines, which are soon to be needed.
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        prefetch_all(self.scalar_director.padded());
-        self.colour_field
-            .iter()
-            .for_each(|line| prefetch_all(line.padded()));
-    }
-
     /// Makes the lines blank.
     #[inline(always)]
     pub fn clear(&mut self) {
@@ -86,18 +80,9 @@ impl Primary {
 
     #[inline(always)]
     fn find_colour_field<const D: usize>(&mut self, rows: &Around<&Arrived>, width: usize) {
-        let charges = rows.map(
-            #[inline(always)]
-            |row| row.charge.padded(),
-        );
         let [ex, ey, ez] = &mut self.colour_field;
-        let [ex, ey, ez] = [ex.open(width), ey.open(width), ez.open(width)];
-        for x in (0..width).step_by(GROUP) {
-            let [a, b, c] = colour_field::<D>(&charges, x);
-            store(ex, x, a);
-            store(ey, x, b);
-            store(ez, x, c);
-        }
+        let lines = [ex.open(width), ey.open(width), ez.open(width)];
+        write_colour_field::<D>(&charges(rows), 0, lines);
         self.colour_field
             .iter_mut()
             .for_each(|line| line.close(width));
@@ -144,36 +129,6 @@ impl Primary {
     }
 }
 
-/// E on the lattice's axes, eq. (23). It is at most 12 × 2 × 26 in size.
-#[inline(always)]
-fn colour_field<const D: usize>(charges: &Around<&[i8]>, x: usize) -> [Group<i16>; 3] {
-    let q = Stencil::new(charges, x);
-    each_axis(
-        #[inline(always)]
-        |axis| q.first_moment::<D, i16>(axis),
-    )
-}
-
-#[inline(always)]
-fn store<T: Copy>(values: &mut [T], x: usize, group: Group<T>) {
-    values[x..x + GROUP].copy_from_slice(&group.0);
-}
-
-#[inline(always)]
-fn store_vectors([xs, ys, zs]: &mut [Lanes<f64>; 3], place: usize, [x, y, z]: Vectors) {
-    store(xs, place, x);
-    store(ys, place, y);
-    store(zs, place, z);
-}
-
-/// The first place of each group that has one of some places.
-#[inline(always)]
-fn groups_with(places: u64) -> impl Iterator<Item = usize> {
-    const LOWER: u64 = 0x7f7f_7f7f_7f7f_7f7f;
-    let top_bits = (((places & LOWER) + LOWER) | places) & !LOWER;
-    bits(top_bits).map(|top| top / GROUP * GROUP)
-}
-
 /// The rows from which one row's fields follow.
 pub struct Neighbourhood<'a, const D: usize> {
     arrived: Around<&'a Arrived>,
@@ -196,14 +151,6 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
         }
     }
 
-    #[inline(always)]
-    fn charges(&self) -> Around<&'a [i8]> {
-        self.arrived.map(
-            #[inline(always)]
-            |row| row.charge.padded(),
-        )
-    }
-
     /// S.
     #[inline(always)]
     fn scalar_director(&self) -> Around<&'a [f64]> {
@@ -224,7 +171,7 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
         if !self.primary.any(|row| !row.is_blank()) {
             return isa.run(
                 #[inline(always)]
-                || self.without_dipoles(model, wanted, effective),
+                || without_dipoles::<D>(model, &self.arrived, wanted, effective),
             );
         }
         isa.run(
@@ -244,43 +191,16 @@ impl<'a, const D: usize> Neighbourhood<'a, D> {
     fn colour_field(&self, x: usize) -> Vectors {
         let known = &self.primary.at(0, 0).colour_field;
         let e = match known[0].is_blank() {
-            true => colour_field::<D>(&self.charges(), x),
+            true => colour_field::<D, GROUP>(&charges(&self.arrived), x),
             false => each_axis(
                 #[inline(always)]
-                |a| {
-                    Group(
-                        *known[a].padded()[x + 1..]
-                            .first_chunk()
-                            .expect("lines have whole groups"),
-                    )
-                },
+                |a| Group::at(known[a].padded(), x + 1),
             ),
         };
         each_axis(
             #[inline(always)]
             |a| e[a].widened(),
         )
-    }
-
-    /// `on_colour` where P is zero.
-    #[inline(always)]
-    fn without_dipoles(&self, model: &Model, wanted: Wanted, effective: &mut EffectiveFields) {
-        let (beta, alpha, charges) = (model.exponent_factor(), model.alpha, self.charges());
-        for place in groups_with(wanted.on_colour) {
-            let e = colour_field::<D>(&charges, wanted.start + place);
-            let e = project_axial::<D>(each_axis(
-                #[inline(always)]
-                |a| e[a].widened(),
-            ));
-            store_vectors(
-                &mut effective.on_colour,
-                place,
-                each_axis(
-                    #[inline(always)]
-                    |a| beta * (alpha * e[a]),
-                ),
-            );
-        }
     }
 
     /// `on_colour`, and `on_dipoles` at rest, from E and from P of eq. (24).

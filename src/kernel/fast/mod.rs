@@ -25,6 +25,7 @@ mod candidates;
 mod codes;
 mod collider;
 mod collisions;
+mod colour_field;
 mod destinations;
 mod directors;
 mod effective;
@@ -102,9 +103,7 @@ fn advance_in<const D: usize>(
                     propagated.sites(row),
                     region.first_site(&shape, row),
                     propagated.vectors(row).as_ref(),
-                    |wanted, effective| {
-                        (propagated.around(row)).effective(isa, step.model, wanted, effective)
-                    },
+                    |wanted, effective| propagated.effective(step.model, row, wanted, effective),
                 );
             });
         },

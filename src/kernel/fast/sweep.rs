@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::colour_field::without_dipoles;
 use super::destinations::Destinations;
+use super::effective::{EffectiveFields, Wanted};
 use super::fields::{Neighbourhood, Primary};
 use super::lattice_of;
 use super::passes::{Bands, Part, Pass};
@@ -15,7 +17,7 @@ use crate::kernel::line::padded_length;
 use crate::kernel::step::Step;
 use crate::kernel::{CutAxis, Halo, Walls};
 use crate::lattice::{Block, Row, Site};
-use crate::model::DipoleField;
+use crate::model::{DipoleField, Model};
 
 /// The arrays that a step fills, kept so that the next one need not allocate them.
 #[derive(Debug, Default)]
@@ -61,17 +63,15 @@ pub(super) struct Propagated<'a, const D: usize> {
     ghosts: &'a Received,
     walls: Option<&'a Walls>,
     zeros: &'a [f64],
+    /// Whether P may differ from zero anywhere in the block.
+    has_dipoles: bool,
 }
 
 impl<const D: usize> Propagated<'_, D> {
     /// The sites that have arrived in the row with this number, and the count of their amphiphiles.
     #[inline(always)]
     pub fn sites(&self, row: usize) -> (&[Site], usize) {
-        let (arrived, own) = (&self.buffers.arrived[row], &self.buffers.primary);
-        if !own[row].is_blank() {
-            own.coming(row).into_iter().for_each(|n| own[n].prefetch());
-        }
-        prefetch_all(&self.buffers.arrived[self.buffers.arrived.coming(row)[1]].sites);
+        let arrived = &self.buffers.arrived[row];
         (&arrived.sites, arrived.amphiphiles)
     }
 
@@ -87,6 +87,22 @@ impl<const D: usize> Propagated<'_, D> {
             primary.in_slots(own, &slots),
             self.zeros,
         )
+    }
+
+    /// Computes the effective fields at some of its sites, each at its place.
+    #[inline(always)]
+    pub fn effective(&self, model: &Model, row: usize, wanted: Wanted, to: &mut EffectiveFields) {
+        let isa = self.buffers.isa;
+        if self.has_dipoles {
+            return self.around(row).effective(isa, model, wanted, to);
+        }
+        isa.run(
+            #[inline(always)]
+            || {
+                let rows = self.ghosts.arrived.around(&self.buffers.arrived, row);
+                without_dipoles::<D>(model, &rows, wanted, to);
+            },
+        );
     }
 
     /// Its A_i under `dipole_field: destination`, if it has amphiphiles to need them.
@@ -148,6 +164,7 @@ impl Buffers {
         self.look_ahead::<D>(&Part::Shell, &ghosts, step, &zeros);
         ghosts.destinations =
             looks_ahead.then(|| Ghosts::exchange(&self.destinations, shape, region, halo));
+        let has_dipoles = are_near || ghosts.primary.any(|row| !row.is_blank());
 
         // Inside the pool, a pass starts without waking a thread.
         rayon::scope(|_| {
@@ -161,6 +178,7 @@ impl Buffers {
                     ghosts: &ghosts,
                     walls: step.walls,
                     zeros: &zeros,
+                    has_dipoles,
                 };
                 let tasks = block.rows[band.clone()].par_chunks_mut(bands.rows_per_task);
                 tasks.enumerate().with_max_len(1).for_each(|(task, rows)| {
@@ -214,13 +232,6 @@ impl Buffers {
         zeros: &[f64],
     ) {
         self.primary.run(part, |row, primary| {
-            if !self.arrived[row].dipole[0].is_blank() {
-                primary.prefetch();
-                self.arrived
-                    .coming(row)
-                    .into_iter()
-                    .for_each(|n| self.arrived[n].prefetch());
-            }
             let rows = ghosts.around(&self.arrived, row);
             if coverage == Coverage::Everywhere || rows.any(|row| !row.dipole[0].is_blank()) {
                 primary.update::<D>(self.isa, step.model, &rows, zeros);

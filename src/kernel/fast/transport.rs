@@ -6,7 +6,7 @@ use super::arrivals::sum_directors;
 use super::lattice_of;
 use crate::kernel::departures::Upstream;
 use crate::kernel::ghosts::{Face, HaloPayload};
-use crate::kernel::isa::{Isa, prefetch_all};
+use crate::kernel::isa::Isa;
 use crate::kernel::line::Line;
 use crate::kernel::walls::WallRow;
 use crate::lattice::{self, Director, Lattice, Site, Species};
@@ -29,17 +29,6 @@ pub struct Arrived {
     /// The total director's scalar product with each of the lattice's axes, or, under
     /// `dipole_source: site`, S in the first line alone. Blank in a row without amphiphiles.
     pub dipole: [Line<f64>; 3],
-}
-
-impl Arrived {
-    /// Asks for the lines, which are soon to be needed.
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        prefetch_all(self.charge.padded());
-        self.dipole
-            .iter()
-            .for_each(|line| prefetch_all(line.padded()));
-    }
 }
 
 impl HaloPayload for Arrived {
@@ -74,7 +63,6 @@ pub fn propagate_row<'a, const D: usize>(
 ) {
     let stored = &upstream.rows.at(0, 0).sites;
     let width = stored.len();
-    dipole.iter().for_each(|line| prefetch_all(line.padded()));
     sites.resize(width, Site::EMPTY);
     let mut merged = MERGED.take();
     *amphiphiles = isa.run(
