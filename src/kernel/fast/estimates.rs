@@ -91,10 +91,10 @@ impl Estimates {
                 }
                 self.shares[rest] = [[0.0; BATCH]; 2];
                 for (velocity, &hop) in hops[..rest].iter().enumerate() {
-                    let ([u, v, w], [a, b, c]) = (hop.map(|step| step as f32), &*on_colour);
+                    let ([u, v, w], [a, b, c]) = (hop.map(|step| 2.0 * step as f32), &*on_colour);
                     let [oil, amphiphile] = &mut self.shares[velocity];
                     for x in 0..count {
-                        oil[x] = 2.0 * w.mul_add(c[x], v.mul_add(b[x], u * a[x]));
+                        oil[x] = u * a[x] + v * b[x] + w * c[x];
                     }
                     if let Some(vectors) = vectors {
                         log_integrals(lattice, vectors, velocity, squares, &mut moving[..count]);

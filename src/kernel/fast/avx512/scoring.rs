@@ -42,7 +42,10 @@ impl Scores {
         candidates: &mut Candidates,
         chosen_orbits: &mut Lanes<u32>,
     ) {
-        let chunks = self.score::<TWINS>(input);
+        let chunks = match input.estimates.has_amphiphiles {
+            true => self.score::<TWINS, true>(input),
+            false => self.score::<TWINS, false>(input),
+        };
         self.mark_candidates(input.collisions.len(), chunks);
         let close = self.name_leaders(input, chosen_orbits);
         self.list_candidates(input, close, candidates);
@@ -51,10 +54,10 @@ impl Scores {
     /// Scores all collisions' orbits, and returns the number of their chunks.
     #[inline(never)]
     #[target_feature(enable = "avx512f,avx512dq,bmi2")]
-    fn score<const TWINS: bool>(&mut self, input: ScoringInput) -> usize {
+    fn score<const TWINS: bool, const AMPHIPHILES: bool>(&mut self, input: ScoringInput) -> usize {
         let mut count = 0;
         for (number, collision) in (0..BATCH).zip(input.collisions) {
-            let pairs = pair_tables::<TWINS>(input, collision);
+            let pairs = pair_tables::<TWINS, AMPHIPHILES>(input, collision);
             (self.floors[number], self.firsts[number]) = (input.reach(collision), count as u16);
             let mut keep = |chunk: &Chunk, lanes: u16| {
                 let scores = look_up(pairs, cast(*chunk), lanes);
@@ -142,7 +145,7 @@ impl Scores {
 /// The tables of [`Pairs`](crate::kernel::fast::pairs::Pairs), in a register each.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn pair_tables<const TWINS: bool>(
+fn pair_tables<const TWINS: bool, const AMPHIPHILES: bool>(
     input: ScoringInput,
     collision: &PendingCollision,
 ) -> [__m512; 4] {
@@ -152,7 +155,10 @@ fn pair_tables<const TWINS: bool>(
             Some(table) => _mm512_fmadd_ps(with_oil, _mm512_set1_ps(oil), table),
             None => _mm512_mul_ps(with_oil, _mm512_set1_ps(oil)),
         };
-        _mm512_fmadd_ps(with_amphiphile, _mm512_set1_ps(amphiphile), table)
+        match AMPHIPHILES {
+            true => _mm512_fmadd_ps(with_amphiphile, _mm512_set1_ps(amphiphile), table),
+            false => table,
+        }
     };
     let [both, first, second] = cast(const { [holders(1, 1), holders(1, 0), holders(0, 1)] });
     let pair = |pair: usize| match (TWINS, pair) {
