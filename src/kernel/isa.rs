@@ -125,6 +125,6 @@ mod x86 {
         };
     }
 
-    level!(has_avx2, with_avx2: "avx2", "fma", "bmi1", "bmi2", "popcnt");
-    level!(has_avx512, with_avx512: "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "popcnt");
+    level!(has_avx2, with_avx2: "avx2", "fma", "bmi1", "bmi2", "lzcnt", "popcnt");
+    level!(has_avx512, with_avx512: "avx512f", "avx512bw", "avx512dq", "avx512vl", "bmi1", "bmi2", "lzcnt", "popcnt");
 }

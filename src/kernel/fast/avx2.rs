@@ -1,4 +1,4 @@
-//! The two jobs of [`avx512`](super::avx512), for processors that have only AVX2.
+//! Two of the jobs of [`avx512`](super::avx512), for processors that have only AVX2.
 //!
 //! A register holds half as many orbits, and a look-up has eight entries in place of sixteen. So
 //! only amphiphiles are looked up, and the oil is scored by its momentum. Lanes are compressed by way

@@ -11,6 +11,7 @@ use super::directors::Amphiphiles;
 use super::effective::EffectiveFields;
 use super::estimates::Estimates;
 use super::exact_sampler::ExactSampler;
+use super::gathered::{Gathered, Stretch};
 use super::orbits::FamilyTables;
 use super::packing::pack;
 use super::round::Round;
@@ -18,30 +19,14 @@ use super::single_precision_sampler::SinglePrecisionSampler;
 use super::words::Generators;
 use super::{BATCH, Isa, Lanes, bits};
 use crate::kernel::step::StepStreams;
-use crate::lattice::{Row, Site, amphiphiles};
+use crate::lattice::{Row, amphiphiles};
 
 /// Mixed sites from one or more rows, in the order of those. Either all have amphiphiles, or none.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Batch<A> {
     effective: EffectiveFields<A>,
-    sites: Lanes<Site>,
-    /// Their global indices.
-    indices: Lanes<u64>,
-    /// The number of each one's row, and its x.
-    homes: Lanes<[u32; 2]>,
-    count: usize,
-}
-
-/// A batch's worth of consecutive sites of a row, with their fields.
-pub struct Stretch<'a> {
-    pub sites: &'a [Site],
-    /// `±β (αE + μP)`, as in [`EffectiveFields`].
-    pub on_colour: &'a [Lanes<f64>; 3],
-    /// The global index of the first site.
-    pub index: u64,
-    /// The number of the row, and the first site's x.
-    pub home: [u32; 2],
+    gathered: Gathered,
 }
 
 /// What a batch collides with, and the rows that its sites go back to.
@@ -79,40 +64,28 @@ impl Default for Workspace {
 }
 
 impl<A: Dipoles> Batch<A> {
-    /// Takes the sites at some places of a stretch until it is full, and returns the places left.
-    #[inline(always)]
-    fn gather(&mut self, isa: Isa, stretch: &Stretch, dipoles: &A::Source<'_>, places: u64) -> u64 {
-        let (mut left, mut n) = (places, self.count);
-        while left != 0 && n < BATCH {
-            let place = left.trailing_zeros() as usize;
-            (self.sites[n], self.indices[n]) = (stretch.sites[place], stretch.index + place as u64);
-            self.homes[n] = [stretch.home[0], stretch.home[1] + place as u32];
-            (left, n) = (left & (left - 1), n + 1);
-        }
-        let EffectiveFields {
-            on_colour,
-            on_dipoles,
-        } = &mut self.effective;
-        pack(isa, stretch.on_colour, places ^ left, on_colour, self.count);
-        on_dipoles.gather(isa, dipoles, places ^ left, self.count);
-        self.count = n;
-        left
-    }
-
-    /// Takes all sites at some places of a stretch, and collides whenever it is full.
+    /// Takes the sites at some places of a stretch, with their fields, and collides whenever it is
+    /// full. `on_colour` is as in [`EffectiveFields`].
     pub fn add(
         &mut self,
         stretch: &Stretch,
-        dipoles: &A::Source<'_>,
+        (on_colour, dipoles): (&[Lanes<f64>; 3], &A::Source<'_>),
         mut places: u64,
         context: &mut Context,
     ) {
+        let isa = context.collider.isa;
         while places != 0 {
-            places = context.collider.isa.run(
+            places ^= isa.run(
                 #[inline(always)]
-                || self.gather(context.collider.isa, stretch, dipoles, places),
+                || {
+                    let (first, own) = (self.gathered.count, &mut self.effective);
+                    let taken = self.gathered.take(isa, stretch, places);
+                    pack(isa, on_colour, taken, &mut own.on_colour, first);
+                    own.on_dipoles.gather(isa, dipoles, taken, first);
+                    taken
+                },
             );
-            if places != 0 {
+            if self.gathered.is_full() {
                 self.collide(context);
             }
         }
@@ -122,7 +95,7 @@ impl<A: Dipoles> Batch<A> {
     pub fn collide(&mut self, context: &mut Context) {
         let (collider, streams) = (context.collider, context.streams);
         let (work, rows) = (&mut *context.workspace, &mut *context.rows);
-        let (isa, lattice, count) = (collider.isa, collider.lattice, self.count);
+        let (isa, lattice, count) = (collider.isa, collider.lattice, self.gathered.count);
         if count == 0 {
             return;
         }
@@ -135,27 +108,16 @@ impl<A: Dipoles> Batch<A> {
             #[inline(always)]
             || {
                 work.generators
-                    .start(isa, streams.populations, self.places(), |place| {
-                        self.indices[place]
-                    })
+                    .start(isa, streams.populations, &self.gathered.indices)
             },
         );
         for tables in &collider.families {
             self.collide_sets(isa, tables, work);
         }
-        for (&site, &[row, x]) in self.sites[..count].iter().zip(&self.homes) {
-            rows[row as usize].sites[x as usize] = site;
-        }
         if A::HAS_AMPHIPHILES {
             self.draw_directors(collider, streams, work, rows);
         }
-        self.count = 0;
-    }
-
-    /// The places of its sites, of which it must have some.
-    #[inline(always)]
-    fn places(&self) -> u64 {
-        u64::MAX >> (BATCH - self.count)
+        self.gathered.put_back(isa, rows);
     }
 
     /// Collides one family's sets.
@@ -168,11 +130,11 @@ impl<A: Dipoles> Batch<A> {
             sampler,
             ..
         } = work;
-        let places = self.places();
+        let places = u64::MAX >> (BATCH - self.gathered.count);
         isa.run(
             #[inline(always)]
             || {
-                tables.arrange(&mut self.sites);
+                tables.arrange(&mut self.gathered.sites);
                 round.draw_orders(isa, generators, tables.sets);
             },
         );
@@ -181,7 +143,7 @@ impl<A: Dipoles> Batch<A> {
                 #[inline(always)]
                 || {
                     generators.next_words(isa, &mut round.draws);
-                    round.begin(number, &self.sites);
+                    round.begin(number, &self.gathered.sites);
                 },
             );
             let doubtful = sampler.sample(isa, tables, estimates, round, places, chosen_orbits);
@@ -190,18 +152,18 @@ impl<A: Dipoles> Batch<A> {
                 let set = round.sets[place].into();
                 let exact = isa.run(
                     #[inline(always)]
-                    || ExactSampler::new(tables, &site_fields, self.sites[place], set),
+                    || ExactSampler::new(tables, &site_fields, self.gathered.sites[place], set),
                 );
                 chosen_orbits[place] = exact.sample(round.draws[place]);
             }
             isa.run(
                 #[inline(always)]
-                || round.end(tables, chosen_orbits, &mut self.sites),
+                || round.end(tables, chosen_orbits, &mut self.gathered.sites),
             );
         }
         isa.run(
             #[inline(always)]
-            || tables.restore(&mut self.sites),
+            || tables.restore(&mut self.gathered.sites),
         );
     }
 
@@ -213,13 +175,13 @@ impl<A: Dipoles> Batch<A> {
         work: &mut Workspace,
         rows: &mut [Row],
     ) {
-        let (isa, sites, mut keys) = (collider.isa, &self.sites[..self.count], [0; BATCH]);
+        let (isa, mut keys) = (collider.isa, [0; BATCH]);
+        let sites = &self.gathered.sites[..self.gathered.count];
         isa.run(
             #[inline(always)]
             || {
-                let index = |place: usize| self.indices[place];
                 work.generators
-                    .start(isa, streams.directors, self.places(), index);
+                    .start(isa, streams.directors, &self.gathered.indices);
                 work.generators.next_words(isa, &mut keys);
             },
         );
@@ -230,13 +192,11 @@ impl<A: Dipoles> Batch<A> {
         isa.run(
             #[inline(always)]
             || {
-                let (mut place, mut first) = (0, 0);
-                for homes in self.homes[..self.count].chunk_by(|a, b| a[0] == b[0]) {
-                    let own = first..first + amphiphiles(&sites[place..][..homes.len()]);
-                    (place, first) = (place + homes.len(), own.end);
-                    rows[homes[0][0] as usize]
-                        .directors
-                        .extend(work.amphiphiles.directors(own));
+                let mut first = 0;
+                for (origin, sites) in self.gathered.by_origin() {
+                    let own = first..first + amphiphiles(sites);
+                    first = own.end;
+                    (rows[origin.row].directors).extend(work.amphiphiles.directors(own));
                 }
             },
         );

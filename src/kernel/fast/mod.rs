@@ -7,7 +7,7 @@
 //! 2. [`transport`] propagates the populations, and sums what arrives into q and σ;
 //! 3. [`fields`] takes the first differences, S and E, where there are amphiphiles to need them;
 //! 4. under `dipole_field: destination`, [`destinations`] combines E and P for the amphiphiles;
-//! 5. [`collisions`] collides the [`plain`] sites where they are, and gathers the others into a
+//! 5. [`collisions`] gathers the [`plain`] sites into a [`plain_batch`], and the others into a
 //!    [`batch`] with their fields.
 //!
 //! The [`exact_sampler`] defines each outcome, in integers and in correctly rounded operations in a
@@ -33,17 +33,21 @@ mod estimates;
 mod exact_sampler;
 mod expansion;
 mod fields;
+mod gathered;
 mod halves;
 mod inspection;
+mod kinds;
 mod maths;
 mod orbits;
 mod packing;
 mod pairs;
 mod passes;
 mod plain;
+mod plain_batch;
 mod round;
 mod scoring;
 mod single_precision_sampler;
+mod spares;
 mod stencil;
 mod sweep;
 #[cfg(test)]
@@ -65,7 +69,7 @@ use crate::lattice::{Block, Lattice};
 /// See [`KernelKind::revision`](super::KernelKind::revision).
 pub const REVISION: u32 = 1;
 
-/// The number of sites that collide together: one for each bit of a mask.
+/// The number of mixed sites that collide together: one for each bit of a mask.
 const BATCH: usize = 64;
 
 /// One value for each site of a batch.

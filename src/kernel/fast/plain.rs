@@ -8,18 +8,26 @@ use std::collections::BTreeMap;
 
 use bytemuck::{Zeroable, cast_ref, zeroed_box};
 
-use super::round::SETS_BY_ORDER;
+use super::round::Round;
 use super::words::choose;
-use super::{BATCH, Lanes, bits};
+use super::{BATCH, Isa, bits};
 use crate::lattice::{Hop, Site, Species};
 use crate::model::classes::Class;
 use crate::model::collision::ORDERS;
+
+/// The number of plain sites that collide together. With fewer, the processor waits between the
+/// look-ups and the arithmetic.
+pub const PLAIN_BATCH: usize = 128;
+
+/// One value for each of them.
+type Lanes<T> = [T; PLAIN_BATCH];
 
 /// One entry for every `u16`, so that no index needs a check. Only the first few are ever read.
 type Table<T> = [T; 1 << 16];
 
 /// The classes of one set's occupancies.
 #[derive(Zeroable)]
+#[repr(C, align(64))]
 pub struct PlainTable {
     /// For each occupancy, where its class starts in `members`, and above that its size.
     classes: Table<u16>,
@@ -35,8 +43,16 @@ pub fn is_plain(site: Site) -> bool {
     (site.0 & Site::LOW_BITS == 0) | (site.0 & !Site::LOW_BITS == 0)
 }
 
-/// For fewer places than this, a loop over them beats one over all of a stretch.
-const FEWEST_FOR_ALL: u32 = 24;
+/// For each round and set, a mask of the orders in which that set then collides.
+const ORDERS_BY_ROUND_AND_SET: [[u16; 3]; 3] = {
+    let (mut orders, mut n) = ([[0; 3]; 3], 0);
+    while n < 3 * ORDERS.len() {
+        let (order, round) = (n / 3, n % 3);
+        orders[round][ORDERS[order][round]] |= 1 << order;
+        n += 1;
+    }
+    orders
+};
 
 /// The bits of a class's entry that say where it starts.
 const START_BITS: u32 = 10;
@@ -108,15 +124,10 @@ impl PlainTable {
         table
     }
 
-    /// Where a state's class starts, and its size.
-    #[inline(always)]
-    fn class(&self, state: u32) -> [usize; 2] {
-        start_and_size(self.classes[usize::from(occupancy_of(state))]).map(usize::from)
-    }
-
     /// The equally likely outcomes of a state.
     pub fn outcomes(&self, state: u32) -> impl ExactSizeIterator<Item = u32> {
-        let [start, size] = self.class(state);
+        let class = self.classes[usize::from(occupancy_of(state))];
+        let [start, size] = start_and_size(class).map(usize::from);
         let members = self.members[start..][..size].iter();
         let oil = members.map(|&member| {
             u32::from(unfolded(member)) | u32::from(unfolded_rest(member >> 8)) << 16
@@ -124,69 +135,69 @@ impl PlainTable {
         oil.map(move |oil| oil << colour_shift(Site(state.into())))
     }
 
-    /// The orbit that the exact sampler picks by a word for a plain set of a mixed site.
+    /// Writes the orbits that the exact sampler picks in a round, at the places of mixed sites whose
+    /// set is plain.
     #[inline(always)]
-    pub fn orbit(&self, state: u32, mut word: u64) -> u32 {
-        let [start, size] = self.class(state);
-        let number = start + choose(&mut word, size as u64) as usize;
-        self.orbits[number % self.orbits.len()] << colour_shift(Site(state.into()))
+    pub fn draw_orbits(&self, round: &Round, places: u64, orbits: &mut [u32; BATCH]) {
+        let mut occupancies = [[0; 2]; BATCH];
+        for (own, &state) in occupancies.iter_mut().zip(&round.states) {
+            *own = [occupancy_of(state), colour_shift(Site(state.into())) as u16];
+        }
+        for place in bits(places) {
+            let ([occupancy, shift], mut word) = (occupancies[place], round.draws[place]);
+            let [start, size] = start_and_size(self.classes[usize::from(occupancy)]);
+            let number = usize::from(start) + choose(&mut word, size.into()) as usize;
+            orbits[place] = self.orbits[number % self.orbits.len()] << shift;
+        }
     }
 
-    /// Collides a family's sets at the places in the mask `plain` of some arranged sites, each by
-    /// its word. The other sites are lost. `room` is overwritten.
+    /// Collides a family's sets at a batch of arranged sites, each by its word. `room` is overwritten.
     ///
     /// A site's look-ups depend on each other. So all sites take each one in turn, and the arithmetic
     /// between them runs on whole vectors.
     #[inline(always)]
     pub fn collide(
         &self,
+        isa: Isa,
         sets: usize,
-        sites: &mut [Site],
-        (words, room): (&Lanes<u64>, &mut Room),
-        plain: u64,
+        sites: &mut Lanes<Site>,
+        words: &Lanes<u64>,
+        room: &mut Room,
     ) {
         let Room {
-            whole,
             occupancies,
             draws,
             orders,
             indices,
             found,
         } = room;
-        whole
-            .iter_mut()
-            .zip(&*sites)
-            .for_each(|(whole, site)| *whole = site.0);
-        split(whole, occupancies);
+        split(cast_ref(sites), occupancies);
         let [moving @ .., at_rest] = occupancies;
         change(moving.as_flattened_mut(), folded);
         change(at_rest, folded_rest);
         split(words, draws);
         for (x, order) in orders.iter_mut().enumerate() {
-            *order = if sets == 1 {
-                0
-            } else {
-                choose_by_quarters(draws, x, ORDERS.len() as u16)
+            let number = match sets {
+                1 => 0,
+                _ => choose_by_quarters(draws, x, ORDERS.len() as u16),
             };
+            *order = (0..ORDERS.len() as u16).fold(0, |bit, n| bit | all_if(number == n) & 1 << n);
         }
-        for &sets_by_order in &SETS_BY_ORDER[..sets] {
-            // All ones at the sites where a set has its turn. A branch would not become vector code.
-            let turn = |set: usize, x: usize| {
-                let own = sets_by_order as u16 >> (2 * (orders[x] % 8)) & 3;
-                ((own ^ set as u16).wrapping_sub(1) as i16 >> 15) as u16
-            };
-            for x in 0..BATCH {
+        for orders_by_set in &ORDERS_BY_ROUND_AND_SET[..sets] {
+            // All ones at the sites where a set has its turn.
+            let turn = |set: usize, x: usize| all_if(orders[x] & orders_by_set[set] != 0);
+            for x in 0..PLAIN_BATCH {
                 indices[x] = (0..3).fold(at_rest[x] << 8, |index, set| {
                     index | moving[set][x] & turn(set, x)
                 });
             }
-            look_up(&self.classes, indices, plain, found);
-            for x in 0..BATCH {
+            look_up(isa, &self.classes, indices, found);
+            for x in 0..PLAIN_BATCH {
                 let [start, size] = start_and_size(found[x]);
                 indices[x] = start + choose_by_quarters(draws, x, size);
             }
-            look_up(&self.members, indices, plain, found);
-            for x in 0..BATCH {
+            look_up(isa, &self.members, indices, found);
+            for x in 0..PLAIN_BATCH {
                 for (set, moving) in moving.iter_mut().enumerate() {
                     moving[x] ^= (moving[x] ^ found[x]) & turn(set, x) & 0xff;
                 }
@@ -195,22 +206,22 @@ impl PlainTable {
         }
         change(moving.as_flattened_mut(), unfolded);
         change(at_rest, unfolded_rest);
-        for (x, site) in (0..BATCH).zip(sites) {
+        for (x, site) in (0..PLAIN_BATCH).zip(sites) {
             let oil = (0..4).fold(0, |oil, n| oil | u64::from(occupancies[n][x]) << (16 * n));
             site.0 = oil << colour_shift(*site);
         }
     }
 }
 
-/// The working arrays for the plain sites of a stretch.
+/// The working arrays for the plain sites of a batch.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Room {
-    whole: Lanes<u64>,
     /// Each set's moving channels, and then those at rest, [`folded`].
     occupancies: Quarters,
     /// What is left of each site's word.
     draws: Quarters,
+    /// A bit at the number of each site's order.
     orders: Lanes<u16>,
     indices: Lanes<u16>,
     found: Lanes<u16>,
@@ -218,6 +229,12 @@ pub struct Room {
 
 /// A word for each site, as its four 16-bit quarters, the lowest first.
 type Quarters = [Lanes<u16>; 4];
+
+/// All ones or all zeros, to mask with. A branch would not become vector code.
+#[inline(always)]
+fn all_if(condition: bool) -> u16 {
+    u16::from(condition).wrapping_neg()
+}
 
 #[inline(always)]
 fn change(quarters: &mut [u16], to: impl Fn(u16) -> u16) {
@@ -248,19 +265,21 @@ fn choose_by_quarters(draws: &mut Quarters, x: usize, count: u16) -> u16 {
     let mut carry = 0;
     for quarter in draws {
         let high = ((u32::from(quarter[x]) * u32::from(count)) >> 16) as u16;
-        quarter[x] = quarter[x].wrapping_mul(count).wrapping_add(carry);
-        carry = high + u16::from(quarter[x] < carry);
+        let low = quarter[x].wrapping_mul(count);
+        quarter[x] = low.wrapping_add(carry);
+        // A carry is below 2¹⁵, so the sum has wrapped only if it has lost the top bit.
+        carry = high + ((low & !quarter[x]) >> 15);
     }
     carry
 }
 
-/// The entries of a table at some places. Each other place gets its entry too, or else 0.
 #[inline(always)]
-fn look_up(table: &Table<u16>, indices: &Lanes<u16>, places: u64, found: &mut Lanes<u16>) {
-    if places.count_ones() < FEWEST_FOR_ALL {
-        found.fill(0);
-        return bits(places).for_each(|x| found[x] = table[usize::from(indices[x])]);
+fn look_up(isa: Isa, table: &Table<u16>, indices: &Lanes<u16>, found: &mut Lanes<u16>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = isa.avx512() {
+        return avx512.look_up(table, indices, found);
     }
+    let _ = isa;
     for (found, indices) in found
         .as_chunks_mut::<8>()
         .0

@@ -9,7 +9,7 @@ use crate::lattice::Site;
 use crate::model::collision::ORDERS;
 
 /// For each round, its set in each of the six orders, at two bits each.
-pub const SETS_BY_ORDER: [u64; 3] = {
+const SETS_BY_ORDER: [u64; 3] = {
     let (mut sets, mut n) = ([0; 3], 0);
     while n < 3 * ORDERS.len() {
         let (order, round) = (n / 3, n % 3);

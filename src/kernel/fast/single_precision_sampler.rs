@@ -73,10 +73,7 @@ impl SinglePrecisionSampler {
                         #[inline(always)]
                         |place| is_plain(Site(round.states[place].into())),
                     );
-                for place in bits(plain) {
-                    chosen_orbits[place] =
-                        tables.plain.orbit(round.states[place], round.draws[place]);
-                }
+                tables.plain.draw_orbits(round, plain, chosen_orbits);
                 let usual = mixed & !plain & in_range(estimates, round);
                 (
                     mixed ^ plain ^ usual,

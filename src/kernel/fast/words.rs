@@ -1,69 +1,60 @@
 //! The random words of a batch's sites, and uniform choices by them.
 
+use std::hint::black_box;
+
 use bytemuck::Zeroable;
 
-use super::{BATCH, Isa, Lanes, bits};
+use super::{BATCH, Isa};
 use crate::random::Streams;
 
 /// What a [`Stream`](crate::random::Stream) multiplies its state by for each word (O'Neill, 2014).
 pub const MULTIPLIER: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
 
-/// For fewer places than this, a loop over them beats vectors of all lanes.
-#[cfg(target_arch = "x86_64")]
-const FEWEST_FOR_VECTORS: u32 = 24;
-
-/// A [`Stream`](crate::random::Stream) for each of some places. Drawing for all in one loop, before
+/// A [`Stream`](crate::random::Stream) for each place of a batch. Drawing for all in one loop, before
 /// the words are used, lets the processor overlap their long chains of multiplications.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
-pub struct Generators {
+pub struct Generators<const N: usize = BATCH> {
     /// The upper and the lower half of each state.
-    halves: [Lanes<u64>; 2],
-    places: u64,
+    halves: [[u64; N]; 2],
 }
 
-impl Generators {
-    /// Starts the streams at the places in a mask. `site` gives the global index at any place.
+impl<const N: usize> Generators<N> {
+    /// Starts the streams of the sites with these global indices.
     #[inline(always)]
-    pub fn start(&mut self, isa: Isa, streams: Streams, places: u64, site: impl Fn(usize) -> u64) {
-        self.places = places;
+    pub fn start(&mut self, isa: Isa, streams: Streams, indices: &[u64; N]) {
+        let [highs, lows] = &mut self.halves;
+        let mut start =
+            |place: usize| [highs[place], lows[place]] = streams.state_at(indices[place]);
         #[cfg(target_arch = "x86_64")]
-        if self.vectors(isa).is_some() {
-            for place in 0..BATCH {
-                [self.halves[0][place], self.halves[1][place]] = streams.state_at(site(place));
-            }
-            return;
+        if isa.avx512().is_some() {
+            return (0..N).for_each(start);
         }
         let _ = isa;
-        for place in bits(places) {
-            [self.halves[0][place], self.halves[1][place]] = streams.state_at(site(place));
+        for place in 0..N {
+            // Keeps the loop scalar: only AVX-512 multiplies vectors of whole words.
+            black_box(());
+            start(place);
         }
     }
 
-    /// Draws a word at each of those places. The words at the others may change.
+    /// Draws a word at each place.
     #[inline(always)]
-    pub fn next_words(&mut self, isa: Isa, words: &mut Lanes<u64>) {
+    pub fn next_words(&mut self, isa: Isa, words: &mut [u64; N]) {
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx512) = self.vectors(isa) {
+        if let Some(avx512) = isa.avx512() {
             return avx512.next_words(&mut self.halves, words);
         }
         let _ = isa;
         let [highs, lows] = &mut self.halves;
-        for place in bits(self.places) {
+        for place in 0..N {
+            black_box(());
             let state =
                 (u128::from(highs[place]) << 64 | u128::from(lows[place])).wrapping_mul(MULTIPLIER);
             let (high, low) = ((state >> 64) as u64, state as u64);
             (highs[place], lows[place]) = (high, low);
             words[place] = (high ^ low).rotate_right((high >> 58) as u32);
         }
-    }
-
-    /// Only AVX-512 multiplies vectors of whole words.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn vectors(&self, isa: Isa) -> Option<super::avx512::Avx512> {
-        isa.avx512()
-            .filter(|_| self.places.count_ones() >= FEWEST_FOR_VECTORS)
     }
 }
 
@@ -85,20 +76,14 @@ mod tests {
     #[test]
     fn every_instruction_set_draws_the_words_of_the_sites_streams() {
         let streams = Streams::new(5, 7, Purpose::Populations);
-        let site = |place: usize| (place as u64) << 33 | 11;
+        let indices: [u64; BATCH] = std::array::from_fn(|place| (place as u64) << 33 | 11);
         for isa in Isa::available() {
-            for places in [u64::MAX, 0xf0f0_f0f0_f0f0_f0f0, 1 << 63 | 5] {
-                let (mut generators, mut words) = (Generators::zeroed(), [0; BATCH]);
-                generators.start(isa, streams, places, site);
-                let mut own =
-                    Vec::from_iter(bits(places).map(|place| (place, streams.at(site(place)))));
-                for _ in 0..50 {
-                    generators.next_words(isa, &mut words);
-                    assert!(
-                        own.iter_mut()
-                            .all(|(place, stream)| words[*place] == stream.next_u64())
-                    );
-                }
+            let (mut generators, mut words) = (Generators::zeroed(), [0; BATCH]);
+            generators.start(isa, streams, &indices);
+            let mut own = indices.map(|index| streams.at(index));
+            for _ in 0..50 {
+                generators.next_words(isa, &mut words);
+                assert_eq!(words, own.each_mut().map(|stream| stream.next_u64()));
             }
         }
     }

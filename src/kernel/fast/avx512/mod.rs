@@ -6,6 +6,8 @@
 // `docs/performance.md`.
 #![allow(unsafe_code)]
 
+mod kinds;
+mod look_up;
 mod packing;
 mod scoring;
 mod words;
@@ -18,6 +20,7 @@ pub use self::scoring::Scores;
 use super::Lanes;
 use super::candidates::Candidates;
 use super::codes::{ChannelCodes, Codes};
+use super::kinds::Kinds;
 use super::scoring::ScoringInput;
 use crate::lattice::Site;
 
@@ -57,14 +60,48 @@ impl Avx512 {
 
     /// See [`packing::pack`](super::packing::pack).
     #[inline(always)]
-    pub fn pack(self, from: &Lanes<u64>, places: u64, to: &mut Lanes<u64>, first: usize) {
+    pub fn pack<const N: usize>(
+        self,
+        from: &[Lanes<f64>; N],
+        places: u64,
+        to: &mut [Lanes<f64>; N],
+        first: usize,
+    ) {
         // SAFETY: `self` proves the features.
         unsafe { packing::pack(from, places, to, first) }
     }
 
+    /// See [`packing::pack_sites`](super::packing::pack_sites).
+    #[inline(always)]
+    pub fn pack_sites(self, from: (&[Site], u64), places: u64, to: (&mut [Site], &mut [u64])) {
+        // SAFETY: `self` proves the features.
+        unsafe { packing::pack_sites(from, places, to) }
+    }
+
+    /// See [`packing::unpack_sites`](super::packing::unpack_sites).
+    #[inline(always)]
+    pub fn unpack_sites(self, sites: &[Site], places: u64, to: &mut [Site]) {
+        // SAFETY: `self` proves the features.
+        unsafe { packing::unpack_sites(sites, places, to) }
+    }
+
+    /// See [`Kinds::of`].
+    #[inline(always)]
+    pub fn kinds(self, sites: &Lanes<Site>) -> Kinds {
+        // SAFETY: `self` proves the features.
+        unsafe { kinds::kinds(sites) }
+    }
+
+    /// Writes the entry of a table at each index, which is below 1024.
+    #[inline(always)]
+    pub fn look_up<const N: usize>(self, table: &[u16], indices: &[u16; N], found: &mut [u16; N]) {
+        // SAFETY: `self` proves the features.
+        unsafe { look_up::look_up(table, indices, found) }
+    }
+
     /// Steps every generator, given by the halves of its state, and writes its word.
     #[inline(always)]
-    pub fn next_words(self, [high, low]: &mut [Lanes<u64>; 2], words: &mut Lanes<u64>) {
+    pub fn next_words<const N: usize>(self, [high, low]: &mut [[u64; N]; 2], words: &mut [u64; N]) {
         // SAFETY: `self` proves the features.
         unsafe { words::next_words(high, low, words) }
     }

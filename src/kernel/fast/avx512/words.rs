@@ -4,14 +4,17 @@ use std::arch::x86_64::*;
 
 use super::{load, store};
 use crate::kernel::fast::words::MULTIPLIER;
-use crate::kernel::fast::{BATCH, Lanes};
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512dq")]
-pub(super) fn next_words(highs: &mut Lanes<u64>, lows: &mut Lanes<u64>, words: &mut Lanes<u64>) {
+pub(super) fn next_words<const N: usize>(
+    highs: &mut [u64; N],
+    lows: &mut [u64; N],
+    words: &mut [u64; N],
+) {
     let [by_high, by_low] =
         [MULTIPLIER >> 64, MULTIPLIER].map(|half| _mm512_set1_epi64(half as i64));
-    for first in (0..BATCH).step_by(8) {
+    for first in (0..N).step_by(8) {
         let (high, low) = (load(&highs[first..]), load(&lows[first..]));
         let crossed = _mm512_add_epi64(
             _mm512_mullo_epi64(high, by_low),
