@@ -4,6 +4,8 @@
 // rates for each instruction set in `docs/performance.md`.
 #![allow(unsafe_code)]
 
+use std::sync::LazyLock;
+
 /// An instruction set that this processor is known to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Isa(Level);
@@ -20,7 +22,9 @@ pub(super) enum Level {
 /// The best one.
 impl Default for Isa {
     fn default() -> Self {
-        Self::available().pop().unwrap_or(Self(Level::Portable))
+        static BEST: LazyLock<Isa> =
+            LazyLock::new(|| Isa::available().pop().unwrap_or(Isa(Level::Portable)));
+        *BEST
     }
 }
 

@@ -96,12 +96,11 @@ impl Walls {
 
     /// The momentum that the walls take when this block propagates, on the lattice's axes.
     pub fn impulse(&self, block: &Block) -> [i64; 3] {
-        let (isa, headings) = (Isa::default(), Headings::of(block.shape.lattice()));
-        let rows = self.rows.par_iter().zip(&block.rows);
+        let (isa, rows) = (Isa::default(), self.rows.par_iter().zip(&block.rows));
         rows.map(|(walls, row)| {
             isa.run(
                 #[inline(always)]
-                || walls.impulse(&row.sites, &headings),
+                || walls.impulse(&row.sites),
             )
         })
         .reduce(|| [0; 3], |a, b| [0, 1, 2].map(|axis| a[axis] + b[axis]))
@@ -116,10 +115,12 @@ impl Walls {
 impl WallRow {
     /// Twice the momentum of the particles that are about to bounce back.
     #[inline(always)]
-    fn impulse(&self, stored: &[Site], headings: &Headings) -> [i64; 3] {
+    fn impulse(&self, stored: &[Site]) -> [i64; 3] {
         let links = self.touching.iter().zip(&self.blocked);
         let bouncing = links.map(|(&x, blocked)| Site(stored[x as usize].0 & blocked));
-        headings.total_momentum(bouncing).map(|p| 2 * p)
+        Headings::of(self.lattice)
+            .total_momentum(bouncing)
+            .map(|p| 2 * p)
     }
 
     /// The channels i of the fluid site at x for which x + c_i is solid.

@@ -9,13 +9,23 @@ pub struct Headings([[u64; 2]; 3]);
 
 impl Headings {
     /// Those of a lattice's velocities.
-    pub fn of(lattice: Lattice) -> Self {
-        let with_step = |axis: usize, step: i32| {
-            let hops = lattice.hops().iter().enumerate();
-            hops.map(|(i, hop)| u64::from(hop[axis] == step) << (2 * i))
-                .sum()
-        };
-        Self([0, 1, 2].map(|axis| [with_step(axis, 1), with_step(axis, -1)]))
+    #[inline(always)]
+    pub fn of(lattice: Lattice) -> &'static Self {
+        match lattice {
+            Lattice::Triangular => &const { Self::of_hops(Lattice::Triangular.hops()) },
+            Lattice::Pfchc => &const { Self::of_hops(Lattice::Pfchc.hops()) },
+        }
+    }
+
+    const fn of_hops(hops: &[Hop]) -> Self {
+        let (mut channels, mut n) = ([[0; 2]; 3], 0);
+        while n < 3 * hops.len() {
+            let (i, axis) = (n / 3, n % 3);
+            channels[axis][0] |= ((hops[i][axis] == 1) as u64) << (2 * i);
+            channels[axis][1] |= ((hops[i][axis] == -1) as u64) << (2 * i);
+            n += 1;
+        }
+        Self(channels)
     }
 
     /// The momentum of eq. (12), on the lattice's axes, without a loop over the channels.

@@ -26,17 +26,19 @@ pub struct Totals {
 
 impl Totals {
     /// The totals of some sites.
+    #[inline(always)]
     pub fn of_sites(lattice: Lattice, sites: &[Site]) -> Self {
-        let count = |species| {
-            sites
-                .iter()
-                .map(|site| u64::from(site.count(species)))
-                .sum()
-        };
+        let mut masses = [0; 3];
+        for site in sites {
+            for (mass, species) in masses.iter_mut().zip(Species::ALL) {
+                *mass += u64::from(site.count(species));
+            }
+        }
+        let [oil, water, surfactant] = masses;
         Self {
-            oil: count(Species::Oil),
-            water: count(Species::Water),
-            surfactant: count(Species::Surfactant),
+            oil,
+            water,
+            surfactant,
             momentum: Headings::of(lattice).total_momentum(sites.iter().copied()),
         }
     }

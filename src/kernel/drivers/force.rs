@@ -20,6 +20,7 @@ use super::row::{DrivenRow, RowView};
 use super::tallies::Exchange;
 use crate::error::{Checked, Problem};
 use crate::initial::Components;
+use crate::kernel::Isa;
 use crate::lattice::{Lattice, Shape, Site, Totals, Vector};
 use crate::random::Purpose;
 
@@ -121,8 +122,12 @@ impl Observer for MeanFlow {
     }
 
     fn add(&self, row: RowView, sums: &mut [i64]) {
-        let totals = Totals::of_sites(row.shape().lattice(), row.sites());
-        let sites = (0..row.sites().len()).filter(|&x| !row.is_solid(x)).count();
+        // Counting bits is most of the work, and the newer sets have instructions for it.
+        let totals = Isa::default().run(
+            #[inline(always)]
+            || Totals::of_sites(row.shape().lattice(), row.sites()),
+        );
+        let sites = row.sites().len() - row.media.iter().filter(|own| own.is_solid()).count();
         let counts = [sites as i64, totals.masses().iter().sum::<u64>() as i64];
         let own = counts.into_iter().chain(totals.momentum);
         sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);

@@ -143,7 +143,7 @@ impl DriverKeys for Inject {
             keys: *self,
             only: species.find(|&(_, share)| share == sum).map(|own| own.0),
             limits: [self.oil, self.oil + self.water].map(limit),
-            headings: Headings::of(shape.lattice()),
+            headings: *Headings::of(shape.lattice()),
             isa: Isa::default(),
         })
     }
