@@ -61,6 +61,22 @@ impl Row {
         Some(species)
     }
 
+    /// Puts room for `new` directors in place of the first `old` ones, and returns it.
+    #[inline]
+    pub(crate) fn room_at_start(&mut self, old: usize, new: usize) -> &mut [Director] {
+        let directors = &mut self.directors;
+        if new != old {
+            let (before, after) = (directors.len(), directors.len() - old + new);
+            if after > directors.capacity() {
+                directors.reserve_exact(Self::room_for(after) - before);
+            }
+            directors.resize(before.max(after), Director::default());
+            directors.copy_within(old..before, new);
+            directors.truncate(after);
+        }
+        &mut directors[..new]
+    }
+
     /// Each site with its directors: the total state s of eq. (8).
     pub fn iter(&self) -> impl Iterator<Item = (Site, &[Director])> {
         let mut left = &self.directors[..];

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::row::{DrivenRow, Occasion, RowView};
 use super::tallies::Exchange;
 use crate::kernel::halo::Halo;
-use crate::lattice::{Block, Lattice, Shape};
+use crate::lattice::{Block, Lattice, Row, Shape};
 
 /// Something that acts on every row after each collision, as the force and the shear do.
 ///
@@ -112,18 +112,37 @@ pub fn observe(observer: &dyn Observer, block: &Block, halo: &dyn Halo) -> Vec<i
     halo.sum(&parts.reduce(|| vec![0; count], added))
 }
 
+/// About how many sites a thread drives at a time.
+const SITES_PER_TASK: usize = 8192;
+
 /// Lets a driver act on a block, and returns what the block has gained in each of its tallies.
 pub(super) fn drive(driver: &dyn Driver, occasion: &Occasion, block: &mut Block) -> Vec<Exchange> {
     let (region, media, width) = (&block.region, &block.media, block.shape.size()[0]);
-    let count = driver.tallies().len();
+    let (count, rows_per_task) = (driver.tallies().len(), SITES_PER_TASK.div_ceil(width));
     let nothing = || vec![Exchange::default(); count];
-    let apply = |mut gains: Vec<Exchange>, (number, row)| {
-        let media = media.chunks(width).nth(number).unwrap_or_default();
-        let place = region.coordinates(number);
-        driver.apply(&mut DrivenRow::new(occasion, place, row, media, &mut gains));
+    let apply = |mut gains: Vec<Exchange>, (task, mut rows): (usize, &mut [Row])| {
+        let mut number = task * rows_per_task;
+        while let Some(row) = rows.split_off_first_mut() {
+            let media = media
+                .get(number * width..(number + 1) * width)
+                .unwrap_or_default();
+            let place = region.coordinates(number);
+            driver.apply(&mut DrivenRow::new(
+                occasion,
+                place,
+                (row, rows),
+                media,
+                &mut gains,
+            ));
+            number += 1;
+        }
         gains
     };
-    let parts = block.rows.par_iter_mut().enumerate().fold(nothing, apply);
+    let parts = block
+        .rows
+        .par_chunks_mut(rows_per_task)
+        .enumerate()
+        .fold(nothing, apply);
     parts.reduce(nothing, added)
 }
 

@@ -1,15 +1,15 @@
 //! An inlet, which is not part of the paper's model.
 //!
 //! After the collision, each particle in the first layers of the box gets a species at random, and
-//! keeps its channel. In a periodic box with a flow, that slab is the outlet too: what it takes out
+//! keeps its channel. Each amphiphile there gets a random director. In a periodic box with a flow, that slab is the outlet too: what it takes out
 //! has come through the rock.
 
 use std::sync::Arc;
 
-use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::draws::{Chance, any_director};
 use super::driver::Driver;
 use super::keys::DriverKeys;
 use super::row::DrivenRow;
@@ -17,7 +17,7 @@ use super::tallies::{Exchange, Tallies};
 use crate::error::{Checked, Problem};
 use crate::initial::{Axis, Direction};
 use crate::kernel::Isa;
-use crate::lattice::{Headings, Lattice, Layers, Shape, Site, Species};
+use crate::lattice::{Lattice, Layers, Shape, Site, Species};
 use crate::random::{Purpose, Stream};
 
 /// Shares such as three times 0.3333333 still add up to 1.
@@ -136,15 +136,12 @@ impl DriverKeys for Inject {
     }
 
     fn driver(&self, shape: Shape) -> Arc<dyn Driver> {
-        let sum: f64 = self.shares().iter().sum();
-        let limit = |share: f64| (share / sum * 2.0_f64.powi(32)).round() as u64;
-        let mut species = Species::ALL.into_iter().zip(self.shares());
+        let [oil, water, surfactant] = self.shares();
         Arc::new(Slab {
             keys: *self,
-            only: species.find(|&(_, share)| share == sum).map(|own| own.0),
-            limits: [self.oil, self.oil + self.water].map(limit),
-            headings: *Headings::of(shape.lattice()),
-            isa: Isa::default(),
+            lattice: shape.lattice(),
+            oil: Chance::new(oil, water + surfactant),
+            water: Chance::new(water, surfactant),
         })
     }
 
@@ -156,33 +153,25 @@ impl DriverKeys for Inject {
 /// The slab at work.
 struct Slab {
     keys: Inject,
-    /// The species, if there is no other.
-    only: Option<Species>,
-    /// A random word below the first of these makes oil, and one below the second water.
-    limits: [u64; 2],
-    headings: Headings,
-    /// Counting bits is most of the work, and the newer sets have an instruction for it.
-    isa: Isa,
+    lattice: Lattice,
+    /// That a particle becomes oil.
+    oil: Chance,
+    /// That one of the others becomes water.
+    water: Chance,
 }
 
 impl Slab {
     /// A site with the same channels occupied, by particles of the mixture.
     #[inline(always)]
     fn recoloured(&self, site: Site, stream: &mut Stream) -> Site {
-        if let Some(species) = self.only {
-            return Site(site.occupied() * species as u64);
-        }
-        let (mut left, mut new) = (site.occupied(), 0);
-        while left != 0 {
-            let (channel, word) = (
-                left & left.wrapping_neg(),
-                u64::from(stream.random::<u32>()),
-            );
-            let species = 1 + u64::from(word >= self.limits[0]) + u64::from(word >= self.limits[1]);
-            new |= channel * species;
-            left ^= channel;
-        }
-        Site(new)
+        let oil = self.oil.choose(site.occupied(), stream);
+        let water = self.water.choose(site.occupied() ^ oil, stream);
+        let surfactant = site.occupied() ^ oil ^ water;
+        Site(
+            oil * Species::Oil as u64
+                + water * Species::Water as u64
+                + surfactant * Species::Surfactant as u64,
+        )
     }
 }
 
@@ -199,14 +188,16 @@ impl Driver for Slab {
             Axis::Z if view.z() < width => view.sites().len(),
             Axis::Y | Axis::Z => return,
         };
-        self.isa.run(
+        // Counting bits is much of the work, and the newer sets have an instruction for it.
+        Isa::default().run(
             #[inline(always)]
             || {
                 row.recolour(
                     sites,
-                    &self.headings,
                     #[inline(always)]
                     |site, stream| self.recoloured(site, stream),
+                    #[inline(always)]
+                    |stream| any_director(self.lattice, stream),
                 )
             },
         );
@@ -255,15 +246,15 @@ mod tests {
                 for (x, ((old, had), (new, has))) in old.iter().zip(new.iter()).enumerate() {
                     assert_eq!(old.occupied(), new.occupied());
                     match [x, y, z][along as usize] < 4 {
-                        true => slab.push(new),
-                        false => assert_eq!(old, new),
+                        true => {
+                            assert!(has.iter().all(|own| !had.contains(own)));
+                            slab.push(new);
+                        }
+                        false => assert_eq!((old, had), (new, has)),
                     }
                     for channel in (0..26).filter(|&i| old.get(i) != new.get(i)) {
                         made[new.get(channel).unwrap() as usize - 1] += 1;
                     }
-                    let kept = (new.channels_of(Species::Surfactant).zip(has))
-                        .filter(|&(i, _)| old.get(i) == new.get(i));
-                    kept.for_each(|(i, director)| assert_eq!(*director, had[old.director_rank(i)]));
                 }
             }
             let slab = Totals::of_sites(shape.lattice(), &slab);

@@ -4,6 +4,7 @@
 //! A driver that is built in is a file of this folder, with keys that implement
 //! [`DriverKeys`](keys::DriverKeys), and a line in the list in [`set`].
 
+mod draws;
 mod driver;
 mod flux;
 mod force;

@@ -1,10 +1,16 @@
 //! One row of sites, as observers and drivers see it.
 
 use super::tallies::Exchange;
-use crate::kernel::isa::prefetch_all;
+use crate::kernel::isa::{prefetch, prefetch_all};
 use crate::lattice::{Director, Headings, Medium, Row, Shape, Site, Species, amphiphiles};
 use crate::model::directors::sample_isotropic_director;
 use crate::random::{Stream, Streams, uniform};
+
+/// How many rows ahead an inlet asks for its sites.
+const ROWS_AHEAD: usize = 4;
+
+/// How many directors it asks for at a time.
+const DIRECTORS_AHEAD: usize = 32;
 
 /// A whole line of sites along x.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +72,8 @@ pub struct DrivenRow<'a> {
     y: usize,
     z: usize,
     row: &'a mut Row,
+    /// The rows that this thread will drive next.
+    later: &'a [Row],
     media: &'a [Medium],
     gains: &'a mut [Exchange],
     /// The number of the tally in which changes are counted.
@@ -77,7 +85,7 @@ impl<'a> DrivenRow<'a> {
     pub(super) fn new(
         occasion: &'a Occasion<'a>,
         (y, z): (usize, usize),
-        row: &'a mut Row,
+        (row, later): (&'a mut Row, &'a [Row]),
         media: &'a [Medium],
         gains: &'a mut [Exchange],
     ) -> Self {
@@ -86,6 +94,7 @@ impl<'a> DrivenRow<'a> {
             y,
             z,
             row,
+            later,
             media,
             gains,
             tally: 0,
@@ -120,10 +129,16 @@ impl<'a> DrivenRow<'a> {
         uniform(self.stream())
     }
 
-    /// No decomposition cuts a row, so it can draw from the stream of its first site.
     pub(super) fn stream(&mut self) -> &mut Stream {
+        let stream = self.stream.take().unwrap_or_else(|| self.fresh_stream());
+        self.stream.insert(stream)
+    }
+
+    /// No decomposition cuts a row, so it can draw from the stream of its first site.
+    #[inline(always)]
+    fn fresh_stream(&self) -> Stream {
         let Occasion { shape, streams, .. } = self.occasion;
-        (self.stream).get_or_insert_with(|| streams.at(shape.index([0, self.y, self.z])))
+        streams.at(shape.index([0, self.y, self.z]))
     }
 
     /// Counts the changes that follow in the tally with this place among the driver's
@@ -172,47 +187,53 @@ impl<'a> DrivenRow<'a> {
         true
     }
 
-    /// Gives the particles of the first `sites` other species, in the channels that they have. What
-    /// is made counts in the driver's first tally, and what is taken in its second. The momentum of
-    /// those sites leaves by the second, and returns by the first.
+    /// Gives the particles of the first `sites` other species, in the channels that they have, and
+    /// new `director`s. What is made counts in the driver's first tally, and what is taken in its
+    /// second. The momentum of those sites leaves by the second, and returns by the first.
     #[inline(always)]
     pub(super) fn recolour(
         &mut self,
         sites: usize,
-        headings: &Headings,
         new_of: impl Fn(Site, &mut Stream) -> Site,
+        director: impl Fn(&mut Stream) -> Director,
     ) {
-        let lattice = self.occasion.shape.lattice();
-        let mut stream = self.stream().clone();
-        let (mut directors, mut read) = (Vec::new(), 0);
-        // The later directors will have to move, and can be fetched meanwhile.
-        prefetch_all(&self.row.directors);
+        let headings = Headings::of(self.occasion.shape.lattice());
+        let mut stream = self.stream.take().unwrap_or_else(
+            #[inline(always)]
+            || self.fresh_stream(),
+        );
+        // Waiting for memory would take longer than the work. So it asks for the slab of a later row,
+        // and little by little for the next one's directors, all of which will have to move.
+        if let Some(row) = self.later.get(ROWS_AHEAD) {
+            prefetch(&row.sites[0]);
+            prefetch(&row.sites[sites - 1]);
+        }
+        let next = self.later.first().map_or(&[][..], |row| &row.directors);
+        let mut parts = next.chunks(DIRECTORS_AHEAD);
+        let mut ask = || parts.next().into_iter().for_each(prefetch_all);
+
         let (mut made, mut taken) = (Exchange::default(), Exchange::default());
+        let (mut old_directors, mut new_directors) = (0, 0);
         for site in &mut self.row.sites[..sites] {
+            ask();
             let (old, new) = (*site, new_of(*site, &mut stream));
             for (index, species) in Species::ALL.into_iter().enumerate() {
                 let (had, has) = (old.mask(species), new.mask(species));
                 made.masses[index] += i64::from((has & !had).count_ones());
                 taken.masses[index] += i64::from((had & !has).count_ones());
             }
-            if new.count(Species::Surfactant) > 0 {
-                directors.reserve(lattice.channels());
+            for (total, own) in made.momentum.iter_mut().zip(headings.momentum(new)) {
+                *total += i64::from(own);
             }
-            for channel in new.channels_of(Species::Surfactant) {
-                directors.push(match old.get(channel) {
-                    Some(Species::Surfactant) => {
-                        self.row.directors[read + old.director_rank(channel)]
-                    }
-                    _ => sample_isotropic_director(lattice, &mut stream).to_f32(),
-                });
-            }
-            read += old.count(Species::Surfactant) as usize;
+            old_directors += old.count(Species::Surfactant) as usize;
+            new_directors += new.count(Species::Surfactant) as usize;
             *site = new;
         }
-        if read + directors.len() > 0 {
-            self.row.directors.splice(..read, directors);
+        ask();
+        for place in self.row.room_at_start(old_directors, new_directors) {
+            ask();
+            *place = director(&mut stream);
         }
-        made.momentum = headings.total_momentum(self.row.sites[..sites].iter().copied());
         taken.momentum = made.momentum;
         (self.gains[0], self.gains[1]) = (self.gains[0] + made, self.gains[1] + -taken);
         self.stream = Some(stream);
