@@ -176,17 +176,19 @@ impl<R> Ghosts<R> {
     }
 
     /// The slots at and around an own row. In 2D, dz makes no difference.
-    #[inline]
+    #[inline(always)]
     pub fn slots_around(&self, row: usize) -> Around<usize> {
-        let (y, z) = ((row % self.ny) as isize, (row / self.ny) as isize);
-        let plane = |z| {
-            let middle = self.slot(y, z);
-            if 0 < y && y + 1 < self.ny as isize {
-                return [middle - 1, middle, middle + 1];
-            }
-            [self.slot(y - 1, z), middle, self.slot(y + 1, z)]
+        let (y, z) = (row % self.ny, row / self.ny);
+        if y == 0 || y + 1 == self.ny {
+            let slot = |dy, dz| self.slot(y as isize + dy, z as isize + dz);
+            return Around([-1, 0, 1].map(|dz| [-1, 0, 1].map(|dy| slot(dy, dz))));
+        }
+        let [behind, ahead] = match 0 < z && z + 1 < self.nz {
+            true => [row - self.ny, row + self.ny],
+            false => [-1, 1].map(|dz| self.slot(y as isize, z as isize + dz)),
         };
-        Around([plane(z - 1), plane(z), plane(z + 1)])
+        let plane = |middle: usize| [middle - 1, middle, middle + 1];
+        Around([plane(behind), plane(row), plane(ahead)])
     }
 
     /// The slot of the row at the local (y, z), each from −1 to one past the last. Ghosts are

@@ -125,8 +125,12 @@ impl FromIterator<Option<Species>> for Site {
 /// The number of amphiphiles at some sites, and so of their directors.
 #[inline(always)]
 pub fn amphiphiles(sites: &[Site]) -> usize {
-    let counts = sites.iter().map(|site| site.count(Species::Surfactant));
-    counts.map(|count| count as usize).sum()
+    // Unlike `sum`, a loop is always inlined, and so counts with its caller's instructions.
+    let mut count = 0;
+    for site in sites {
+        count += site.count(Species::Surfactant) as usize;
+    }
+    count
 }
 
 #[cfg(test)]
