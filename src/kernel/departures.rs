@@ -111,7 +111,7 @@ pub struct Upstream<'a> {
     pub indices: Around<&'a DirectorIndex>,
 }
 
-impl Upstream<'_> {
+impl<'a> Upstream<'a> {
     /// The site at x − c_i.
     pub fn site(&self, x: usize, i: usize) -> Site {
         let (x, dy, dz) = self.behind(x, i);
@@ -122,10 +122,10 @@ impl Upstream<'_> {
     ///
     /// It comes from x − c_i. If none left there, that site is solid and the amphiphile is one
     /// that left x itself and bounced back.
-    pub fn director(&self, x: usize, i: usize) -> Director {
+    pub fn director(&self, x: usize, i: usize) -> &'a Director {
         let stored = |(x, dy, dz): (usize, i32, i32), i| {
             let entry = self.indices.at(dy, dz).0.padded().get(x + 1)?;
-            Some(self.rows.at(dy, dz).directors[entry.place(i)?])
+            Some(&self.rows.at(dy, dz).directors[entry.place(i)?])
         };
         (stored(self.behind(x, i), i).or_else(|| stored((x, 0, 0), self.lattice.opposite(i))))
             .expect("an amphiphile that arrives has left somewhere")

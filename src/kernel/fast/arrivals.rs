@@ -13,12 +13,9 @@ use crate::lattice::{Director, Site, Species, Vector};
 /// The directors of a coming row that are asked for at a time: nine cache lines.
 const PREFETCHED: usize = 48;
 
-/// A director and the number after it in memory, so that one instruction takes them all.
-type Padded<T> = [T; 4];
-
-/// The sum at each site of a batch.
+/// The sum at each site of a batch, with a fourth component to fill a vector.
 #[repr(align(64))]
-struct DirectorSums(Lanes<Padded<f64>>);
+struct DirectorSums(Lanes<[f64; 4]>);
 
 /// Sums the arriving directors into one line of S, or into a line of σ for each axis.
 #[inline(always)]
@@ -31,7 +28,7 @@ pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
     let (lattice, width) = (lattice_of::<D>(), arrived.len());
     let mut coming = coming.map(|directors| directors.chunks(PREFETCHED));
     for (start, batch) in (0..width).step_by(BATCH).zip(arrived.chunks(BATCH)) {
-        let (mut totals, mut spare) = (DirectorSums([[0.0; 4]; BATCH]), [0.0; 4]);
+        let mut totals = DirectorSums([[0.0; 4]; BATCH]);
         let places = amphiphiles_by_channel(batch);
         for (i, &[dx, dy, dz]) in lattice.hops().iter().enumerate() {
             if let Some(directors) = coming[i % 3].next() {
@@ -40,23 +37,18 @@ pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
             if places[i] == 0 {
                 continue;
             }
-            let components = upstream.rows.at(-dy, -dz).directors.as_flattened();
+            let directors = &upstream.rows.at(-dy, -dz).directors[..];
             let index = upstream.indices.at(-dy, -dz).0.padded();
             let behind = index.get(start + (1 - dx) as usize..).unwrap_or_default();
             for place in bits(places[i]) {
-                let usual = || {
-                    let first = 3 * behind.get(place)?.place(i)?;
-                    components.get(first..first + 4)?.first_chunk()
-                };
-                let director =
-                    *usual().unwrap_or_else(|| unusual(upstream, start + place, i, &mut spare));
+                let usual = || directors.get(behind.get(place)?.place(i)?);
+                let &[x, y, z] = usual().unwrap_or_else(|| bounced(upstream, start + place, i));
                 let total = &mut totals.0[place];
                 if AS_SCALAR {
-                    let [x, y, z, _] = director;
                     total[0] += lattice.velocities()[i].dot(Vector::from([x, y, z]));
                 } else {
-                    for axis in 0..4 {
-                        total[axis] += f64::from(director[axis]);
+                    for (total, own) in total.iter_mut().zip([x, y, z, 0.0]) {
+                        *total += f64::from(own);
                     }
                 }
             }
@@ -77,16 +69,11 @@ pub fn sum_directors<const D: usize, const AS_SCALAR: bool>(
     }
 }
 
-/// A director that has bounced back, or is its row's last.
+/// A director that has bounced back.
 #[cold]
-fn unusual<'a>(
-    upstream: &Upstream,
-    x: usize,
-    i: usize,
-    spare: &'a mut Padded<f32>,
-) -> &'a Padded<f32> {
-    spare[..3].copy_from_slice(&upstream.director(x, i));
-    spare
+#[inline(never)]
+fn bounced<'a>(upstream: &Upstream<'a>, x: usize, i: usize) -> &'a Director {
+    upstream.director(x, i)
 }
 
 /// For each channel, a mask of the batch's places where it holds an amphiphile.

@@ -46,7 +46,7 @@ pub(super) fn propagate(block: &mut Block, walls: Option<&Walls>, halo: &dyn Hal
         }
         let mut directors = Vec::with_capacity(amphiphiles(&sites));
         for (x, &site) in sites.iter().enumerate() {
-            directors.extend(propagate_directors(site, |i| upstream.director(x, i)));
+            directors.extend(propagate_directors(site, |i| *upstream.director(x, i)));
         }
         Row { sites, directors }
     };
