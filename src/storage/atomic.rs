@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::disk::{self, Access, Writer};
-use super::fence::FolderLost;
+use super::fence::{self, FolderLost};
 use super::read_back::ReadBack;
 use crate::error::{Error, Result};
 
@@ -143,6 +143,8 @@ pub(super) fn unreliable(path: &Path) -> Error {
 
 /// The error for a failure to write `path`.
 pub(super) fn cannot_write(path: &Path, cause: io::Error) -> Error {
+    // The folder may have gone after the fence let the write begin.
+    let cause = fence::check(path).err().unwrap_or(cause);
     if cause
         .get_ref()
         .is_some_and(|inner| inner.is::<FolderLost>())

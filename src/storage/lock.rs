@@ -140,6 +140,7 @@ mod tests {
     use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
     use std::time::{Duration, SystemTime};
 
+    use super::super::atomic::Draft;
     use super::super::fence::Fence;
     use super::super::write_atomically;
     use super::*;
@@ -231,5 +232,18 @@ mod tests {
         drop(lock);
         assert_eq!(fs::read(file).unwrap(), b"first");
         assert!(folder.join("lock").exists());
+    }
+
+    #[test]
+    fn a_folder_that_is_moved_in_the_middle_of_a_write_is_named_as_the_cause() {
+        let scratch = tempfile::tempdir().unwrap();
+        let folder = scratch.path().join("out");
+        fs::create_dir(&folder).unwrap();
+        let lock = smith(&folder, Duration::MAX).acquire("lock").unwrap();
+        let _fence = Fence::raise(lock.as_ref().unwrap().claim().clone());
+        let draft = Draft::create(&folder.join("result")).unwrap();
+        fs::rename(&folder, scratch.path().join("moved")).unwrap();
+        let refusal = draft.write(b"first").unwrap_err();
+        assert!(refusal.to_string().contains("taken over"), "{refusal}");
     }
 }
